@@ -1,0 +1,46 @@
+from collections.abc import Callable, Sequence
+from typing import Any, Self, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._files.layout import Layout
+from ._plan import Plan
+
+__all__ = ["VERSION", "Run", "count_degrees", "draw", "format_rows", "parse_rows", "split_fields"]
+
+VERSION: str
+
+@final
+class Run:
+    def __new__(
+        cls, plan: Plan, initial: NDArray[Any], weights: NDArray[np.float64] | None
+    ) -> Self: ...
+    @property
+    def most_edges(self) -> int: ...
+    def fill(
+        self, edges: NDArray[Any], weights: NDArray[np.float64] | None, at: int
+    ) -> tuple[int, int | None]: ...
+    def seek(self, edge: int) -> None: ...
+
+def count_degrees(
+    plan: Plan, initial: NDArray[Any], add_out_degrees: bool, report: Callable[[int], object]
+) -> tuple[list[tuple[int, int]], int]: ...
+def draw(
+    name: str,
+    parameters: Sequence[float],
+    seed: int,
+    values: NDArray[np.float64],
+    threads: int | None,
+) -> None: ...
+def format_rows(
+    edges: NDArray[Any],
+    weights: NDArray[np.float64] | None,
+    delimiter: str,
+    offset: int,
+    threads: int | None,
+) -> list[bytes]: ...
+def parse_rows(
+    data: bytes, layout: Layout
+) -> tuple[NDArray[Any], NDArray[np.float64], list[tuple[bytes, int]] | None]: ...
+def split_fields(line: str, delimiter: str) -> list[str] | None: ...

@@ -1,0 +1,119 @@
+"""Degree distributions."""
+
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from . import _fit
+from ._fit import ExponentFit
+from ._types import Direction, Floats, Ints
+
+DIRECTIONS = ("in", "out", "total")
+#: numpy widens indices to int64, so working in parts bounds the copy, and lets Ctrl-C through.
+_PART = 1 << 20
+
+
+def check_direction(direction: Direction, directed: bool) -> None:
+    if check.choice("direction", direction, DIRECTIONS) != "total" and not directed:
+        raise ValueError(f"an undirected network has only 'total' degrees, got {direction!r}")
+
+
+def add_degrees(degrees: Ints, edges: Ints, direction: Direction) -> None:
+    for start in range(0, len(edges), _PART):
+        part = edges[start : start + _PART]
+        ends = part.ravel() if direction == "total" else part[:, int(direction == "in")]
+        np.add.at(degrees, ends.astype(np.intp), 1)
+
+
+class DegreeCounts:
+    """How many nodes have each degree.
+
+    Attributes
+    ----------
+    degrees : ndarray
+        The degrees that occur, in ascending order.
+    counts : ndarray
+        The number of nodes of each.
+    n_edges : int
+        By default the sum of all degrees, halved for total degrees.
+    direction : {"in", "out", "total"}
+    """
+
+    def __init__(
+        self,
+        degrees: ArrayLike,
+        counts: ArrayLike,
+        *,
+        n_edges: int | None = None,
+        direction: Direction = "total",
+    ) -> None:
+        self.degrees: Ints = _whole_array("degrees", degrees)
+        self.counts: Ints = _whole_array("counts", counts)
+        self.direction = check.choice("direction", direction, DIRECTIONS)
+        if len(self.degrees) != len(self.counts):
+            sizes = f"{len(self.degrees)} degrees and {len(self.counts)} counts"
+            raise ValueError(f"each degree needs one count, got {sizes}")
+        check.every("degrees must ascend", self.degrees, np.diff(self.degrees, prepend=-1) > 0)
+        self.degrees, self.counts = self.degrees[self.counts > 0], self.counts[self.counts > 0]
+        if n_edges is None:
+            n_edges = int(self.degrees @ self.counts) // (2 if direction == "total" else 1)
+        self.n_edges = check.whole("n_edges", n_edges)
+
+    @classmethod
+    def _of_nodes(cls, degrees: Ints, n_edges: int, direction: Direction) -> Self:
+        if degrees.max(initial=0) > len(degrees):
+            occurring, counts = np.unique(degrees, return_counts=True)
+        else:
+            table = np.bincount(degrees)
+            occurring = np.flatnonzero(table)
+            counts = table[occurring]
+        return cls(occurring, counts, n_edges=n_edges, direction=direction)
+
+    @property
+    def n_nodes(self) -> int:
+        return int(self.counts.sum())
+
+    @property
+    def largest(self) -> int:
+        """The largest degree, or 0 if there is no node."""
+        return int(self.degrees.max(initial=0))
+
+    @property
+    def largest_share(self) -> float:
+        """The largest degree over the number of edges: 1 for a star, and 0 without edges."""
+        return self.largest / self.n_edges if self.n_edges else 0.0
+
+    @property
+    def ccdf(self) -> Floats:
+        """For each of `degrees`, the share of nodes with that degree or more."""
+        return np.cumsum(self.counts[::-1], dtype=np.float64)[::-1] / self.n_nodes
+
+    def fit_least_squares(self, k_min: float, k_max: float) -> ExponentFit:
+        """The paper's estimate: a line through the log-log CCDF from `k_min` to `k_max`.
+
+        Raises ValueError if the range holds too little data, or the network is a star.
+        """
+        return _fit.least_squares(self, k_min, k_max)
+
+    def fit_likelihood(self, k_min: int | None = None) -> ExponentFit:
+        """The maximum-likelihood exponent of a discrete power law from `k_min` up. Needs scipy.
+
+        By default `k_min` is the degree that minimises the Kolmogorov–Smirnov distance, as Clauset,
+        Shalizi and Newman propose. Raises ValueError for too little data, or a star.
+        """
+        return _fit.likelihood(self, k_min)
+
+    def __repr__(self) -> str:
+        return (
+            f"<DegreeCounts: {self.direction}-degrees of {self.n_nodes:,} nodes, "
+            f"{len(self.degrees):,} distinct, largest {self.largest:,}>"
+        )
+
+
+def _whole_array(name: str, values: ArrayLike) -> Ints:
+    array = check.numeric_array(name, values, "an array of whole numbers")
+    if array.ndim != 1:
+        raise ValueError(f"{name} must have one dimension, got shape {array.shape}")
+    return check.wholes(name, array).astype(np.int64)

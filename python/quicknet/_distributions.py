@@ -1,0 +1,121 @@
+"""Distributions of fitness, scale, weight and edge count."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _checks as check
+from . import _core
+from ._seeds import derive
+from ._types import Floats
+from ._value import Value, arguments, is_scipy, scipy_parts
+
+
+class ScipyDistribution(Protocol):
+    """A frozen ``scipy.stats`` distribution."""
+
+    def rvs(self, *args: Any, **kwargs: Any) -> Any: ...
+    def cdf(self, *args: Any, **kwargs: Any) -> Any: ...
+    def mean(self) -> Any: ...
+    def support(self) -> Any: ...
+
+
+class Pareto(Value):
+    """Density ``shape * minimum**shape / x**(shape + 1)`` for ``x >= minimum``."""
+
+    shape: float
+    minimum: float
+
+    def __init__(self, shape: float, minimum: float) -> None:
+        self._set(shape=check.positive("shape", shape), minimum=check.positive("minimum", minimum))
+
+
+class Normal(Value):
+    """A normal distribution whose negative draws become 0."""
+
+    mean: float
+    sd: float
+
+    def __init__(self, mean: float, sd: float) -> None:
+        self._set(mean=check.real("mean", mean), sd=check.not_negative("sd", sd))
+
+
+class Uniform(Value):
+    """Real numbers spread evenly from `low` to `high`."""
+
+    low: float
+    high: float
+
+    def __init__(self, low: float, high: float) -> None:
+        self._set(low=check.real("low", low), high=check.real("high", high))
+        if not 0 <= self.high - self.low < math.inf:
+            raise ValueError(f"high - low must be finite and not negative, got {high} - {low}")
+
+
+class Poisson(Value):
+    """Whole numbers from 0, with the given mean."""
+
+    mean: float
+
+    def __init__(self, mean: float) -> None:
+        self._set(mean=check.not_negative("mean", mean))
+        if self.mean > 1e15:
+            raise ValueError(f"mean must be at most 1e15, got {mean}")
+
+
+BuiltIn: TypeAlias = Pareto | Normal | Uniform | Poisson
+Distribution: TypeAlias = BuiltIn | ScipyDistribution
+PerNode: TypeAlias = float | Floats | Distribution
+PerNodeLike: TypeAlias = float | Sequence[float] | NDArray[Any] | Distribution
+
+#: Values drawn under one derived seed, between two chances to interrupt.
+_PART = 1 << 22
+_SCIPY_PART = 1 << 16
+
+
+def is_distribution(name: str, value: Any) -> bool:
+    if is_scipy(value):
+        low, _ = value.support()
+        if np.ndim(low) != 0 or math.isnan(low):
+            _, given = scipy_parts(value)
+            raise ValueError(f"{name} needs one valid number per parameter, got {given}")
+        return True
+    return isinstance(value, BuiltIn)
+
+
+def per_node(name: str, value: Any) -> Any:
+    """A checked number, array or distribution."""
+    if check.is_number(value):
+        return check.real(name, value)
+    if is_distribution(name, value):
+        return value
+    return check.reals(name, value, "a number, one number per node, or a (frozen) distribution")
+
+
+def chance_of_no_more_than_zero(distribution: Distribution) -> float:
+    match distribution:
+        case Pareto():
+            return 0.0
+        case Normal(mean=mean, sd=sd):
+            return math.erfc(mean / sd / math.sqrt(2)) / 2 if sd else float(mean <= 0)
+        case Uniform(low=low, high=high):
+            return 1.0 if high <= 0 else 0.0 if low >= 0 else -low / (high - low)
+        case Poisson(mean=mean):
+            return math.exp(-mean)
+    return float(distribution.cdf(0))
+
+
+def draw(distribution: Distribution, size: int, seed: int, threads: int | None) -> Floats:
+    values = np.empty(size)
+    step = _PART if isinstance(distribution, BuiltIn) else _SCIPY_PART
+    for start in range(0, size, step):
+        part, key = values[start : start + step], derive(seed, start)
+        if isinstance(distribution, BuiltIn):
+            given = list(arguments(distribution).values())
+            _core.draw(type(distribution).__name__, given, key, part, threads)
+        else:
+            part[:] = distribution.rvs(size=len(part), random_state=np.random.default_rng(key))
+    return values

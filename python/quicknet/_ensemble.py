@@ -1,0 +1,187 @@
+"""A statistic over many models and repeats."""
+
+import math
+import numbers
+import os
+import threading
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _checks as check
+from . import _memory, _seeds
+from ._extras import require
+from ._model import Model
+from ._network import Network
+from ._progress import Reporter
+from ._types import Count, Method, Progress, Seed
+
+Statistic = Callable[[Network], float | Mapping[str, float]]
+_RUN_COLUMNS = ("model", "repeat", "seed")
+
+
+@dataclass(frozen=True, repr=False)
+class Ensemble:
+    """What `ensemble` found. Both tables are dicts of columns, which ``pandas.DataFrame`` takes.
+
+    Attributes
+    ----------
+    runs : dict
+        A row per run: ``model`` (its label), ``repeat``, ``seed``, and a column per statistic.
+    summary : dict
+        A row per model and statistic: ``model``, ``statistic``, ``mean``, ``standard_error``, and
+        ``low`` and ``high``, the ends of the mean's 95% interval by Student's t.
+    seed : int
+        Makes the whole ensemble again.
+    """
+
+    runs: dict[str, list[Any]]
+    summary: dict[str, list[Any]]
+    seed: int
+
+    def __repr__(self) -> str:
+        columns = (self.summary[name] for name in ("model", "statistic", "mean", "high"))
+        rows = [
+            f"\n  {model}: {name} = {mean:.4g} ± {high - mean:.2g}"
+            for model, name, mean, high in zip(*columns, strict=True)
+        ]
+        shown = "".join(rows[:20]) + "\n  ..." * (len(rows) > 20)
+        return f"<Ensemble: {len(self.runs['seed']):,} runs, seed={self.seed}{shown}>"
+
+
+def ensemble(
+    models: Model | Iterable[Model] | Mapping[Any, Model],
+    statistic: Statistic,
+    n: Count,
+    *,
+    repeats: Count = 10,
+    seed: Seed = None,
+    initial: Any = None,
+    method: Method = "auto",
+    executor: Any = None,
+    progress: Progress = None,
+) -> Ensemble:
+    """Grow `repeats` networks from each model, and summarise a statistic of them. Needs scipy.
+
+    Parameters
+    ----------
+    models : model, list of models, or mapping from labels to models
+        Without a mapping, the labels are 0, 1, ...
+    statistic : callable
+        Takes a `Network` and returns a number, or a dict of named numbers.
+    n, initial, method
+        As in `Model.generate`, which makes any one run again from its recorded seed.
+    seed : int, SeedSequence or Generator, optional
+        Each run's seed derives from this, its model's position and its repeat.
+    executor : concurrent.futures.Executor or dask.distributed.Client, optional
+        By default a thread per core. It never affects the result.
+    progress : bool or callable, optional
+        True for a bar, or a function of (runs done, runs).
+    """
+    stats = require("scipy.stats", "ensemble()")
+    labelled, repeats = _labelled(models), check.whole("repeats", repeats, least=1)
+    if not callable(statistic):
+        raise TypeError(f"statistic must be a function of a Network, got {check.show(statistic)}")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be an Executor or a Dask Client, got {check.show(executor)}")
+    options = {"initial": initial, "method": method}
+    peak = max(model.estimate(n, initial=initial, method=method).peak_bytes for model in labelled.values())
+    total, root = len(labelled) * repeats, _seeds.resolve(seed)
+    _memory.ensure(2000 * total, f"the records of {total:.1e} runs", "use fewer repeats")
+    rows = [
+        (label, repeat, _seeds.derive(root, "run", position, repeat) >> 65)
+        for position, label in enumerate(labelled)
+        for repeat in range(repeats)
+    ]
+    with Reporter(progress, total, "run") as report, ExitStack() as stack:
+        if executor is None:
+            executor, options["progress"] = _own_threads(stack, peak)
+        futures: list[Any] = []
+        stack.callback(lambda: [future.cancel() for future in futures if not future.done()])
+        for label, _, child in rows:
+            futures.append(executor.submit(_Run(labelled[label], statistic, n, child, options)))
+        results = []
+        for done, future in enumerate(futures):
+            report(done)
+            results.append(future.result())
+        report(total)
+    return _tabulate(rows, results, repeats, stats.t.ppf(0.975, repeats - 1), root)
+
+
+def _labelled(models: Any) -> dict[Hashable, Model]:
+    if isinstance(models, Mapping):
+        labelled = dict(models)
+    else:
+        labelled = dict(enumerate(models if isinstance(models, Iterable) else [models]))
+    if not labelled:
+        raise ValueError("models must hold at least one model, got none")
+    for model in labelled.values():
+        if not isinstance(model, Model):
+            raise TypeError(f"models must hold models, got {check.show(model)}")
+    return labelled
+
+
+def _own_threads(stack: ExitStack, peak: int) -> tuple[Any, Callable[[int, int], None]]:
+    """As many threads as cores and memory allow, and a `progress` that ends their runs with them."""
+    from concurrent.futures import CancelledError, ThreadPoolExecutor
+
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    workers = max(1, min(cores or 1, _memory.available() // (2 * peak)))
+    pool, over = stack.enter_context(ThreadPoolExecutor(workers)), threading.Event()
+    stack.callback(over.set)
+
+    def stop_if_over(done: int, total: int) -> None:
+        if over.is_set():
+            raise CancelledError
+
+    return pool, stop_if_over
+
+
+@dataclass
+class _Run:
+    """One object, so that Dask does not look into the arguments for tasks."""
+
+    model: Model
+    statistic: Statistic
+    n: Count
+    seed: int
+    options: dict[str, Any]
+
+    def __call__(self) -> dict[str, float]:
+        result = self.statistic(self.model.generate(self.n, seed=self.seed, threads=1, **self.options))
+        named = dict(result) if isinstance(result, Mapping) else {"value": result}
+        if not named or not all(isinstance(each, numbers.Real | np.bool_) for each in named.values()):
+            raise TypeError(
+                f"statistic must return a number or a dict of numbers, got {check.show(result)}"
+            )
+        if taken := named.keys() & _RUN_COLUMNS:
+            raise ValueError(f"a statistic cannot be named {taken.pop()!r}, as a column of runs is")
+        return {name: float(value) for name, value in named.items()}
+
+
+def _tabulate(
+    rows: list[tuple[Any, int, int]],
+    results: list[dict[str, float]],
+    repeats: int,
+    quantile: float,
+    seed: int,
+) -> Ensemble:
+    names = list(results[0])
+    for result in results:
+        if result.keys() != results[0].keys():
+            raise ValueError(f"statistic must return the same names, got {names} and {list(result)}")
+    runs = dict(zip(_RUN_COLUMNS, map(list, zip(*rows, strict=True)), strict=True))
+    runs |= {name: [result[name] for result in results] for name in names}
+    table = []
+    for start in range(0, len(rows), repeats):
+        for name in names:
+            values = np.array(runs[name][start : start + repeats])
+            mean = float(values.mean())
+            error = float(values.std(ddof=1)) / math.sqrt(repeats) if repeats > 1 else math.nan
+            margin = float(quantile * error)
+            table.append((rows[start][0], name, mean, error, mean - margin, mean + margin))
+    columns = ("model", "statistic", "mean", "standard_error", "low", "high")
+    return Ensemble(runs, dict(zip(columns, map(list, zip(*table, strict=True)), strict=True)), seed)

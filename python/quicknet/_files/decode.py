@@ -1,0 +1,64 @@
+"""The bytes of a text file as UTF-8, whatever compressed or encoded them."""
+
+import codecs
+import gzip
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from .. import _memory
+from .damage import reading
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+class Text(NamedTuple):
+    data: bytes
+    #: Whether the file was no Unicode, and was taken to be Windows-1252.
+    guessed: bool = False
+
+
+def read_text(path: Path, encoding: str | None) -> Text:
+    size = path.stat().st_size
+    _memory.ensure(2 * size, f"the {size:,} bytes of {path}", "read it in parts with pyarrow")
+    data, guessed = path.read_bytes(), False
+    if data.startswith(b"\x1f\x8b"):
+        with reading("gzip"):
+            data = gzip.decompress(data)
+    encoding = encoding or _unicode_encoding(data)
+    if encoding is not None or not data.isascii():
+        try:
+            text = data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            if encoding is not None:
+                line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+                raise ValueError(f"line {line}: this is not {encoding}: {error.reason}") from None
+            text, guessed = data.decode("cp1252", "replace"), True
+        except LookupError:
+            raise ValueError(f"encoding must name a text encoding, got {encoding!r}") from None
+        # Files that were joined have a byte-order mark wherever one of them began.
+        text = text.replace("\ufeff", "").replace("\xa0", " ").replace("\u202f", " ")
+        data = text.encode()
+    if (at := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, at) + 1
+        raise ValueError(f"line {line}: this is no text, as it holds a NUL byte")
+    if b"\r" in data and data.count(b"\r") != data.count(b"\r\n"):
+        data = re.sub(rb"\r+\n|\r", b"\n", data)
+    return Text(data.removesuffix(b"\x1a"), guessed)
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero bytes of its digits, delimiters and line ends.
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > 4 * min(even, odd) and max(even, odd) * 16 > len(data[:4096]):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None

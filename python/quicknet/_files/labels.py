@@ -1,0 +1,133 @@
+"""From the labels in a file to node ids. No node is invented unless the user gives their number."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._network import Network
+from .._types import Floats, Ints
+
+#: Each label of a file, and the line where it first stands.
+Found = Sequence[tuple[bytes, int]]
+
+_NUMBER = re.compile(r"[+-]?[0-9]{1,99}(?:[.,][0-9]{0,99})?(?:[eE][+-]?[0-9]{1,2})?")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\1[0-9]{3})*")
+_ROUNDED = re.compile(r"[0-9](?:[.,][0-9]{1,5})?E\+(?:1[1-9]|[2-9][0-9])")
+_AS_TEXT = "pass labels='text' to keep labels as they are written"
+
+
+def network_of_numbers(ends: Ints, weights: Floats | None, n_nodes: int | None) -> Network:
+    """Numbers the labels in ascending order, which leaves 0 to n - 1 as they are."""
+    edges, labels = ends.reshape(-1, 2), None
+    if n_nodes is not None:
+        if len(edges) and not 0 <= ends.min() <= ends.max() < n_nodes:
+            raise ValueError(
+                f"with n_nodes={n_nodes}, labels must be from 0 to {n_nodes - 1}, "
+                f"got {ends.min()} to {ends.max()}"
+            )
+    elif len(edges) and ends.min() >= 0 and (top := int(ends.max())) < 4 * ends.size:
+        occurs = np.zeros(top + 1, bool)
+        occurs[edges] = True
+        n_nodes = int(np.count_nonzero(occurs))
+        if n_nodes <= top:
+            labels, edges = np.flatnonzero(occurs), (np.cumsum(occurs, dtype=ends.dtype) - 1)[edges]
+    elif len(edges):
+        labels, inverse = np.unique(ends, return_inverse=True)
+        edges, n_nodes = inverse.reshape(-1, 2), len(labels)
+    return _network(edges, n_nodes or 0, weights, labels)
+
+
+def network_of_values(edges: NDArray[Any], weights: Floats | None, n_nodes: int | None) -> Network:
+    """For the typed columns of a Parquet file."""
+    if edges.dtype.kind in "iu" and edges.max(initial=0) < 2**63:
+        return network_of_numbers(edges.ravel().astype(np.int64), weights, n_nodes)
+    ids: dict[Any, int] = {}
+    ends = np.array([ids.setdefault(label, len(ids)) for label in edges.ravel().tolist()], np.int64)
+    return _network(ends.reshape(-1, 2), len(ids), weights, list(ids))
+
+
+def network_of_text(
+    ends: Ints, found: Found, weights: Floats | None, n_nodes: int | None, as_text: bool
+) -> Network:
+    """`ends` are positions in `found`. Labels that all spell whole numbers are read as those."""
+    texts = [label.decode() for label, _ in found]
+    labels: list[Any] = texts
+    if not as_text and (numbers := _as_numbers(texts, found)) is not None:
+        if all(abs(number) < 2**63 for number in numbers):
+            return network_of_numbers(np.array(numbers, np.int64)[ends], weights, n_nodes)
+        return network_of_values(np.array(numbers, object)[ends], weights, n_nodes)
+    return _network(ends.reshape(-1, 2), len(labels), weights, labels)
+
+
+def numbers_only(found: Found) -> Ints:
+    numbers = [_whole(label.decode()) for label, _ in found]
+    for number, (label, line) in zip(numbers, found, strict=True):
+        if number is None or abs(number) >= 2**63:
+            raise ValueError(f"line {line}: an index must be a whole number, got {label.decode()!r}")
+    return np.array(numbers, np.int64)
+
+
+def check_code_page(found: Found, path: object) -> None:
+    """Labels read as Windows-1252 must look Western: mostly ASCII letters, with a few accented."""
+    foreign = [(label.decode(), line) for label, line in found if not label.isascii()]
+    for text, line in foreign:
+        odd_sign = any(not (c.isascii() or c.isalpha() or c in "’‘–—") for c in text)
+        if odd_sign or re.search(r"[^\x00-\x7f]{3}|[Ÿ³¹ªºƒ]", text) or not re.search("[A-Za-z]", text):
+            raise ValueError(
+                f"line {line}: the file is not Unicode, and as Windows-1252 a label reads {text!r}; "
+                "pass encoding=, such as 'cp1250', 'cp1251' or 'cp1252'"
+            )
+    if foreign:
+        warnings.warn(
+            f"{path} is not Unicode and was read as Windows-1252, which gives {foreign[0][0]!r} on "
+            f"line {foreign[0][1]}; pass encoding= to confirm or correct that",
+            stacklevel=4,
+        )
+
+
+def _whole(text: str) -> int | None:
+    if not _NUMBER.fullmatch(text):
+        return None
+    number = Decimal(text.replace(",", "."))
+    return int(number) if number == int(number) else None
+
+
+def _as_numbers(texts: list[str], found: Found) -> list[int] | None:
+    """The numbers that the labels spell, or None if they are words."""
+    grouped = [_GROUPED.fullmatch(text) is not None for text in texts]
+    numbers = [_whole(text) for text in texts]
+    words = [at for at, number in enumerate(numbers) if number is None and not grouped[at]]
+    # A few words among numbers are more likely a footer, a gap or a typo than labels.
+    if 2 * len(words) >= len(texts) or len(words) > max(2, len(texts) // 10):
+        return None
+
+    def refuse(at: int, problem: str) -> ValueError:
+        return ValueError(f"line {found[at][1]}: the label {texts[at]!r} {problem}; {_AS_TEXT}")
+
+    if words:
+        raise refuse(words[0], "is no whole number, though most are")
+    if any(grouped) and not (all(grouped) and None not in numbers):
+        if any(re.search(r"[.,][0-9]{0,2}$|[0-9]{4}", text) for text in texts):
+            raise refuse(grouped.index(True), "may have decimals or thousands")
+        numbers = [int(re.sub("[., '’]", "", text)) if is_grouped else number
+                   for text, number, is_grouped in zip(texts, numbers, grouped, strict=True)]
+    spellings: dict[int | None, str] = {}
+    for at, (text, number) in enumerate(zip(texts, numbers, strict=True)):
+        if _ROUNDED.fullmatch(text):
+            raise refuse(at, "may have lost digits in a spreadsheet")
+        zeros = re.match(r"0*(?=[0-9])", text)
+        if spellings.setdefault(number, padding := zeros[0] if zeros else "") != padding:
+            raise refuse(at, "differs from another only in leading zeros")
+    return [number for number in numbers if number is not None]
+
+
+def _network(edges: Ints, n_nodes: int, weights: Floats | None, labels: Any) -> Network:
+    edges = edges.astype(np.int32 if n_nodes <= 2**31 else np.int64, copy=False)
+    net = Network(edges, n_nodes, weights=weights, labels=labels)
+    net._direction_known = False
+    return net

@@ -1,0 +1,63 @@
+"""``.mtx``: Matrix Market's coordinate format, with an entry per edge."""
+
+import re
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from .. import _core
+from .._network import Network
+from . import labels
+from .decode import read_text
+from .layout import Layout, lines
+from .source import Source
+
+_BANNER = re.compile(
+    r"%%MatrixMarket\s+matrix\s+coordinate\s+(pattern|real|double|integer)\s+(general|symmetric)",
+    re.IGNORECASE,
+)
+
+
+def write(file: BinaryIO, source: Source) -> None:
+    net = source.header
+    field = "real" if source.weighted else "pattern"
+    symmetry = "general" if net.directed else "symmetric"
+    start = f"%%MatrixMarket matrix coordinate {field} {symmetry}\n{net.n_nodes} {net.n_nodes} "
+    # Spaces keep room for a count that is known only at the end.
+    file.write(f"{start}{' ' * 20 if source.count is None else source.count}\n".encode())
+    for edges, weights in source:
+        if not net.directed:
+            edges = np.column_stack([np.maximum(*edges.T), np.minimum(*edges.T)])
+        file.writelines(_core.format_rows(edges, weights, " ", 1, source.threads))
+    if source.count is None:
+        file.seek(len(start))
+        file.write(str(source.written).encode())
+
+
+def read(path: Path, n_nodes: int | None) -> Network:
+    data = read_text(path, None).data
+    content = (line for line in lines(data, 0) if line.text)
+    first = next(content, None)
+    if first is None or not (banner := _BANNER.fullmatch(first.text)):
+        raise ValueError(
+            "line 1: expected '%%MatrixMarket matrix coordinate', then pattern, real or integer, "
+            f"then general or symmetric, got {first.text[:80] if first else ''!r}"
+        )
+    sizes = next((line for line in content if not line.text.startswith("%")), first)
+    if not re.fullmatch(r"(\d+)\s+\1\s+\d+", sizes.text):
+        raise ValueError(
+            f"line {sizes.number}: expected the sizes of a square matrix, got {sizes.text[:80]!r}"
+        )
+    nodes, _, count = map(int, sizes.text.split())
+    weight = None if banner[1].lower() == "pattern" else 2
+    layout = Layout(sizes.end, sizes.number + 1, " ", 2 if weight is None else 3, 0, 1, weight)
+    ends, weights, found = _core.parse_rows(data, layout)
+    if found is not None:
+        ends = labels.numbers_only(found)[ends]
+    if len(ends) != 2 * count:
+        raise ValueError(f"line {sizes.number} announces {count} entries, found {len(ends) // 2}")
+    if count and not 1 <= ends.min() <= ends.max() <= nodes:
+        raise ValueError(f"indices must be from 1 to {nodes}, got {ends.min()} to {ends.max()}")
+    edges, directed = ends.reshape(-1, 2) - 1, banner[2].lower() == "general"
+    return Network(edges, nodes, directed=directed, weights=None if weight is None else weights)

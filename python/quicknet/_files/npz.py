@@ -1,0 +1,65 @@
+"""``.npz``: ``edges``, any ``weights``, the per-node arrays, and ``quicknet``, the description."""
+
+import shutil
+import tempfile
+import zipfile
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, BinaryIO
+
+import numpy as np
+
+from .._network import Network
+from . import npy, record
+from .damage import reading
+from .source import Source
+
+
+def write(file: BinaryIO, source: Source) -> None:
+    net = source.header
+    arrays = {"quicknet": record.json_array(record.describe(net)), **record.node_arrays(net)}
+    with zipfile.ZipFile(file, "w") as archive, ExitStack() as spools:
+
+        def member(name: str) -> IO[bytes]:
+            return archive.open(f"{name}.npy", "w", force_zip64=True)
+
+        def spool() -> IO[bytes]:
+            return spools.enter_context(tempfile.TemporaryFile(dir=Path(file.name).parent))
+
+        for name, array in arrays.items():
+            with member(name) as entry:
+                np.lib.format.write_array(entry, array, allow_pickle=False)
+        # A member starts with its length and only one is open at a time, so the rest waits on disk.
+        waiting = {"weights": spool()} if source.weighted else {}
+        with ExitStack() as direct:
+            if source.count is None:
+                edge_file = waiting["edges"] = spool()
+            else:
+                edge_file = direct.enter_context(member("edges"))
+                edge_file.write(npy.header(net.edges.dtype, (source.count, 2)))
+            for edges, weights in source:
+                npy.append(edge_file, edges)
+                if weights is not None:
+                    npy.append(waiting["weights"], weights)
+        headers = {
+            "edges": npy.header(net.edges.dtype, (source.written, 2)),
+            "weights": npy.header(np.dtype(np.float64), (source.written,)),
+        }
+        for name, content in waiting.items():
+            with member(name) as entry:
+                entry.write(headers[name])
+                content.seek(0)
+                shutil.copyfileobj(content, entry, 1 << 22)
+
+
+def read(path: Path, n_nodes: int | None) -> Network:
+    with reading(".npz"), path.open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:
+        if "edges" not in arrays:
+            raise ValueError(f"it needs an array named 'edges', and has {arrays.files}")
+        edges, weights = arrays["edges"], arrays.get("weights")
+        if "quicknet" in arrays:
+            description = record.parse(arrays["quicknet"].tobytes())
+            return record.restore(description, edges, weights, arrays)
+        net = Network(edges, n_nodes, weights=weights)
+    net._direction_known = False
+    return net

@@ -1,0 +1,115 @@
+"""What the lossless formats keep beside the edges: a JSON description and per-node arrays."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _checks as check
+from .. import _core
+from .._network import PER_NODE, Network
+from .._types import Floats
+
+FORMAT_VERSION = 1
+
+_COLLECTIONS: dict[str, type] = {"tuple": tuple, "list": list, "frozenset": frozenset}
+
+
+def describe(net: Network) -> dict[str, Any]:
+    from .._config import to_dict
+
+    try:
+        model = None if net.model is None else to_dict(net.model, with_scipy=True)
+    except ValueError:
+        model = None
+    return {
+        "format_version": FORMAT_VERSION,
+        "quicknet_version": _core.VERSION,
+        "n_nodes": net.n_nodes,
+        "directed": net.directed,
+        "model": model,
+        "model_name": net.model_name,
+        "seed": net.seed,
+        "method": net.method,
+    }
+
+
+def node_arrays(net: Network) -> dict[str, NDArray[Any]]:
+    arrays: dict[str, NDArray[Any]] = dict(net._values)
+    if net.labels is not None and net.labels.dtype == object:
+        arrays["labels_json"] = json_array([_encode_label(label) for label in net.labels])
+    elif net.labels is not None:
+        arrays["labels"] = net.labels
+    return arrays
+
+
+def json_array(data: object) -> NDArray[np.uint8]:
+    return np.frombuffer(json.dumps(data).encode(), np.uint8)
+
+
+def parse(text: bytes) -> dict[str, Any]:
+    description = json.loads(text)
+    version = description.get("format_version") if isinstance(description, dict) else None
+    if version != FORMAT_VERSION:
+        raise ValueError(
+            f"this quicknet reads format version {FORMAT_VERSION}, got {check.show(version)}: "
+            "a newer file needs a newer quicknet"
+        )
+    return dict(description)
+
+
+def restore(
+    description: Mapping[str, Any],
+    edges: NDArray[Any],
+    weights: Floats | None,
+    arrays: Mapping[str, NDArray[Any]],
+) -> Network:
+    from .._config import from_dict
+
+    labels: Any = arrays.get("labels")
+    if "labels_json" in arrays:
+        labels = map(_decode_label, json.loads(arrays["labels_json"].tobytes()))
+    nodes, directed = description["n_nodes"], description["directed"]
+    net = Network(edges, nodes, directed=directed, weights=weights, labels=labels)
+    net.seed, net.method = description["seed"], description["method"]
+    net._model_name = description["model_name"]
+    net._values = {name: check.reals(name, arrays[name]) for name in PER_NODE if name in arrays}
+    for name, values in net._values.items():
+        if len(values) != nodes:
+            raise ValueError(f"it has {nodes} nodes but {len(values)} values of {name}")
+    if description["model"] is not None:
+        try:
+            net.model = from_dict(description["model"], with_scipy=True)
+        except ImportError:
+            # The edges must open without scipy. The model's name still does.
+            net.model = None
+    return net
+
+
+def _encode_label(label: Any) -> Any:
+    if isinstance(label, np.generic):
+        label = label.item()
+    if label is None or isinstance(label, str | int | float):
+        return label
+    if isinstance(label, bytes):
+        return {"bytes": label.hex()}
+    if isinstance(label, dict):
+        return {"dict": [_encode_label(item) for item in label.items()]}
+    for name, kind in _COLLECTIONS.items():
+        if isinstance(label, kind):
+            return {name: [_encode_label(item) for item in label]}  # type: ignore[attr-defined]
+    raise TypeError(
+        "a saved label must be text, a number, bytes, None or a collection of those, "
+        f"got {check.show(label)}: replace net.labels first"
+    )
+
+
+def _decode_label(data: Any) -> Any:
+    if not isinstance(data, dict):
+        return data
+    ((name, content),) = data.items()
+    if name == "bytes":
+        return bytes.fromhex(content)
+    return (dict if name == "dict" else _COLLECTIONS[name])(map(_decode_label, content))

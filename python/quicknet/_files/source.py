@@ -1,0 +1,46 @@
+"""What a writer gets: a network whose edges come in chunks."""
+
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
+
+from .._network import Network
+from .._types import Floats, Ints
+
+if TYPE_CHECKING:
+    from .._stream import EdgeStream
+
+_CHUNK = 1 << 20
+
+
+@dataclass
+class Source:
+    #: Everything but the edges and the weights, of which it tells only the type.
+    header: Network
+    _chunks: Generator[tuple[Ints, Floats | None], None, None]
+    #: The number of edges, if it is known in advance.
+    count: int | None
+    threads: int | None = None
+    written: int = 0
+
+    @classmethod
+    def of_network(cls, net: Network) -> Self:
+        parts = (slice(start, start + _CHUNK) for start in range(0, net.n_edges, _CHUNK))
+        chunks = ((net.edges[at], None if net.weights is None else net.weights[at]) for at in parts)
+        return cls(net, chunks, net.n_edges)
+
+    @classmethod
+    def of_stream(cls, stream: "EdgeStream", threads: int | None) -> Self:
+        return cls(stream._header, stream._chunks, stream._count, threads)
+
+    @property
+    def weighted(self) -> bool:
+        return self.header.weights is not None
+
+    def __iter__(self) -> Iterator[tuple[Ints, Floats | None]]:
+        for edges, weights in self._chunks:
+            self.written += len(edges)
+            yield edges, weights
+
+    def close(self) -> None:
+        self._chunks.close()

@@ -1,0 +1,75 @@
+"""The graphs of other libraries as networks."""
+
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._checks import is_number
+from ._network import Network
+
+
+class _Parts(NamedTuple):
+    directed: bool
+    #: The nodes as the edges name them, in the order that gives them their ids.
+    nodes: list[Any]
+    labels: list[Any]
+    #: Source, target, and weight or None.
+    edges: list[tuple[Any, Any, Any]]
+
+
+def _networkx(graph: Any) -> _Parts:
+    nodes = list(graph)
+    if all(isinstance(node, int | np.integer) and 0 <= node < len(nodes) for node in nodes):
+        nodes.sort()
+    return _Parts(graph.is_directed(), nodes, nodes, list(graph.edges(data="weight")))
+
+
+def _igraph(graph: Any) -> _Parts:
+    nodes = list(range(graph.vcount()))
+    labels = graph.vs["name"] if "name" in graph.vertex_attributes() else nodes
+    weights = graph.es["weight"] if graph.is_weighted() else [None] * graph.ecount()
+    edges = [(*ends, weight) for ends, weight in zip(graph.get_edgelist(), weights, strict=True)]
+    return _Parts(graph.is_directed(), nodes, labels, edges)
+
+
+def _rustworkx(graph: Any) -> _Parts:
+    nodes = list(graph.node_indices())
+    labels = [node if graph[node] is None else graph[node] for node in nodes]
+    edges = [
+        (u, v, data.get("weight") if isinstance(data, Mapping) else data if is_number(data) else None)
+        for u, v, data in graph.weighted_edge_list()
+    ]
+    return _Parts(isinstance(graph, sys.modules["rustworkx"].PyDiGraph), nodes, labels, edges)
+
+
+def _networkit(graph: Any) -> _Parts:
+    nodes = list(graph.iterNodes())
+    return _Parts(graph.isDirected(), nodes, nodes, list(graph.iterEdgesWeights()))
+
+
+_READERS: dict[tuple[str, str], Callable[[Any], _Parts]] = {
+    ("networkx", "Graph"): _networkx,
+    ("igraph", "Graph"): _igraph,
+    ("rustworkx", "PyGraph"): _rustworkx,
+    ("rustworkx", "PyDiGraph"): _rustworkx,
+    ("networkit", "Graph"): _networkit,
+}
+
+
+def convert(graph: Any, weighted: bool) -> Network | None:
+    """None unless this is a graph of a supported library, which is then already imported."""
+    for (library, name), read in _READERS.items():
+        if isinstance(graph, getattr(sys.modules.get(library), name, ())):
+            return _network(read(graph), weighted)
+    return None
+
+
+def _network(parts: _Parts, weighted: bool) -> Network:
+    ids = {node: i for i, node in enumerate(parts.nodes)}
+    edges = np.array([(ids[u], ids[v]) for u, v, _ in parts.edges], np.int64).reshape(-1, 2)
+    if not parts.directed:
+        edges = np.sort(edges, axis=1)[:, ::-1]
+    weights = [1.0 if weight is None else weight for *_, weight in parts.edges] if weighted else None
+    return Network(edges, len(ids), directed=parts.directed, weights=weights, labels=parts.labels)

@@ -1,0 +1,44 @@
+"""The network that growth starts from."""
+
+from typing import Any
+
+import numpy as np
+
+from . import _checks as check
+from . import _from_graph
+from ._network import Network
+from ._rule import Rule
+
+
+def as_initial(initial: Any, rule: Rule, n: int) -> Network | None:
+    """A checked network with at least one node, or None for the default start."""
+    if isinstance(initial, Network):
+        # Its arrays can be written to, so they are checked again.
+        _ = Network(initial.edges, initial.n_nodes, weights=initial.weights)
+        net = initial
+    elif (graph := _from_graph.convert(initial, rule.weights is not None)) is not None:
+        net = graph
+    else:
+        net = Network(as_pairs(initial), directed=rule.directed)
+    if net.directed != rule.directed and net._direction_known:
+        kinds = {True: "directed", False: "undirected"}
+        raise ValueError(
+            f"initial is {kinds[net.directed]} and the model is {kinds[rule.directed]}: "
+            "convert it, or pass its edges as an array"
+        )
+    if n < net.n_nodes:
+        raise ValueError(f"n counts the {net.n_nodes} nodes of initial too, got n = {n}")
+    if rule.weights is not None and net.weights is not None:
+        check.every("the weights of initial must be positive", net.weights, net.weights > 0)
+    return net if net.n_nodes else None
+
+
+def as_pairs(initial: Any) -> Any:
+    expected = (
+        "a Network, an (E, 2) array or list of pairs of node ids, "
+        "or a networkx, igraph, rustworkx or NetworKit graph"
+    )
+    pairs = check.numeric_array("initial", initial, expected)
+    if pairs.shape != (0,) and (pairs.ndim != 2 or pairs.shape[1] != 2):
+        raise ValueError(f"initial must be {expected}, got shape {np.shape(pairs)}")
+    return pairs

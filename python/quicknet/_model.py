@@ -1,0 +1,154 @@
+"""What every model can do."""
+
+from typing import Any
+
+from numpy.typing import DTypeLike
+
+from . import _checks as check
+from . import _counting, _files, _seeds, _stream
+from ._degrees import DegreeCounts
+from ._distributions import Distribution
+from ._estimate import Estimate
+from ._job import Job
+from ._network import Network
+from ._rule import Rule
+from ._stream import CHUNK_SIZE, EdgeStream
+from ._types import Count, Direction, Ints, Method, PathLike, Progress, Seed
+from ._value import Value
+
+
+class Model(Value):
+    """The base class of all models: an immutable value that is checked when it is made."""
+
+    multi_edges: bool
+    weights: float | Distribution | None
+    _rule: Rule
+
+    def generate(
+        self,
+        n: Count,
+        *,
+        seed: Seed = None,
+        initial: Any = None,
+        method: Method = "auto",
+        threads: int | None = None,
+        dtype: DTypeLike | None = None,
+        progress: Progress = None,
+    ) -> Network:
+        """Grow a network.
+
+        Parameters
+        ----------
+        n : int
+            The nodes in the result, those of `initial` included.
+        seed : int, SeedSequence or Generator, optional
+            By default fresh entropy. The result's `seed` makes the same network again.
+        initial : Network, (E, 2) array, list of pairs or graph, optional
+            The network to grow from, by default one node. Its edges come first in the result.
+        method : {"auto", "heap", "treap"}
+            The fastest exact sampler, or one of the paper's two structures.
+        threads : int, optional
+            By default all cores. It never affects the result.
+        dtype : int32 or int64, optional
+            By default int32, unless the ids need int64.
+        progress : bool or callable, optional
+            True for a bar, or a function of (nodes done, n). An exception from it cancels the run.
+
+        Raises
+        ------
+        ValueError
+            If a mass is negative or not finite, or their total overflows.
+        MemoryError
+            If the run cannot fit, before it allocates.
+        """
+        return Job(self, n, seed, initial, method, threads, dtype).generate(progress)
+
+    def stream(
+        self,
+        n: Count,
+        *,
+        seed: Seed = None,
+        chunk_size: Count = CHUNK_SIZE,
+        initial: Any = None,
+        method: Method = "auto",
+        threads: int | None = None,
+        dtype: DTypeLike | None = None,
+        progress: Progress = None,
+    ) -> EdgeStream:
+        """Iterate over the edges of `generate`, in arrays of `chunk_size` rows but for the last."""
+        return EdgeStream(Job(self, n, seed, initial, method, threads, dtype), chunk_size, progress)
+
+    def write(
+        self,
+        path: PathLike,
+        n: Count,
+        *,
+        seed: Seed = None,
+        header: bool = False,
+        chunk_size: Count = CHUNK_SIZE,
+        initial: Any = None,
+        method: Method = "auto",
+        threads: int | None = None,
+        dtype: DTypeLike | None = None,
+        progress: Progress = None,
+    ) -> int:
+        """Stream the network of `generate` to a file, as `Network.save` would. Returns the seed."""
+        writer = _files.writer_for(path, header)
+        job = Job(self, n, seed, initial, method, threads, dtype)
+        writer(_files.Source.of_stream(EdgeStream(job, chunk_size, progress), job.threads))
+        return job.seed
+
+    def shard(
+        self,
+        n: Count,
+        index: Count,
+        count: Count,
+        *,
+        seed: Seed,
+        threads: int | None = None,
+        dtype: DTypeLike | None = None,
+    ) -> Ints:
+        """Slice `index` of `count` nearly equal slices of the edges of `generate`.
+
+        Time and memory follow the slice alone. This needs a linear `Price` or `BarabasiAlbert` with
+        constant fitness, and ``m=1`` or ``multi_edges=True``; other models raise ValueError.
+        """
+        job = Job(self, n, _seeds.resolve_shared(seed), threads=threads, dtype=dtype)
+        return _stream.shard(job, index, count)
+
+    def degree_counts(
+        self,
+        n: Count,
+        direction: Direction = "total",
+        *,
+        seed: Seed = None,
+        initial: Any = None,
+        progress: Progress = None,
+    ) -> DegreeCounts:
+        """The degree distribution of a network of `n` nodes, with the same law as `generate`'s.
+
+        No edge is kept. Where one function of degree alone decides these degrees, no node is either.
+        """
+        return _counting.count(Job(self, n, seed, initial), direction, progress)
+
+    def estimate(
+        self,
+        n: Count,
+        *,
+        initial: Any = None,
+        method: Method = "auto",
+        dtype: DTypeLike | None = None,
+        chunk_size: Count | None = None,
+    ) -> Estimate:
+        """Expected edges and peak bytes of `generate`, or of `stream` given a `chunk_size`."""
+        rows = None if chunk_size is None else check.whole("chunk_size", chunk_size, least=1)
+        return Job(self, n, 0, initial, method, dtype=dtype).estimate(rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The model as data for JSON or TOML, which `model_from_dict` reads.
+
+        Raises ValueError if it holds a Python function or a scipy distribution.
+        """
+        from ._config import to_dict
+
+        return to_dict(self)

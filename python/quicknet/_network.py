@@ -1,0 +1,186 @@
+"""A network as an array of edges."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from . import _checks as check
+from . import _to_graph
+from ._degrees import DegreeCounts, add_degrees, check_direction
+from ._types import Count, Direction, Floats, Ints, PathLike
+
+if TYPE_CHECKING:
+    from ._model import Model
+
+PER_NODE = ("fitness", "scale", "in_fitness", "in_scale", "out_fitness", "out_scale")
+
+
+class _PerNode:
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, net: "Network | None", owner: type) -> Floats | None:
+        return None if net is None else net._values.get(self._name)
+
+
+class Network:
+    """Nodes 0 to ``n_nodes - 1`` and the edges between them.
+
+    Models and `load` make networks. Making one by hand gives an initial network isolated nodes,
+    weights or labels.
+
+    Attributes
+    ----------
+    edges : (E, 2) ndarray
+        Rows of source and target in order of creation. A grown undirected edge is (newer, older).
+    n_nodes : int
+        By default one more than the largest id.
+    directed : bool
+    weights : ndarray or None
+        One per edge.
+    labels : ndarray or None
+        What the first ``len(labels)`` nodes were called in the graph or file that they came from.
+    fitness, scale, in_fitness, in_scale, out_fitness, out_scale : ndarray or None
+        One value per node, for each parameter that was an array or a distribution.
+    model, seed, method
+        What grew the network, or None. `model` is also None if a file could record only its name.
+    """
+
+    model: "Model | None" = None
+    seed: int | None = None
+    method: str | None = None
+    labels: NDArray[Any] | None = None
+    fitness, scale = _PerNode(), _PerNode()
+    in_fitness, in_scale = _PerNode(), _PerNode()
+    out_fitness, out_scale = _PerNode(), _PerNode()
+    _model_name: str | None = None
+    #: False if the network comes from a file that does not say.
+    _direction_known = True
+
+    def __init__(
+        self,
+        edges: ArrayLike,
+        n_nodes: Count | None = None,
+        *,
+        directed: bool = True,
+        weights: ArrayLike | None = None,
+        labels: Iterable[Any] | None = None,
+    ) -> None:
+        pairs = check.numeric_array("edges", edges, "pairs of node ids")
+        if pairs.shape == (0,):
+            pairs = np.empty((0, 2), np.int32)
+        if pairs.ndim != 2 or pairs.shape[1] != 2:
+            raise ValueError(f"edges must have shape (E, 2), got {pairs.shape}")
+        least = int(check.wholes("node ids", pairs).max()) + 1 if len(pairs) else 0
+        self.n_nodes = least if n_nodes is None else check.whole("n_nodes", n_nodes, least)
+        wide = self.n_nodes > 2**31 or (isinstance(edges, np.ndarray) and edges.dtype == np.int64)
+        self.edges: Ints = np.ascontiguousarray(pairs, np.int64 if wide else np.int32)
+        self.directed = check.flag("directed", directed)
+        self.weights = None if weights is None else check.reals("weights", weights)
+        self._values: dict[str, Floats] = {}
+        if self.weights is not None and len(self.weights) != len(pairs):
+            raise ValueError(f"{len(pairs)} edges need as many weights, got {len(self.weights)}")
+        if labels is not None:
+            self.labels = _label_array(labels)
+            if len(self.labels) > self.n_nodes:
+                raise ValueError(f"there are {self.n_nodes} nodes, got {len(self.labels)} labels")
+
+    @classmethod
+    def _unchecked(cls, edges: Ints, n_nodes: int, directed: bool, weights: Floats | None) -> Self:
+        net = cls.__new__(cls)
+        net.edges, net.n_nodes, net.directed, net.weights = edges, n_nodes, directed, weights
+        net._values = {}
+        return net
+
+    @property
+    def n_edges(self) -> int:
+        return len(self.edges)
+
+    @property
+    def model_name(self) -> str | None:
+        """The model in words, which a file records even if it holds a Python function."""
+        return self._model_name if self.model is None else repr(self.model)
+
+    @cached_property
+    def in_degree(self) -> Ints:
+        """How often each node is a target: if undirected, its edges to newer nodes."""
+        return self._count("in")
+
+    @cached_property
+    def out_degree(self) -> Ints:
+        """How often each node is a source: if undirected, its edges to older nodes."""
+        return self._count("out")
+
+    @cached_property
+    def degree(self) -> Ints:
+        """The sum of the two. A loop counts twice."""
+        return self._count("total")
+
+    def _count(self, direction: Direction) -> Ints:
+        degrees = np.zeros(self.n_nodes, np.int64)
+        add_degrees(degrees, self.edges, direction)
+        return degrees
+
+    def degree_counts(self, direction: Direction = "total") -> DegreeCounts:
+        """How many nodes have each in-, out- or total degree."""
+        check_direction(direction, self.directed)
+        degrees = getattr(self, "degree" if direction == "total" else f"{direction}_degree")
+        return DegreeCounts._of_nodes(degrees, self.n_edges, direction)
+
+    def save(self, path: PathLike, *, header: bool = False) -> None:
+        """Write a file in the format of its extension, whole or not at all.
+
+        ``.npz`` and ``.parquet`` keep everything. ``.npy``, ``.mtx``, and ``.csv``, ``.tsv`` and
+        ``.txt`` with or without ``.gz`` hold the edges. `header` names the columns of an edge list.
+        """
+        from . import _files
+
+        _files.writer_for(path, header)(_files.Source.of_network(self))
+
+    def to_networkx(self) -> Any:
+        """A networkx graph: a multigraph if the model allows multi-edges or the edges hold any."""
+        return _to_graph.networkx(self)
+
+    def to_igraph(self) -> Any:
+        """An ``igraph.Graph``."""
+        return _to_graph.igraph(self)
+
+    def to_rustworkx(self) -> Any:
+        """A ``PyDiGraph`` or ``PyGraph``, with labels or ids, and any weights, as payloads."""
+        return _to_graph.rustworkx(self)
+
+    def to_networkit(self) -> Any:
+        """A ``networkit.Graph``."""
+        return _to_graph.networkit(self)
+
+    def to_scipy(self) -> Any:
+        """The adjacency matrix as a ``csr_array``, with multi-edges summed."""
+        return _to_graph.scipy(self)
+
+    def to_pandas(self) -> Any:
+        """A frame of source, target and any weight, with `n_nodes` and `directed` in ``attrs``."""
+        return _to_graph.pandas(self)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        if copy is None:
+            return np.asarray(self.edges, dtype)
+        return np.array(self.edges, dtype, copy=copy)
+
+    def __repr__(self) -> str:
+        kind = ("directed" if self.directed else "undirected") + ", weighted" * (
+            self.weights is not None
+        )
+        origin = f"; {self.model_name}, seed={self.seed}" if self.model_name else ""
+        return f"<Network: {self.n_nodes:,} nodes, {self.n_edges:,} edges, {kind}{origin}>"
+
+
+def _label_array(labels: Iterable[Any]) -> NDArray[Any]:
+    if isinstance(labels, np.ndarray) and labels.dtype.kind == "i" and labels.ndim == 1:
+        return labels.astype(np.int64)
+    items = [label.item() if isinstance(label, np.generic) else label for label in labels]
+    if all(type(label) is int and abs(label) < 2**63 for label in items):
+        return np.array(items, np.int64)
+    return np.fromiter(items, object, len(items))

@@ -1,0 +1,37 @@
+"""The `progress` argument of long calls."""
+
+from typing import Any, Self
+
+import numpy as np
+
+from ._checks import show
+from ._types import Progress
+
+
+class Reporter:
+    """Within its `with` block, passes how much is done on to a bar or to the user's callable."""
+
+    def __init__(self, progress: Progress, total: int, unit: str = "node") -> None:
+        if not (progress is None or callable(progress) or isinstance(progress, bool | np.bool_)):
+            raise TypeError(
+                f"progress must be True, False or a callable (done, total), got {show(progress)}"
+            )
+        self._progress, self._total, self._unit = progress, total, unit
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        if not callable(self._progress) and self._progress:
+            from tqdm import tqdm
+
+            self._bar = tqdm(total=self._total, unit=self._unit, unit_scale=self._total > 9999)
+        return self
+
+    def __call__(self, done: int) -> None:
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+        elif callable(self._progress):
+            self._progress(done, self._total)
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()

@@ -1,0 +1,82 @@
+"""A model in the one form that the rest of the package reads."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._distributions import Distribution, Poisson, ScipyDistribution
+from ._preferences import Preference
+from ._types import Direction, Ints
+
+
+class Side(NamedTuple):
+    """How one end of an edge is drawn."""
+
+    view: Direction
+    preference: Preference
+    #: What precedes "fitness" and "scale" in the names of the result's attributes.
+    prefix: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    #: The side that draws targets, then the one that draws sources.
+    sides: tuple[Side, ...]
+    multi_edges: bool
+    weights: float | Distribution | None
+    #: The edges of a new node, or None in a model with edge steps.
+    m: int | Ints | Poisson | ScipyDistribution | None = None
+    #: The probabilities of a step with a new source and with a new target.
+    alpha: float = 1.0
+    gamma: float = 0.0
+    self_loops: bool = True
+    reciprocity: float = 0.0
+    triad: float = 0.0
+    #: The sides of earlier plans that any run may use again.
+    planned: dict[tuple[str, bool], Any] = field(default_factory=dict)
+
+    @cached_property
+    def directed(self) -> bool:
+        return self.sides[0].view != "total"
+
+    @cached_property
+    def single_edge(self) -> bool:
+        return isinstance(self.m, int) and self.m == 1
+
+    @cached_property
+    def distinct(self) -> bool:
+        """Whether some draws are without replacement."""
+        return self.m is not None and not self.multi_edges and not self.single_edge
+
+    @cached_property
+    def drops_steps(self) -> bool:
+        """Whether an edge step may add nothing."""
+        has_edge_steps = self.m is None and self.alpha + self.gamma < 1
+        return has_edge_steps and not (self.self_loops and self.multi_edges)
+
+    @cached_property
+    def stepwise_option(self) -> str | None:
+        """An option under which a step cannot be planned before the earlier ones are drawn."""
+        options = {
+            "reciprocity": self.reciprocity > 0,
+            "triad": self.triad > 0 and not self.single_edge,
+            "weights": self.weights is not None,
+            "forbidden pairs": self.drops_steps,
+        }
+        return next((name for name, is_set in options.items() if is_set), None)
+
+    @cached_property
+    def edges_per_node(self) -> float:
+        """The mean, before reciprocity and before any limit by the nodes present."""
+        if self.m is None:
+            return 1 / (self.alpha + self.gamma)
+        if isinstance(self.m, int):
+            return float(min(self.m, 10**100))
+        if isinstance(self.m, Poisson):
+            return self.m.mean
+        if isinstance(self.m, np.ndarray):
+            return float(self.m.mean()) if len(self.m) else 0.0
+        return math.inf if math.isnan(mean := float(self.m.mean())) else mean

@@ -1,0 +1,106 @@
+"""Edges in chunks and in shards, without the whole network in memory."""
+
+from collections.abc import Generator
+from typing import Self
+
+from . import _checks as check
+from . import _core
+from ._choose import why_no_shards
+from ._estimate import expected_edges
+from ._job import Job, check_countable
+from ._progress import Reporter
+from ._rule import Rule
+from ._types import Count, Floats, Ints, Progress
+
+CHUNK_SIZE = 1 << 20
+
+
+class EdgeStream:
+    """An iterator over the edges of one network, as (k, 2) arrays. `Model.stream` makes it.
+
+    Attributes
+    ----------
+    seed : int
+        Makes the same network again.
+    method : str
+        The sampler that runs.
+    weights : ndarray or None
+        The weights of the chunk that was yielded last.
+    """
+
+    def __init__(self, job: Job, chunk_size: Count, progress: Progress) -> None:
+        size = check.whole("chunk_size", chunk_size, least=1)
+        report, plan, opening = Reporter(progress, job.n), job.plan(size), job.opening()
+        run = _core.Run(plan, *opening)
+        self.seed, self.method = job.seed, job.choice.name
+        self.weights: Floats | None = None
+        #: The network without its edges.
+        self._header = job.network(*job.allocate(0))
+        most = job.initial_edges + run.most_edges
+        #: The number of edges, if it is known in advance.
+        self._count = None if job.rule.reciprocity or job.rule.drops_steps else most
+        self._chunks = _chunks(job, run, opening, size, report)
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Ints:
+        edges, self.weights = next(self._chunks)
+        return edges
+
+    def close(self) -> None:
+        """Ends the stream and frees its memory."""
+        self._chunks.close()
+
+
+def _chunks(
+    job: Job, run: _core.Run, opening: tuple[Ints, Floats | None], size: int, report: Reporter
+) -> Generator[tuple[Ints, Floats | None], None, None]:
+    initial, initial_weights = opening
+    most, done = len(initial) + run.most_edges, 0
+    nodes: int | None = min(job.first_node, job.n)
+    with report:
+        while nodes is not None and done < most:
+            edges, weights = job.allocate(min(size, most - done))
+            given = slice(done, done + len(edges))
+            at = len(initial[given])
+            edges[:at] = initial[given]
+            if weights is not None and initial_weights is not None:
+                weights[:at] = initial_weights[given]
+            while nodes is not None and at < len(edges):
+                report(nodes)
+                at, nodes = run.fill(edges, weights, at)
+            done += at
+            if at:
+                yield edges[:at], None if weights is None else weights[:at]
+        report(job.n)
+
+
+def shardable_edges(rule: Rule, n: int) -> int:
+    """The number of edges, or an error that says why the model has no shards."""
+    if reason := why_no_shards(rule):
+        raise ValueError(
+            f"this model cannot be sharded: {reason}. Shards need a linear Price or BarabasiAlbert "
+            "with constant fitness, and m = 1 or multi_edges=True; stream() serves every model"
+        )
+    edges = int(expected_edges(rule, 1, n))
+    check_countable(n, edges)
+    return edges
+
+
+def shard_bounds(edges: int, index: int, count: int) -> tuple[int, int]:
+    return edges * index // count, edges * (index + 1) // count
+
+
+def shard(job: Job, index: Count, count: Count) -> Ints:
+    count, index = check.whole("count", count, least=1), check.whole("index", index)
+    if index >= count:
+        raise ValueError(f"index must be below count = {count}, got {index}")
+    start, stop = shard_bounds(shardable_edges(job.rule, job.n), index, count)
+    edges, _ = job.allocate(stop - start)
+    run = _core.Run(job.plan(rows=0), *job.opening())
+    run.seek(start)
+    at = 0
+    while at < len(edges):
+        at, _ = run.fill(edges, None, at)
+    return edges

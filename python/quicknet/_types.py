@@ -1,0 +1,24 @@
+"""Type aliases that several modules share."""
+
+import os
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.signedinteger[Any]]
+Floats: TypeAlias = NDArray[np.float64]
+
+#: A whole number, which may be written as a float such as ``1e6``.
+Count: TypeAlias = int | float | np.integer[Any]
+Direction: TypeAlias = Literal["in", "out", "total"]
+Method: TypeAlias = Literal["auto", "heap", "treap"]
+PathLike: TypeAlias = str | os.PathLike[str]
+Progress: TypeAlias = bool | Callable[[int, int], object] | None
+
+if TYPE_CHECKING:
+    Seed: TypeAlias = int | np.integer[Any] | np.random.SeedSequence | np.random.Generator | None
+else:
+    # Naming numpy.random would import it.
+    Seed = Any

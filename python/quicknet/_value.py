@@ -1,0 +1,94 @@
+"""Immutable values that compare, hash, print and pickle by their constructor's arguments."""
+
+import functools
+import inspect
+from collections.abc import Hashable, Mapping
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+
+class Value:
+    def _set(self, **fields: object) -> None:
+        self.__dict__.update(fields)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"a {type(self).__name__} cannot be changed; make a new one")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    def __eq__(self, other: object) -> bool:
+        return _identity(self) == _identity(other) if isinstance(other, Value) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(_identity(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (type(self), arguments(self))
+
+    def __repr__(self) -> str:
+        shown = [
+            f"{name}={_describe(value)}"
+            for (name, value), parameter in zip(
+                arguments(self).items(), parameters(type(self)).values(), strict=True
+            )
+            if parameter.kind != parameter.KEYWORD_ONLY
+            or _identity(value) != _identity(parameter.default)
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+@functools.cache
+def parameters(cls: type) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(cls).parameters
+
+
+def arguments(value: Value) -> dict[str, Any]:
+    """The arguments that make this value again."""
+    fields = {name: getattr(value, name) for name in parameters(type(value))}
+    return {k: dict(v) if isinstance(v, MappingProxyType) else v for k, v in fields.items()}
+
+
+def is_scipy(value: object) -> bool:
+    """Whether this is a scipy.stats distribution whose parameters are all given."""
+    return hasattr(value, "rvs") and (hasattr(value, "dist") or getattr(value, "numargs", 1) == 0)
+
+
+def scipy_parts(distribution: Any) -> tuple[Any, dict[str, Any]]:
+    """The family of a scipy.stats distribution, and its parameters by name."""
+    family = getattr(distribution, "dist", distribution)
+    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = dict(zip(names, getattr(distribution, "args", ()), strict=False))
+    return family, given | getattr(distribution, "kwds", {})
+
+
+def _rebuild(cls: type[Value], given: dict[str, Any]) -> Value:
+    return cls(**given)
+
+
+def _identity(value: Any) -> Hashable:
+    if isinstance(value, Value):
+        return type(value), _identity(arguments(value))
+    if isinstance(value, dict):
+        return tuple((key, _identity(value[key])) for key in sorted(value))
+    if isinstance(value, np.ndarray):
+        # Adding zero gives -0.0 the bytes of 0.0.
+        return value.shape, (value + 0).tobytes()
+    if is_scipy(value):
+        family, given = scipy_parts(value)
+        data = [getattr(family, name, None) for name in ("xk", "pk", "_hbins", "_hpdf")]
+        return type(family), _identity(given), *map(_identity, data)
+    return value if isinstance(value, Hashable) else id(value)
+
+
+def _describe(value: Any) -> str:
+    if isinstance(value, np.ndarray):
+        return repr(value.tolist()) if len(value) <= 6 else f"<{len(value):,} values>"
+    if is_scipy(value):
+        family, given = scipy_parts(value)
+        return f"{family.name}({', '.join(f'{k}={v}' for k, v in given.items())})"
+    if callable(value):
+        return str(getattr(value, "__name__", type(value).__name__))
+    return repr(value)

@@ -1,0 +1,135 @@
+//! Degree classes, for any function of degree alone. [`chain`] says why they are exact.
+//!
+//! The chain runs ahead in cache and writes a script of positions. A second pass, on another thread
+//! if there is one, looks up who stands there, with every address known in advance.
+
+mod chain;
+mod counts;
+mod order;
+mod sum_tree;
+mod urn;
+mod walk;
+
+use super::initial_degrees;
+use crate::engine::{Chunk, Edge, Engine, Id, Plan, Purpose};
+use crate::error::Result;
+use crate::parallel::{self, Cpu};
+use crate::pulse::Pulse;
+use crate::schedule::{Arrivals, Schedule};
+pub use counts::Counting;
+use order::{Order, Script};
+use walk::Walk;
+
+const ROUND: usize = 1 << 20;
+const SCRIPT: usize = 1 << 14;
+
+/// One end of the edges.
+struct Column<I> {
+    walk: Walk,
+    order: Order<I>,
+}
+
+struct Classes<I> {
+    schedule: Schedule,
+    /// Targets, then sources if they are drawn.
+    columns: Vec<Column<I>>,
+    /// The host's functions are called on the host's thread only.
+    calls_host: bool,
+    done: usize,
+    cpu: Cpu,
+}
+
+pub fn start<I: Id>(
+    plan: Plan,
+    initial: &[Edge<I>],
+    pulse: &mut Pulse,
+) -> Result<Box<dyn Engine<I>>> {
+    let Plan { schedule, sides, key, cpu, .. } = plan;
+    let calls_host = sides.iter().any(|side| side.preference.calls_host());
+    let mut columns = Vec::new();
+    for (side, purpose) in sides.into_iter().zip(Purpose::SIDES) {
+        let degrees = initial_degrees(initial, schedule.nodes().start, side.view, pulse)?;
+        let (walk, row) = Walk::new(&schedule, side, &degrees, false, purpose.key(key), pulse)?;
+        columns.push(Column { walk, order: Order::new(&row, schedule.nodes().end)? });
+    }
+    Ok(Box::new(Classes { schedule, columns, calls_host, done: 0, cpu }))
+}
+
+impl<I: Id> Column<I> {
+    /// Reveals this end of the edges up to `until`. `take` sees the order after each script.
+    fn reveal(
+        &mut self,
+        schedule: &Schedule,
+        until: usize,
+        threads: usize,
+        pulse: &mut Pulse,
+        mut take: impl FnMut(&mut Vec<I>) + Send,
+    ) -> Result<()> {
+        let Self { walk, order } = self;
+        take(&mut order.ends);
+        let write = |script: &mut Script<I>| {
+            if walk.edges >= until {
+                return Ok(false);
+            }
+            script.moves.clear();
+            let (edges, nodes) = (until.min(walk.edges + SCRIPT), walk.chain.present + SCRIPT);
+            walk.run(schedule, edges, nodes, script, pulse)?;
+            script.present = walk.chain.present;
+            Ok(true)
+        };
+        parallel::pipeline(threads, write, |script| {
+            order.follow(script);
+            take(&mut order.ends);
+        })
+    }
+}
+
+/// Moves targets into the rows that follow edge `first`, and returns how many.
+fn hand_over<I: Id>(
+    arrivals: &Arrivals,
+    targets: &mut Vec<I>,
+    first: usize,
+    rows: &mut [Edge<I>],
+) -> usize {
+    let count = targets.len().min(rows.len());
+    rows.iter_mut().zip(targets.drain(..count)).for_each(|(row, target)| row[1] = target);
+    arrivals.write_sources(first, &mut rows[..count]);
+    count
+}
+
+impl<I: Id> Engine<I> for Classes<I> {
+    fn advance(&mut self, chunk: Chunk<I>, pulse: &mut Pulse) -> Result<usize> {
+        let (schedule, done) = (&self.schedule, self.done);
+        let size = chunk.edges.len().min(ROUND).min(schedule.edges() - done);
+        let (rows, until) = (&mut chunk.edges[..size], done + size);
+        let threads = self.cpu.threads_for(size, SCRIPT).min(2);
+        if let Schedule::Arrivals(arrivals) = schedule {
+            let mut filled = 0;
+            self.columns[0].reveal(schedule, until, threads, pulse, |targets| {
+                filled += hand_over(arrivals, targets, done + filled, &mut rows[filled..]);
+            })?;
+        } else {
+            // Given the kinds of the steps, the two sides are independent.
+            if self.calls_host {
+                for column in &mut self.columns {
+                    column.reveal(schedule, until, threads, pulse, |_| ())?;
+                }
+            } else {
+                let reveal = |column: &mut Column<I>| {
+                    column.reveal(schedule, until, 1, &mut Pulse::default(), |_| ())
+                };
+                let results = parallel::map(threads, self.columns.iter_mut(), reveal);
+                results.into_iter().collect::<Result<()>>()?;
+            }
+            let [targets, sources] = &mut self.columns[..] else { unreachable!("two sides") };
+            let ends = sources.order.ends.drain(..).zip(targets.order.ends.drain(..));
+            rows.iter_mut().zip(ends).for_each(|(row, ends)| *row = ends.into());
+        }
+        self.done = until;
+        Ok(size)
+    }
+
+    fn progress(&self) -> Option<usize> {
+        (self.done < self.schedule.edges()).then(|| self.columns[0].walk.chain.present)
+    }
+}

@@ -1,0 +1,54 @@
+//! A complete binary tree of sums over the urn's items.
+
+use super::urn::Draw;
+use crate::error::Result;
+use crate::memory::zeroed;
+use crate::random::Stream;
+
+/// The root is at 1, and the leaves fill the second half.
+pub struct SumTree {
+    sums: Vec<f64>,
+}
+
+impl SumTree {
+    pub fn new(weights: impl ExactSizeIterator<Item = f64>) -> Result<Self> {
+        let leaves = weights.len().next_power_of_two();
+        let mut sums = zeroed(2 * leaves)?;
+        sums[leaves..].iter_mut().zip(weights).for_each(|(leaf, weight)| *leaf = weight);
+        for at in (1..leaves).rev() {
+            sums[at] = sums[2 * at] + sums[2 * at + 1];
+        }
+        Ok(Self { sums })
+    }
+
+    pub fn set(&mut self, item: usize, mut sum: f64) -> Result<()> {
+        let leaves = self.sums.len() / 2;
+        if item >= leaves {
+            let weight = |item: usize| self.sums.get(leaves + item).copied().unwrap_or(0.0);
+            *self = Self::new((0..item + 1).map(weight))?;
+        }
+        let mut at = self.sums.len() / 2 + item;
+        while at > 0 {
+            self.sums[at] = sum;
+            sum += self.sums[at ^ 1];
+            at /= 2;
+        }
+        Ok(())
+    }
+
+    pub fn draw(&self, random: &mut Stream) -> Draw {
+        let leaves = self.sums.len() / 2;
+        let (mut at, mut point) = match self.sums[1] {
+            0.0 => return Draw::AllZero,
+            f64::INFINITY => return Draw::Overflow,
+            total => (1, random.unit() * total),
+        };
+        while at < leaves {
+            let (left, right) = (self.sums[2 * at], self.sums[2 * at + 1]);
+            let goes_right = (point >= left) & (right > 0.0);
+            point -= std::hint::select_unpredictable(goes_right, left, 0.0);
+            at = 2 * at + usize::from(goes_right);
+        }
+        Draw::Point { item: at - leaves, point }
+    }
+}

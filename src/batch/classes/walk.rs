@@ -1,0 +1,190 @@
+//! The steps of a schedule, as one side's chain takes them.
+
+use super::chain::{Chain, Place};
+use super::order::Moves;
+use crate::engine::{Side, View};
+use crate::error::Result;
+use crate::memory::{push, zeroed};
+use crate::pulse::Pulse;
+use crate::random::Key;
+use crate::schedule::{Arrivals, Kind, Kinds, Schedule};
+
+pub struct Walk {
+    pub chain: Chain,
+    view: View,
+    kinds: Option<Kinds>,
+    /// The edges of the steps taken.
+    pub edges: usize,
+    drawn: Vec<Place>,
+}
+
+impl Walk {
+    /// A walk from nodes of the given degrees, and the row in which they stand. With `as_hubs` they
+    /// are all hubs, and so keep their positions.
+    pub fn new(
+        schedule: &Schedule,
+        side: Side,
+        degrees: &[usize],
+        as_hubs: bool,
+        key: Key,
+        pulse: &mut Pulse,
+    ) -> Result<(Self, Vec<usize>)> {
+        // This keeps both the classes and the hubs few under any tail.
+        let classes = (libm::cbrt(schedule.edges() as f64) as usize).clamp(3, 4096);
+        let mut chain = Chain::new(classes, side.preference, key.stream());
+        let group = |degree: usize| if as_hubs { classes } else { degree.min(classes) };
+        let mut sizes = vec![0; classes + 1];
+        for &degree in degrees {
+            pulse.tick()?;
+            sizes[group(degree)] += 1;
+            if group(degree) == classes {
+                chain.append(degree, 1, true)?;
+            }
+        }
+        let mut next = vec![0; classes + 1];
+        for degree in (0..classes).rev() {
+            next[degree] = chain.present;
+            if sizes[degree] > 0 {
+                chain.append(degree, sizes[degree], false)?;
+            }
+        }
+        let mut row = zeroed(degrees.len())?;
+        for (node, &degree) in degrees.iter().enumerate() {
+            pulse.tick()?;
+            row[next[group(degree)]] = node;
+            next[group(degree)] += 1;
+        }
+        let kinds = if let Schedule::Mixed(mixed) = schedule { Some(mixed.kinds()) } else { None };
+        Ok((Self { chain, view: side.view, kinds, edges: 0, drawn: Vec::new() }, row))
+    }
+
+    /// Takes steps until there are `edges` edges or `nodes` nodes.
+    pub fn run(
+        &mut self,
+        schedule: &Schedule,
+        edges: usize,
+        nodes: usize,
+        moves: &mut impl Moves,
+        pulse: &mut Pulse,
+    ) -> Result<()> {
+        let nodes = nodes.min(schedule.nodes().end);
+        if let Schedule::Arrivals(arrivals) = schedule {
+            while self.edges < edges && self.chain.present < nodes {
+                self.attach(arrivals, moves, pulse)?;
+            }
+        } else if let Some(kinds) = &mut self.kinds {
+            let new_here = if self.view == View::Out { Kind::NewSource } else { Kind::NewTarget };
+            while self.edges < edges && self.chain.present < nodes {
+                let kind = kinds.next_kind();
+                if kind == new_here {
+                    let place = self.chain.arrive();
+                    let place = self.chain.raise(place, true, moves)?;
+                    self.chain.enter(place.item)?;
+                } else {
+                    link_one(&mut self.chain, moves)?;
+                    if kind != Kind::Between {
+                        add_node(&mut self.chain, 0, moves)?;
+                    }
+                }
+                self.edges += 1;
+            }
+        }
+        pulse.check()
+    }
+
+    #[inline(always)]
+    fn attach(
+        &mut self,
+        arrivals: &Arrivals,
+        moves: &mut impl Moves,
+        pulse: &mut Pulse,
+    ) -> Result<()> {
+        let present = self.chain.present;
+        let m = arrivals.edges_of(present).len();
+        if m == 1 {
+            link_one(&mut self.chain, moves)?;
+        } else if !arrivals.distinct {
+            self.link_independently(m, moves, pulse)?;
+        } else if m == present {
+            self.link_all(moves, pulse)?;
+        } else {
+            self.link_distinct(m, moves, pulse)?;
+        }
+        self.edges += m;
+        add_node(&mut self.chain, if self.view == View::Total { m } else { 0 }, moves)
+    }
+
+    /// Each target stays out of its new class until the last is drawn.
+    #[inline(always)]
+    fn link_distinct(&mut self, m: usize, moves: &mut impl Moves, pulse: &mut Pulse) -> Result<()> {
+        self.drawn.clear();
+        for _ in 0..m {
+            pulse.tick()?;
+            let place = self.chain.draw()?;
+            self.chain.hold(place.item)?;
+            push(&mut self.drawn, self.chain.raise(place, true, moves)?)?;
+        }
+        self.drawn.iter().try_for_each(|place| self.chain.enter(place.item))
+    }
+
+    /// Raising a node disturbs only positions before its own, so targets are raised front to back.
+    fn link_independently(
+        &mut self,
+        m: usize,
+        moves: &mut impl Moves,
+        pulse: &mut Pulse,
+    ) -> Result<()> {
+        self.drawn.clear();
+        for _ in 0..m {
+            pulse.tick()?;
+            let place = self.chain.draw()?;
+            moves.swap(place.position, place.position, true)?;
+            push(&mut self.drawn, place)?;
+        }
+        self.drawn.sort_unstable_by_key(|place| place.position);
+        for repeats in self.drawn.chunk_by(PartialEq::eq) {
+            pulse.tick()?;
+            promote(&mut self.chain, repeats[0], repeats.len(), moves)?;
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn link_all(&mut self, moves: &mut impl Moves, pulse: &mut Pulse) -> Result<()> {
+        for position in 0..self.chain.present {
+            pulse.tick()?;
+            moves.name(position)?;
+            let place = self.chain.place(position).expect("no node is held between steps");
+            promote(&mut self.chain, place, 1, moves)?;
+        }
+        Ok(())
+    }
+}
+
+#[inline(always)]
+fn link_one(chain: &mut Chain, moves: &mut impl Moves) -> Result<()> {
+    let place = chain.draw()?;
+    chain.leave(place.item)?;
+    let place = chain.raise(place, true, moves)?;
+    chain.enter(place.item)
+}
+
+#[inline(always)]
+fn promote(chain: &mut Chain, place: Place, by: usize, moves: &mut impl Moves) -> Result<()> {
+    chain.leave(place.item)?;
+    settle(chain, place, by, moves)
+}
+
+#[inline(always)]
+fn add_node(chain: &mut Chain, degree: usize, moves: &mut impl Moves) -> Result<()> {
+    let place = chain.arrive();
+    settle(chain, place, degree, moves)
+}
+
+#[inline(always)]
+fn settle(chain: &mut Chain, mut place: Place, by: usize, moves: &mut impl Moves) -> Result<()> {
+    for _ in 0..by {
+        place = chain.raise(place, false, moves)?;
+    }
+    chain.enter(place.item)
+}

@@ -1,0 +1,117 @@
+//! What the heap, the treap and the bands have in common: they hold one mass per node and draw a
+//! node in proportion to it.
+
+use std::ops::{Add, Mul, Sub};
+
+use crate::error::Result;
+use crate::random::Stream;
+use crate::wide::Wide;
+
+/// A non-negative number: `f64`, or [`Wide`] where masses may underflow.
+pub trait Mass:
+    Copy
+    + Send
+    + PartialOrd
+    + From<f64>
+    + Into<Wide>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + 'static
+{
+    const ZERO: Self;
+}
+
+impl Mass for f64 {
+    const ZERO: Self = 0.0;
+}
+
+impl Mass for Wide {
+    const ZERO: Self = Wide::ZERO;
+}
+
+pub trait Index<M: Mass>: Send {
+    /// Adds the next node. Nodes are numbered from 0.
+    fn insert(&mut self, mass: M) -> Result<()>;
+
+    /// Raises or lowers a node's mass, and returns the old one.
+    fn update(&mut self, node: usize, mass: M) -> Result<M>;
+
+    /// A node and its mass, or `None` when every mass is zero. The index may tell `soon` of nodes
+    /// that it is likely to return shortly, so that the caller can prefetch their data.
+    fn sample(&mut self, random: &mut Stream, soon: impl Fn(usize)) -> Option<(usize, M)>;
+}
+
+/// Where a point falls within the mass of a subtree.
+pub enum Branch<M> {
+    Here,
+    Child { right: bool, point: M },
+}
+
+/// One level of the paper's `SampleItem`. The item comes before its children, so a heavy root is
+/// found at once. Rounding can carry the point past the end; it then stays with the last part that
+/// has mass.
+#[inline(always)]
+pub fn branch<M: Mass>(point: M, own: M, left: M, right: M) -> Branch<M> {
+    if point < own || left + right == M::ZERO {
+        return Branch::Here;
+    }
+    let point = point - own;
+    let right = ((point >= left) & (right > M::ZERO)) | (left == M::ZERO);
+    let skipped = std::hint::select_unpredictable(right, left, M::ZERO);
+    Branch::Child { right, point: point - skipped }
+}
+
+#[cfg(test)]
+pub mod checks {
+    use super::*;
+    use crate::random::Key;
+    use proptest::prelude::*;
+
+    /// Pairs of a node and a mass. A node past the last one stands for an insertion.
+    pub fn operations() -> impl Strategy<Value = Vec<(usize, f64)>> {
+        let mass = prop_oneof![Just(0.0), Just(1.0), Just(1e40), Just(1e-300), 0.0..10.0];
+        prop::collection::vec((0..40usize, mass), 1..150)
+    }
+
+    /// Applies the operations to the index and to a plain list, and compares them after each.
+    pub fn exercise<X: Index<f64>>(
+        mut index: X,
+        operations: &[(usize, f64)],
+        invariants: impl Fn(&X, &[f64]),
+    ) {
+        let mut random = Key::new(1).stream();
+        let mut masses = Vec::new();
+        for &(node, mass) in operations {
+            if let Some(old) = masses.get_mut(node) {
+                assert_eq!(index.update(node, mass).unwrap(), std::mem::replace(old, mass));
+            } else {
+                index.insert(mass).unwrap();
+                masses.push(mass);
+            }
+            invariants(&index, &masses);
+            let total: f64 = masses.iter().sum();
+            match index.sample(&mut random, |_| ()) {
+                Some((node, mass)) => assert!(mass == masses[node] && mass > total * 1e-30),
+                None => assert_eq!(total, 0.0),
+            }
+        }
+    }
+
+    /// Draws follow the masses, after a hub that dwarfs them has come and gone.
+    pub fn draws_in_proportion(mut index: impl Index<f64>) {
+        let masses = [3.0, 0.0, 0.5, 7.25, 1.0, 1.9, 0.35];
+        for mass in masses {
+            index.insert(mass).unwrap();
+        }
+        index.update(3, 1e200).unwrap();
+        index.update(3, masses[3]).unwrap();
+        let (mut random, mut counts) = (Key::new(2).stream(), [0.0; 7]);
+        for _ in 0..140_000 {
+            counts[index.sample(&mut random, |_| ()).unwrap().0] += 1.0;
+        }
+        for (count, expected) in counts.into_iter().zip(masses.map(|mass| mass * 1e4)) {
+            assert!((count - expected).abs() <= 4.5 * expected.sqrt(), "{count} for {expected}");
+        }
+    }
+}

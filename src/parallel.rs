@@ -1,0 +1,97 @@
+//! Work on several cores, and with vector instructions.
+//!
+//! Threads are scoped to one call, because a lasting pool deadlocks after `fork`. Where the system
+//! refuses a thread, the calling thread does its share.
+
+use std::sync::{Mutex, OnceLock, mpsc};
+use std::thread::{self, Builder};
+
+/// What a run may use of the processor. It never affects the result.
+#[derive(Clone, Copy, Debug)]
+pub struct Cpu {
+    /// `None` stands for all cores.
+    pub threads: Option<usize>,
+    pub vector: bool,
+}
+
+impl Cpu {
+    pub const SERIAL: Self = Self { threads: Some(1), vector: true };
+
+    /// How many threads `work` units deserve, when a thread pays for itself from `least` units.
+    pub fn threads_for(self, work: usize, least: usize) -> usize {
+        if work < 2 * least {
+            return 1;
+        }
+        static CORES: OnceLock<usize> = OnceLock::new();
+        let cores =
+            || *CORES.get_or_init(|| thread::available_parallelism().map_or(1, usize::from));
+        self.threads.unwrap_or_else(cores).min(work / least)
+    }
+
+    /// Runs `kernel` compiled for the best instruction set at hand. Only code that is inlined into
+    /// it gains. Rust never fuses or reorders floating-point operations, so the result is the same.
+    #[inline(always)]
+    pub fn vectorized<R>(self, kernel: impl FnOnce() -> R) -> R {
+        if self.vector { pulp::Arch::new().dispatch(kernel) } else { kernel() }
+    }
+}
+
+/// Applies `work` to every task, and returns the results in the order of the tasks.
+pub fn map<T, R: Send>(
+    threads: usize,
+    tasks: impl Iterator<Item = T> + Send,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    if threads < 2 {
+        return tasks.map(work).collect();
+    }
+    let queue = Mutex::new(tasks.enumerate());
+    let next = || queue.lock().expect("no task source panics").next();
+    let drain =
+        || -> Vec<_> { std::iter::from_fn(next).map(|(i, task)| (i, work(task))).collect() };
+    let mut results = thread::scope(|scope| {
+        let spawn = |_| Builder::new().spawn_scoped(scope, drain).ok();
+        let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
+        let mut results = drain();
+        for helper in helpers {
+            results.extend(helper.join().expect("no task panics"));
+        }
+        results
+    });
+    results.sort_unstable_by_key(|&(i, _)| i);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// Runs `produce` on this thread until it returns false. Each buffer that it fills goes to
+/// `consume`, on a second thread if `threads` allows one, and then comes back to be filled again.
+pub fn pipeline<B: Default + Send, E>(
+    threads: usize,
+    mut produce: impl FnMut(&mut B) -> Result<bool, E>,
+    consume: impl FnMut(&B) + Send,
+) -> Result<(), E> {
+    const DEPTH: usize = 8;
+    let consume = &Mutex::new(consume);
+    let consume = |buffer: &B| consume.lock().expect("no consumer panics")(buffer);
+    thread::scope(|scope| {
+        let (send_full, full) = mpsc::sync_channel::<B>(DEPTH);
+        let (send_spent, spent) = mpsc::channel();
+        let consumer = move || {
+            for buffer in full {
+                consume(&buffer);
+                // The producer is gone once it has filled its last buffer.
+                let _ = send_spent.send(buffer);
+            }
+        };
+        let helped = threads > 1 && Builder::new().spawn_scoped(scope, consumer).is_ok();
+        let mut buffer = B::default();
+        while produce(&mut buffer)? {
+            if helped {
+                send_full.send(buffer).expect("no consumer panics");
+                buffer = spent.try_recv().unwrap_or_default();
+            } else {
+                consume(&buffer);
+            }
+        }
+        Ok(())
+    })
+}

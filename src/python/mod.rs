@@ -1,0 +1,47 @@
+//! `quicknet._core`: convert, detach, hand over. The Python package checks all input first.
+
+mod host;
+mod plan;
+mod run;
+mod text;
+
+use numpy::PyReadwriteArray1;
+use pyo3::prelude::*;
+
+use crate::error::invalid;
+use crate::parallel::Cpu;
+use crate::random::{Distribution, Key};
+
+/// Fills `values` with draws from a built-in distribution.
+#[pyfunction]
+fn draw(
+    py: Python,
+    name: &str,
+    parameters: Vec<f64>,
+    seed: u128,
+    mut values: PyReadwriteArray1<f64>,
+    threads: Option<usize>,
+) -> PyResult<()> {
+    let distribution = match (name, &parameters[..]) {
+        ("Pareto", &[shape, minimum]) => Distribution::Pareto { shape, minimum },
+        ("Normal", &[mean, sd]) => Distribution::Normal { mean, sd },
+        ("Uniform", &[low, high]) => Distribution::Uniform { low, high },
+        ("Poisson", &[mean]) => Distribution::Poisson { mean },
+        _ => invalid(format!("unknown distribution {name}{parameters:?}"))?,
+    };
+    let (values, cpu) = (values.as_slice_mut()?, Cpu { threads, vector: false });
+    host::detached(py, values.len() < 4096, |_| distribution.fill(Key::new(seed), values, cpu))
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::{
+        draw,
+        run::{Run, count_degrees},
+        text::{format_rows, parse_rows, split_fields},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,99 @@
+//! Draws under aging, without touching every node at every step.
+//!
+//! The index holds an upper bound of each mass. A proposal is accepted with probability mass over
+//! bound, so each trial returns a node in proportion to its true mass, whatever the bounds are. A
+//! rejection tightens the bound.
+
+use super::{Chosen, Degrees, Sampler};
+use crate::aging::Aging;
+use crate::error::Result;
+use crate::index::Index;
+use crate::memory::{prefetch, push, reserved};
+use crate::pulse::Pulse;
+use crate::random::Stream;
+use crate::wide::Wide;
+
+/// After this many rejections in one draw, rejected nodes get their exact mass as their bound, so
+/// that none is rejected twice.
+const PATIENCE: usize = 16;
+
+pub struct Aged<X> {
+    index: X,
+    degrees: Degrees,
+    aging: Aging,
+    /// The masses before aging.
+    ageless: Vec<f64>,
+    /// Nodes whose bound holds only until the next node arrives.
+    pinned: Vec<usize>,
+    random: Stream,
+}
+
+impl<X: Index<Wide>> Aged<X> {
+    pub fn new(index: X, degrees: Degrees, aging: Aging, n: usize, random: Stream) -> Result<Self> {
+        Ok(Self { index, degrees, aging, ageless: reserved(n)?, pinned: Vec::new(), random })
+    }
+
+    fn refresh(&mut self, present: usize, pulse: &mut Pulse) -> Result<()> {
+        let Self { index, degrees, aging, ageless, pinned, .. } = self;
+        let bound = |node: usize, mass: f64| {
+            let age = present - node;
+            Wide::from(mass) * aging.ceiling(age).unwrap_or_else(|| aging.curve.at(age))
+        };
+        let before = ageless.len();
+        if present > before {
+            // The known nodes that have reached the age of a rise since the last draw.
+            let risen = aging.rises.iter().flat_map(|&age| {
+                (before + 1).saturating_sub(age)..(present + 1).saturating_sub(age).min(before)
+            });
+            for node in pinned.drain(..).chain(risen) {
+                pulse.tick()?;
+                index.update(node, bound(node, ageless[node]))?;
+            }
+        }
+        degrees.refresh(present, pulse, |node, mass, new| {
+            if new {
+                ageless.push(0.0);
+                index.insert(bound(node, mass))?;
+            } else {
+                index.update(node, bound(node, mass))?;
+            }
+            Ok(std::mem::replace(&mut ageless[node], mass))
+        })
+    }
+}
+
+impl<X: Index<Wide>> Sampler for Aged<X> {
+    fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
+        self.degrees.count(edge, weight)
+    }
+
+    fn draw(&mut self, present: usize, avoid: &Chosen, pulse: &mut Pulse) -> Result<usize> {
+        self.refresh(present, pulse)?;
+        let Self { index, degrees, aging, ageless, pinned, random } = self;
+        let soon = |node| {
+            prefetch(ageless, node);
+            degrees.prefetch(node);
+        };
+        let mut rejections = 0;
+        while let Some((node, bound)) = index.sample(random, soon) {
+            pulse.tick()?;
+            if avoid.contains(node) {
+                index.update(node, Wide::ZERO)?;
+                continue;
+            }
+            let (age, ageless) = (present - node, Wide::from(ageless[node]));
+            let mass = ageless * aging.curve.at(age);
+            if bound * Wide::from(random.unit()) < mass {
+                return Ok(node);
+            }
+            rejections += 1;
+            let tighter = match aging.ceiling(age) {
+                Some(ceiling) if rejections < PATIENCE => ageless * ceiling,
+                Some(_) => push(pinned, node).map(|()| mass)?,
+                None => mass,
+            };
+            index.update(node, tighter)?;
+        }
+        Ok(avoid.draw_other(present, random))
+    }
+}

@@ -1,0 +1,110 @@
+//! Steps that each add one node with some number of edges.
+
+use std::ops::Range;
+
+use crate::engine::{Edge, Id};
+use crate::error::Result;
+use crate::memory::reserved;
+use crate::pulse::Pulse;
+
+/// How many edges each new node asks for.
+#[derive(Clone, Copy)]
+pub enum Counts<'a> {
+    Constant(usize),
+    PerNode(&'a [i64]),
+}
+
+pub struct Arrivals {
+    pub nodes: Range<usize>,
+    /// Whether the targets of one node must differ.
+    pub distinct: bool,
+    /// The first edge of each of the first few steps, and the edge after them.
+    listed: Vec<usize>,
+    /// The edges of each later step.
+    pub m: usize,
+}
+
+impl Arrivals {
+    pub fn new(
+        nodes: Range<usize>,
+        counts: Counts,
+        distinct: bool,
+        pulse: &mut Pulse,
+    ) -> Result<Self> {
+        let (steps, m) = match counts {
+            Counts::Constant(m) if distinct => (m.saturating_sub(nodes.start).min(nodes.len()), m),
+            Counts::Constant(m) => (0, m),
+            Counts::PerNode(_) => (nodes.len(), 0),
+        };
+        let mut listed = reserved(steps + 1)?;
+        listed.push(0);
+        for (step, present) in nodes.clone().take(steps).enumerate() {
+            pulse.tick()?;
+            let asked =
+                if let Counts::PerNode(counts) = counts { counts[step] as usize } else { m };
+            listed.push(listed[step] + if distinct { asked.min(present) } else { asked });
+        }
+        Ok(Self { nodes, distinct: distinct && m != 1, listed, m })
+    }
+
+    /// The node and the edge from which on every step has `m` edges.
+    #[inline(always)]
+    pub fn regular_from(&self) -> (usize, usize) {
+        let steps = self.listed.len() - 1;
+        (self.nodes.start + steps, self.listed[steps])
+    }
+
+    #[inline]
+    fn first_edge(&self, node: usize) -> usize {
+        self.listed.get(node - self.nodes.start).copied().unwrap_or_else(|| {
+            let (first_node, first_edge) = self.regular_from();
+            first_edge + (node - first_node) * self.m
+        })
+    }
+
+    #[inline]
+    pub fn edges_of(&self, node: usize) -> Range<usize> {
+        self.first_edge(node)..self.first_edge(node + 1)
+    }
+
+    pub fn edges(&self) -> usize {
+        self.first_edge(self.nodes.end)
+    }
+
+    /// Whether the targets of a step are known without a draw: edge i goes to node i mod `node`.
+    #[inline]
+    pub fn is_forced(&self, node: usize) -> bool {
+        node == 1 || (self.distinct && self.edges_of(node).len() == node)
+    }
+
+    /// The node whose step makes this edge. A `guess` at or just before it saves a search.
+    #[inline]
+    pub fn source(&self, edge: usize, guess: usize) -> usize {
+        let (first_node, first_edge) = self.regular_from();
+        if edge >= first_edge {
+            return first_node + (edge - first_edge) / self.m;
+        }
+        let step = guess.saturating_sub(self.nodes.start);
+        let (skipped, span) = match self.listed.get(step..step + 8) {
+            Some(span) if span[0] <= edge && edge < span[7] => (step, span),
+            _ => (0, &self.listed[..]),
+        };
+        self.nodes.start + skipped + span.partition_point(|&first| first <= edge) - 1
+    }
+
+    /// Fills in the sources of consecutive edges.
+    pub fn write_sources<I: Id>(&self, first: usize, edges: &mut [Edge<I>]) {
+        if edges.is_empty() {
+            return;
+        }
+        let mut node = self.source(first, 0);
+        let mut end = self.edges_of(node).end;
+        for (row, edge) in edges.iter_mut().zip(first..) {
+            while edge == end {
+                node += 1;
+                end = self.first_edge(node + 1);
+            }
+            row[0] = I::of(node);
+        }
+    }
+}

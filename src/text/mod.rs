@@ -1,0 +1,10 @@
+//! Edge lists as text. The caller works out the encoding and the layout.
+
+mod fields;
+mod read;
+mod weights;
+mod write;
+
+pub use fields::split;
+pub use read::{Labels, Layout, Table, read};
+pub use write::write;

@@ -1,0 +1,74 @@
+//! Weights with a decimal point or a decimal comma.
+
+use crate::error::{Result, invalid};
+
+/// A weight's line and text.
+type Example = Option<(usize, String)>;
+
+#[derive(Default)]
+pub struct WeightParser {
+    /// The decimal mark, if the user has named it. The other mark then groups thousands.
+    decimal: Option<char>,
+    with_point: Example,
+    with_comma: Example,
+    comma_is_decimal: bool,
+}
+
+impl WeightParser {
+    pub fn new(decimal: Option<char>) -> Self {
+        Self { decimal, ..Self::default() }
+    }
+
+    pub fn parse(&mut self, field: &[u8], line: usize) -> Result<f64> {
+        let text = String::from_utf8_lossy(field);
+        let value = match self.decimal {
+            Some(decimal) => ungroup(&text, decimal).and_then(|text| text.parse().ok()),
+            None if text.contains(',') => {
+                self.with_comma.get_or_insert_with(|| (line, text.to_string()));
+                self.comma_is_decimal |= !is_grouped(&text, ',');
+                text.replace(',', ".").parse().ok()
+            }
+            None => {
+                if self.with_point.is_none() && text.contains('.') {
+                    self.with_point = Some((line, text.to_string()));
+                }
+                text.parse::<f64>().ok()
+            }
+        };
+        match value {
+            Some(weight) if weight.is_finite() => Ok(weight),
+            _ => invalid(format!(
+                "line {line}: a weight must be a finite number, got {text:?}; if this column holds \
+                 no weights pass columns=, and if its digits are grouped pass decimal="
+            )),
+        }
+    }
+
+    /// Fails if the commas seen could as well group thousands.
+    pub fn finish(self) -> Result<()> {
+        match self.with_comma {
+            Some((line, text)) if self.with_point.is_some() || !self.comma_is_decimal => {
+                invalid(format!(
+                    "line {line}: the comma in the weight {text:?} may mark decimals or thousands; \
+                     pass decimal=',' or decimal='.'"
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Whether the text is a whole number whose thousands `mark` separates.
+fn is_grouped(text: &str, mark: char) -> bool {
+    let mut groups = text.trim_start_matches(['+', '-']).split(mark);
+    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let leads = |group: &str| (1..=3).contains(&group.len()) && !group.starts_with('0');
+    groups.next().is_some_and(leads) && groups.all(|group| group.len() == 3 && digits(group))
+}
+
+fn ungroup(text: &str, decimal: char) -> Option<String> {
+    let mark = if decimal == ',' { '.' } else { ',' };
+    let (whole, fraction) = text.split_at(text.find(decimal).unwrap_or(text.len()));
+    let sound = !fraction.contains(mark) && (!whole.contains(mark) || is_grouped(whole, mark));
+    sound.then(|| text.replace(mark, "").replace(',', "."))
+}
