@@ -5,6 +5,7 @@
 
 use std::sync::{Mutex, OnceLock, mpsc};
 use std::thread::{self, Builder};
+use std::time::Instant;
 
 /// What a run may use of the processor. It never affects the result.
 #[derive(Clone, Copy, Debug)]
@@ -76,7 +77,7 @@ pub fn pipeline<B: Default + Send, E>(
         let (send_full, full) = mpsc::sync_channel::<B>(DEPTH);
         let (send_spent, spent) = mpsc::channel();
         let consumer = move || {
-            for buffer in full {
+            while let Some(buffer) = receive_eagerly(&full) {
                 consume(&buffer);
                 // The producer is gone once it has filled its last buffer.
                 let _ = send_spent.send(buffer);
@@ -94,4 +95,17 @@ pub fn pipeline<B: Default + Send, E>(
         }
         Ok(())
     })
+}
+
+/// Polls for a while before it sleeps. A thread that sleeps between buffers tends to be woken on
+/// the producer's core, and then nothing runs side by side.
+fn receive_eagerly<B>(receiver: &mpsc::Receiver<B>) -> Option<B> {
+    let started = Instant::now();
+    loop {
+        match receiver.try_recv() {
+            Err(mpsc::TryRecvError::Empty) if started.elapsed().as_millis() < 1 => thread::yield_now(),
+            Err(_) => return receiver.recv().ok(),
+            Ok(buffer) => return Some(buffer),
+        }
+    }
 }

@@ -1,49 +1,166 @@
-//! The serial pass that makes the targets of each step distinct.
+//! Makes the targets of each step distinct.
 //!
 //! Redrawing a target until it differs from the step's earlier ones is a draw without replacement.
+//! Repeats are rare, so a round is first drawn as if there were none. A serial pass then redraws
+//! them, and corrects every edge that copied a corrected one.
 
-use super::kernel::{Column, Known};
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::kernel::{BATCH, Known, Ticket};
+use super::lanes::Column;
 use crate::engine::{Edge, Id};
 use crate::error::Result;
 use crate::pulse::Pulse;
 use crate::sampler::Chosen;
 use crate::schedule::Arrivals;
 
-/// Finishes the `doubtful` steps of a round that follows the `known` targets. They are given by
-/// their new nodes, in order, perhaps more than once.
+/// Steps with more edges than this are left to the serial pass.
+const WIDEST_COMPARED: usize = 128;
+
+/// What the serial pass must look at, in a part of a round.
+pub struct Doubts {
+    round_start: usize,
+    /// The steps that may repeat a target or be forced, by their new nodes.
+    steps: Vec<usize>,
+    /// Each row of the round that copied another, and that row.
+    replays: Vec<[u32; 2]>,
+}
+
+impl Doubts {
+    pub fn new(round_start: usize) -> Self {
+        Self { round_start, steps: Vec::new(), replays: Vec::new() }
+    }
+
+    #[inline(always)]
+    pub fn note_replays(&mut self, first: usize, tickets: &[Ticket]) {
+        let in_round = |edge: usize| (edge - self.round_start) as u32;
+        let pair = |ticket: &Ticket| [in_round(first + ticket.row()), in_round(ticket.edge())];
+        self.replays.extend(tickets.iter().map(pair));
+    }
+
+    #[inline(always)]
+    pub fn note_repeats<I: Id>(&mut self, sources: &[I], targets: &[I]) {
+        let (len, mut doubtful) = (sources.len(), [false; BATCH]);
+        // The first and the last step may reach beyond the batch.
+        (doubtful[0], doubtful[len - 1]) = (true, true);
+        // A step is forced if it has as many edges as its node's id.
+        let widest = WIDEST_COMPARED.min(sources[0].index());
+        for gap in 1..len {
+            if gap >= widest {
+                doubtful.fill(true);
+                break;
+            }
+            let same_step = sources[gap..].iter().zip(sources).map(|(a, b)| a == b);
+            let same_target = targets[gap..].iter().zip(targets).map(|(a, b)| a == b);
+            let pairs = same_step.zip(same_target);
+            let (wider, repeats) = (pairs.clone())
+                .fold((0, 0), |any, (step, target)| (any.0 | u32::from(step), any.1 | u32::from(step & target)));
+            if repeats != 0 {
+                let flags = doubtful[gap..].iter_mut().zip(pairs);
+                flags.for_each(|(flag, (step, target))| *flag |= step & target);
+            } else if wider == 0 {
+                break;
+            }
+        }
+        for row in memchr::memchr_iter(1, bytemuck::cast_slice(&doubtful[..len])) {
+            if self.steps.last() != Some(&sources[row].index()) {
+                self.steps.push(sources[row].index());
+            }
+        }
+    }
+}
+
+struct Round<'a, I> {
+    arrivals: &'a Arrivals,
+    column: &'a Column,
+    known: Known<'a, I>,
+    rows: &'a mut [Edge<I>],
+    /// A bit per row.
+    corrected: Vec<u64>,
+    chosen: Chosen,
+}
+
+/// Finishes the round of `rows` that follows the `known` targets.
 pub fn settle<I: Id>(
     arrivals: &Arrivals,
     column: &Column,
     known: Known<I>,
-    round: &mut [Edge<I>],
-    doubtful: impl Iterator<Item = usize>,
+    rows: &mut [Edge<I>],
+    doubts: Vec<Doubts>,
     pulse: &mut Pulse,
 ) -> Result<()> {
-    let target = |round: &[Edge<I>], edge: usize| -> i64 {
-        known.get(edge).unwrap_or_else(|| round[edge - known.len][1]).into()
-    };
-    let (mut chosen, mut last) = (Chosen::default(), None);
-    for node in doubtful.filter(|&node| last.replace(node) != Some(node)) {
-        let (edges, forced) = (arrivals.edges_of(node), arrivals.is_forced(node));
-        chosen.clear();
-        for edge in edges.start..edges.end.min(known.len + round.len()) {
-            pulse.tick()?;
-            let mut pick = match target(round, edge) {
-                _ if forced => edge - edges.start,
-                copy @ ..0 => round[!copy as usize][1].index(),
-                node => node as usize,
-            };
-            if chosen.contains(pick) {
-                let ends = edges.start - column.first_copied;
-                let owner = |end| target(round, column.first_copied + end) as usize;
-                let random = &mut column.redraws.child(edge).stream();
-                pick = column.law.draw(ends, node, owner, &chosen, random, pulse)?;
-            }
-            chosen.push(pick)?;
-            if let Some(row) = edge.checked_sub(known.len) {
-                round[row][1] = I::of(pick);
-            }
+    let corrected = vec![0; rows.len().div_ceil(64)];
+    let mut round = Round { arrivals, column, known, rows, corrected, chosen: Chosen::default() };
+    let mut steps: BinaryHeap<_> = doubts.iter().flat_map(|d| &d.steps).copied().map(Reverse).collect();
+    let mut due = 0;
+    for &[row, copied] in doubts.iter().flat_map(|doubts| &doubts.replays) {
+        let (row, copied) = (row as usize, copied as usize);
+        if row >= due {
+            due = round.finish_before(row, &mut steps, pulse)?;
+        }
+        if round.corrected[copied / 64] >> (copied % 64) & 1 == 1 {
+            round.correct(row, round.rows[copied][1]);
+            steps.push(Reverse(round.rows[row][0].index()));
+            due = 0;
         }
     }
-    Ok(())
+    round.finish_before(usize::MAX, &mut steps, pulse).map(drop)
+}
+
+impl<I: Id> Round<'_, I> {
+    fn target(&self, edge: usize) -> usize {
+        self.known.get(edge).unwrap_or_else(|| self.rows[edge - self.known.len][1]).index()
+    }
+
+    fn correct(&mut self, row: usize, target: I) {
+        self.rows[row][1] = target;
+        self.corrected[row / 64] |= 1 << (row % 64);
+    }
+
+    /// Finishes the steps that end before `row`, and returns the row at which the next has ended.
+    fn finish_before(
+        &mut self,
+        row: usize,
+        steps: &mut BinaryHeap<Reverse<usize>>,
+        pulse: &mut Pulse,
+    ) -> Result<usize> {
+        while let Some(&Reverse(node)) = steps.peek() {
+            let end = self.arrivals.edges_of(node).end - self.known.len;
+            if end > row {
+                return Ok(end);
+            }
+            while steps.peek() == Some(&Reverse(node)) {
+                steps.pop();
+            }
+            self.finish(node, pulse)?;
+        }
+        Ok(usize::MAX)
+    }
+
+    fn finish(&mut self, node: usize, pulse: &mut Pulse) -> Result<()> {
+        let (edges, forced) = (self.arrivals.edges_of(node), self.arrivals.is_forced(node));
+        let Column { law, first_copied, redraws, .. } = self.column;
+        self.chosen.clear();
+        for edge in edges.start..edges.end.min(self.known.len + self.rows.len()) {
+            pulse.tick()?;
+            let drawn = self.target(edge);
+            let target = if forced {
+                edge - edges.start
+            } else if self.chosen.contains(drawn) {
+                let (owner, random) = (|end| self.target(first_copied + end), redraws.child(edge));
+                let ends = edges.start - first_copied;
+                law.draw(ends, node, owner, &self.chosen, &mut random.stream(), pulse)?
+            } else {
+                drawn
+            };
+            if !forced {
+                self.chosen.push(target)?;
+            }
+            if target != drawn {
+                self.correct(edge - self.known.len, I::of(target));
+            }
+        }
+        Ok(())
+    }
 }

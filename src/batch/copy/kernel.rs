@@ -1,45 +1,12 @@
-//! The draws for a batch of edges, as short loops that vectorise or at least do not branch.
+//! One column of a batch of edges: pick, then read or replay what was copied, until all are nodes.
 
-use super::steps::{Located, Steps};
-use crate::affine::Affine;
+use super::distinct::Doubts;
+use super::lanes::{Column, Group, LANES, to_int};
+use super::steps::Steps;
 use crate::engine::{Edge, Id};
 use crate::memory::prefetch;
-use crate::random::{Key, unit};
 
-pub const BATCH: usize = 256;
-
-/// Steps with more edges than this are checked for repeats one by one.
-const GREATEST_COMPARED: usize = 64;
-
-/// Floats from 2^52 up have their value in the low bits, which converts them without an instruction
-/// that AVX2 lacks.
-const SHIFT: f64 = (1u64 << 52) as f64;
-
-#[inline(always)]
-pub fn to_float(value: usize) -> f64 {
-    f64::from_bits(SHIFT.to_bits() | value as u64) - SHIFT
-}
-
-#[inline(always)]
-fn to_int(whole: f64) -> i64 {
-    ((whole + SHIFT).to_bits() ^ SHIFT.to_bits()) as i64
-}
-
-#[inline(always)]
-fn least(a: f64, b: f64) -> f64 {
-    if a < b { a } else { b }
-}
-
-/// One end of the edges, and how it is drawn.
-pub struct Column {
-    /// 0 for sources, 1 for targets.
-    pub end: usize,
-    pub law: Affine,
-    /// The edges before this one are part of the law's bases.
-    pub first_copied: usize,
-    pub draws: Key,
-    pub redraws: Key,
-}
+pub const BATCH: usize = 1024;
 
 /// One end of the first `len` edges.
 #[derive(Clone, Copy)]
@@ -64,175 +31,160 @@ impl<'a, I: Id> Known<'a, I> {
     }
 }
 
-pub struct Batch {
-    /// The edges whose draws are needed, and the row that waits for each.
-    edges: [usize; BATCH],
-    rows: [u8; BATCH],
-    located: Located,
-    /// A node, or the bitwise complement of an edge to copy.
-    picks: [i64; BATCH],
-    /// The same by row, where the pick is settled.
-    results: [i64; BATCH],
-    /// For listed bases: the point among them, and the picks that it decides.
-    points: [f64; BATCH],
-    by_base: [u8; BATCH],
+/// A row of the batch that waits for the end of an edge.
+#[derive(Clone, Copy)]
+pub struct Ticket(usize);
+
+impl Ticket {
+    #[inline(always)]
+    fn new(edge: usize, row: usize) -> Self {
+        Self(edge.wrapping_mul(BATCH) | row)
+    }
+
+    #[inline(always)]
+    pub fn edge(self) -> usize {
+        self.0 / BATCH
+    }
+
+    #[inline(always)]
+    pub fn row(self) -> usize {
+        self.0 % BATCH
+    }
 }
 
-impl Batch {
-    pub fn new() -> Self {
+/// A draw that fell among listed bases.
+#[derive(Clone, Copy, Default)]
+struct Search {
+    point: f64,
+    present: f64,
+    row: usize,
+}
+
+pub struct Batch<I> {
+    tickets: Vec<Ticket>,
+    searches: Vec<Search>,
+    group: Group,
+    /// By row.
+    ends: [I; BATCH],
+    new_nodes: [I; BATCH],
+}
+
+impl<I: Id> Batch<I> {
+    pub fn new(rows: usize) -> Self {
         Self {
-            edges: [0; BATCH],
-            rows: [0; BATCH],
-            located: Located { present: [0.0; BATCH], first_edge: [0.0; BATCH] },
-            picks: [0; BATCH],
-            results: [0; BATCH],
-            points: [0.0; BATCH],
-            by_base: [0; BATCH],
+            tickets: vec![Ticket(0); rows.min(BATCH) + LANES],
+            searches: Vec::new(),
+            group: Group::default(),
+            ends: [I::default(); BATCH],
+            new_nodes: [I::default(); BATCH],
         }
     }
 
     /// Fills in one column of consecutive edges, and the sources too if they are the new nodes.
-    ///
-    /// With distinct targets a draw cannot be replayed. A copy of an edge that is not known is then
-    /// left as the complement of that edge's distance from the known ones.
     #[inline(always)]
-    pub fn draw<I: Id>(
+    pub fn draw(
         &mut self,
         steps: &Steps,
         column: &Column,
         known: Known<I>,
         first: usize,
         rows: &mut [Edge<I>],
+        mut doubts: Option<&mut Doubts>,
     ) {
-        let mut len = rows.len().min(BATCH);
-        for i in 0..len {
-            (self.edges[i], self.rows[i]) = (first + i, i as u8);
+        let (mut waiting, mut is_first_pass) = (rows.len(), true);
+        for (row, ticket) in self.tickets[..waiting].iter_mut().enumerate() {
+            *ticket = Ticket::new(first + row, row);
         }
-        steps.locate(&self.edges[..len], column.end, &mut self.located);
+        while waiting > 0 {
+            waiting = self.pick(steps, column, known, waiting, is_first_pass);
+            waiting = self.read(known, waiting);
+            if let Some(doubts) = doubts.as_mut().filter(|_| is_first_pass) {
+                doubts.note_replays(first, &self.tickets[..waiting]);
+            }
+            is_first_pass = false;
+        }
+        let (ends, new_nodes) = (&self.ends[..rows.len()], &self.new_nodes[..rows.len()]);
         if matches!(steps, Steps::Arrivals(_)) {
-            for (row, &present) in rows.iter_mut().zip(&self.located.present) {
-                row[0] = I::wrap(to_int(present));
+            for ((row, &source), &target) in rows.iter_mut().zip(new_nodes).zip(ends) {
+                *row = [source, target];
             }
+        } else {
+            rows.iter_mut().zip(ends).for_each(|(row, &end)| row[column.end % 2] = end);
         }
-        loop {
-            self.pick(column, len);
-            len = self.follow(known, len);
-            if len == 0 || steps.distinct().is_some() {
-                break;
-            }
-            steps.locate(&self.edges[..len], column.end, &mut self.located);
-        }
-        for (&edge, &row) in self.edges[..len].iter().zip(&self.rows) {
-            self.results[usize::from(row)] = !((edge - known.len) as i64);
-        }
-        for (row, &result) in rows.iter_mut().zip(&self.results) {
-            row[column.end & 1] = I::wrap(result);
+        if let Some(doubts) = doubts {
+            doubts.note_repeats(new_nodes, ends);
         }
     }
 
+    /// Makes the draws that the tickets wait for. Those that copy get new tickets, and are counted.
     #[inline(always)]
-    fn pick(&mut self, column: &Column, len: usize) {
-        let (len, bases) = (len.min(BATCH), &column.law.bases);
-        if bases.all_shared() {
-            let (shared, per_shared) = (bases.shared, bases.per_shared);
-            self.pick_by(column, len, |_, present| shared * present, |point| point * per_shared);
-            return;
-        }
-        for i in 0..len {
-            self.points[i] = bases.total(to_int(self.located.present[i].abs()) as usize);
-        }
-        self.pick_by(column, len, |total, _| total, |_| 0.0);
-        let mut count = 0;
-        for i in 0..len {
-            self.by_base[count % BATCH] = i as u8;
-            count += usize::from(self.points[i] >= 0.0);
-        }
-        let by_base = self.by_base[..count].iter().map(|&i| usize::from(i));
-        by_base.clone().for_each(|i| bases.prefetch_guide(self.points[i]));
-        by_base.clone().for_each(|i| bases.prefetch_sums(self.points[i]));
-        for i in by_base {
-            let present = to_int(self.located.present[i]) as usize;
-            self.picks[i] = bases.find(self.points[i], present) as i64;
-        }
-    }
-
-    /// Places each draw on the line of edge ends and bases. It leaves in `points` where among the
-    /// bases the draw fell, or a negative number if it did not.
-    #[inline(always)]
-    fn pick_by(
+    fn pick(
         &mut self,
+        steps: &Steps,
         column: &Column,
-        len: usize,
-        base_total: impl Fn(f64, f64) -> f64,
-        node_at: impl Fn(f64) -> f64,
-    ) {
-        let Affine { slope, per_slope, .. } = column.law;
-        let (key, first_copied) = (column.draws, column.first_copied as f64);
-        for i in 0..len {
-            let (signed, share) = (self.located.present[i], unit(key.word(self.edges[i])));
-            let (present, is_new) = (signed.abs(), signed < 0.0);
-            let ends = self.located.first_edge[i] - first_copied;
-            let copied = if ends > 0.0 { slope * ends } else { 0.0 };
-            let total = copied + base_total(self.points[i], present);
-            let point = share * total;
-            let (copies, has_mass) = ((point < copied) & !is_new, total > 0.0);
-            let node = if has_mass { node_at(point - copied) } else { share * present };
-            let node = if is_new { present } else { least(node, present - 1.0) };
-            let edge = least(point * per_slope, ends - 1.0).floor() + first_copied;
-            self.picks[i] = if copies { !to_int(edge) } else { to_int(node.floor()) };
-            self.points[i] = if has_mass & !is_new { point - copied } else { -1.0 };
+        known: Known<I>,
+        waiting: usize,
+        is_first_pass: bool,
+    ) -> usize {
+        let Self { tickets, searches, group, ends, new_nodes } = self;
+        let (bases, padding) = (&column.law.bases, tickets[waiting - 1]);
+        tickets[waiting..waiting + LANES].fill(padding);
+        if !bases.all_shared() {
+            searches.resize(tickets.len(), Search::default());
         }
+        let (mut copies, mut sought) = (0, 0);
+        for start in (0..waiting).step_by(LANES) {
+            let own: [Ticket; LANES] = *tickets[start..].first_chunk().expect("padded above");
+            let own_len = LANES.min(waiting - start);
+            for (edge, ticket) in group.edges.iter_mut().zip(own) {
+                *edge = ticket.edge();
+            }
+            group.pick(steps, column);
+            if is_first_pass {
+                let nodes = new_nodes[start..start + LANES].iter_mut().zip(group.present);
+                nodes.for_each(|(node, present)| *node = I::wrap(to_int(present)));
+            }
+            let before = copies;
+            for (ticket, &pick) in own[..own_len].iter().zip(&group.picks) {
+                ends[ticket.row()] = I::wrap(pick);
+                tickets[copies] = Ticket::new(!pick as usize, ticket.row());
+                copies += usize::from(pick < 0);
+            }
+            if known.len > 0 {
+                for ticket in &tickets[before..copies] {
+                    prefetch(known.ids, ticket.edge() * known.stride);
+                }
+            }
+            if !bases.all_shared() {
+                let before = sought;
+                for (i, ticket) in own[..own_len].iter().enumerate() {
+                    let (point, present) = (group.points[i], group.present[i]);
+                    searches[sought] = Search { point, present, row: ticket.row() };
+                    sought += usize::from(point >= 0.0);
+                }
+                searches[before..sought].iter().for_each(|each| bases.prefetch_guide(each.point));
+            }
+        }
+        for (i, search) in searches[..sought].iter().enumerate() {
+            if let Some(later) = searches[..sought].get(i + 24) {
+                bases.prefetch_sums(later.point);
+            }
+            ends[search.row % BATCH] = I::of(bases.find(search.point, to_int(search.present) as usize));
+        }
+        copies
     }
 
-    /// Settles the picks that are nodes or known edges, and returns how many are left.
+    /// Serves the tickets of known edges, and returns how many others there are.
     #[inline(always)]
-    fn follow<I: Id>(&mut self, known: Known<I>, len: usize) -> usize {
-        let mut copies = 0;
-        for i in 0..len.min(BATCH) {
-            let (pick, row) = (self.picks[i], self.rows[i]);
-            self.results[usize::from(row)] = pick;
-            (self.edges[copies % BATCH], self.rows[copies % BATCH]) = (!pick as usize, row);
-            copies += usize::from(pick < 0);
-        }
-        let Some(last) = known.len.checked_sub(1) else { return copies };
-        for &edge in &self.edges[..copies] {
-            prefetch(known.ids, edge.min(last) * known.stride);
-        }
-        let mut left = 0;
-        for i in 0..copies.min(BATCH) {
-            let (edge, row) = (self.edges[i], self.rows[i]);
-            self.results[usize::from(row)] = known.ids[edge.min(last) * known.stride].into();
-            (self.edges[left % BATCH], self.rows[left % BATCH]) = (edge, row);
-            left += usize::from(edge > last);
+    fn read(&mut self, known: Known<I>, waiting: usize) -> usize {
+        let Some(last) = known.len.checked_sub(1) else { return waiting };
+        let (tickets, mut left) = (&mut self.tickets[..waiting], 0);
+        for i in 0..waiting {
+            let ticket = tickets[i];
+            self.ends[ticket.row()] = known.ids[ticket.edge().min(last) * known.stride];
+            tickets[left] = ticket;
+            left += usize::from(ticket.edge() > last);
         }
         left
-    }
-
-    /// After `draw` with distinct targets: lists the steps that may have an unsettled or a repeated
-    /// target, in order, by their new node.
-    #[inline(always)]
-    pub fn find_doubtful(&mut self, first: usize, len: usize, nodes: &mut Vec<usize>) {
-        let (len, Located { present, first_edge }) = (len.min(BATCH), &self.located);
-        let (results, doubts) = (&self.results, &mut self.picks);
-        let mut widest = 0;
-        for i in 0..len {
-            let (start, rank) = (to_int(first_edge[i]), (first + i) as i64 - to_int(first_edge[i]));
-            let forced = rank + 1 == to_int(present[i]);
-            let unseen = (start < first as i64) | (rank > GREATEST_COMPARED as i64);
-            doubts[i] = i64::from((results[i] < 0) | forced | unseen);
-            widest = widest.max(if unseen { 0 } else { rank as i32 });
-        }
-        for gap in 1..=widest as usize {
-            for i in gap..len {
-                let repeat = (results[i] == results[i - gap]) & (present[i] == present[i - gap]);
-                doubts[i] |= i64::from(repeat);
-            }
-        }
-        let mut count = 0;
-        for (i, &doubt) in doubts[..len].iter().enumerate() {
-            self.rows[count % BATCH] = i as u8;
-            count += doubt as usize;
-        }
-        nodes.extend(self.rows[..count].iter().map(|&i| to_int(present[usize::from(i)]) as usize));
     }
 }

@@ -7,6 +7,7 @@
 
 mod distinct;
 mod kernel;
+mod lanes;
 mod steps;
 
 use super::initial_degrees;
@@ -18,7 +19,9 @@ use crate::parallel::{self, Cpu};
 use crate::pulse::Pulse;
 use crate::random::Key;
 use crate::schedule::{Arrivals, Schedule};
-use kernel::{BATCH, Batch, Column, Known};
+use distinct::Doubts;
+use kernel::{BATCH, Batch, Known};
+use lanes::Column;
 use steps::Steps;
 
 /// The edges of one round are made side by side.
@@ -98,7 +101,7 @@ impl<I: Id> Copying<I> {
     /// is done.
     fn round_size(&self) -> usize {
         let size =
-            if self.steps.can_replay() { self.done.max(1 << 16) } else { self.done / 8 + BATCH };
+            if self.steps.can_replay() { self.done.max(1 << 16) } else { self.done / 4 + BATCH };
         size.min(GREATEST_ROUND).min(self.edges - self.done)
     }
 }
@@ -114,28 +117,26 @@ impl<I: Id> Engine<I> for Copying<I> {
         let threads = self.cpu.threads_for(size, LEAST_PER_THREAD);
         let task = size.div_ceil(threads).clamp(1, GREATEST_TASK);
         let tasks = round.chunks_mut(task).zip((start..).step_by(task));
-        let doubtful = parallel::map(threads, tasks, |(rows, first)| {
-            let (batch, mut doubtful) = (&mut Batch::new(), Vec::new());
+        let distinct = self.steps.distinct();
+        let doubts = parallel::map(threads, tasks, |(rows, first)| {
+            let mut batch = Batch::new(rows.len());
+            let mut doubts = distinct.map(|_| Doubts::new(start));
             for (rows, first) in rows.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
                 self.cpu.vectorized(
                     #[inline(always)]
                     || {
                         for column in &self.columns {
-                            batch.draw(&self.steps, column, known(column.end), first, rows);
-                        }
-                        if self.steps.distinct().is_some() {
-                            batch.find_doubtful(first, rows.len(), &mut doubtful);
+                            let known = known(column.end);
+                            batch.draw(&self.steps, column, known, first, rows, doubts.as_mut());
                         }
                     },
                 );
             }
-            doubtful
+            doubts
         });
-        if let Some(arrivals) = self.steps.distinct() {
-            // The last step may go on in the next round, so its batch cannot tell if it is forced.
-            let last = round.last().map(|edge| edge[0].index());
-            let doubtful = doubtful.into_iter().flatten().chain(last);
-            distinct::settle(arrivals, &self.columns[0], known(1), round, doubtful, pulse)?;
+        if let Some(arrivals) = distinct {
+            let doubts = doubts.into_iter().flatten().collect();
+            distinct::settle(arrivals, &self.columns[0], known(1), round, doubts, pulse)?;
         }
         if let Some(targets) = &mut self.kept {
             targets.extend(round.iter().map(|edge| edge[1]));

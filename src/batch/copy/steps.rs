@@ -1,18 +1,11 @@
-//! The step of any edge, looked up for a batch at a time.
+//! The step of any edge, looked up for a group at a time.
 
-use super::kernel::{BATCH, to_float};
+use super::lanes::{Group, LANES, to_float};
 use crate::schedule::{Arrivals, MixedIndex};
 
 pub enum Steps {
     Arrivals(Arrivals),
     Mixed(MixedIndex),
-}
-
-/// For each edge of a batch, its step. Floats, because vector units multiply those.
-pub struct Located {
-    /// The nodes present before the step, negated if the end to be drawn is the step's new node.
-    pub present: [f64; BATCH],
-    pub first_edge: [f64; BATCH],
 }
 
 impl Steps {
@@ -36,33 +29,33 @@ impl Steps {
     }
 
     #[inline(always)]
-    pub fn locate(&self, edges: &[usize], end: usize, located: &mut Located) {
-        let slots = edges.iter().zip(&mut located.present).zip(&mut located.first_edge);
+    pub fn locate(&self, group: &mut Group, end: usize) {
+        let Group { edges, present, first_edge, is_new, .. } = group;
         match self {
             Self::Arrivals(arrivals) => {
                 let (node, start) = arrivals.regular_from();
                 if start == 0 || edges.iter().fold(true, |all, &edge| all & (edge >= start)) {
-                    let (node, start, m) = (node as f64, start as f64, arrivals.m as f64);
-                    for ((&edge, present), first_edge) in slots {
+                    let (node, start, m) = (to_float(node), to_float(start), to_float(arrivals.m));
+                    for i in 0..LANES {
                         // The half keeps the rounded product from crossing a whole number.
-                        let step = ((to_float(edge) - start + 0.5) * (1.0 / m)).floor();
-                        (*present, *first_edge) = (node + step, start + step * m);
+                        let step = ((to_float(edges[i]) - (start - 0.5)) * (1.0 / m)).floor();
+                        (present[i], first_edge[i]) = (node + step, start + step * m);
                     }
                 } else {
-                    let mut node = 0;
-                    for ((&edge, present), first_edge) in slots {
-                        node = arrivals.source(edge, node);
-                        *present = to_float(node);
-                        *first_edge = to_float(arrivals.edges_of(node).start);
+                    let mut node = present[LANES - 1] as usize;
+                    for i in 0..LANES {
+                        node = arrivals.source(edges[i], node);
+                        present[i] = to_float(node);
+                        first_edge[i] = to_float(arrivals.edges_of(node).start);
                     }
                 }
             }
             Self::Mixed(index) => {
-                for ((&edge, present), first_edge) in slots {
-                    let (nodes, new) = index.step(edge, end);
-                    *present = f64::from_bits(to_float(nodes).to_bits() | (u64::from(new) << 63));
-                    *first_edge = to_float(edge);
+                for i in 0..LANES {
+                    let (nodes, new) = index.step(edges[i], end);
+                    (present[i], is_new[i]) = (nodes as i64 as f64, -i64::from(new));
                 }
+                *first_edge = edges.map(to_float);
             }
         }
     }

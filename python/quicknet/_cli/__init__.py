@@ -1,0 +1,56 @@
+"""The ``quicknet`` command."""
+
+import argparse
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+
+from .. import __version__
+from . import analyze, generate, reproduce
+from .arguments import Parser, UsageError, say
+
+_EXAMPLES = """\
+examples:
+  quicknet krapivsky -n 1e6 -p 0.2 -l 3.5 -m 1.8 -r 0.1 -e edges.csv --seed 1
+  quicknet barabasi-albert -n 1e7 -m 5 -e edges.parquet
+  quicknet price -n 1e6 --exponent 0.5 -e - | head
+  quicknet run model.toml -n 1e6 -e net.npz
+  quicknet analyze edges.csv --plot degrees.png
+  quicknet reproduce --quick -o figures
+"""
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = Parser(
+        prog="quicknet", description="Grow networks by preferential attachment.", epilog=_EXAMPLES
+    )
+    parser.add_argument("--version", action="version", version=f"quicknet {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (generate, analyze, reproduce):
+        module.add_commands(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # As an exception, a request to terminate also removes a half-written file.
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: say(f"quicknet: warning: {message}")
+            args = _parser().parse_args(argv)
+            args.command(args)
+            sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has all that it wants. Python would complain when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except KeyboardInterrupt:
+        say("quicknet: interrupted")
+        return 130
+    except (UsageError, ImportError, MemoryError, OSError, TypeError, ValueError) as error:
+        say(f"quicknet: error: {' '.join(str(error).split()) or type(error).__name__}")
+        return 2 if isinstance(error, UsageError) else 1
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+    return 0

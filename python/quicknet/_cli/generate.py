@@ -1,0 +1,166 @@
+"""A subcommand per model, and ``run`` for a configuration file."""
+
+import argparse
+import json
+import sys
+import time
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .. import _files
+from .._choose import METHODS
+from .._config import model_from_dict
+from .._files import edge_list
+from .._files.decode import read_text
+from .._job import Job
+from .._model import Model
+from .._models import BarabasiAlbert, Bollobas, Krapivsky, Price
+from .._preferences import Linear, Power, Preference
+from .._stream import CHUNK_SIZE, EdgeStream
+from .._value import parameters
+from .arguments import Commands, UsageError, count, say
+
+#: For each parameter that the command line sets: its flags, type and meaning.
+_FLAGS: dict[str, tuple[list[str], Callable[[str], Any] | None, str]] = {
+    "m": (["-m"], count, "edges per new node"),
+    "p": (["-p"], float, "probability of a node step"),
+    "alpha": (["--alpha"], float, "probability of a step from a new node"),
+    "beta": (["--beta"], float, "probability of a step between old nodes"),
+    "gamma": (["--gamma"], float, "probability of a step to a new node"),
+    "preference": (["-l", "--fitness"], float, "λ in the mass k^exponent + λ"),
+    "in_preference": (["-l", "--in-fitness"], float, "λ in the mass in-degree^exponent + λ"),
+    "out_preference": (["-m", "--out-fitness"], float, "μ in the mass out-degree^exponent + μ"),
+    "reciprocity": (["-r", "--reciprocity"], float, "probability that an edge is reversed too"),
+    "triad": (["--triad"], float, "probability that a further edge closes a triangle"),
+    "self_loops": (["--self-loops"], None, "allow loops"),
+    "multi_edges": (["--multi-edges"], None, "allow repeated edges"),
+}
+_MODELS: dict[str, tuple[type[Model], str, str]] = {
+    "price": (Price, "directed; each new node links to m others", "-m 3 --exponent 0.5"),
+    "barabasi-albert": (BarabasiAlbert, "undirected; likewise", "-m 5 --triad 0.5"),
+    "krapivsky": (Krapivsky, "directed; node steps and edge steps", "-p 0.2 -l 3.5 -m 1.8 -r 0.1"),
+    "bollobas": (Bollobas, "directed; new nodes at either end", "--alpha 0.3 --beta 0.6 --gamma 0.1"),
+}
+_CONFIG_EXAMPLE = """\
+example:
+  quicknet run model.toml -n 1e6 -e net.npz
+
+model.toml, which may also set n and seed:
+  model = "Price"
+  m = 3
+  preference = { type = "Power", exponent = 0.5, fitness = 1.0 }
+"""
+
+
+def add_commands(commands: Commands) -> None:
+    for name, (kind, summary, example) in _MODELS.items():
+        epilog = f"example:\n  quicknet {name} -n 1e6 {example} -e edges.csv --seed 1"
+        parser = commands.add_parser(name, help=summary, epilog=epilog)
+        parser.set_defaults(command=_grow_model, kind=kind)
+        _add_run_options(parser, needs_n=True)
+        _add_model_options(parser.add_argument_group("model"), kind)
+    summary = "any model, from a JSON or TOML configuration"
+    parser = commands.add_parser("run", help=summary, epilog=_CONFIG_EXAMPLE)
+    parser.set_defaults(command=_grow_configured)
+    parser.add_argument("config", type=Path, metavar="CONFIG")
+    _add_run_options(parser, needs_n=False)
+
+
+def _add_run_options(parser: argparse.ArgumentParser, needs_n: bool) -> None:
+    parser.add_argument("-n", type=count, required=needs_n, help="nodes, such as 1e6")
+    parser.add_argument(
+        "-e",
+        "--edges",
+        metavar="FILE",
+        help=".csv, .tsv, .txt (also .gz), .npz, .parquet, .npy or .mtx, or - for CSV on standard "
+        "output; without it, only the summary is printed",
+    )
+    parser.add_argument("--header", action="store_true", help="name the columns of an edge list")
+    parser.add_argument("--seed", type=count, help="default: fresh, and printed")
+    parser.add_argument("--initial", metavar="FILE", help="the network to grow from")
+    parser.add_argument("--method", choices=METHODS, default="auto")
+    parser.add_argument("--threads", type=count, help="default: all cores")
+    parser.add_argument("-q", "--quiet", action="store_true", help="no progress bar or summary")
+
+
+def _add_model_options(group: Any, kind: type[Model]) -> None:
+    for name, parameter in parameters(kind).items():
+        if name in _FLAGS:
+            flags, convert, meaning = _FLAGS[name]
+            default = getattr(parameter.default, "fitness", parameter.default)
+            form = {"type": convert, "metavar": "X"}
+            group.add_argument(
+                *flags,
+                dest=name,
+                default=default,
+                help=f"{meaning} (default: {default})",
+                **(form if convert else {"action": argparse.BooleanOptionalAction}),
+            )
+    group.add_argument("--exponent", type=float, default=1.0, metavar="X", help="(default: 1.0)")
+
+
+def _grow_model(args: argparse.Namespace) -> None:
+    def preference(fitness: float) -> Preference:
+        return Linear(fitness) if args.exponent == 1 else Power(args.exponent, fitness)
+
+    given = {name: getattr(args, name) for name in parameters(args.kind) if name in _FLAGS}
+    given |= {name: preference(value) for name, value in given.items() if "preference" in name}
+    _grow(args.kind(**given), args)
+
+
+def _grow_configured(args: argparse.Namespace) -> None:
+    try:
+        text = read_text(args.config, None).data.decode()
+        is_json = args.config.suffix.lower() == ".json" or text.lstrip().startswith("{")
+        config = json.loads(text, object_pairs_hook=_unique) if is_json else tomllib.loads(text)
+        for name in ("n", "seed"):
+            stated = config.pop(name, None) if isinstance(config, dict) else None
+            if getattr(args, name) is None:
+                setattr(args, name, stated)
+        model = model_from_dict(config)
+    except (RecursionError, TypeError, ValueError) as error:
+        raise ValueError(f"{args.config}: {error}") from error
+    if args.n is None:
+        raise UsageError(f"give the number of nodes with -n, or as n in {args.config}")
+    _grow(model, args)
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise ValueError(f"the key {key!r} stands twice")
+        fields[key] = value
+    return fields
+
+
+def _grow(model: Model, args: argparse.Namespace) -> None:
+    write = _writer(args.edges, args.header)
+    initial = None if args.initial is None else _files.load(args.initial)
+    started = time.perf_counter()
+    job = Job(model, args.n, args.seed, initial, args.method, args.threads)
+    shares_terminal = args.edges == "-" and sys.stdout.isatty()
+    bar = sys.stderr.isatty() and not (args.quiet or shares_terminal)
+    stream = EdgeStream(job, CHUNK_SIZE, bar)
+    if not args.quiet:
+        # Before the edges, so that a run that is cut short can be made again.
+        say(f"{model!r}, seed {job.seed}")
+    edges = write(_files.Source.of_stream(stream, job.threads))
+    if not args.quiet:
+        seconds = time.perf_counter() - started
+        say(f"{job.n:,} nodes and {edges:,} edges in {seconds:.2f} s (method {stream.method})")
+
+
+def _writer(target: str | None, header: bool) -> Callable[[_files.Source], int]:
+    def to_standard_output(source: _files.Source) -> int:
+        edge_list.write(sys.stdout.buffer, source, ",", header)
+        sys.stdout.flush()
+        return source.written
+
+    if target is None:
+        if header:
+            raise UsageError("--header needs -e")
+        return lambda source: sum(len(edges) for edges, _ in source)
+    return to_standard_output if target == "-" else _files.writer_for(target, header)

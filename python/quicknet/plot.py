@@ -1,0 +1,131 @@
+"""Figures with matplotlib. Each function draws on `ax`, or on a new figure, and returns the axes."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _checks as check
+from ._degrees import DegreeCounts
+from ._ensemble import Ensemble
+from ._extras import require
+from ._fit import ExponentFit
+from ._network import Network
+from ._types import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .theory import DegreeLaw
+
+__all__ = ["ccdf", "network", "sweep"]
+
+_LARGEST_DRAWING = 1000
+
+
+def _axes(ax: "Axes | None") -> "Axes":
+    if ax is None:
+        _, ax = require("matplotlib.pyplot", "plotting").subplots(layout="constrained")
+    return ax
+
+
+def ccdf(
+    counts: DegreeCounts,
+    *,
+    theory: "DegreeLaw | None" = None,
+    fit: ExponentFit | None = None,
+    label: str | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The share of nodes with each degree or more, on log-log axes, which leave out degree 0."""
+    if not isinstance(counts, DegreeCounts):
+        raise TypeError(f"counts must come from degree_counts(), got {check.show(counts)}")
+    if counts.largest == 0:
+        raise ValueError("a log-log plot needs a node of positive degree, got none")
+    ax, shown = _axes(ax), counts.degrees > 0
+    degrees, shares = counts.degrees[shown], counts.ccdf[shown]
+    label = label or f"{counts.direction} degree".replace("in ", "in-").replace("out ", "out-")
+    (points,) = ax.loglog(degrees, shares, ".", markersize=4, alpha=0.6, label=label)
+    if theory is not None:
+        grid = np.unique(np.geomspace(degrees[0], degrees[-1], 200).round())
+        predicted = theory.ccdf(grid)
+        visible = predicted >= shares[-1] / 10
+        name = "theory" if theory.exponent is None else f"theory, exponent {theory.exponent:.3g}"
+        ax.plot(grid[visible], predicted[visible], color=points.get_color(), lw=1, label=name)
+    if fit is not None:
+        used = (degrees >= fit.k_min) & (degrees <= fit.k_max)
+        if not used.any():
+            raise ValueError(f"fit covers degrees {fit.k_min} to {fit.k_max}, and counts has none")
+        line = degrees[used] ** (1 - fit.exponent)
+        ratios = shares[used] / line
+        # A likelihood fit starts at its cut-off; least squares passes through the mean.
+        line *= ratios[0] if fit.method == "likelihood" else np.exp(np.log(ratios).mean())
+        name = f"{fit.method} fit, exponent {fit.exponent:.3g}"
+        ax.plot(degrees[used], line, "--", color="black", lw=1, label=name)
+    ax.set(xlabel="degree k", ylabel="share of nodes with degree ≥ k")
+    ax.legend(loc="lower left", fontsize="small")
+    return ax
+
+
+def sweep(
+    ensemble: Ensemble,
+    statistic: str | None = None,
+    *,
+    xlabel: str = "model",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """The means of one statistic, or of all, with their 95% intervals, against the models' labels."""
+    if not isinstance(ensemble, Ensemble):
+        raise TypeError(f"ensemble must come from ensemble(), got {check.show(ensemble)}")
+    table = ensemble.summary
+    names = list(dict.fromkeys(table["statistic"]))
+    if statistic is not None:
+        names = [check.choice("statistic", statistic, names)]
+    ax = _axes(ax)
+    for name in names:
+        rows = [at for at, each in enumerate(table["statistic"]) if each == name]
+        x, mean, high = ([table[column][at] for at in rows] for column in ("model", "mean", "high"))
+        if not all(map(check.is_number, x)):
+            x = [str(label) for label in x]
+        ax.errorbar(x, mean, np.subtract(high, mean), fmt="o-", ms=4, capsize=3, label=name)
+    ax.set(xlabel=xlabel, ylabel=names[0] if len(names) == 1 else "mean")
+    if len(names) > 1:
+        ax.legend()
+    return ax
+
+
+def network(net: Network, *, ax: "Axes | None" = None) -> "Axes":
+    """A spring drawing of up to 1,000 nodes, sized by degree and coloured by order of arrival."""
+    if not isinstance(net, Network):
+        raise TypeError(f"net must be a Network, got {check.show(net)}")
+    if not 0 < net.n_nodes <= _LARGEST_DRAWING:
+        raise ValueError(
+            f"a drawing takes 1 to {_LARGEST_DRAWING} nodes, got {net.n_nodes}: plot the ccdf instead"
+        )
+    ax, places = _axes(ax), _spring_layout(net)
+    pairs = np.unique(net.edges[net.edges[:, 0] != net.edges[:, 1]], axis=0)
+    tails, spans = places[pairs[:, 0]], places[pairs[:, 1]] - places[pairs[:, 0]]
+    head = 4 if net.directed else 0
+    arrows: dict[str, Any] = {"headwidth": head + 1, "headlength": 2 * head, "headaxislength": 2 * head}
+    if len(pairs):
+        ax.quiver(
+            *tails.T, *spans.T, angles="xy", scale_units="xy", scale=1, width=0.002, color="0.6", **arrows
+        )
+    sizes = 10 + 150 * net.degree / max(net.degree.max(), 1)
+    ax.scatter(places[:, 0], places[:, 1], s=sizes, c=np.arange(net.n_nodes), zorder=2)
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+    return ax
+
+
+def _spring_layout(net: Network) -> Floats:
+    """Fruchterman and Reingold's forces on the complex plane, with a pull toward the centre."""
+    n, random = net.n_nodes, np.random.default_rng(0)
+    linked = np.zeros((n, n))
+    linked[tuple(net.edges.T)] = linked[tuple(net.edges.T[::-1])] = 1
+    places = (random.normal(size=n) + 1j * random.normal(size=n)) * np.sqrt(n)
+    for step in np.geomspace(np.sqrt(n), 0.02, 150):
+        offsets = places[:, None] - places
+        distances = np.maximum(abs(offsets), 0.01)
+        forces = (offsets * (distances**-2 - linked * distances)).sum(axis=1) - 0.1 * places
+        places += forces * step / np.maximum(abs(forces), step)
+    return np.column_stack([places.real, places.imag])

@@ -1,0 +1,158 @@
+"""Every outcome of a tiny run with its probability, straight from the rules in docs/models.md.
+
+It shares no code with the library, and reads only the public attributes of a model.
+"""
+
+import math
+from collections import defaultdict
+from decimal import Decimal
+
+import numpy as np
+
+import quicknet as qn
+
+
+def law(model, n, initial=None):
+    """Maps each possible tuple of (source, target, weight) rows to its probability."""
+    if isinstance(initial, qn.Network):
+        weights = [1.0] * initial.n_edges if initial.weights is None else initial.weights
+        start = tuple((*pair, w) for pair, w in zip(initial.edges.tolist(), weights, strict=True))
+        first = initial.n_nodes
+    else:
+        start = tuple((*pair, 1.0) for pair in initial or ())
+        first = 1 + max((max(edge[:2]) for edge in start), default=0)
+    is_attachment = isinstance(model, qn.Price | qn.BarabasiAlbert)
+    states, outcomes = {(first, start): 1.0}, defaultdict(float)
+    while states:
+        following = defaultdict(float)
+        for (nodes, edges), chance in states.items():
+            if nodes == n:
+                outcomes[edges] += chance
+                continue
+            if is_attachment:
+                step = attachment_step(model, nodes, edges, nodes - first)
+            else:
+                step = without_idling(list(mixed_step(model, nodes, edges)), (nodes, edges))
+            for state, p in step:
+                following[state] += chance * p
+        # Runs of edge steps have no end. The tests pool what is cut here with other rare outcomes.
+        states = {state: p for state, p in following.items() if p > 2e-6}
+    return outcomes
+
+
+def without_idling(step, state):
+    idle = sum(p for other, p in step if other == state)
+    return [(other, p / (1 - idle)) for other, p in step if other != state]
+
+
+def own(parameter, node):
+    return float(parameter[node]) if isinstance(parameter, np.ndarray) else parameter
+
+
+def mass(preference, node, nodes, edges, view):
+    """A Decimal, which does not underflow."""
+    into = sum(w for _, target, w in edges if target == node)
+    out = sum(w for source, _, w in edges if source == node)
+    k = {"in": into, "out": out, "total": into + out}[view]
+    k = int(k) if k == int(k) else k
+    if isinstance(preference, qn.Joint):
+        value = preference.function(into, out)
+    elif isinstance(preference, qn.Custom):
+        more = [] if preference.fitness is None else [own(preference.fitness, node)]
+        value = preference.function(k, *more)
+    else:
+        terms = getattr(preference, "coefficients", {getattr(preference, "exponent", 1): 1})
+        total = sum(coefficient * k**power for power, coefficient in terms.items())
+        value = own(preference.scale, node) * total + own(preference.fitness, node)
+    aging, age = preference.aging, nodes - node
+    if isinstance(aging, qn.PowerAging):
+        factor = Decimal(age) ** Decimal(-aging.beta)
+    elif isinstance(aging, qn.ExponentialAging):
+        factor = Decimal(-age / aging.tau).exp()
+    else:
+        factor = Decimal(1 if aging is None else aging(age))
+    return Decimal(float(value)) * factor
+
+
+def draw(preference, candidates, nodes, edges, view):
+    if len(candidates) == 1:
+        return [(candidates[0], 1.0)]
+    masses = [mass(preference, node, nodes, edges, view) for node in candidates]
+    if not any(masses):
+        masses = [1] * len(masses)
+    shares = [float(each / sum(masses)) for each in masses]
+    return [(node, share) for node, share in zip(candidates, shares, strict=True) if share > 0]
+
+
+def values(distribution):
+    """The values of a number or of a finite discrete scipy distribution, with their chances."""
+    if isinstance(distribution, int | float):
+        return [(distribution, 1.0)]
+    low, high = distribution.support()
+    return [(low + i, distribution.pmf(low + i)) for i in range(int(high - low) + 1)]
+
+
+def link(model, edges, source, target):
+    weights = values(1.0 if model.weights is None else model.weights)
+    reverse = getattr(model, "reciprocity", 0)
+    if source == target or (not model.multi_edges and has_edge(edges, target, source)):
+        reverse = 0
+    for weight, p in weights:
+        longer = (*edges, (source, target, weight))
+        yield longer, p * (1 - reverse)
+        for back, q in weights:
+            yield (*longer, (target, source, back)), p * reverse * q
+
+
+def has_edge(edges, source, target):
+    return any(edge[:2] == (source, target) for edge in edges)
+
+
+def targets(model, nodes, edges, m, chosen=(), last=None):
+    if not model.multi_edges and m >= nodes:
+        yield tuple(range(nodes)), 1.0
+        return
+    if len(chosen) == m:
+        yield chosen, 1.0
+        return
+    around = {u + v - last for u, v, _ in edges if last in (u, v)} - set(chosen)
+    triad = getattr(model, "triad", 0) if around else 0
+    options = [(node, last, triad / len(around)) for node in around]
+    candidates = [node for node in range(nodes) if model.multi_edges or node not in chosen]
+    view = "in" if isinstance(model, qn.Price) else "total"
+    drawn = draw(model.preference, candidates, nodes, edges, view)
+    options += [(node, node, (1 - triad) * p) for node, p in drawn]
+    for node, anchor, p in options:
+        if p > 0:
+            for rest, q in targets(model, nodes, edges, m, (*chosen, node), anchor):
+                yield rest, p * q
+
+
+def attachment_step(model, nodes, edges, step):
+    counts = [(model.m[step], 1.0)] if isinstance(model.m, np.ndarray) else values(model.m)
+    for m, p in counts:
+        for chosen, q in targets(model, nodes, edges, m):
+            grown = [(edges, p * q)]
+            for target in chosen:
+                grown = [(e, a * b) for g, a in grown for e, b in link(model, g, nodes, target) if b]
+            yield from (((nodes + 1, each), chance) for each, chance in grown)
+
+
+def mixed_step(model, nodes, edges):
+    if isinstance(model, qn.Krapivsky):
+        alpha, beta, gamma = model.p, 1 - model.p, 0
+    else:
+        alpha, beta, gamma = model.alpha, model.beta, model.gamma
+    assert math.isclose(alpha + beta + gamma, 1)
+    heads = draw(model.in_preference, range(nodes), nodes, edges, "in")
+    tails = draw(model.out_preference, range(nodes), nodes, edges, "out")
+    pairs = [(nodes, target, alpha * p) for target, p in heads]
+    pairs += [(source, nodes, gamma * p) for source, p in tails]
+    pairs += [(source, target, beta * p * q) for source, p in tails for target, q in heads]
+    for source, target, p in pairs:
+        after = max(nodes, source + 1, target + 1)
+        is_loop, is_repeat = source == target, has_edge(edges, source, target)
+        if (is_loop and not model.self_loops) or (is_repeat and not model.multi_edges):
+            yield (nodes, edges), p
+        else:
+            yield from (((after, each), p * q) for each, q in link(model, edges, source, target))

@@ -1,0 +1,71 @@
+"""The statistical comparisons that the tests share."""
+
+from collections import Counter
+
+import numpy as np
+from scipy import stats
+
+#: The suite makes some thousands of comparisons, so a sound one fails about once in 300 seedings.
+LEVEL = 1e-6
+
+
+def outcomes(model, n, runs, **options):
+    seen = Counter()
+    for seed in range(runs):
+        net = model.generate(n, seed=seed, **options)
+        seen[net.edges.tobytes(), None if net.weights is None else net.weights.tobytes()] += 1
+    return Counter({_rows(*key): count for key, count in seen.items()})
+
+
+def _rows(edges, weights):
+    pairs = np.frombuffer(edges, np.int32).reshape(-1, 2).tolist()
+    weights = [1.0] * len(pairs) if weights is None else np.frombuffer(weights).tolist()
+    return tuple((*pair, weight) for pair, weight in zip(pairs, weights, strict=True))
+
+
+def fit_to_law(seen, law):
+    """The p-value of a chi-square test. Rare outcomes are pooled in order, by edges of like start."""
+    runs, cut = sum(seen.values()), max(0.0, 1 - sum(law.values()))
+    unlisted = sum(count for outcome, count in seen.items() if outcome not in law)
+    cells = [[0.0, 0]]
+    for outcome in sorted(law):
+        if cells[-1][0] >= 20:
+            cells.append([0.0, 0])
+        cells[-1][0] += law[outcome] * runs
+        cells[-1][1] += seen[outcome]
+    if len(cells) > 1:
+        # The last cell may be too small to stand alone.
+        cells[-2:] = [np.sum(cells[-2:], axis=0)] if cells[-1][0] < 20 else cells[-2:]
+    expected, observed = np.array(cells).T
+    statistic = ((observed - expected) ** 2 / expected).sum()
+    listed = stats.chi2.sf(statistic, max(len(cells) - (cut < 1e-3), 1))
+    return min(listed, stats.poisson.sf(unlisted - 1, cut * runs + 1e-9))
+
+
+def same_means(first, second):
+    """The least p-value of Welch's tests over the columns of two tables with a row per run."""
+    first, second = (np.reshape(np.asarray(each, float), (len(each), -1)) for each in (first, second))
+    fixed = (first.std(axis=0) < 1e-12) & (second.std(axis=0) < 1e-12)
+    if not np.allclose(first[0, fixed], second[0, fixed]):
+        return 0.0
+    moments = [(t.mean(axis=0), t.std(axis=0, ddof=1), len(t)) for t in (first[:, ~fixed], second[:, ~fixed])]
+    return stats.ttest_ind_from_stats(*moments[0], *moments[1], equal_var=False).pvalue.min(initial=1)
+
+
+def degree_profile(degrees):
+    """Statistics of the bulk, the tail and the ages of a degree sequence."""
+    degrees = np.asarray(degrees, float)
+    logs = np.log1p(degrees)
+    thirds = [part.mean() for part in np.array_split(logs, 3)]
+    return [*thirds, (logs**2).mean(), (logs**4).mean(), logs.max(), logs[:30].mean()]
+
+
+def profile(edges, n):
+    """Statistics of both degree sequences, and of who links to whom along the whole run."""
+    edges = np.asarray(edges)
+    into, out = (np.bincount(edges[:, end], minlength=n) for end in (1, 0))
+    gaps = np.log1p(abs(edges[:, 0] - edges[:, 1]))
+    along = [part.mean() for part in np.array_split(gaps, 4)]
+    mixing = (np.log1p(into[edges[:, 0]]) * np.log1p(out[edges[:, 1]] + into[edges[:, 1]])).mean()
+    neighbours = np.log1p(abs(np.diff(edges[:, 1]))).mean()
+    return [*degree_profile(into), *degree_profile(out), *along, mixing, neighbours, len(edges)]

@@ -1,0 +1,178 @@
+"""Tiny runs of every model, method, preference and option against the brute-force oracle."""
+
+import math
+import random
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import oracle
+import quicknet as qn
+from statistics_of_runs import LEVEL, fit_to_law, outcomes
+
+RUNS = 3000
+METHODS = ("auto", "heap", "treap")
+FITNESS = np.array([0.3, 2.5, 0.0, 1.0, 4.0, 0.7, 1.5, 0.2])
+SCALE = np.array([0.5, 3.0, 1.0, 0.0, 2.0, 0.25, 1.0, 6.0])
+STAR = [(1, 0), (2, 0)]
+TANGLE = [(0, 1), (0, 1), (2, 2), (1, 2), (2, 1)]
+WEIGHTS = stats.randint(1, 3, loc=-0.5)
+
+PREFERENCES = {
+    "linear": lambda n, **aging: qn.Linear(0.7, scale=1.5, **aging),
+    "no fitness": lambda n, **aging: qn.Linear(0, **aging),
+    "no mass": lambda n, **aging: qn.Linear(0, scale=0, **aging),
+    "sublinear": lambda n, **aging: qn.Power(0.5, 0.3, **aging),
+    "superlinear": lambda n, **aging: qn.Power(2.2, **aging),
+    "polynomial": lambda n, **aging: qn.Polynomial({2: 0.5, 1: -1.0}, 0.8, **aging),
+    "affine polynomial": lambda n, **aging: qn.Polynomial({1: 2, 0: 3}, -1, scale=0.5, **aging),
+    "falling function": lambda n, **aging: qn.Custom(lambda k: 1 / (1 + k) ** 2, **aging),
+    "function with zeros": lambda n, **aging: qn.Custom(lambda k: k % 2, **aging),
+    "vectorized": lambda n, **aging: qn.Custom(np.hypot, 0.5, vectorized=True, **aging),
+    "linear, own fitness": lambda n, **aging: qn.Linear(FITNESS[:n], **aging),
+    "own scale": lambda n, **aging: qn.Linear(0.5, scale=SCALE[:n], **aging),
+    "power, own both": lambda n, **aging: qn.Power(1.5, FITNESS[:n], scale=SCALE[:n], **aging),
+    "function, own fitness": lambda n, **aging: qn.Custom(lambda k, f: f**k, FITNESS[:n], **aging),
+}
+AGINGS = {
+    "power": qn.PowerAging(1.5),
+    "rising power": qn.PowerAging(-4),
+    "exponential": qn.ExponentialAging(0.8),
+    "underflowing": qn.ExponentialAging(1e-3),
+    "peaked": lambda age: [1e-9, 5.0, 1.0, 0.2, 0.1, 0.0, 0.0][age - 1],
+    "gappy": lambda age: age % 2 * age,
+    "late": lambda age: float(age > 3),
+}
+MODELS = {
+    "Price": (6, lambda p: qn.Price(1, p)),
+    "Price m=2": (5, lambda p: qn.Price(2, p)),
+    "Price multi": (4, lambda p: qn.Price(2, p, multi_edges=True)),
+    "BA": (6, lambda p: qn.BarabasiAlbert(1, p)),
+    "BA m=2": (5, lambda p: qn.BarabasiAlbert(2, p)),
+    "BA multi": (4, lambda p: qn.BarabasiAlbert(2, p, multi_edges=True)),
+    "Krapivsky": (4, lambda p: qn.Krapivsky(0.7, p, qn.Linear(0.2))),
+    "Krapivsky simple": (4, lambda p: qn.Krapivsky(0.6, qn.Linear(2), p, self_loops=False, multi_edges=False)),
+    "Bollobas": (4, lambda p: qn.Bollobas(0.4, 0.25, 0.35, p, p)),
+}
+
+
+def joint(n, **aging):
+    return qn.Joint(lambda into, out: 0.2 + into**2 / (1 + out) + 2 * out, **aging)
+
+
+def check(model, n, initial=None, runs=RUNS):
+    law = oracle.law(model, n, initial)
+    assert sum(law.values()) > 0.6
+    for method in METHODS:
+        seen = outcomes(model, n, runs, initial=initial, method=method)
+        assert fit_to_law(seen, law) > LEVEL, method
+
+
+@pytest.mark.parametrize("preference", PREFERENCES)
+@pytest.mark.parametrize("model", MODELS)
+def test_each_model_and_preference(model, preference):
+    n, make = MODELS[model]
+    check(make(PREFERENCES[preference](n)), n)
+
+
+@pytest.mark.parametrize("preference", ["linear", "no fitness", "superlinear", "linear, own fitness"])
+@pytest.mark.parametrize("model", MODELS)
+def test_from_an_initial_network(model, preference):
+    initial = qn.Network(TANGLE, 4, directed="BA" not in model)
+    check(MODELS[model][1](PREFERENCES[preference](6)), 6, initial, runs=1500)
+
+
+@pytest.mark.parametrize("aging", AGINGS)
+@pytest.mark.parametrize(
+    ("model", "preference"),
+    [("Price", "linear"), ("Price", "no fitness"), ("BA m=2", "own scale"), ("Bollobas", "linear")],
+)
+def test_aging(model, preference, aging):
+    n, make = MODELS[model]
+    check(make(PREFERENCES[preference](n, aging=AGINGS[aging])), n)
+
+
+@pytest.mark.parametrize(
+    ("model", "n", "initial"),
+    [
+        (qn.BarabasiAlbert(3, qn.Linear(-2.5)), 6, None),
+        (qn.BarabasiAlbert(2, qn.Linear(-2)), 5, None),
+        (qn.BarabasiAlbert(2, qn.Linear(-1.5), multi_edges=True), 4, None),
+        (qn.BarabasiAlbert(1, qn.Linear(-0.5)), 6, STAR),
+        (qn.BarabasiAlbert(2, math.log), 6, None),
+        (qn.BarabasiAlbert(4), 6, STAR),
+        (qn.Price(3, qn.Linear(1e-30)), 6, [(1, 0), (2, 0), (3, 0)]),
+        (qn.Price(2, qn.Linear([1e30, 1, 2, 3, 1])), 5, None),
+        (qn.Price(2, qn.Linear(FITNESS[:5], scale=0), multi_edges=True), 5, STAR),
+        (qn.Price(1, qn.Linear([0, 0, 0, 1, 0, 2], scale=0)), 6, None),
+        (qn.BarabasiAlbert([0, 0, 2]), 4, None),
+        (qn.BarabasiAlbert([1, 1, 5, 0, 2]), 6, None),
+        (qn.BarabasiAlbert([0, 1, 5, 2], qn.Power(2)), 5, None),
+        (qn.Price([2, 0, 3, 1], multi_edges=True), 5, None),
+        (qn.BarabasiAlbert([2, 0, 3, 1], qn.Power(0.5), multi_edges=True), 5, None),
+        (qn.Price(stats.binom(3, 0.4)), 4, None),
+        (qn.BarabasiAlbert(stats.binom(2, 0.6), qn.Power(2), multi_edges=True), 4, None),
+        (qn.Price(1, reciprocity=0.3), 5, None),
+        (qn.Price(2, qn.Power(2), reciprocity=0.5), 4, None),
+        (qn.Price(1, joint(0), reciprocity=0.5), 5, None),
+        (qn.Krapivsky(0.7, reciprocity=0.4), 3, None),
+        (qn.Krapivsky(0.5, reciprocity=0.6, multi_edges=False), 3, None),
+        (qn.Krapivsky(0.6, self_loops=False), 4, None),
+        (qn.Krapivsky(0.7, joint(0), joint(0)), 4, None),
+        (qn.Krapivsky(1), 6, None),
+        (qn.Bollobas(0, 0.3, 0.7, qn.Linear(0.5), qn.Linear(0.1)), 4, None),
+        (qn.Bollobas(0.5, 0, 0.5, qn.Power(2), qn.Power(0.5)), 5, None),
+        (qn.Bollobas(0, 0, 1), 6, None),
+        (qn.BarabasiAlbert(2, triad=0.6), 6, [(1, 0), (2, 1), (3, 2)]),
+        (qn.BarabasiAlbert(3, triad=1), 6, [(1, 0), (2, 0), (3, 2), (4, 3)]),
+        (qn.BarabasiAlbert(3, qn.Power(2), triad=0.5), 5, [*TANGLE, (3, 0)]),
+        (qn.BarabasiAlbert(3, triad=0.5, multi_edges=True), 4, STAR),
+        (qn.BarabasiAlbert(1, weights=WEIGHTS), 5, None),
+        (qn.Price(1, qn.Power(2), weights=WEIGHTS, reciprocity=0.5), 4, None),
+        (qn.Price(1, weights=0.25), 6, qn.Network(STAR, weights=[3.0, 0.5])),
+        (qn.Krapivsky(0.8, joint(0), lambda k: k + 0.1, weights=WEIGHTS), 3, None),
+    ],
+    ids=repr,
+)
+def test_each_option(model, n, initial):
+    check(model, n, initial)
+
+
+def random_model(rng):
+    kind = rng.choice([qn.Price, qn.BarabasiAlbert, qn.Bollobas])
+    choices = [*PREFERENCES.values(), *[joint] * 3 * (kind is not qn.BarabasiAlbert)]
+
+    def preference():
+        return rng.choice(choices)(5, aging=rng.choice([*[None] * 5, *AGINGS.values()]))
+
+    options = {"multi_edges": rng.random() < 0.5, "weights": rng.choice([None, None, 2.0, WEIGHTS])}
+    options["triad" if kind is qn.BarabasiAlbert else "reciprocity"] = rng.choice([0, 0.4, 1])
+    if kind is qn.Bollobas:
+        return kind(0.5, 0.1, 0.4, preference(), preference(), self_loops=rng.random() < 0.5, **options)
+    return kind(rng.choice([1, 2, [2, 1], stats.binom(2, 0.5)]), preference(), **options)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_combinations_of_options(seed):
+    check(random_model(random.Random(seed)), 5, STAR, runs=800)
+
+
+def test_a_swapped_direction_is_caught():
+    model = qn.Krapivsky(0.6, qn.Linear(0.7), qn.Linear(0.2))
+    seen = outcomes(model, 4, RUNS)
+    assert fit_to_law(seen, oracle.law(model, 4)) > LEVEL
+
+    def swap_edge_steps(edges):
+        newest = np.maximum.accumulate([0, *(max(edge[:2]) for edge in edges)])
+        return tuple((u, v, w) if u > newest[i] else (v, u, w) for i, (u, v, w) in enumerate(edges))
+
+    swapped = type(seen)({swap_edge_steps(edges): count for edges, count in seen.items()})
+    assert fit_to_law(swapped, oracle.law(model, 4)) < LEVEL
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_mass_that_is_off_by_one_is_caught(name):
+    n, make = MODELS[name]
+    seen = outcomes(make(qn.Custom(lambda k: k + 1.2)), n, 4 * RUNS)
+    assert fit_to_law(seen, oracle.law(make(qn.Linear(0.2)), n)) < LEVEL
