@@ -13,7 +13,7 @@ fn grow(mut index: impl Index<f64>, n: usize) {
     for _ in 0..n {
         index.insert(3.5).unwrap();
         loop {
-            let (node, mass) = index.sample(random, |_| ()).unwrap();
+            let (node, mass) = index.sample(|_| ()).unwrap().unwrap();
             index.update(node, mass + 1.0).unwrap();
             if random.unit() < 0.2 {
                 break;
@@ -25,15 +25,16 @@ fn grow(mut index: impl Index<f64>, n: usize) {
 fn compare(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("krapivsky");
     group.sample_size(10);
+    let draws = || Key::new(2).stream();
     for n in [1_000, 100_000] {
         group.throughput(Throughput::Elements(5 * n as u64));
         let id = |name: &str| BenchmarkId::new(name, n);
-        group.bench_function(id("heap"), |b| b.iter(|| grow(Heap::new(n).unwrap(), n)));
-        group.bench_function(id("bands"), |b| b.iter(|| grow(Bands::new(n).unwrap(), n)));
+        group.bench_function(id("heap"), |b| b.iter(|| grow(Heap::new(n, draws()).unwrap(), n)));
+        group.bench_function(id("bands"), |b| b.iter(|| grow(Bands::new(n, draws()).unwrap(), n)));
         for sort in [Sort::Id, Sort::Mass] {
             for priority in [Priority::Random, Priority::Mass] {
                 group.bench_function(id(&format!("treap {sort:?} {priority:?}")), |b| {
-                    b.iter(|| grow(Treap::new(n, sort, priority).unwrap(), n));
+                    b.iter(|| grow(Treap::new(n, sort, priority, draws()).unwrap(), n));
                 });
             }
         }

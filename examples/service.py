@@ -1,8 +1,8 @@
 """A web service: a model's configuration in, its edges streamed out as CSV.
 
-    pip install fastapi uvicorn
-    uvicorn service:app --app-dir examples
-    curl 'localhost:8000/edges?n=1000&seed=1' -d '{"model": "Price", "m": 3}'
+pip install fastapi uvicorn
+uvicorn service:app --app-dir examples
+curl 'localhost:8000/edges?n=1000&seed=1' -d '{"model": "Price", "m": 3}'
 """
 
 import json

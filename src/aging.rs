@@ -18,7 +18,7 @@ impl Curve {
     /// The clamps keep exponents within `Wide`. At the clamped values the factors of neighbouring
     /// ages already differ by more than any two `f64` masses can.
     #[inline]
-    pub fn at(&self, age: usize) -> Wide {
+    fn at(&self, age: usize) -> Wide {
         match self {
             Self::Power { beta } => Wide::exp2(-beta.clamp(-1e16, 1e16) * libm::log2(age as f64)),
             Self::Exponential { tau } => {
@@ -42,7 +42,9 @@ impl Curve {
 /// A bound taken from the ceiling holds until its node reaches the next of those ages. A falling
 /// curve is its own ceiling and has none.
 pub struct Aging {
-    pub curve: Curve,
+    curve: Curve,
+    /// The factors at the first ages, which are asked for most.
+    young: Vec<Wide>,
     /// The ages at which the ceiling rises, in ascending order.
     pub rises: Vec<usize>,
     ceiling: Vec<Wide>,
@@ -50,8 +52,9 @@ pub struct Aging {
 
 impl Aging {
     pub fn new(curve: Curve, greatest_age: usize, pulse: &mut Pulse) -> Result<Self> {
+        let young = (1..=greatest_age.min(1 << 15)).map(|age| curve.at(age)).collect();
         if curve.is_falling() {
-            return Ok(Self { curve, rises: Vec::new(), ceiling: Vec::new() });
+            return Ok(Self { curve, young, rises: Vec::new(), ceiling: Vec::new() });
         }
         let mut ceiling = reserved(greatest_age)?;
         for age in 1..=greatest_age {
@@ -73,7 +76,12 @@ impl Aging {
                 ceiling[age - 1] = ceiling[age];
             }
         }
-        Ok(Self { curve, rises, ceiling })
+        Ok(Self { curve, young, rises, ceiling })
+    }
+
+    #[inline]
+    pub fn at(&self, age: usize) -> Wide {
+        self.young.get(age - 1).copied().unwrap_or_else(|| self.curve.at(age))
     }
 
     /// The ceiling at an age, unless the curve is its own.
@@ -118,9 +126,9 @@ mod tests {
         ) {
             let ages = factors.len();
             let aging = Aging::new(Curve::Table(factors), ages, &mut Pulse::default()).unwrap();
-            let bound = |age| aging.ceiling(age).unwrap_or(aging.curve.at(age));
+            let bound = |age| aging.ceiling(age).unwrap_or(aging.at(age));
             for age in 1..=ages {
-                prop_assert!(bound(age) >= aging.curve.at(age));
+                prop_assert!(bound(age) >= aging.at(age));
                 prop_assert!(age == 1 || aging.rises.contains(&age) || bound(age) <= bound(age - 1));
             }
         }

@@ -1,65 +1,36 @@
 //! An index with constant-time operations, for masses that differ from node to node.
 //!
-//! A band holds the nodes whose masses share a binary exponent. A draw picks a band in proportion
-//! to its size times its upper limit, a member uniformly, and accepts it with probability mass over
-//! limit, which is at least a half. So each trial returns a node in proportion to its mass. Band
-//! weights are integers and cannot drift.
+//! A band holds the nodes whose masses share a binary exponent. A draw picks a member as if all had
+//! their band's upper limit as their mass, and accepts it with probability mass over limit, which is
+//! at least a half. So each trial returns a node in proportion to its mass.
 
 use std::collections::BTreeMap;
 
 use crate::error::Result;
 use crate::index::{Index, Mass};
-use crate::memory::{prefetch, push, reserved};
-use crate::random::{Stream, below};
+use crate::memory::{push, reserved, touch};
+use crate::random::Stream;
+use crate::urn::{Draw, Urn};
 use crate::wide::{Wide, power_of_two};
 
-/// The exponents that have a weight of their own: band `floor + i` counts 2^i per member.
-const WINDOW: usize = 120;
-/// Where a move of the window puts the top band. It leaves room for 2^40 members.
-const TOP_AFTER_MOVE: i64 = 84;
-const LEAST_TOTAL: u128 = 1 << 52;
-const GREATEST_TOTAL: u128 = 1 << 126;
-const AHEAD: usize = 4;
+/// Draws come from a window of this many exponents.
+const WINDOW: usize = 256;
+/// While a band at this level or above has members, all nodes below the window together have less
+/// than 2^-53 of the mass, which is below the precision of a draw.
+const SAFE_LEVEL: usize = 96;
+const TOP_AFTER_MOVE: i64 = 176;
+/// The trials whose members and nodes are brought into the cache together.
+const BURST: usize = 48;
+/// Fewer nodes than this stay in the cache.
+const LEAST_WARMED: usize = 1 << 15;
 
 #[derive(Clone, Copy)]
-struct Member<M> {
+struct Member {
     node: usize,
-    mass: M,
+    mantissa: f64,
 }
 
-struct Band<M> {
-    members: Vec<Member<M>>,
-    /// The words for the next picks. They are drawn early only so that members can be prefetched.
-    upcoming: Option<[u64; AHEAD]>,
-}
-
-impl<M> Default for Band<M> {
-    fn default() -> Self {
-        Self { members: Vec::new(), upcoming: None }
-    }
-}
-
-impl<M: Mass> Band<M> {
-    #[inline]
-    fn pick(&mut self, random: &mut Stream, soon: impl Fn(usize)) -> Member<M> {
-        // A rounded-up size keeps the slot of a word the same while the band grows or shrinks a bit.
-        let size = self.members.len();
-        let slots = size | (usize::MAX >> size.leading_zeros() >> 6);
-        let words = self.upcoming.get_or_insert_with(|| std::array::from_fn(|_| random.word()));
-        loop {
-            let slot = below(words[0], slots);
-            *words = [words[1], words[2], words[3], random.word()];
-            prefetch(&self.members, below(words[3], slots));
-            if let Some(member) = self.members.get(below(words[1], slots)) {
-                soon(member.node);
-            }
-            if let Some(&member) = self.members.get(slot) {
-                return member;
-            }
-        }
-    }
-}
-
+/// Where a node with mass stands.
 #[derive(Clone, Copy)]
 struct Place {
     exponent: i64,
@@ -68,164 +39,149 @@ struct Place {
 
 const NOWHERE: Place = Place { exponent: Wide::ZERO.exponent, slot: 0 };
 
-pub struct Bands<M> {
+pub struct Bands {
     places: Vec<Place>,
+    /// Group i is the band of exponent `floor + i`.
+    window: Urn<Vec<Member>>,
     floor: i64,
-    window: Vec<Band<M>>,
-    weights: [u128; WINDOW],
-    occupied: u128,
-    /// The bands below the window. Each of their members counts 1, which overstates it.
-    dust: BTreeMap<i64, Band<M>>,
-    total: u128,
+    /// The members at `SAFE_LEVEL` and above.
+    high: usize,
+    below: BTreeMap<i64, Vec<Member>>,
+    next_burst: usize,
 }
 
-impl<M: Mass> Bands<M> {
-    pub fn new(capacity: usize) -> Result<Self> {
-        Ok(Self {
-            places: reserved(capacity)?,
-            floor: -TOP_AFTER_MOVE,
-            window: std::iter::repeat_with(Band::default).take(WINDOW).collect(),
-            weights: [0; WINDOW],
-            occupied: 0,
-            dust: BTreeMap::new(),
-            total: 0,
+impl Bands {
+    pub fn new(capacity: usize, random: Stream) -> Result<Self> {
+        let mut window = Urn::new(random);
+        for level in 0..WINDOW {
+            window.add_group(Vec::new())?;
+            window.set_mass(level, power_of_two(level as i64))?;
+        }
+        let (places, below) = (reserved(capacity)?, BTreeMap::new());
+        Ok(Self { places, window, floor: -TOP_AFTER_MOVE, high: 0, below, next_burst: 0 })
+    }
+
+    #[inline(always)]
+    fn band(&mut self, exponent: i64) -> &mut Vec<Member> {
+        match usize::try_from(exponent - self.floor) {
+            Ok(level) => self.window.data(level),
+            Err(_) => self.below.entry(exponent).or_default(),
+        }
+    }
+
+    /// Takes note that a band now has `size` members.
+    #[inline(always)]
+    fn resized(&mut self, exponent: i64, size: usize) -> Result<()> {
+        let Ok(level) = usize::try_from(exponent - self.floor) else {
+            if size == 0 {
+                self.below.remove(&exponent);
+            }
+            return Ok(());
+        };
+        self.window.set_count(level, |old| {
+            if level >= SAFE_LEVEL {
+                self.high = self.high + size - old;
+            }
+            size
         })
     }
 
-    #[inline]
-    fn band(&mut self, exponent: i64) -> &mut Band<M> {
-        match self.window.get_mut((exponent - self.floor) as usize) {
-            Some(band) => band,
-            None => self.dust.entry(exponent).or_default(),
+    #[inline(always)]
+    fn add(&mut self, node: usize, Wide { exponent, mantissa }: Wide) -> Result<Place> {
+        if mantissa == 0.0 {
+            return Ok(NOWHERE);
         }
-    }
-
-    #[inline]
-    fn add(&mut self, member: Member<M>, exponent: i64) -> Result<()> {
-        if exponent - self.floor >= WINDOW as i64 || self.total >= GREATEST_TOTAL {
-            self.move_window(exponent);
+        if exponent - self.floor >= WINDOW as i64 {
+            self.move_window(exponent)?;
         }
-        let members = &mut self.band(exponent).members;
+        let members = self.band(exponent);
         let slot = members.len();
-        push(members, member)?;
-        self.places[member.node] = Place { exponent, slot };
-        match usize::try_from(exponent - self.floor) {
-            Ok(level) => {
-                self.weights[level] += 1 << level;
-                self.total += 1 << level;
-                self.occupied |= 1 << level;
-            }
-            Err(_) => self.total += 1,
-        }
-        Ok(())
+        push(members, Member { node, mantissa })?;
+        self.resized(exponent, slot + 1)?;
+        Ok(Place { exponent, slot })
     }
 
-    #[inline]
-    fn remove(&mut self, place: Place) {
-        let members = &mut self.band(place.exponent).members;
+    #[inline(always)]
+    fn remove(&mut self, place: Place) -> Result<()> {
+        let members = self.band(place.exponent);
         members.swap_remove(place.slot);
-        let emptied = members.is_empty();
+        let size = members.len();
         if let Some(moved) = members.get(place.slot).map(|member| member.node) {
             self.places[moved] = place;
         }
-        match usize::try_from(place.exponent - self.floor) {
-            Ok(level) => {
-                self.weights[level] -= 1 << level;
-                self.total -= 1 << level;
-                self.occupied ^= u128::from(emptied) << level;
-            }
-            Err(_) => {
-                self.total -= 1;
-                if emptied {
-                    self.dust.remove(&place.exponent);
-                }
-            }
-        }
+        self.resized(place.exponent, size)
     }
 
     /// Fits the window to the top band, or to `exponent` if that is higher.
     #[cold]
-    fn move_window(&mut self, exponent: i64) {
-        while self.occupied != 0 {
-            let level = self.occupied.trailing_zeros() as usize;
-            self.occupied &= self.occupied - 1;
-            let band = std::mem::take(&mut self.window[level]);
-            self.total -= std::mem::take(&mut self.weights[level]) - band.members.len() as u128;
-            self.dust.insert(self.floor + level as i64, band);
+    fn move_window(&mut self, exponent: i64) -> Result<()> {
+        for (level, own) in (0..WINDOW).zip(self.floor..) {
+            if self.window.groups()[level].count() > 0 {
+                self.below.insert(own, std::mem::take(self.window.data(level)));
+                self.resized(own, 0)?;
+            }
         }
-        let top = self.dust.last_key_value().map_or(exponent, |(&top, _)| top.max(exponent));
+        let top = self.below.last_key_value().map_or(exponent, |(&top, _)| top.max(exponent));
         self.floor = top - TOP_AFTER_MOVE;
-        while let Some(entry) = self.dust.last_entry().filter(|entry| *entry.key() >= self.floor) {
-            let level = (entry.key() - self.floor) as usize;
-            self.window[level] = entry.remove();
-            let size = self.window[level].members.len() as u128;
-            self.weights[level] = size << level;
-            self.total += (size << level) - size;
-            self.occupied |= 1 << level;
+        while let Some(entry) = self.below.last_entry().filter(|entry| *entry.key() >= self.floor) {
+            let (exponent, members) = entry.remove_entry();
+            self.resized(exponent, members.len())?;
+            *self.band(exponent) = members;
         }
+        Ok(())
     }
 
-    /// A member, and the exponent of the band whose weight it was proposed with.
-    #[inline]
-    fn propose(&mut self, random: &mut Stream, soon: impl Fn(usize)) -> (Member<M>, i64) {
-        let word = u128::from(random.word());
-        let mut point = word * (self.total >> 64) + ((word * (self.total as u64 as u128)) >> 64);
-        let levels = 128 - self.occupied.leading_zeros() as usize;
-        for (level, &weight) in self.weights[..levels].iter().enumerate().rev() {
-            if point < weight {
-                let member = self.window[level].pick(random, |node| {
-                    prefetch(&self.places, node);
-                    soon(node);
-                });
-                return (member, self.floor + level as i64);
-            }
-            point -= weight;
-        }
-        let mut dust = self.dust.values().flat_map(|band| &band.members);
-        (*dust.nth(point as usize).expect("the rest of the total is dust"), self.floor)
+    #[inline(never)]
+    fn warm(&self, soon: impl Fn(&[usize])) {
+        let bands = self.window.groups();
+        let foreseen: [_; BURST] = std::array::from_fn(|i| self.window.foresee(1 + i));
+        let nodes = foreseen.map(|(level, slot)| bands[level].data.get(slot).map_or(0, |m| m.node));
+        nodes.iter().for_each(|&node| touch(&self.places, node));
+        soon(&nodes);
     }
 }
 
-impl<M: Mass> Index<M> for Bands<M> {
-    #[inline]
+impl<M: Mass> Index<M> for Bands {
+    #[inline(always)]
     fn insert(&mut self, mass: M) -> Result<()> {
-        self.places.push(NOWHERE);
-        self.update(self.places.len() - 1, mass).map(drop)
+        let place = self.add(self.places.len(), mass.into())?;
+        self.places.push(place);
+        Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn update(&mut self, node: usize, mass: M) -> Result<M> {
-        let (place, Wide { exponent, .. }) = (self.places[node], mass.into());
-        let mut old = M::ZERO;
+        let (place, mass, mut old) = (self.places[node], mass.into(), Wide::ZERO);
         if place.exponent != NOWHERE.exponent {
-            let member = &mut self.band(place.exponent).members[place.slot];
-            old = std::mem::replace(&mut member.mass, mass);
-            if place.exponent == exponent {
-                return Ok(old);
+            let member = &mut self.band(place.exponent)[place.slot];
+            let mantissa = std::mem::replace(&mut member.mantissa, mass.mantissa);
+            old = Wide { exponent: place.exponent, mantissa };
+            if place.exponent == mass.exponent {
+                return Ok(M::from_wide(old));
             }
-            self.remove(place);
+            self.remove(place)?;
         }
-        if mass == M::ZERO {
-            self.places[node] = NOWHERE;
-        } else {
-            self.add(Member { node, mass }, exponent)?;
-        }
-        Ok(old)
+        self.places[node] = self.add(node, mass)?;
+        Ok(M::from_wide(old))
     }
 
-    #[inline]
-    fn sample(&mut self, random: &mut Stream, soon: impl Fn(usize)) -> Option<(usize, M)> {
-        if self.total < LEAST_TOTAL {
-            if self.total == 0 {
-                return None;
-            }
-            self.move_window(NOWHERE.exponent);
+    #[inline(always)]
+    fn sample(&mut self, soon: impl Fn(&[usize])) -> Result<Option<(usize, M)>> {
+        if self.high == 0 {
+            self.move_window(NOWHERE.exponent)?;
         }
         loop {
-            let (member, band) = self.propose(random, &soon);
-            let Wide { mantissa, exponent } = member.mass.into();
-            if random.unit() < mantissa * power_of_two(exponent - band - 1) {
-                return Some((member.node, member.mass));
+            if self.window.trials() >= self.next_burst && self.places.len() >= LEAST_WARMED {
+                self.next_burst = self.window.trials() + BURST;
+                self.warm(&soon);
+            }
+            let Draw::Member { group, member, point } = self.window.draw()? else {
+                return Ok(None);
+            };
+            let Member { node, mantissa } = self.window.groups()[group].data[member];
+            if 2.0 * (point - member as i64 as f64) < mantissa {
+                let mass = Wide { exponent: self.floor + group as i64, mantissa };
+                return Ok(Some((node, M::from_wide(mass))));
             }
         }
     }
@@ -239,24 +195,25 @@ mod tests {
     proptest::proptest! {
         #[test]
         fn invariants_hold(operations in checks::operations()) {
-            checks::exercise(Bands::new(0).unwrap(), &operations, |bands, masses| {
-                let mut total = 0;
+            checks::exercise(Bands::new(0, checks::random()).unwrap(), &operations, |bands, masses| {
+                let mut high = 0;
                 for (node, &mass) in masses.iter().enumerate().filter(|&(_, &mass)| mass > 0.0) {
                     let Place { exponent, slot } = bands.places[node];
-                    assert_eq!(exponent, Wide::from(mass).exponent);
                     let level = exponent - bands.floor;
-                    let band = bands.dust.get(&exponent);
-                    let member = band.unwrap_or_else(|| &bands.window[level as usize]).members[slot];
-                    assert_eq!((member.node, member.mass), (node, mass));
-                    total += 1 << level.max(0);
+                    let in_window = || &bands.window.groups()[level as usize].data;
+                    let member = bands.below.get(&exponent).unwrap_or_else(in_window)[slot];
+                    let stored = Wide { exponent, mantissa: member.mantissa };
+                    assert_eq!((member.node, stored), (node, Wide::from(mass)));
+                    high += usize::from(level >= SAFE_LEVEL as i64);
                 }
-                assert_eq!(bands.total, total);
+                assert_eq!(bands.high, high);
+                assert!(bands.window.groups().iter().all(|band| band.count() == band.data.len()));
             });
         }
     }
 
     #[test]
     fn draws_in_proportion() {
-        checks::draws_in_proportion(Bands::new(0).unwrap());
+        checks::draws_in_proportion(Bands::new(0, checks::random()).unwrap());
     }
 }

@@ -5,8 +5,15 @@
 
 use crate::error::Result;
 use crate::index::{Branch, Index, Mass, branch};
-use crate::memory::{prefetch, reserved};
-use crate::random::Stream;
+use crate::memory::{reserved, touch};
+use crate::random::{Stream, unit};
+
+/// Below this many levels, a descent goes on with a second random number. A draw's path then hardly
+/// depends on changes elsewhere, so it can be scouted.
+const TOP_LEVELS: u32 = 12;
+const SCOUTS: usize = 32;
+/// A smaller heap stays in the cache.
+const LEAST_SCOUTED: usize = 1 << 16;
 
 #[derive(Clone, Copy)]
 struct Item<M> {
@@ -19,14 +26,15 @@ pub struct Heap<M> {
     items: Vec<Item<M>>,
     node_at: Vec<usize>,
     position_of: Vec<usize>,
+    random: Stream,
 }
 
 impl<M: Mass> Heap<M> {
-    pub fn new(capacity: usize) -> Result<Self> {
+    pub fn new(capacity: usize, random: Stream) -> Result<Self> {
         let (mut items, mut node_at) = (reserved(capacity + 1)?, reserved(capacity + 1)?);
         items.push(Item { mass: M::ZERO, subtree: M::ZERO });
         node_at.push(usize::MAX);
-        Ok(Self { items, node_at, position_of: reserved(capacity)? })
+        Ok(Self { items, node_at, position_of: reserved(capacity)?, random })
     }
 
     fn subtree(&self, position: usize) -> M {
@@ -70,12 +78,60 @@ impl<M: Mass> Heap<M> {
     fn sum_up(&mut self, mut position: usize) {
         let children = self.subtree(2 * position) + self.subtree(2 * position + 1);
         let mut sum = self.items[position].mass + children;
+        let mut sibling = self.subtree(position ^ 1);
+        let items = &mut self.items[..];
+        items[position].subtree = sum;
         while position > 1 {
-            self.items[position].subtree = sum;
-            sum = sum + (self.subtree(position ^ 1) + self.items[position / 2].mass);
             position /= 2;
+            sum = sum + (sibling + items[position].mass);
+            items[position].subtree = sum;
+            sibling = items[position ^ 1].subtree;
         }
-        self.items[1].subtree = sum;
+    }
+
+    /// Descends at most `levels` levels, and returns whether it has found the item.
+    #[inline(always)]
+    fn descend(&self, (position, point): &mut (usize, M), levels: u32) -> bool {
+        for _ in 0..levels {
+            let Some(item) = self.items.get(*position) else { break };
+            match branch(*point, item.mass, self.subtree(2 * *position)) {
+                Branch::Here => return true,
+                Branch::Child { right, point: rest } => {
+                    (*position, *point) = (2 * *position + usize::from(right), rest);
+                }
+            }
+        }
+        false
+    }
+
+    /// A uniform point in a subtree.
+    #[inline(always)]
+    fn enter(&self, position: usize, word: u64) -> (usize, M) {
+        (position, self.subtree(position) * M::from(unit(word)))
+    }
+
+    /// Walks the next draws side by side, only to bring their paths into the cache. One descent is
+    /// a chain of dependent misses; those of several overlap.
+    fn scout(&self, soon: impl Fn(&[usize])) {
+        let word = |scout: usize, which: usize| self.random.peek(2 * scout + which);
+        let mut scouts: [_; SCOUTS] = std::array::from_fn(|i| self.enter(1, word(i, 1)));
+        for level in 0..self.items.len().ilog2() {
+            if level == TOP_LEVELS {
+                scouts = std::array::from_fn(|i| self.enter(scouts[i].0, word(i, 2)));
+            }
+            if level >= TOP_LEVELS {
+                scouts.iter().for_each(|scout| touch(&self.items, 2 * scout.0));
+            }
+            scouts.iter_mut().for_each(|scout| _ = self.descend(scout, 1));
+        }
+        // A raised node mostly changes places with its parent, or its grandparent too.
+        for up in 0..3 {
+            let nodes = scouts.map(|scout| self.node_at.get(scout.0 >> up).copied().unwrap_or(0));
+            nodes.iter().for_each(|&node| touch(&self.position_of, node));
+            if up == 0 {
+                soon(&nodes);
+            }
+        }
     }
 }
 
@@ -96,23 +152,22 @@ impl<M: Mass> Index<M> for Heap<M> {
         Ok(old)
     }
 
-    fn sample(&mut self, random: &mut Stream, _: impl Fn(usize)) -> Option<(usize, M)> {
+    fn sample(&mut self, soon: impl Fn(&[usize])) -> Result<Option<(usize, M)>> {
         if self.subtree(1) == M::ZERO {
-            return None;
+            return Ok(None);
         }
-        let (mut position, mut x) = (1, self.subtree(1) * M::from(random.unit()));
         loop {
-            // The sixteen items four levels down lie side by side.
-            for line in 0..5 {
-                prefetch(&self.items, 16 * position + 4 * line);
+            if self.items.len() >= LEAST_SCOUTED && self.random.used().is_multiple_of(2 * SCOUTS) {
+                self.scout(&soon);
             }
-            prefetch(&self.node_at, 4 * position);
-            let (mass, left) = (self.items[position].mass, 2 * position);
-            match branch(x, mass, self.subtree(left), self.subtree(left + 1)) {
-                Branch::Here => return Some((self.node_at[position], mass)),
-                Branch::Child { right, point } => {
-                    (position, x) = (left + usize::from(right), point)
-                }
+            let (first, second) = (self.random.word(), self.random.word());
+            let mut at = self.enter(1, first);
+            let found = self.descend(&mut at, TOP_LEVELS) || {
+                at = self.enter(at.0, second);
+                self.descend(&mut at, u32::MAX)
+            };
+            if found {
+                return Ok(Some((self.node_at[at.0], self.items[at.0].mass)));
             }
         }
     }
@@ -126,7 +181,7 @@ mod tests {
     proptest::proptest! {
         #[test]
         fn invariants_hold(operations in checks::operations()) {
-            checks::exercise(Heap::new(0).unwrap(), &operations, |heap, masses| {
+            checks::exercise(Heap::new(0, checks::random()).unwrap(), &operations, |heap, masses| {
                 for (node, &mass) in masses.iter().enumerate() {
                     let at = heap.position_of[node];
                     assert_eq!((heap.node_at[at], heap.mass(at)), (node, mass));
@@ -140,6 +195,6 @@ mod tests {
 
     #[test]
     fn draws_in_proportion() {
-        checks::draws_in_proportion(Heap::new(0).unwrap());
+        checks::draws_in_proportion(Heap::new(0, checks::random()).unwrap());
     }
 }

@@ -1,11 +1,11 @@
 //! What the heap, the treap and the bands have in common: they hold one mass per node and draw a
 //! node in proportion to it.
 
+use std::hint::{black_box, select_unpredictable};
 use std::ops::{Add, Mul, Sub};
 
 use crate::error::Result;
-use crate::random::Stream;
-use crate::wide::Wide;
+use crate::wide::{Wide, power_of_two};
 
 /// A non-negative number: `f64`, or [`Wide`] where masses may underflow.
 pub trait Mass:
@@ -20,14 +20,40 @@ pub trait Mass:
     + 'static
 {
     const ZERO: Self;
+
+    /// `if choose { a } else { b }`, without a branch to mispredict.
+    #[inline(always)]
+    fn select(choose: bool, a: Self, b: Self) -> Self {
+        select_unpredictable(choose, a, b)
+    }
+
+    /// Undoes `into`.
+    fn from_wide(wide: Wide) -> Self;
 }
 
 impl Mass for f64 {
     const ZERO: Self = 0.0;
+
+    #[inline(always)]
+    fn select(choose: bool, a: Self, b: Self) -> Self {
+        // x86 has conditional moves for integers only, and LLVM would turn plain bits back to floats.
+        let mask = black_box(0u64).wrapping_sub(choose.into());
+        f64::from_bits(b.to_bits() ^ ((a.to_bits() ^ b.to_bits()) & mask))
+    }
+
+    #[inline(always)]
+    fn from_wide(Wide { exponent, mantissa }: Wide) -> Self {
+        // In two steps, since a subnormal's power of two is itself subnormal.
+        mantissa * power_of_two(exponent / 2) * power_of_two(exponent - exponent / 2)
+    }
 }
 
 impl Mass for Wide {
     const ZERO: Self = Wide::ZERO;
+
+    fn from_wide(wide: Wide) -> Self {
+        wide
+    }
 }
 
 pub trait Index<M: Mass>: Send {
@@ -38,8 +64,8 @@ pub trait Index<M: Mass>: Send {
     fn update(&mut self, node: usize, mass: M) -> Result<M>;
 
     /// A node and its mass, or `None` when every mass is zero. The index may tell `soon` of nodes
-    /// that it is likely to return shortly, so that the caller can prefetch their data.
-    fn sample(&mut self, random: &mut Stream, soon: impl Fn(usize)) -> Option<(usize, M)>;
+    /// that it is likely to return shortly, so that the caller can bring their data into the cache.
+    fn sample(&mut self, soon: impl Fn(&[usize])) -> Result<Option<(usize, M)>>;
 }
 
 /// Where a point falls within the mass of a subtree.
@@ -49,24 +75,25 @@ pub enum Branch<M> {
 }
 
 /// One level of the paper's `SampleItem`. The item comes before its children, so a heavy root is
-/// found at once. Rounding can carry the point past the end; it then stays with the last part that
-/// has mass.
+/// found at once. Rounding can carry the point past the last item; the caller then draws again.
 #[inline(always)]
-pub fn branch<M: Mass>(point: M, own: M, left: M, right: M) -> Branch<M> {
-    if point < own || left + right == M::ZERO {
+pub fn branch<M: Mass>(point: M, own: M, left: M) -> Branch<M> {
+    if point < own {
         return Branch::Here;
     }
-    let point = point - own;
-    let right = ((point >= left) & (right > M::ZERO)) | (left == M::ZERO);
-    let skipped = std::hint::select_unpredictable(right, left, M::ZERO);
-    Branch::Child { right, point: point - skipped }
+    let right = point >= own + left;
+    Branch::Child { right, point: point - M::select(right, own + left, own) }
 }
 
 #[cfg(test)]
 pub mod checks {
     use super::*;
-    use crate::random::Key;
+    use crate::random::{Key, Stream};
     use proptest::prelude::*;
+
+    pub fn random() -> Stream {
+        Key::new(1).stream()
+    }
 
     /// Pairs of a node and a mass. A node past the last one stands for an insertion.
     pub fn operations() -> impl Strategy<Value = Vec<(usize, f64)>> {
@@ -80,7 +107,6 @@ pub mod checks {
         operations: &[(usize, f64)],
         invariants: impl Fn(&X, &[f64]),
     ) {
-        let mut random = Key::new(1).stream();
         let mut masses = Vec::new();
         for &(node, mass) in operations {
             if let Some(old) = masses.get_mut(node) {
@@ -91,7 +117,7 @@ pub mod checks {
             }
             invariants(&index, &masses);
             let total: f64 = masses.iter().sum();
-            match index.sample(&mut random, |_| ()) {
+            match index.sample(|_| ()).unwrap() {
                 Some((node, mass)) => assert!(mass == masses[node] && mass > total * 1e-30),
                 None => assert_eq!(total, 0.0),
             }
@@ -106,9 +132,9 @@ pub mod checks {
         }
         index.update(3, 1e200).unwrap();
         index.update(3, masses[3]).unwrap();
-        let (mut random, mut counts) = (Key::new(2).stream(), [0.0; 7]);
+        let mut counts = [0.0; 7];
         for _ in 0..140_000 {
-            counts[index.sample(&mut random, |_| ()).unwrap().0] += 1.0;
+            counts[index.sample(|_| ()).unwrap().unwrap().0] += 1.0;
         }
         for (count, expected) in counts.into_iter().zip(masses.map(|mass| mass * 1e4)) {
             assert!((count - expected).abs() <= 4.5 * expected.sqrt(), "{count} for {expected}");

@@ -36,4 +36,5 @@ pub mod sampler;
 pub mod schedule;
 pub mod text;
 pub mod treap;
+mod urn;
 pub mod wide;

@@ -74,6 +74,15 @@ pub fn prefetch<T>(values: &[T], index: usize) {
     }
 }
 
+/// Loads `values[index]`, if there is one, into the cache. Unlike a prefetch, a load is not dropped
+/// when many are under way, so this is for tight bursts, whose misses overlap.
+#[inline(always)]
+pub fn touch<T: Copy>(values: &[T], index: usize) {
+    if let Some(&value) = values.get(index) {
+        std::hint::black_box(value);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -103,7 +103,9 @@ fn receive_eagerly<B>(receiver: &mpsc::Receiver<B>) -> Option<B> {
     let started = Instant::now();
     loop {
         match receiver.try_recv() {
-            Err(mpsc::TryRecvError::Empty) if started.elapsed().as_millis() < 1 => thread::yield_now(),
+            Err(mpsc::TryRecvError::Empty) if started.elapsed().as_millis() < 1 => {
+                thread::yield_now()
+            }
             Err(_) => return receiver.recv().ok(),
             Ok(buffer) => return Some(buffer),
         }

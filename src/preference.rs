@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::error::{Result, invalid};
-use crate::memory::{exhausted, make_room, prefetch};
+use crate::memory::{exhausted, make_room, touch};
 
 /// A parameter that is the same for all nodes, or has one value per node.
 pub enum Values {
@@ -45,7 +45,7 @@ const REMEMBERED_POWERS: usize = 1 << 12;
 pub struct Preference {
     form: Form,
     pub fitness: Values,
-    scale: Values,
+    pub scale: Values,
     /// NaN stands for a value that is not known yet.
     by_degree: Vec<f64>,
     by_pair: FxHashMap<(usize, usize), f64>,
@@ -70,33 +70,36 @@ impl Preference {
             if terms.iter().all(|&(power, coefficient)| power >= 0.0 && scale * coefficient >= 0.0))
     }
 
-    /// The slope and the intercept, if the mass is `slope * degree + intercept + fitness`.
+    /// The coefficients of degree and of 1, if the form is a polynomial with no others.
     pub fn affine(&self) -> Option<(f64, f64)> {
-        let (Form::Polynomial(terms), &Values::Constant(scale)) = (&self.form, &self.scale) else {
-            return None;
-        };
+        let Form::Polynomial(terms) = &self.form else { return None };
         let of = |power| terms.iter().find(|term| term.0 == power).map_or(0.0, |term| term.1);
-        let affine = terms.iter().all(|&(power, _)| power == 0.0 || power == 1.0);
-        affine.then(|| (scale * of(1.0), scale * of(0.0)))
+        terms.iter().all(|&(power, _)| power == 0.0 || power == 1.0).then(|| (of(1.0), of(0.0)))
     }
 
     #[inline]
-    pub fn prefetch(&self, node: usize) {
+    pub fn warm(&self, nodes: &[usize]) {
         for values in [&self.fitness, &self.scale] {
             if let Values::PerNode(values) = values {
-                prefetch(values, node);
+                nodes.iter().for_each(|&node| touch(values, node));
             }
         }
     }
 
     /// The mass of a node, or an error if it is negative or not finite. Only a joint preference
     /// reads `out_degree`; its `degree` is the in-degree.
-    #[inline]
+    #[inline(always)]
     pub fn mass(&mut self, node: usize, degree: f64, out_degree: f64) -> Result<f64> {
         let mass = self.unchecked(node, degree, out_degree)?;
         if (0.0..f64::INFINITY).contains(&mass) {
-            return Ok(mass);
+            Ok(mass)
+        } else {
+            self.bad(mass, degree, out_degree)
         }
+    }
+
+    #[cold]
+    fn bad(&self, mass: f64, degree: f64, out_degree: f64) -> Result<f64> {
         let place = self.describe(degree, out_degree);
         invalid(format!("a mass must be finite and not negative, got {} at {place}", show(mass)))
     }

@@ -37,12 +37,20 @@ pub struct Treap<M> {
     sort: Sort,
     priority: Priority,
     lots: Key,
+    random: Stream,
 }
 
 impl<M: Mass> Treap<M> {
-    pub fn new(capacity: usize, sort: Sort, priority: Priority) -> Result<Self> {
+    pub fn new(capacity: usize, sort: Sort, priority: Priority, random: Stream) -> Result<Self> {
         // The shape has no bearing on the law of a draw, so the priorities need no seed.
-        Ok(Self { items: reserved(capacity)?, root: NONE, sort, priority, lots: Key::new(0) })
+        Ok(Self {
+            items: reserved(capacity)?,
+            root: NONE,
+            sort,
+            priority,
+            lots: Key::new(0),
+            random,
+        })
     }
 
     fn sort_key(&self, node: usize) -> (M, usize) {
@@ -139,16 +147,17 @@ impl<M: Mass> Index<M> for Treap<M> {
         Ok(old)
     }
 
-    fn sample(&mut self, random: &mut Stream, _: impl Fn(usize)) -> Option<(usize, M)> {
+    fn sample(&mut self, _: impl Fn(&[usize])) -> Result<Option<(usize, M)>> {
         if self.subtree(self.root) == M::ZERO {
-            return None;
+            return Ok(None);
         }
-        let (mut node, mut x) = (self.root, self.subtree(self.root) * M::from(random.unit()));
         loop {
-            let Item { mass, children, .. } = self.items[node];
-            match branch(x, mass, self.subtree(children[0]), self.subtree(children[1])) {
-                Branch::Here => return Some((node, mass)),
-                Branch::Child { right, point } => (node, x) = (children[usize::from(right)], point),
+            let mut at = (self.root, self.subtree(self.root) * M::from(self.random.unit()));
+            while let Some(&Item { mass, children, .. }) = self.items.get(at.0) {
+                match branch(at.1, mass, self.subtree(children[0])) {
+                    Branch::Here => return Ok(Some((at.0, mass))),
+                    Branch::Child { right, point } => at = (children[usize::from(right)], point),
+                }
             }
         }
     }
@@ -160,7 +169,9 @@ mod tests {
     use crate::index::checks;
 
     fn variants() -> impl Iterator<Item = Treap<f64>> {
-        let priorities = |sort| [Priority::Random, Priority::Mass].map(|p| Treap::new(0, sort, p));
+        let priorities = |sort| {
+            [Priority::Random, Priority::Mass].map(|p| Treap::new(0, sort, p, checks::random()))
+        };
         [Sort::Id, Sort::Mass].into_iter().flat_map(priorities).map(Result::unwrap)
     }
 

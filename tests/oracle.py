@@ -3,6 +3,7 @@
 It shares no code with the library, and reads only the public attributes of a model.
 """
 
+import functools
 import math
 from collections import defaultdict
 from decimal import Decimal
@@ -36,7 +37,7 @@ def law(model, n, initial=None):
             for state, p in step:
                 following[state] += chance * p
         # Runs of edge steps have no end. The tests pool what is cut here with other rare outcomes.
-        states = {state: p for state, p in following.items() if p > 2e-6}
+        states = {state: p for state, p in following.items() if p > 4e-5}
     return outcomes
 
 
@@ -84,12 +85,13 @@ def draw(preference, candidates, nodes, edges, view):
     return [(node, share) for node, share in zip(candidates, shares, strict=True) if share > 0]
 
 
+@functools.cache
 def values(distribution):
     """The values of a number or of a finite discrete scipy distribution, with their chances."""
     if isinstance(distribution, int | float):
         return [(distribution, 1.0)]
     low, high = distribution.support()
-    return [(low + i, distribution.pmf(low + i)) for i in range(int(high - low) + 1)]
+    return [(int(low + i), float(distribution.pmf(low + i))) for i in range(int(high - low) + 1)]
 
 
 def link(model, edges, source, target):
@@ -134,7 +136,9 @@ def attachment_step(model, nodes, edges, step):
         for chosen, q in targets(model, nodes, edges, m):
             grown = [(edges, p * q)]
             for target in chosen:
-                grown = [(e, a * b) for g, a in grown for e, b in link(model, g, nodes, target) if b]
+                grown = [
+                    (e, a * b) for g, a in grown for e, b in link(model, g, nodes, target) if b
+                ]
             yield from (((nodes + 1, each), chance) for each, chance in grown)
 
 

@@ -24,7 +24,7 @@ def _rows(edges, weights):
 
 
 def fit_to_law(seen, law):
-    """The p-value of a chi-square test. Rare outcomes are pooled in order, by edges of like start."""
+    """The p-value of a chi-square test. Rare outcomes are pooled with those that start alike."""
     runs, cut = sum(seen.values()), max(0.0, 1 - sum(law.values()))
     unlisted = sum(count for outcome, count in seen.items() if outcome not in law)
     cells = [[0.0, 0]]
@@ -44,12 +44,19 @@ def fit_to_law(seen, law):
 
 def same_means(first, second):
     """The least p-value of Welch's tests over the columns of two tables with a row per run."""
-    first, second = (np.reshape(np.asarray(each, float), (len(each), -1)) for each in (first, second))
+    first, second = (
+        np.reshape(np.asarray(each, float), (len(each), -1)) for each in (first, second)
+    )
     fixed = (first.std(axis=0) < 1e-12) & (second.std(axis=0) < 1e-12)
     if not np.allclose(first[0, fixed], second[0, fixed]):
         return 0.0
-    moments = [(t.mean(axis=0), t.std(axis=0, ddof=1), len(t)) for t in (first[:, ~fixed], second[:, ~fixed])]
-    return stats.ttest_ind_from_stats(*moments[0], *moments[1], equal_var=False).pvalue.min(initial=1)
+    moments = [
+        (t.mean(axis=0), t.std(axis=0, ddof=1), len(t))
+        for t in (first[:, ~fixed], second[:, ~fixed])
+    ]
+    return stats.ttest_ind_from_stats(*moments[0], *moments[1], equal_var=False).pvalue.min(
+        initial=1
+    )
 
 
 def degree_profile(degrees):

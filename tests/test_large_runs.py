@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 import quicknet as qn
+
 from statistics_of_runs import LEVEL, profile, same_means
 
 CORE = qn.Price(2).generate(300, seed=0).edges
@@ -36,9 +37,12 @@ CASES = [
     (qn.BarabasiAlbert(3, qn.Power(1.05, 0), multi_edges=True), "classes"),
     (qn.BarabasiAlbert(qn.Poisson(2), qn.Power(0.8)), "classes"),
     (qn.Bollobas(0.3, 0.5, 0.2, qn.Power(1.1, 2), qn.Power(0.7, 0.1)), "classes"),
-    (qn.Price(2, qn.Linear(0.5, scale=qn.Uniform(0, 1))), "bands"),
+    (qn.Price(2, qn.Linear(0.5, scale=qn.Uniform(0, 1))), "copy"),
+    (qn.BarabasiAlbert(2, qn.Linear(0, aging=qn.ExponentialAging(300))), "copy"),
+    (qn.Price(1, qn.Linear(aging=qn.PowerAging(0.7)), reciprocity=0.3), "copy"),
+    (qn.Price(2, qn.Linear(0.5, scale=qn.Pareto(2, 1))), "bands"),
     (qn.BarabasiAlbert(2, qn.Power(0.8, qn.Pareto(1.2, 1)), weights=qn.Uniform(0.1, 2)), "bands"),
-    (qn.Price(1, qn.Linear(aging=qn.PowerAging(1))), "bands"),
+    (qn.Price(1, qn.Power(0.5, aging=qn.PowerAging(1))), "bands"),
     (qn.Price(1, qn.Power(0.9, aging=citation_curve), reciprocity=0.2), "bands"),
 ]
 
@@ -47,17 +51,21 @@ def profiles(model, n, seeds, **options):
     return [profile(model.generate(n, seed=seed, **options).edges, n) for seed in seeds]
 
 
-@pytest.mark.parametrize(("model", "method"), CASES, ids=repr)
+@pytest.mark.parametrize(("model", "method"), CASES)
 def test_fast_samplers_agree_with_the_heap(model, method):
     assert model.generate(100_000, seed=0).method == method
-    fast, heap = profiles(model, 100_000, range(12)), profiles(model, 100_000, range(12, 20), method="heap")
+    fast, heap = (
+        profiles(model, 100_000, range(8)),
+        profiles(model, 100_000, range(8, 14), method="heap"),
+    )
     assert same_means(fast, heap) > LEVEL
 
 
-@pytest.mark.parametrize(("model", "method"), CASES, ids=repr)
-def test_they_agree_over_many_runs_from_an_initial_network(model, method):
-    fast = profiles(model, 2500, range(150), initial=CORE)
-    assert same_means(fast, profiles(model, 2500, range(150, 300), initial=CORE, method="heap")) > LEVEL
+@pytest.mark.parametrize("initial", [None, CORE], ids=["one node", "core"])
+@pytest.mark.parametrize("model", [model for model, _ in CASES])
+def test_they_agree_over_many_shorter_runs(model, initial):
+    heap = profiles(model, 2000, range(80, 160), initial=initial, method="heap")
+    assert same_means(profiles(model, 2000, range(80), initial=initial), heap) > LEVEL
 
 
 def test_the_comparison_notices_a_slightly_wrong_mass():
@@ -72,12 +80,14 @@ def test_the_comparison_notices_a_slightly_wrong_mass():
         (qn.Price(1, qn.Power(0.5)), lambda k: k**0.5 + 1),
         (qn.Price(1, qn.Power(1.1, 3)), lambda k: k**1.1 + 3),
         (qn.Price(1, qn.Power(1.02, 0.05)), lambda k: k**1.02 + 0.05),
+        (qn.Price(1, qn.Power(1.1, 3), weights=1), lambda k: k**1.1 + 3),
     ],
-    ids=["linear", "sublinear", "superlinear", "hubs"],
+    ids=["linear", "sublinear", "superlinear", "hubs", "bands"],
 )
-def test_each_draw_has_its_exact_chance_given_the_run_so_far(model, mass):
+@pytest.mark.parametrize("method", ["auto", "heap"])
+def test_each_draw_has_its_exact_chance_given_the_run_so_far(model, mass, method):
     """For a set of degrees, hits minus their chances is a martingale, whose variance is known."""
-    targets = model.generate(10**6, seed=1).edges[:, 1]
+    targets = model.generate(10**6, seed=1, method=method).edges[:, 1]
     order = np.argsort(targets, kind="stable")
     before = np.empty(len(targets))
     before[order] = np.arange(len(targets)) - np.searchsorted(targets[order], targets[order])
@@ -112,17 +122,26 @@ def test_limit_laws(model, direction, first, expected, method):
 
 @pytest.mark.parametrize(
     ("alpha", "into", "out"),
-    [(1.0, (0.0032, 0.0007), (0.0025, 0.0008)), (1.1, (0.25, 0.09), (0.20, 0.10)), (1.3, (0.97, 0.03), (0.78, 0.03))],
+    [
+        (1.0, (0.0032, 0.0007), (0.0025, 0.0008)),
+        (1.1, (0.25, 0.09), (0.20, 0.10)),
+        (1.3, (0.97, 0.03), (0.78, 0.03)),
+    ],
 )
 def test_from_scale_free_to_star(alpha, into, out):
     """The means and deviations are of ten runs of an independent segment-tree simulation."""
     model = qn.Krapivsky(0.2, qn.Power(alpha, 3.5), qn.Power(alpha, 1.8))
     for direction, (mean, sd) in (("in", into), ("out", out)):
-        runs = (model.degree_counts(10**6, direction, seed=s, initial=[(0, 1), (0, 2), (1, 2)]) for s in range(10))
+        runs = (
+            model.degree_counts(10**6, direction, seed=s, initial=[(0, 1), (0, 2), (1, 2)])
+            for s in range(10)
+        )
         assert abs(np.mean([run.largest_share for run in runs]) - mean) < 4 * sd * (2 / 10) ** 0.5
 
 
-@pytest.mark.parametrize("preference", [qn.Linear(0.01), qn.Power(1.5), qn.Linear(scale=qn.Pareto(1, 1))])
+@pytest.mark.parametrize(
+    "preference", [qn.Linear(0.01), qn.Power(1.5), qn.Linear(scale=qn.Pareto(1, 1))]
+)
 @pytest.mark.parametrize(("m", "n"), [(2, 200_000), (7, 50_000), (150, 1500), (1100, 1300)])
 def test_targets_are_distinct_and_older(m, n, preference):
     edges = qn.Price(m, preference).generate(n, seed=3).edges

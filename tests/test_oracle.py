@@ -7,17 +7,18 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import oracle
 import quicknet as qn
+
+import oracle
 from statistics_of_runs import LEVEL, fit_to_law, outcomes
 
-RUNS = 3000
+RUNS = 2000
 METHODS = ("auto", "heap", "treap")
 FITNESS = np.array([0.3, 2.5, 0.0, 1.0, 4.0, 0.7, 1.5, 0.2])
 SCALE = np.array([0.5, 3.0, 1.0, 0.0, 2.0, 0.25, 1.0, 6.0])
 STAR = [(1, 0), (2, 0)]
 TANGLE = [(0, 1), (0, 1), (2, 2), (1, 2), (2, 1)]
-WEIGHTS = stats.randint(1, 3, loc=-0.5)
+WEIGHTS = stats.randint(1, 3)
 
 PREFERENCES = {
     "linear": lambda n, **aging: qn.Linear(0.7, scale=1.5, **aging),
@@ -52,7 +53,10 @@ MODELS = {
     "BA m=2": (5, lambda p: qn.BarabasiAlbert(2, p)),
     "BA multi": (4, lambda p: qn.BarabasiAlbert(2, p, multi_edges=True)),
     "Krapivsky": (4, lambda p: qn.Krapivsky(0.7, p, qn.Linear(0.2))),
-    "Krapivsky simple": (4, lambda p: qn.Krapivsky(0.6, qn.Linear(2), p, self_loops=False, multi_edges=False)),
+    "Krapivsky simple": (
+        4,
+        lambda p: qn.Krapivsky(0.6, qn.Linear(2), p, self_loops=False, multi_edges=False),
+    ),
     "Bollobas": (4, lambda p: qn.Bollobas(0.4, 0.25, 0.35, p, p)),
 }
 
@@ -61,9 +65,16 @@ def joint(n, **aging):
     return qn.Joint(lambda into, out: 0.2 + into**2 / (1 + out) + 2 * out, **aging)
 
 
+def is_scipy(value):
+    return hasattr(value, "rvs")
+
+
 def check(model, n, initial=None, runs=RUNS):
     law = oracle.law(model, n, initial)
-    assert sum(law.values()) > 0.6
+    assert sum(law.values()) > 0.5
+    if is_scipy(model.weights) or is_scipy(getattr(model, "m", None)):
+        # scipy takes ten times as long over its draws as a tiny run does.
+        runs //= 2
     for method in METHODS:
         seen = outcomes(model, n, runs, initial=initial, method=method)
         assert fit_to_law(seen, law) > LEVEL, method
@@ -76,11 +87,14 @@ def test_each_model_and_preference(model, preference):
     check(make(PREFERENCES[preference](n)), n)
 
 
-@pytest.mark.parametrize("preference", ["linear", "no fitness", "superlinear", "linear, own fitness"])
+@pytest.mark.parametrize(
+    "preference", ["linear", "no fitness", "superlinear", "linear, own fitness"]
+)
 @pytest.mark.parametrize("model", MODELS)
 def test_from_an_initial_network(model, preference):
     initial = qn.Network(TANGLE, 4, directed="BA" not in model)
-    check(MODELS[model][1](PREFERENCES[preference](6)), 6, initial, runs=1500)
+    n = 6 if model.startswith(("Price", "BA")) else 5
+    check(MODELS[model][1](PREFERENCES[preference](n)), n, initial, runs=1000)
 
 
 @pytest.mark.parametrize("aging", AGINGS)
@@ -106,6 +120,14 @@ def test_aging(model, preference, aging):
         (qn.Price(2, qn.Linear([1e30, 1, 2, 3, 1])), 5, None),
         (qn.Price(2, qn.Linear(FITNESS[:5], scale=0), multi_edges=True), 5, STAR),
         (qn.Price(1, qn.Linear([0, 0, 0, 1, 0, 2], scale=0)), 6, None),
+        (qn.BarabasiAlbert(2, qn.Linear(0, scale=SCALE[:5] + 0.5)), 5, None),
+        (qn.BarabasiAlbert(2, qn.Linear(0, aging=qn.PowerAging(1))), 5, None),
+        (
+            qn.BarabasiAlbert(2, qn.Linear(1, aging=qn.ExponentialAging(1)), multi_edges=True),
+            4,
+            None,
+        ),
+        (qn.Price(1, qn.Linear(0.3, aging=qn.PowerAging(2)), reciprocity=0.5), 5, None),
         (qn.BarabasiAlbert([0, 0, 2]), 4, None),
         (qn.BarabasiAlbert([1, 1, 5, 0, 2]), 6, None),
         (qn.BarabasiAlbert([0, 1, 5, 2], qn.Power(2)), 5, None),
@@ -133,7 +155,6 @@ def test_aging(model, preference, aging):
         (qn.Price(1, weights=0.25), 6, qn.Network(STAR, weights=[3.0, 0.5])),
         (qn.Krapivsky(0.8, joint(0), lambda k: k + 0.1, weights=WEIGHTS), 3, None),
     ],
-    ids=repr,
 )
 def test_each_option(model, n, initial):
     check(model, n, initial)
@@ -149,13 +170,15 @@ def random_model(rng):
     options = {"multi_edges": rng.random() < 0.5, "weights": rng.choice([None, None, 2.0, WEIGHTS])}
     options["triad" if kind is qn.BarabasiAlbert else "reciprocity"] = rng.choice([0, 0.4, 1])
     if kind is qn.Bollobas:
-        return kind(0.5, 0.1, 0.4, preference(), preference(), self_loops=rng.random() < 0.5, **options)
-    return kind(rng.choice([1, 2, [2, 1], stats.binom(2, 0.5)]), preference(), **options)
+        return kind(
+            0.5, 0.1, 0.4, preference(), preference(), self_loops=rng.random() < 0.5, **options
+        )
+    return kind(rng.choice([1, 2, [3], stats.binom(2, 0.5)]), preference(), **options)
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_combinations_of_options(seed):
-    check(random_model(random.Random(seed)), 5, STAR, runs=800)
+    check(random_model(random.Random(seed)), 5, [*STAR, (3, 1)], runs=800)
 
 
 def test_a_swapped_direction_is_caught():

@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import quicknet as qn
+
 from statistics_of_runs import LEVEL, degree_profile, same_means
 
 RUNS = 100
@@ -18,7 +19,9 @@ def agree(model, n, theirs, statistic=lambda net: degree_profile(net.degree), in
     """`theirs` gives a list of edges for a seed."""
     directed = not isinstance(model, qn.BarabasiAlbert)
     ours = [statistic(model.generate(n, seed=seed, initial=initial)) for seed in range(RUNS)]
-    others = [statistic(qn.Network(list(theirs(seed)), n, directed=directed)) for seed in range(RUNS)]
+    others = [
+        statistic(qn.Network(list(theirs(seed)), n, directed=directed)) for seed in range(RUNS)
+    ]
     return same_means(ours, others) > LEVEL
 
 
@@ -36,7 +39,12 @@ def igraph_barabasi(*args, **options):
 def test_igraph(kind, power, multi_edges):
     implementation = "psumtree_multiple" if multi_edges else "psumtree"
     theirs = igraph_barabasi(
-        2000, 3, directed=kind is qn.Price, power=power, zero_appeal=0.5, implementation=implementation
+        2000,
+        3,
+        directed=kind is qn.Price,
+        power=power,
+        zero_appeal=0.5,
+        implementation=implementation,
     )
     assert agree(kind(3, qn.Power(power, 0.5), multi_edges=multi_edges), 2000, theirs)
 
@@ -53,7 +61,9 @@ def test_scale_free_graph():
         return [*degree_profile(net.in_degree), *degree_profile(net.out_degree), net.n_edges]
 
     cycle = [(0, 1), (1, 2), (2, 0)]
-    assert agree(qn.Bollobas(), 1500, lambda s: nx.scale_free_graph(1500, seed=s).edges(), both, cycle)
+    assert agree(
+        qn.Bollobas(), 1500, lambda s: nx.scale_free_graph(1500, seed=s).edges(), both, cycle
+    )
 
 
 def test_gn_graph():
@@ -78,7 +88,7 @@ def test_dual_barabasi_albert_graph():
 
 @pytest.mark.parametrize("triad", [0.3, 0.9])
 def test_powerlaw_cluster_graph(triad):
-    """With m = 2 the rules differ only in networkx's start, and in its order of preferential draws."""
+    """With m = 2 the rules differ only in the start, and in the order of preferential draws."""
 
     def clustering(net):
         return net.to_igraph().transitivity_avglocal_undirected(mode="zero")

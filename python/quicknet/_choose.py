@@ -1,8 +1,10 @@
 """The one place that chooses a sampler."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from ._aging import ExponentialAging, PowerAging, is_active
 from ._preferences import Formula, affine, sees_degree_alone
 from ._rule import Rule, Side
 
@@ -10,6 +12,17 @@ METHODS = ("auto", "heap", "treap")
 
 #: Copying sums masses without checking them, which is safe between these.
 _SMALL, _LARGE = 1e-100, 1e100
+#: Copying with a rejection step is chosen where at least one in this many trials must succeed.
+_MOST_TRIALS = 32
+
+
+class Spread(NamedTuple):
+    """What the choice needs to know of a parameter's values."""
+
+    low: float
+    high: float
+    #: The least mean over the first nodes, at a few sizes of the network.
+    running_mean: float
 
 
 class Choice(NamedTuple):
@@ -24,42 +37,75 @@ class Choice(NamedTuple):
 
 
 def choose(
-    rule: Rule,
-    method: str,
-    n: int,
-    has_initial: bool,
-    ranges: Mapping[str, tuple[float, float]],
+    rule: Rule, method: str, n: int, has_initial: bool, spreads: Mapping[str, Spread]
 ) -> Choice:
-    """`ranges` holds the least and greatest of each per-node parameter, once they are drawn."""
+    """`spreads` describes the per-node parameters. Until drawn, they are taken as mild."""
     if method != "auto":
         return Choice((method,) * len(rule.sides), batched=False)
     if rule.stepwise_option is None:
-        # An undirected node is born with m edges, which a negative fitness may cancel.
-        born = rule.m if isinstance(rule.m, int) and not (rule.directed or has_initial) else 0
-        if all(_can_copy(rule, side, n, ranges, min(born, 2**62)) for side in rule.sides):
+        if all(_can_copy(rule, side, n, has_initial, spreads, True) for side in rule.sides):
             return Choice(("copy",) * len(rule.sides), batched=True)
         if all(sees_degree_alone(side.preference) for side in rule.sides):
             return Choice(("classes",) * len(rule.sides), batched=True)
-    copies = (rule.weights is None and _can_copy(rule, side, n, ranges, 0) for side in rule.sides)
+    copies = (_can_copy(rule, side, n, has_initial, spreads, False) for side in rule.sides)
     return Choice(tuple("copy" if can else "bands" for can in copies), batched=False)
 
 
 def _can_copy(
-    rule: Rule, side: Side, n: int, ranges: Mapping[str, tuple[float, float]], least_degree: int
+    rule: Rule, side: Side, n: int, has_initial: bool, spreads: Mapping[str, Spread], batched: bool
 ) -> bool:
     preference = side.preference
-    if not isinstance(preference, Formula) or (line := affine(preference)) is None:
+    line = affine(preference)
+    if not isinstance(preference, Formula) or line is None or rule.weights is not None:
         return False
-    slope, intercept = line
-    if not (slope == 0 or _SMALL < slope < _LARGE) or not abs(intercept) < _LARGE:
+
+    def spread(name: str) -> Spread:
+        if isinstance(value := getattr(preference, name), float):
+            return Spread(value, value, value)
+        return spreads.get(side.prefix + name, Spread(1.0, 1.0, 1.0))
+
+    fitness, scale = spread("fitness"), spread("scale")
+    slope, intercept = scale.high * line[0], scale.high * line[1]
+    shares_fitness, shares_scale = (
+        isinstance(each, float) for each in (preference.fitness, preference.scale)
+    )
+    # Once draws begin, each undirected node has the m edges that it was born with.
+    is_regular = isinstance(rule.m, int) and not has_initial
+    born = min(rule.edges_per_node, 2.0**62) if is_regular and not rule.directed else 0
+    # Only batches count those as part of the base, where they make room for a negative fitness.
+    base = slope * born * batched + intercept + fitness.low
+    if not _is_moderate(slope) or not abs(intercept) + fitness.high < _LARGE:
         return False
-    if isinstance(preference.fitness, float):
-        base = slope * least_degree + intercept + preference.fitness
-        return base == 0 or _SMALL < base < _LARGE
-    low, high = ranges.get(side.prefix + "fitness", (0.0, 0.0))
+    if shares_fitness and not _is_moderate(base):
+        return False
     # Distinct targets are redrawn on a repeat, which a node of huge fitness would make the rule.
-    limit = slope * max(n / 16, 16) if rule.distinct else _LARGE
-    return intercept + low >= 0 and intercept + high <= limit
+    limit = slope * max(min(n, 2**62) / 16, 16) if rule.distinct else _LARGE
+    if not shares_fitness and not 0 <= intercept + fitness.low <= intercept + fitness.high <= limit:
+        return False
+    if shares_scale and not is_active(preference.aging):
+        return True
+    ends = rule.edges_per_node * (1 if rule.directed and not rule.reciprocity else 2)
+    sure = base + scale.running_mean * line[0] * born
+    if batched or not 0 < slope * ends <= _MOST_TRIALS * sure:
+        return False
+    if not is_active(preference.aging):
+        return scale.low >= 0 and line[1] == 0
+    avoided = rule.edges_per_node if rule.distinct else 1
+    return is_regular and shares_fitness and shares_scale and _falls_gently(preference, avoided)
+
+
+def _is_moderate(value: float) -> bool:
+    return value == 0 or _SMALL < value < _LARGE
+
+
+def _falls_gently(preference: Formula, age: float) -> bool:
+    """Whether aging never rises, and leaves a fair share of the mass at this age and the next."""
+    match preference.aging:
+        case PowerAging(beta=beta):
+            return 0 < beta * math.log(age + 1) <= math.log(_MOST_TRIALS)
+        case ExponentialAging(tau=tau):
+            return age / tau <= math.log(_MOST_TRIALS)
+    return False
 
 
 def why_no_shards(rule: Rule) -> str | None:

@@ -47,7 +47,8 @@ def _encode(name: str, value: Any, with_scipy: bool) -> Any:
         return value
     if with_scipy and is_scipy(value):
         family, given = scipy_parts(value)
-        if type(getattr(sys.modules["scipy.stats"], family.name or "", None)) is type(family):
+        public = getattr(sys.modules["scipy.stats"], family.name or "", object())
+        if type(public) is type(family):
             numbers = {key: np.asarray(item).tolist() for key, item in given.items()}
             return {"type": _SCIPY + family.name, **numbers}
     kind = "a scipy distribution" if is_scipy(value) else "a Python function"
@@ -92,7 +93,9 @@ def _build(kind: type, fields: dict[Any, Any], depth: int, with_scipy: bool) -> 
             f"unknown key {', '.join(map(check.show, unknown[:10]))} in {kind.__name__}, "
             f"which takes {', '.join(known)}"
         )
-    if missing := [k for k, each in known.items() if each.default is each.empty and k not in fields]:
+    if missing := [
+        k for k, each in known.items() if each.default is each.empty and k not in fields
+    ]:
         raise ValueError(f"{kind.__name__} needs the key {', '.join(map(repr, missing))}")
     return kind(**{key: _decode(key, item, depth, with_scipy) for key, item in fields.items()})
 

@@ -7,7 +7,16 @@ from numpy.typing import NDArray
 from ._files.layout import Layout
 from ._plan import Plan
 
-__all__ = ["VERSION", "Run", "count_degrees", "draw", "format_rows", "parse_rows", "split_fields"]
+__all__ = [
+    "VERSION",
+    "Run",
+    "count_degrees",
+    "draw",
+    "format_rows",
+    "grow_small",
+    "parse_rows",
+    "split_fields",
+]
 
 VERSION: str
 
@@ -40,6 +49,7 @@ def format_rows(
     offset: int,
     threads: int | None,
 ) -> list[bytes]: ...
+def grow_small(plan: Plan, n: int, seed: int) -> NDArray[np.int32]: ...
 def parse_rows(
     data: bytes, layout: Layout
 ) -> tuple[NDArray[Any], NDArray[np.float64], list[tuple[bytes, int]] | None]: ...

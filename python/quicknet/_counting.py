@@ -27,7 +27,11 @@ def count(job: Job, direction: Direction, progress: Progress) -> DegreeCounts:
         side = next((side for side in rule.sides if side.view == direction), None)
         if side is not None and sees_degree_alone(side.preference):
             return _by_chain(job, side, direction, progress)
-        if isinstance(rule.m, int) and job.initial is None and rule.m < min(job.n, _LARGEST_OPENING):
+        if (
+            isinstance(rule.m, int)
+            and job.initial is None
+            and rule.m < min(job.n, _LARGEST_OPENING)
+        ):
             if direction == "out":
                 return _out_degrees_of_price(job, rule.m, progress)
             if sees_degree_alone(rule.sides[0].preference):

@@ -86,9 +86,13 @@ def ensemble(
     if not callable(statistic):
         raise TypeError(f"statistic must be a function of a Network, got {check.show(statistic)}")
     if executor is not None and not hasattr(executor, "submit"):
-        raise TypeError(f"executor must be an Executor or a Dask Client, got {check.show(executor)}")
+        raise TypeError(
+            f"executor must be an Executor or a Dask Client, got {check.show(executor)}"
+        )
     options = {"initial": initial, "method": method}
-    peak = max(model.estimate(n, initial=initial, method=method).peak_bytes for model in labelled.values())
+    peak = max(
+        model.estimate(n, initial=initial, method=method).peak_bytes for model in labelled.values()
+    )
     total, root = len(labelled) * repeats, _seeds.resolve(seed)
     _memory.ensure(2000 * total, f"the records of {total:.1e} runs", "use fewer repeats")
     rows = [
@@ -125,7 +129,7 @@ def _labelled(models: Any) -> dict[Hashable, Model]:
 
 
 def _own_threads(stack: ExitStack, peak: int) -> tuple[Any, Callable[[int, int], None]]:
-    """As many threads as cores and memory allow, and a `progress` that ends their runs with them."""
+    """As many threads as cores and memory allow, and a `progress` that ends their runs."""
     from concurrent.futures import CancelledError, ThreadPoolExecutor
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
@@ -151,9 +155,13 @@ class _Run:
     options: dict[str, Any]
 
     def __call__(self) -> dict[str, float]:
-        result = self.statistic(self.model.generate(self.n, seed=self.seed, threads=1, **self.options))
+        result = self.statistic(
+            self.model.generate(self.n, seed=self.seed, threads=1, **self.options)
+        )
         named = dict(result) if isinstance(result, Mapping) else {"value": result}
-        if not named or not all(isinstance(each, numbers.Real | np.bool_) for each in named.values()):
+        if not named or not all(
+            isinstance(each, numbers.Real | np.bool_) for each in named.values()
+        ):
             raise TypeError(
                 f"statistic must return a number or a dict of numbers, got {check.show(result)}"
             )
@@ -172,7 +180,9 @@ def _tabulate(
     names = list(results[0])
     for result in results:
         if result.keys() != results[0].keys():
-            raise ValueError(f"statistic must return the same names, got {names} and {list(result)}")
+            raise ValueError(
+                f"statistic must return the same names, got {names} and {list(result)}"
+            )
     runs = dict(zip(_RUN_COLUMNS, map(list, zip(*rows, strict=True)), strict=True))
     runs |= {name: [result[name] for result in results] for name in names}
     table = []
@@ -184,4 +194,6 @@ def _tabulate(
             margin = float(quantile * error)
             table.append((rows[start][0], name, mean, error, mean - margin, mean + margin))
     columns = ("model", "statistic", "mean", "standard_error", "low", "high")
-    return Ensemble(runs, dict(zip(columns, map(list, zip(*table, strict=True)), strict=True)), seed)
+    return Ensemble(
+        runs, dict(zip(columns, map(list, zip(*table, strict=True)), strict=True)), seed
+    )

@@ -16,7 +16,7 @@ class _Parts(NamedTuple):
     nodes: list[Any]
     labels: list[Any]
     #: Source, target, and weight or None.
-    edges: list[tuple[Any, Any, Any]]
+    edges: list[tuple[Any, ...]]
 
 
 def _networkx(graph: Any) -> _Parts:
@@ -38,7 +38,11 @@ def _rustworkx(graph: Any) -> _Parts:
     nodes = list(graph.node_indices())
     labels = [node if graph[node] is None else graph[node] for node in nodes]
     edges = [
-        (u, v, data.get("weight") if isinstance(data, Mapping) else data if is_number(data) else None)
+        (
+            u,
+            v,
+            data.get("weight") if isinstance(data, Mapping) else data if is_number(data) else None,
+        )
         for u, v, data in graph.weighted_edge_list()
     ]
     return _Parts(isinstance(graph, sys.modules["rustworkx"].PyDiGraph), nodes, labels, edges)
@@ -71,5 +75,7 @@ def _network(parts: _Parts, weighted: bool) -> Network:
     edges = np.array([(ids[u], ids[v]) for u, v, _ in parts.edges], np.int64).reshape(-1, 2)
     if not parts.directed:
         edges = np.sort(edges, axis=1)[:, ::-1]
-    weights = [1.0 if weight is None else weight for *_, weight in parts.edges] if weighted else None
+    weights = (
+        [1.0 if weight is None else weight for *_, weight in parts.edges] if weighted else None
+    )
     return Network(edges, len(ids), directed=parts.directed, weights=weights, labels=parts.labels)

@@ -1,6 +1,9 @@
 """One run of a model: its checked arguments, its drawn parameters and its engine."""
 
+import itertools
+import math
 import os
+import traceback
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,14 +11,15 @@ from numpy.typing import DTypeLike
 
 from . import _checks as check
 from . import _core, _memory, _seeds
-from ._choose import METHODS, Choice, choose
+from ._choose import METHODS, Choice, Spread, choose
 from ._distributions import draw
 from ._estimate import Estimate, expected_edges, peak_bytes
 from ._initial import as_initial
 from ._network import Network
 from ._plan import Plan, SidePlan, plan_options, plan_sides
-from ._preferences import Formula, sees_degree_alone, varying
+from ._preferences import varying
 from ._progress import Reporter
+from ._rule import Rule
 from ._types import Count, Floats, Ints, Progress, Seed
 
 if TYPE_CHECKING:
@@ -58,7 +62,7 @@ class Job:
         if isinstance(self.rule.m, np.ndarray):
             _check_length("m", self.rule.m, max(n - self.first_node, 0), "new node")
         self.seed = _seeds.resolve(seed)
-        self.brief = n < _BRIEF and (n + 16) * self.rule.edges_per_node + self.initial_edges < _BRIEF
+        self.brief = n <= most_brief_nodes(self.rule) and self.initial_edges < _BRIEF
 
     def estimate(self, rows: int | None, choice: Choice | None = None) -> Estimate:
         """`rows` is how many edges a stream holds at once, or None if all are kept."""
@@ -117,30 +121,17 @@ class Job:
         return np.asarray(m, np.int64)
 
     def _sides(self, rows: int | None) -> list[SidePlan]:
-        rule, case = self.rule, (self.method, self.initial is not None)
-        self.values = {}
-        if case in rule.planned:
-            self.choice, sides = rule.planned[case]
-            return sides  # type: ignore[no-any-return]
-        ranges = {}
+        rule, self.values = self.rule, {}
         for side in rule.sides:
             for name, given in varying(side.preference).items():
-                name = side.prefix + name
-                values = self.values[name] = self._per_node(name, given)
-                if self.n:
-                    ranges[name] = values.min(), values.max()
-                    if not np.isfinite(ranges[name]).all():
-                        check.every(f"{name} must be finite", values, np.isfinite(values))
-        self.choice = choose(rule, self.method, self.n, case[1], ranges)
-        if ranges and self.choice.name == "bands":
+                self.values[side.prefix + name] = self._per_node(side.prefix + name, given)
+        spreads = {name: _spread(name, values) for name, values in self.values.items() if self.n}
+        self.choice = choose(rule, self.method, self.n, self.initial is not None, spreads)
+        if spreads and self.choice.name == "bands":
             # The drawn values may have ruled out the sampler of the first estimate.
             taken = sum(values.nbytes for values in self.values.values())
             self._ensure_fits(self.estimate(rows, self.choice), rows, taken)
-        sides = plan_sides(rule, self.choice, self.values, self.n)
-        preferences = [side.preference for side in rule.sides]
-        if all(isinstance(each, Formula) and sees_degree_alone(each) for each in preferences):
-            rule.planned[case] = self.choice, sides
-        return sides
+        return plan_sides(rule, self.choice, self.values, self.n)
 
     def _per_node(self, name: str, given: Any) -> Floats:
         if isinstance(given, np.ndarray):
@@ -177,33 +168,45 @@ class Job:
         return net
 
     def generate(self, progress: Progress) -> Network:
-        report = Reporter(progress, self.n)
-        run = edges = weights = None
         try:
-            plan, (initial, initial_weights) = self.plan(None), self.opening()
-            run = _core.Run(plan, initial, initial_weights)
-            at = len(initial)
-            edges, weights = self.allocate(at + run.most_edges)
-            if at:
-                edges[:at] = initial
-                if weights is not None:
-                    weights[:at] = initial_weights
-            with report:
-                nodes: int | None = min(self.first_node, self.n)
-                while nodes is not None:
-                    report(nodes)
-                    at, nodes = run.fill(edges, weights, at)
-                report(self.n)
-        except BaseException:
-            # A traceback would keep this frame, and the memory, for as long as it is held.
-            plan = run = edges = weights = None  # type: ignore[assignment]
+            with Reporter(progress, self.n) as report:
+                return self._grow(report)
+        except BaseException as error:
+            # A traceback would keep the arrays and the engine for as long as it is held.
             self.values = {}
+            _clear_own_frames(error)
             raise
+
+    def _grow(self, report: Reporter) -> Network:
+        initial, initial_weights = self.opening()
+        run, at = _core.Run(self.plan(None), initial, initial_weights), len(initial)
+        edges, weights = self.allocate(at + run.most_edges)
+        if at:
+            edges[:at] = initial
+            if weights is not None:
+                weights[:at] = initial_weights
+        nodes: int | None = self.first_node if self.n else 0
+        while nodes is not None:
+            report(nodes)
+            at, nodes = run.fill(edges, weights, at)
+        report(self.n)
         if at < len(edges):
             edges.resize((at, 2), refcheck=False)
             if weights is not None:
                 weights.resize(at, refcheck=False)
         return self.network(edges, weights)
+
+
+def _clear_own_frames(error: BaseException) -> None:
+    """The frames of the user's functions stay whole, for a debugger."""
+    for frame, _ in itertools.islice(traceback.walk_tb(error.__traceback__), 1, None):
+        if frame.f_globals.get("__package__") == __package__:
+            frame.clear()
+
+
+def most_brief_nodes(rule: Rule) -> float:
+    # The margin covers the luck of a run with few node steps.
+    return _BRIEF / max(rule.edges_per_node, 1) - 16
 
 
 def check_countable(n: int, edges: float) -> None:
@@ -212,6 +215,16 @@ def check_countable(n: int, edges: float) -> None:
             f"a network can have at most 2**50 nodes and edges, got n = {check.show(n)} "
             f"and about {edges:.1e} edges"
         )
+
+
+def _spread(name: str, values: Floats) -> Spread:
+    low, high = float(values.min()), float(values.max())
+    if not math.isfinite(low) or not math.isfinite(high):
+        check.every(f"{name} must be finite", values, np.isfinite(values))
+    if not name.endswith("scale") or high > 1e200:
+        return Spread(low, high, low)
+    sizes = (1 << power for power in range(6, max(len(values).bit_length(), 7), 2))
+    return Spread(low, high, min(float(values[:size].mean()) for size in sizes))
 
 
 def _check_length(name: str, values: Any, expected: int, each: str) -> None:

@@ -1,11 +1,12 @@
 """What every model can do."""
 
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import DTypeLike
 
 from . import _checks as check
-from . import _counting, _files, _seeds, _stream
+from . import _counting, _files, _seeds, _small, _stream
 from ._degrees import DegreeCounts
 from ._distributions import Distribution
 from ._estimate import Estimate
@@ -23,6 +24,10 @@ class Model(Value):
     multi_edges: bool
     weights: float | Distribution | None
     _rule: Rule
+
+    @cached_property
+    def _shortcut(self) -> _small.Shortcut | None:
+        return _small.shortcut(self)
 
     def generate(
         self,
@@ -61,6 +66,11 @@ class Model(Value):
         MemoryError
             If the run cannot fit, before it allocates.
         """
+        is_plain = initial is None and threads is None and dtype is None and progress is None
+        if is_plain and method == "auto" and type(n) is int:
+            seed, small = _seeds.resolve(seed), self._shortcut
+            if small and 0 < n <= small.most_nodes and seed < 2**128:
+                return small.generate(self, n, seed)
         return Job(self, n, seed, initial, method, threads, dtype).generate(progress)
 
     def stream(
@@ -127,7 +137,7 @@ class Model(Value):
     ) -> DegreeCounts:
         """The degree distribution of a network of `n` nodes, with the same law as `generate`'s.
 
-        No edge is kept. Where one function of degree alone decides these degrees, no node is either.
+        No edge is kept. Nor is any node, if one function of degree alone decides the counts.
         """
         return _counting.count(Job(self, n, seed, initial), direction, progress)
 

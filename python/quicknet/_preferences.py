@@ -178,13 +178,11 @@ def sees_degree_alone(preference: Preference) -> bool:
 
 
 def affine(preference: Preference) -> tuple[float, float] | None:
-    """Slope and intercept, if the mass is ``slope * k + intercept + fitness``."""
-    if not isinstance(preference, Formula) or _aging.is_active(preference.aging):
+    """The coefficients of k and of 1, if this is a formula without other powers."""
+    if not isinstance(preference, Formula) or not dict(preference._terms).keys() <= {0.0, 1.0}:
         return None
-    terms, scale = dict(preference._terms), preference.scale
-    if not isinstance(scale, float) or not terms.keys() <= {0.0, 1.0}:
-        return None
-    return scale * terms.get(1.0, 0.0), scale * terms.get(0.0, 0.0)
+    terms = dict(preference._terms)
+    return terms.get(1.0, 0.0), terms.get(0.0, 0.0)
 
 
 def _function(function: object) -> object:

@@ -1,9 +1,9 @@
 """A model in the one form that the rest of the package reads."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,8 +35,6 @@ class Rule:
     self_loops: bool = True
     reciprocity: float = 0.0
     triad: float = 0.0
-    #: The sides of earlier plans that any run may use again.
-    planned: dict[tuple[str, bool], Any] = field(default_factory=dict)
 
     @cached_property
     def directed(self) -> bool:

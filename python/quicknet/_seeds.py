@@ -11,7 +11,7 @@ from ._types import Seed
 
 def resolve(seed: Seed) -> int:
     """An int that stands for `seed`. One that is made here fits a signed 64-bit column."""
-    if isinstance(seed, int | np.integer) and not isinstance(seed, bool):
+    if type(seed) is int or (isinstance(seed, int | np.integer) and not isinstance(seed, bool)):
         if seed < 0:
             raise ValueError(f"seed must not be negative, got {show(seed)}")
         return int(seed)

@@ -56,7 +56,7 @@ def networkit(net: "Network") -> Any:
 
 def scipy(net: "Network") -> Any:
     sparse = require("scipy.sparse", "to_scipy()")
-    values = np.ones(net.n_edges, np.int64) if net.weights is None else net.weights
+    values: Any = np.ones(net.n_edges, np.int64) if net.weights is None else net.weights
     edges = net.edges
     if not net.directed:
         # A loop stands once on the diagonal, as in networkx.

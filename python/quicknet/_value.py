@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from types import MappingProxyType
 from typing import Any
 
@@ -40,9 +40,11 @@ class Value:
         return f"{type(self).__name__}({', '.join(shown)})"
 
 
-@functools.cache
+_signature: Callable[[type], inspect.Signature] = functools.cache(inspect.signature)
+
+
 def parameters(cls: type) -> Mapping[str, inspect.Parameter]:
-    return inspect.signature(cls).parameters
+    return _signature(cls).parameters
 
 
 def arguments(value: Value) -> dict[str, Any]:
@@ -68,7 +70,7 @@ def _rebuild(cls: type[Value], given: dict[str, Any]) -> Value:
     return cls(**given)
 
 
-def _identity(value: Any) -> Hashable:
+def _identity(value: Any) -> object:
     if isinstance(value, Value):
         return type(value), _identity(arguments(value))
     if isinstance(value, dict):

@@ -44,7 +44,9 @@ class _Shards:
         return self.model.shard(self.n, block_id[0], self.count, seed=self.seed, threads=1)
 
     def header(self) -> Network:
-        net = Network._unchecked(np.empty((0, 2), self.dtype), self.n, self.model._rule.directed, None)
+        net = Network._unchecked(
+            np.empty((0, 2), self.dtype), self.n, self.model._rule.directed, None
+        )
         net.model, net.seed, net.method = self.model, self.seed, "copy"
         return net
 
@@ -79,7 +81,7 @@ def _shards(model: Model, n: Count, seed: Seed, chunk_size: Count) -> _Shards:
 
 
 def edges(model: Model, n: Count, *, seed: Seed, chunk_size: Count = _CHUNK_SIZE) -> Any:
-    """``model.generate(n, seed=seed).edges`` as a lazy dask array, in chunks of at most so many rows."""
+    """``model.generate(n, seed=seed).edges`` as a lazy dask array, in chunks of nearly one size."""
     array = require("dask.array", "quicknet.dask")
     shards = _shards(model, n, seed, chunk_size)
     chunks = (tuple(map(shards.size, range(shards.count))), (2,))

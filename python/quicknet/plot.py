@@ -1,4 +1,4 @@
-"""Figures with matplotlib. Each function draws on `ax`, or on a new figure, and returns the axes."""
+"""Figures with matplotlib. Each function draws on `ax` or a new figure, and returns the axes."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -73,7 +73,7 @@ def sweep(
     xlabel: str = "model",
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The means of one statistic, or of all, with their 95% intervals, against the models' labels."""
+    """The means of one statistic or all, with 95% intervals, against the models' labels."""
     if not isinstance(ensemble, Ensemble):
         raise TypeError(f"ensemble must come from ensemble(), got {check.show(ensemble)}")
     table = ensemble.summary
@@ -99,16 +99,27 @@ def network(net: Network, *, ax: "Axes | None" = None) -> "Axes":
         raise TypeError(f"net must be a Network, got {check.show(net)}")
     if not 0 < net.n_nodes <= _LARGEST_DRAWING:
         raise ValueError(
-            f"a drawing takes 1 to {_LARGEST_DRAWING} nodes, got {net.n_nodes}: plot the ccdf instead"
+            f"a drawing takes 1 to {_LARGEST_DRAWING} nodes, got {net.n_nodes}: try ccdf()"
         )
     ax, places = _axes(ax), _spring_layout(net)
     pairs = np.unique(net.edges[net.edges[:, 0] != net.edges[:, 1]], axis=0)
     tails, spans = places[pairs[:, 0]], places[pairs[:, 1]] - places[pairs[:, 0]]
     head = 4 if net.directed else 0
-    arrows: dict[str, Any] = {"headwidth": head + 1, "headlength": 2 * head, "headaxislength": 2 * head}
+    arrows: dict[str, Any] = {
+        "headwidth": head + 1,
+        "headlength": 2 * head,
+        "headaxislength": 2 * head,
+    }
     if len(pairs):
         ax.quiver(
-            *tails.T, *spans.T, angles="xy", scale_units="xy", scale=1, width=0.002, color="0.6", **arrows
+            *tails.T,
+            *spans.T,
+            angles="xy",
+            scale_units="xy",
+            scale=1,
+            width=0.002,
+            color="0.6",
+            **arrows,
         )
     sizes = 10 + 150 * net.degree / max(net.degree.max(), 1)
     ax.scatter(places[:, 0], places[:, 1], s=sizes, c=np.arange(net.n_nodes), zorder=2)

@@ -107,14 +107,16 @@ def degree_law(model: Model, direction: Direction = "total") -> DegreeLaw:
     if not sees_degree_alone(side.preference):
         raise _none("where the mass depends on more than one degree")
     if rule.drops_steps and not all(_has_no_hub(each.preference) for each in rule.sides):
-        raise _none("with forbidden pairs, unless both preferences are affine or sublinear formulas")
+        raise _none(
+            "with forbidden pairs, unless both preferences are affine or sublinear formulas"
+        )
     mass = _mass_function(side.preference)
     newborn = mass(np.array(list(births), float))
     if draws == 0 or not newborn.any():
         raise _none("where new nodes never gain an edge")
     line = affine(side.preference)
-    if line is not None and line[0] > 0:
-        slope, c = line[0], line[0] + float(newborn @ list(births.values())) / draws
+    if line is not None and (slope := line[0] * getattr(side.preference, "scale", 1.0)) > 0:
+        c = slope + float(newborn @ list(births.values())) / draws
         offset = float(newborn[0]) / slope - min(births)
         return DegreeLaw(1 + c / slope, c, births, _affine_reach(offset, c / slope), shift)
     _check_sublinear(side.preference, mass)
@@ -180,7 +182,7 @@ def _affine_reach(offset: float, rate: float) -> Callable[[int, Floats], Floats]
 
 
 def _survival(values: Floats, c: float) -> Floats:
-    return np.cumprod(values / (values + c))
+    return np.cumprod(values / (values + c), dtype=np.float64)
 
 
 def _product_reach(mass: _Mass, c: float, born: int, k: Floats) -> Floats:

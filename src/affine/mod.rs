@@ -4,14 +4,17 @@
 //! wide, then the nodes, each as wide as its base. A node covers as much of that line as it has
 //! mass, so a uniform point on it is an exact draw. Which end or node the point hits depends on
 //! nothing that was drawn before.
+//!
+//! Where the slope differs between nodes, every end is as wide as the greatest slope. Its node
+//! covers only its own share of that, and a point on the rest is drawn again.
 
 mod bases;
 
 use crate::error::{Result, invalid};
-use crate::memory::{reserved, zeroed};
+use crate::memory::{reserved, touch, zeroed};
 use crate::preference::{Preference, Values};
 use crate::pulse::Pulse;
-use crate::random::Stream;
+use crate::random::{Stream, unit};
 use crate::sampler::Chosen;
 pub use bases::Bases;
 
@@ -21,6 +24,9 @@ pub struct Affine {
     /// 1 / slope, or 0 for a slope of 0.
     pub per_slope: f64,
     pub bases: Bases,
+    /// Empty unless the slope differs between nodes. Node v's is `slope * scales[v] / top_scale`.
+    scales: Vec<f64>,
+    top_scale: f64,
 }
 
 pub fn reciprocal(value: f64) -> f64 {
@@ -29,7 +35,8 @@ pub fn reciprocal(value: f64) -> f64 {
 
 impl Affine {
     /// Degree that will not be copied becomes part of the base: `degrees` gives it for the first
-    /// nodes, and `later_degree` for the others.
+    /// nodes, and `later_degree` for the others. With a scale per node there must be no such degree,
+    /// and no constant term.
     pub fn new(
         preference: Preference,
         degrees: &[usize],
@@ -37,9 +44,16 @@ impl Affine {
         n: usize,
         pulse: &mut Pulse,
     ) -> Result<Self> {
-        let Some((slope, intercept)) = preference.affine() else {
+        let Some((linear, constant)) = preference.affine() else {
             return invalid("edge copying needs an affine preference");
         };
+        let (top_scale, scales) = match preference.scale {
+            Values::Constant(scale) => (scale, Vec::new()),
+            Values::PerNode(scales) => {
+                (scales.iter().fold(0.0, |top, &s| if s > top { s } else { top }), scales)
+            }
+        };
+        let (slope, intercept) = (top_scale * linear, top_scale * constant);
         let base = |node: usize, fitness: f64| {
             let degree = degrees.get(node).copied().unwrap_or(later_degree);
             slope * degree as f64 + intercept + fitness
@@ -52,12 +66,35 @@ impl Affine {
                 Bases::new(listed, |node, _| base(node, fitness), base(n, fitness), pulse)?
             }
         };
-        Ok(Self { slope, per_slope: reciprocal(slope), bases })
+        Ok(Self { slope, per_slope: reciprocal(slope), bases, scales, top_scale })
     }
 
     #[inline]
     pub fn total(&self, ends: usize, present: usize) -> f64 {
         self.slope * ends as f64 + self.bases.total(present)
+    }
+
+    /// The length of the line that a draw falls on: the total, rounded up. It changes seldom, so the
+    /// ends that the next draws will hit are known in advance.
+    #[inline]
+    fn span(total: f64) -> f64 {
+        f64::from_bits(total.to_bits() | ((1 << 45) - 1))
+    }
+
+    /// Brings what the next `N` trials of `draw` will read into the cache.
+    pub fn warm<const N: usize>(
+        &self,
+        ends: usize,
+        present: usize,
+        owner: impl Fn(usize) -> usize,
+        random: &Stream,
+    ) {
+        let Some(last) = ends.checked_sub(1) else { return };
+        let span = Self::span(self.total(ends, present));
+        let end =
+            |i| ((unit(random.peek(1 + i)) * span * self.per_slope) as i64 as usize).min(last);
+        let nodes = std::array::from_fn::<_, N, _>(end).map(owner);
+        std::hint::black_box(&nodes).iter().for_each(|&node| touch(&self.scales, node));
     }
 
     /// A draw among the nodes below `present` and outside `avoid`. `owner` gives the node at each
@@ -77,13 +114,19 @@ impl Affine {
             return Ok(avoid.draw_other(present, random));
         }
         for _ in 0..8 + (ends + present) / 4 {
-            let point = random.unit() * total;
+            let point = random.unit() * Self::span(total);
             let node = if point < copied {
-                owner(((point * self.per_slope) as usize).min(ends - 1))
+                let at = point * self.per_slope;
+                let end = (at as i64 as usize).min(ends - 1);
+                let (node, within) = (owner(end), at - end as i64 as f64);
+                self.scales
+                    .get(node)
+                    .is_none_or(|&own| within * self.top_scale < own)
+                    .then_some(node)
             } else {
-                self.bases.find(point - copied, present)
+                (point < total).then(|| self.bases.find(point - copied, present))
             };
-            if !avoid.contains(node) {
+            if let Some(node) = node.filter(|&node| !avoid.contains(node)) {
                 return Ok(node);
             }
             pulse.tick()?;
@@ -91,7 +134,7 @@ impl Affine {
         self.draw_by_scan(ends, present, owner, avoid, random, pulse)
     }
 
-    /// The same draw in linear time, for when the avoided nodes hold nearly all of the mass. It
+    /// The same draw in linear time, for when nearly every trial fails. It
     /// costs no more than the redraws that came before it.
     #[cold]
     fn draw_by_scan(
@@ -107,7 +150,9 @@ impl Affine {
         masses.extend((0..present).map(|node| self.bases.of(node)));
         for end in 0..ends {
             pulse.tick()?;
-            masses[owner(end)] += self.slope;
+            let node = owner(end);
+            masses[node] +=
+                self.slope * self.scales.get(node).map_or(1.0, |own| own / self.top_scale);
         }
         for &node in avoid.nodes() {
             masses[node] = 0.0;

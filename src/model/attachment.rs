@@ -25,10 +25,11 @@ impl<I: Id> Rule<I> for Attachment {
     fn step(&mut self, net: &mut Growth<I>, pulse: &mut Pulse) -> Result<()> {
         let Self { arrivals, triad, random, targets } = self;
         let (present, nobody) = (net.nodes(), &Chosen::default());
-        let forced = arrivals.is_forced(present);
+        let m = arrivals.edges_of(present).len();
+        let forced = present <= m && arrivals.is_forced(present);
         let mut last_drawn = None;
         targets.clear();
-        for i in 0..arrivals.edges_of(present).len() {
+        for i in 0..m {
             pulse.tick()?;
             let anchor = last_drawn.filter(|_| *triad > 0.0 && random.unit() < *triad);
             let target = if forced {

@@ -102,6 +102,7 @@ impl<I: Id> Growth<I> {
     }
 
     /// Adds an edge, and perhaps its reverse. A forbidden multi-edge adds nothing.
+    #[inline(always)]
     pub fn link(&mut self, source: usize, target: usize) -> Result<()> {
         let added = self.add_edge(source, target)?;
         if added && source != target && self.reversals.as_mut().is_some_and(Flips::flip) {
@@ -110,7 +111,7 @@ impl<I: Id> Growth<I> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_edge(&mut self, source: usize, target: usize) -> Result<bool> {
         let edge = [I::of(source), I::of(target)];
         if self.existing.as_mut().is_some_and(|existing| !existing.insert(edge.into())) {
@@ -123,7 +124,7 @@ impl<I: Id> Growth<I> {
         Ok(true)
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_weight(&mut self) -> Result<f64> {
         let Some((source, drawn)) = &mut self.weights else { return Ok(1.0) };
         loop {
@@ -134,7 +135,7 @@ impl<I: Id> Growth<I> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
         if let Some(neighbours) = &mut self.neighbours {
             neighbours.join(edge)?;

@@ -53,8 +53,13 @@ pub fn start<I: Id>(
 ) -> Result<Box<dyn Engine<I>>> {
     let nodes = plan.schedule.nodes();
     let (n, edges) = (nodes.end, initial.edges.len() + plan.most_edges(pulse)?);
+    let m =
+        if let Schedule::Arrivals(arrivals) = &plan.schedule { arrivals.m.min(edges) } else { 0 };
+    let per_step = m * if options.reciprocity > 0.0 { 2 } else { 1 };
     let samplers = (plan.sides.into_iter().zip(Purpose::SIDES))
-        .map(|(side, purpose)| sampler::build::<I>(side, n, edges, purpose.key(plan.key), pulse))
+        .map(|(side, purpose)| {
+            sampler::build::<I>(side, n, edges, per_step, purpose.key(plan.key), pulse)
+        })
         .collect::<Result<_>>()?;
     let mut net =
         Growth::new(nodes.start, samplers, options.reciprocity, options.weights, plan.key);

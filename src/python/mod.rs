@@ -38,7 +38,7 @@ mod _core {
     #[pymodule_export]
     use super::{
         draw,
-        run::{Run, count_degrees},
+        run::{Run, count_degrees, grow_small},
         text::{format_rows, parse_rows, split_fields},
     };
 

@@ -3,6 +3,7 @@
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
 
 use super::host;
 use crate::aging::Curve;
@@ -43,9 +44,9 @@ struct OptionArgs {
 
 #[derive(FromPyObject)]
 struct SideArgs<'py> {
-    view: String,
-    method: String,
-    form: String,
+    view: PyBackedStr,
+    method: PyBackedStr,
+    form: PyBackedStr,
     /// The terms of a polynomial, or a function.
     definition: Bound<'py, PyAny>,
     fitness: Bound<'py, PyAny>,
@@ -54,6 +55,10 @@ struct SideArgs<'py> {
 }
 
 impl PlanArgs<'_> {
+    pub fn with(self, n: usize, seed: u128) -> Self {
+        Self { n, seed, ..self }
+    }
+
     /// `initial_edges` goes into the key, so that growth continued under the same seed is fresh.
     pub fn build(self, py: Python, initial_edges: usize) -> PyResult<Plan> {
         let key = Key::new(self.seed).child(self.first_node).child(initial_edges);

@@ -3,13 +3,17 @@
 use std::sync::Mutex;
 use std::time::Instant;
 
-use numpy::{Element, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2};
+use numpy::{
+    Element, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1,
+    PyReadwriteArray2,
+};
 use pyo3::prelude::*;
 
 use super::host::{self, SLICE};
 use super::plan::PlanArgs;
 use crate::batch::classes::Counting;
 use crate::engine::{Chunk, Engine, Id, Initial};
+use crate::pulse::Pulse;
 
 enum AnyEngine {
     Narrow(Box<dyn Engine<i32>>),
@@ -117,6 +121,27 @@ impl Rows {
             Ok((at, engine.progress()))
         })
     }
+}
+
+/// The edges of a small run from one node, in one call, with `n` and `seed` in place of the plan's.
+/// The plan must have no options.
+#[pyfunction]
+pub fn grow_small<'py>(
+    py: Python<'py>,
+    plan: PlanArgs,
+    n: usize,
+    seed: u128,
+) -> PyResult<Bound<'py, PyArray2<i32>>> {
+    let plan = plan.with(n, seed).build(py, 0)?;
+    let array = PyArray2::zeros(py, [plan.schedule.edges(), 2], false);
+    let (mut edges, pulse) = (array.readwrite(), &mut Pulse::default());
+    let mut engine = plan.start(Initial { edges: &[], weights: None }, pulse)?;
+    let (rows, mut at) = (edges.as_slice_mut()?.as_chunks_mut().0, 0);
+    while at < rows.len() {
+        let (earlier, edges) = rows.split_at_mut(at);
+        at += engine.advance(Chunk { earlier, edges, weights: &mut [] }, pulse)?;
+    }
+    Ok(array)
 }
 
 /// Runs the class chain of the plan's one side. Returns pairs of degree and count, and the number

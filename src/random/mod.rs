@@ -70,6 +70,15 @@ impl Stream {
         self.key.word(self.position)
     }
 
+    pub fn used(&self) -> usize {
+        self.position
+    }
+
+    /// A stream that is unrelated to the rest of this one.
+    pub fn split(&mut self) -> Self {
+        Key(self.word(), self.word()).stream()
+    }
+
     /// What the `ahead`-th call of `word` from now will return.
     #[inline(always)]
     pub fn peek(&self, ahead: usize) -> u64 {

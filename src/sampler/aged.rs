@@ -8,7 +8,7 @@ use super::{Chosen, Degrees, Sampler};
 use crate::aging::Aging;
 use crate::error::Result;
 use crate::index::Index;
-use crate::memory::{prefetch, push, reserved};
+use crate::memory::{push, reserved, touch};
 use crate::pulse::Pulse;
 use crate::random::Stream;
 use crate::wide::Wide;
@@ -37,7 +37,7 @@ impl<X: Index<Wide>> Aged<X> {
         let Self { index, degrees, aging, ageless, pinned, .. } = self;
         let bound = |node: usize, mass: f64| {
             let age = present - node;
-            Wide::from(mass) * aging.ceiling(age).unwrap_or_else(|| aging.curve.at(age))
+            Wide::from(mass) * aging.ceiling(age).unwrap_or_else(|| aging.at(age))
         };
         let before = ageless.len();
         if present > before {
@@ -69,20 +69,17 @@ impl<X: Index<Wide>> Sampler for Aged<X> {
 
     fn draw(&mut self, present: usize, avoid: &Chosen, pulse: &mut Pulse) -> Result<usize> {
         self.refresh(present, pulse)?;
-        let Self { index, degrees, aging, ageless, pinned, random } = self;
-        let soon = |node| {
-            prefetch(ageless, node);
-            degrees.prefetch(node);
-        };
+        let Self { index, aging, ageless, pinned, random, .. } = self;
+        let soon = |nodes: &[usize]| nodes.iter().for_each(|&node| touch(ageless, node));
         let mut rejections = 0;
-        while let Some((node, bound)) = index.sample(random, soon) {
+        while let Some((node, bound)) = index.sample(soon)? {
             pulse.tick()?;
             if avoid.contains(node) {
                 index.update(node, Wide::ZERO)?;
                 continue;
             }
             let (age, ageless) = (present - node, Wide::from(ageless[node]));
-            let mass = ageless * aging.curve.at(age);
+            let mass = ageless * aging.at(age);
             if bound * Wide::from(random.unit()) < mass {
                 return Ok(node);
             }

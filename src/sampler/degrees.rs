@@ -2,12 +2,15 @@
 
 use crate::engine::View;
 use crate::error::Result;
-use crate::memory::{prefetch, push, zeroed};
+use crate::memory::{push, touch, zeroed};
 use crate::preference::Preference;
 use crate::pulse::Pulse;
 
 /// Masses are summed in this unit to watch for an overflow.
 const HUGE_UNIT: f64 = 1.0 / (1u64 << 60) as f64;
+
+/// The margin is for indexes that sum in another order, and must not reach infinity.
+const GREATEST_TOTAL: f64 = f64::MAX * (1.0 - 1e-6);
 
 pub struct Degrees {
     view: View,
@@ -56,9 +59,9 @@ impl Degrees {
     }
 
     #[inline]
-    pub fn prefetch(&self, node: usize) {
-        prefetch(&self.degrees, node);
-        self.preference.prefetch(node);
+    pub fn warm(&self, nodes: &[usize]) {
+        nodes.iter().for_each(|&node| touch(&self.degrees, node));
+        self.preference.warm(nodes);
     }
 
     /// Reports the mass of each node that has changed or arrived since the last call. `store` gets
@@ -83,7 +86,7 @@ impl Degrees {
         }
         self.stale.clear();
         self.reported = present;
-        if self.total > f64::MAX * HUGE_UNIT {
+        if self.total > GREATEST_TOTAL * HUGE_UNIT {
             return self.preference.overflow(heaviest.0, heaviest.1, heaviest.2);
         }
         Ok(())

@@ -4,49 +4,59 @@ use super::{Chosen, Sampler};
 use crate::affine::Affine;
 use crate::engine::{Id, View};
 use crate::error::Result;
-use crate::memory::{prefetch, reserved};
-use crate::preference::Preference;
+use crate::memory::{push, reserved};
 use crate::pulse::Pulse;
-use crate::random::{Stream, unit};
+use crate::random::Stream;
 
-const AHEAD: usize = 8;
+const BURST: usize = 64;
 
-pub struct Endpoints<I> {
+/// Each node, once per unit of its degree, in the order in which it got them.
+pub struct Ends<I> {
     view: View,
-    law: Affine,
-    /// Each node, once per unit of its degree.
-    ends: Vec<I>,
-    random: Stream,
+    pub nodes: Vec<I>,
 }
 
-impl<I: Id> Endpoints<I> {
-    pub fn new(
-        view: View,
-        preference: Preference,
-        n: usize,
-        most_edges: usize,
-        random: Stream,
-        pulse: &mut Pulse,
-    ) -> Result<Self> {
-        let law = Affine::new(preference, &[], 0, n, pulse)?;
-        let ends = reserved(most_edges * if view == View::Total { 2 } else { 1 })?;
-        Ok(Self { view, law, ends, random })
+impl<I: Id> Ends<I> {
+    pub fn new(view: View, most_edges: usize) -> Result<Self> {
+        Ok(Self { view, nodes: reserved(most_edges * view.ends(&[(); 2]).len())? })
+    }
+
+    pub fn per_edge(&self) -> usize {
+        self.view.ends(&[(); 2]).len()
+    }
+
+    #[inline]
+    pub fn count(&mut self, edge: [usize; 2]) -> Result<()> {
+        self.view.ends(&edge).iter().try_for_each(|&node| push(&mut self.nodes, I::of(node)))
+    }
+}
+
+pub struct Endpoints<I> {
+    law: Affine,
+    ends: Ends<I>,
+    random: Stream,
+    /// The first trials go without: a small network stays in the cache.
+    next_burst: usize,
+}
+
+impl<I> Endpoints<I> {
+    pub fn new(law: Affine, ends: Ends<I>, random: Stream) -> Self {
+        Self { law, ends, random, next_burst: 1 << 15 }
     }
 }
 
 impl<I: Id> Sampler for Endpoints<I> {
     fn count(&mut self, edge: [usize; 2], _: f64) -> Result<()> {
-        for &node in self.view.ends(&edge) {
-            self.ends.push(I::of(node));
-        }
-        Ok(())
+        self.ends.count(edge)
     }
 
     fn draw(&mut self, present: usize, avoid: &Chosen, pulse: &mut Pulse) -> Result<usize> {
-        let Self { law, ends, random, .. } = self;
-        // The total grows so slowly that the address of a later draw is nearly known.
-        let later = unit(random.peek(AHEAD)) * law.total(ends.len(), present);
-        prefetch(ends, (later * law.per_slope) as i64 as usize);
-        law.draw(ends.len(), present, |end| ends[end].index(), avoid, random, pulse)
+        let Self { law, ends: Ends { nodes: ends, .. }, random, next_burst } = self;
+        let owner = |end: usize| ends[end].index();
+        if random.used() >= *next_burst {
+            *next_burst = random.used() + BURST;
+            law.warm::<BURST>(ends.len(), present, owner, random);
+        }
+        law.draw(ends.len(), present, owner, avoid, random, pulse)
     }
 }

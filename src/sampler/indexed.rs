@@ -28,7 +28,7 @@ impl<X: Index<f64>> Sampler for Indexed<X> {
         degrees.refresh(present, pulse, |node, mass, new| {
             if new { index.insert(mass).map(|()| 0.0) } else { index.update(node, mass) }
         })?;
-        while let Some((node, _)) = index.sample(random, |node| degrees.prefetch(node)) {
+        while let Some((node, _)) = index.sample(|nodes| degrees.warm(nodes))? {
             if !avoid.contains(node) {
                 return Ok(node);
             }

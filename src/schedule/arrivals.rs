@@ -98,6 +98,9 @@ impl Arrivals {
             return;
         }
         let mut node = self.source(first, 0);
+        if self.m == 1 {
+            return edges.iter_mut().zip(node..).for_each(|(row, node)| row[0] = I::of(node));
+        }
         let mut end = self.edges_of(node).end;
         for (row, edge) in edges.iter_mut().zip(first..) {
             while edge == end {

@@ -99,9 +99,18 @@ impl MixedIndex {
     /// The nodes present before a step, and whether that end (0 or 1) of its edge is a new node.
     #[inline(always)]
     pub fn step(&self, step: usize, end: usize) -> (usize, bool) {
-        let (Word { present, new_end }, bit) = (&self.words[step / 64], 1 << (step % 64));
-        let earlier = (new_end[0] | new_end[1]) & (bit - 1);
-        (present + earlier.count_ones() as usize, new_end[end] & bit != 0)
+        let (present, _, new) = self.run(step, end);
+        (present, new & 1 == 1)
+    }
+
+    /// From a step to the end of its word: the nodes present, and a bit per step for whether it adds
+    /// a node, and for whether that node is the given end.
+    #[inline(always)]
+    pub fn run(&self, step: usize, end: usize) -> (usize, u64, u64) {
+        let (Word { present, new_end }, bit) = (&self.words[step / 64], step % 64);
+        let added = new_end[0] | new_end[1];
+        let earlier = (added & ((1 << bit) - 1)).count_ones() as usize;
+        (present + earlier, added >> bit, new_end[end % 2] >> bit)
     }
 }
 

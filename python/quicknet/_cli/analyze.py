@@ -54,7 +54,9 @@ def _analyze(args: argparse.Namespace) -> None:
         from .. import plot
 
         figure = figures.Figure(figsize=(5 * len(results), 4), layout="constrained")
-        for ax, (counts, fit) in zip(figure.subplots(1, len(results), squeeze=False)[0], results, strict=True):
+        for ax, (counts, fit) in zip(
+            figure.subplots(1, len(results), squeeze=False)[0], results, strict=True
+        ):
             plot.ccdf(counts, fit=fit, ax=ax)
         figure.savefig(args.plot, dpi=120)
 

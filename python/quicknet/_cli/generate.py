@@ -41,7 +41,11 @@ _MODELS: dict[str, tuple[type[Model], str, str]] = {
     "price": (Price, "directed; each new node links to m others", "-m 3 --exponent 0.5"),
     "barabasi-albert": (BarabasiAlbert, "undirected; likewise", "-m 5 --triad 0.5"),
     "krapivsky": (Krapivsky, "directed; node steps and edge steps", "-p 0.2 -l 3.5 -m 1.8 -r 0.1"),
-    "bollobas": (Bollobas, "directed; new nodes at either end", "--alpha 0.3 --beta 0.6 --gamma 0.1"),
+    "bollobas": (
+        Bollobas,
+        "directed; new nodes at either end",
+        "--alpha 0.3 --beta 0.6 --gamma 0.1",
+    ),
 }
 _CONFIG_EXAMPLE = """\
 example:

@@ -63,7 +63,8 @@ def _reproduce(args: argparse.Namespace) -> None:
     for experiment in (paper.run_time, paper.degrees, paper.star):
         started = time.perf_counter()
         experiment()
-        say(f"{experiment.__name__}: written to {args.output} in {time.perf_counter() - started:.0f} s")
+        seconds = time.perf_counter() - started
+        say(f"{experiment.__name__}: written to {args.output} in {seconds:.0f} s")
 
 
 def _superlinear(alpha: float) -> Model:
@@ -93,13 +94,17 @@ class _Paper(NamedTuple):
         for method in _METHODS:
             timed = [self._time(_superlinear(1.0), n, method) for n in nodes]
             rows += [(method, 1.0, n, *each) for n, each in zip(nodes, timed, strict=True)]
-            by_size.errorbar(nodes, *zip(*timed, strict=True), fmt="o-", ms=4, capsize=3, label=method)
+            by_size.errorbar(
+                nodes, *zip(*timed, strict=True), fmt="o-", ms=4, capsize=3, label=method
+            )
         by_size.set(xscale="log", yscale="log", xlabel="nodes", ylabel="seconds (95% interval)")
         by_size.set_title("Krapivsky's model, one thread")
         by_size.legend()
         alphas = [1.0, 1.1, 1.2, 1.3, 1.4]
         timed = [self._time(_superlinear(alpha), nodes[-1], "heap") for alpha in alphas]
-        rows += [("heap", alpha, nodes[-1], *each) for alpha, each in zip(alphas, timed, strict=True)]
+        rows += [
+            ("heap", alpha, nodes[-1], *each) for alpha, each in zip(alphas, timed, strict=True)
+        ]
         by_alpha.errorbar(alphas, *zip(*timed, strict=True), fmt="o-C1", ms=4, capsize=3)
         by_alpha.set(xlabel="preference exponent α", ylabel="seconds (95% interval)", ylim=0)
         by_alpha.set_title(f"The heap, {nodes[-1]:,} nodes")
@@ -119,8 +124,12 @@ class _Paper(NamedTuple):
         from .. import plot, theory
 
         models, sizes = _variants(), self.sizes
-        result = self._ensemble("exponents", models, self._exponents, sizes.degree_nodes, sizes.degree_repeats)
-        columns = (result.summary[name] for name in ("model", "statistic", "mean", "standard_error"))
+        result = self._ensemble(
+            "exponents", models, self._exponents, sizes.degree_nodes, sizes.degree_repeats
+        )
+        columns = (
+            result.summary[name] for name in ("model", "statistic", "mean", "standard_error")
+        )
         fits = {(model, name): rest for model, name, *rest in zip(*columns, strict=True)}
         figure, axes = self._figure(len(models))
         rows = []
@@ -128,7 +137,10 @@ class _Paper(NamedTuple):
             seed = result.runs["seed"][result.runs["model"].index(name)]
             net = model.generate(sizes.degree_nodes, seed=seed, initial=_TRIANGLE)
             for direction in _DIRECTIONS:
-                counts, law = net.degree_counts(direction), theory.degree_law(models["constant"], direction)
+                counts, law = (
+                    net.degree_counts(direction),
+                    theory.degree_law(models["constant"], direction),
+                )
                 mean, error = fits[name, f"{direction} least squares"]
                 label = f"{direction}: {mean:.3f} ± {2 * error:.3f} (predicted {law.exponent:.1f})"
                 plot.ccdf(counts, theory=law, label=label, ax=ax)
@@ -166,7 +178,9 @@ class _Paper(NamedTuple):
 
     def _ensemble(self, name: str, models: Any, statistic: Any, n: int, repeats: int) -> Any:
         bar = sys.stderr.isatty()
-        result = ensemble(models, statistic, n, repeats=repeats, seed=self.seed, initial=_TRIANGLE, progress=bar)
+        result = ensemble(
+            models, statistic, n, repeats=repeats, seed=self.seed, initial=_TRIANGLE, progress=bar
+        )
         for suffix, table in (("", result.summary), ("_runs", result.runs)):
             self._table(name + suffix, list(table), zip(*table.values(), strict=True))
         return result

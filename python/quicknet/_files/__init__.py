@@ -31,8 +31,10 @@ def writer_for(path: PathLike, header: bool) -> Callable[[Source], int]:
     extension, gzipped = _extension(path)
     write: Callable[[BinaryIO, Source], None]
     if extension in _DELIMITERS:
-        options = {"delimiter": _DELIMITERS[extension], "header": header, "gzipped": gzipped}
-        write = functools.partial(edge_list.write, **options)  # type: ignore[arg-type]
+        delimiter = _DELIMITERS[extension]
+        write = functools.partial(
+            edge_list.write, delimiter=delimiter, header=header, gzipped=gzipped
+        )
     elif extension not in _OTHERS or gzipped:
         raise ValueError(
             f"the extension must be one of {', '.join(_OTHERS)}, or {', '.join(_DELIMITERS)} "

@@ -14,4 +14,6 @@ def reading(kind: str) -> Iterator[None]:
         is_ours = type(error) is ValueError
         if is_ours or (isinstance(error, OSError) and error.filename is not None):
             raise
-        raise ValueError(f"this is no sound {kind} file ({type(error).__name__}: {error})") from error
+        raise ValueError(
+            f"this is no sound {kind} file ({type(error).__name__}: {error})"
+        ) from error

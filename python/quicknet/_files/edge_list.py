@@ -83,6 +83,6 @@ def _check_no_header_among(ends: Ints, found: labels.Found, found_layout: Survey
     alone = (np.bincount(ends) == 1)[ends.reshape(-1, 2)].all(axis=1)
     if len(alone) > 1 and alone[0] and not alone[1:].any() and layout.weight is None:
         raise ValueError(
-            f"line {found[0][1]}: {found[0][0].decode()!r} and {found[1][0].decode()!r} stand in no "
-            "other row, so they may be a header or an edge; pass header=True or header=False"
+            f"line {found[0][1]}: {found[0][0].decode()!r} and {found[1][0].decode()!r} stand in "
+            "no other row, so they may be a header or an edge; pass header=True or header=False"
         )

@@ -68,7 +68,9 @@ def numbers_only(found: Found) -> Ints:
     numbers = [_whole(label.decode()) for label, _ in found]
     for number, (label, line) in zip(numbers, found, strict=True):
         if number is None or abs(number) >= 2**63:
-            raise ValueError(f"line {line}: an index must be a whole number, got {label.decode()!r}")
+            raise ValueError(
+                f"line {line}: an index must be a whole number, got {label.decode()!r}"
+            )
     return np.array(numbers, np.int64)
 
 
@@ -77,15 +79,19 @@ def check_code_page(found: Found, path: object) -> None:
     foreign = [(label.decode(), line) for label, line in found if not label.isascii()]
     for text, line in foreign:
         odd_sign = any(not (c.isascii() or c.isalpha() or c in "’‘–—") for c in text)
-        if odd_sign or re.search(r"[^\x00-\x7f]{3}|[Ÿ³¹ªºƒ]", text) or not re.search("[A-Za-z]", text):
+        if (
+            odd_sign
+            or re.search(r"[^\x00-\x7f]{3}|[Ÿ³¹ªºƒ]", text)
+            or not re.search("[A-Za-z]", text)
+        ):
             raise ValueError(
                 f"line {line}: the file is not Unicode, and as Windows-1252 a label reads {text!r}; "
                 "pass encoding=, such as 'cp1250', 'cp1251' or 'cp1252'"
             )
     if foreign:
         warnings.warn(
-            f"{path} is not Unicode and was read as Windows-1252, which gives {foreign[0][0]!r} on "
-            f"line {foreign[0][1]}; pass encoding= to confirm or correct that",
+            f"{path} is not Unicode and was read as Windows-1252, which gives {foreign[0][0]!r} "
+            f"on line {foreign[0][1]}; pass encoding= to confirm or correct that",
             stacklevel=4,
         )
 
@@ -114,8 +120,10 @@ def _as_numbers(texts: list[str], found: Found) -> list[int] | None:
     if any(grouped) and not (all(grouped) and None not in numbers):
         if any(re.search(r"[.,][0-9]{0,2}$|[0-9]{4}", text) for text in texts):
             raise refuse(grouped.index(True), "may have decimals or thousands")
-        numbers = [int(re.sub("[., '’]", "", text)) if is_grouped else number
-                   for text, number, is_grouped in zip(texts, numbers, grouped, strict=True)]
+        numbers = [
+            int(re.sub("[., '’]", "", text)) if is_grouped else number
+            for text, number, is_grouped in zip(texts, numbers, grouped, strict=True)
+        ]
     spellings: dict[int | None, str] = {}
     for at, (text, number) in enumerate(zip(texts, numbers, strict=True)):
         if _ROUNDED.fullmatch(text):

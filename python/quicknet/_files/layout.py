@@ -92,7 +92,9 @@ def survey(data: bytes, hints: Hints) -> Survey:
     for line in lines(data, 0):
         if line.text.startswith(("#", "%")):
             comments.append(line)
-        elif not sample and (declared := re.fullmatch(r'"?sep=([!-~\t])"?', line.raw.strip("\r\n"))):
+        elif not sample and (
+            declared := re.fullmatch(r'"?sep=([!-~\t])"?', line.raw.strip("\r\n"))
+        ):
             delimiter = delimiter or declared[1]
         elif line.text.strip('\t;," '):
             sample.append(line)
@@ -176,6 +178,7 @@ class _Table:
     def first_row(self) -> tuple[int, int | None]:
         """The positions of the first row of edges, and of the header if there is one."""
         rows, told = self.rows, self.hints.header
+        header: int | None
         named = next((at for at, row in enumerate(rows[:20]) if self._is_header(row)), None)
         if named is not None and told is not False:
             first, header = named + 1, named
@@ -205,8 +208,11 @@ class _Table:
         if wanted:
             return set(wanted) <= set(row)
         has_words = not any(map(_is_number, row))
-        return has_words and len(row) >= self.width - 1 and names_ends(row) and (
-            self.delimiter != " " or len(row) <= self.width
+        return (
+            has_words
+            and len(row) >= self.width - 1
+            and names_ends(row)
+            and (self.delimiter != " " or len(row) <= self.width)
         )
 
     def _heads_numbers(self, at: int) -> bool:

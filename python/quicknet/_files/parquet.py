@@ -1,8 +1,8 @@
 """``.parquet``: columns ``source``, ``target`` and any ``weight``.
 
-The description is in the schema's metadata. Per-node arrays are too large for that, as readers limit
-the footer, and have other lengths than the columns. They stand as an ``.npz`` archive between the
-leading magic bytes and the first row group, where other readers do not look.
+The description is in the schema's metadata. Per-node arrays are too large for that, as readers
+limit the footer, and have other lengths than the columns. They stand as an ``.npz`` archive between
+the leading magic bytes and the first row group, where other readers do not look.
 """
 
 import io
@@ -46,8 +46,10 @@ def write(file: BinaryIO, source: Source, described: bool = True) -> None:
         checksum = zlib.crc32(archive.getbuffer())
         description["node_arrays"] = {"bytes": archive.tell(), "crc32": checksum}
     schema = pa.schema(fields, {_KEY: json.dumps(description)} if described else None)
-    with pq.ParquetWriter(file, schema, use_dictionary=False, write_page_checksum=True) as writer:
-        file.write(archive.getbuffer())
+    # Both write through one sink, which counts the bytes that the row groups' offsets refer to.
+    sink = pa.PythonFile(file, mode="w")
+    with pq.ParquetWriter(sink, schema, use_dictionary=False, write_page_checksum=True) as writer:
+        sink.write(archive.getvalue())
         for edges, weights in source:
             columns = [*edges.T, *([] if weights is None else [weights])]
             writer.write_table(pa.table(columns, schema=schema))
@@ -55,6 +57,7 @@ def write(file: BinaryIO, source: Source, described: bool = True) -> None:
 
 def read(path: Path, n_nodes: int | None) -> Network:
     pa, pq = libraries()
+    description: dict[str, Any] | None
     with reading("Parquet"):
         if path.is_dir():
             description, parts = _parts(path)

@@ -6,52 +6,40 @@
 //! the boundary raises its degree. A hub is a node past the last class; it keeps its position.
 
 use super::order::Moves;
-use super::urn::{Draw, Urn};
 use crate::error::Result;
 use crate::memory::push;
 use crate::preference::Preference;
 use crate::random::Stream;
+use crate::urn::{Draw, Urn};
 
-#[derive(Clone, Copy, PartialEq)]
-enum State {
-    Unknown,
-    /// To be evaluated before the next draw.
-    Queued,
-    Known,
-}
-
-#[derive(Clone)]
+/// A class, or a hub as a class of one. Treating both alike keeps branches out of a draw.
+///
+/// Under a rising built-in preference, a hub has in the urn its mass of a few degrees on. Its true
+/// mass is needed only when a draw falls on the part of that which is not `sure`.
 struct Class {
     start: usize,
-    count: usize,
-    /// 0 until it is known.
-    mass: f64,
-    state: State,
+    /// For a hub. A class counts here too, to no effect.
+    degree: i64,
+    /// The last degree for which the mass in the urn holds.
+    until: i64,
+    sure: f64,
 }
 
-/// Under a rising built-in preference, a hub's weight in the urn is its mass a few degrees on. Its
-/// true mass is needed only when a point falls between `floor` and `ceiling`.
-struct Hub {
-    degree: usize,
-    floor: f64,
-    ceiling: f64,
-    /// The last degree for which the two bounds hold.
-    until: usize,
-    state: State,
-    held: bool,
-}
+/// Values of `until`: the mass is yet to be asked for, and it needs no more asking.
+const UNKNOWN: i64 = -1;
+const FOREVER: i64 = i64::MAX;
 
-/// A class or a hub, and a position in the row. Hubs are numbered after the classes.
+/// A group of the urn, and a position in the row. Class k is group k, and the hubs follow.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Place {
-    pub item: usize,
+    pub group: usize,
     pub position: usize,
 }
 
 pub struct Chain {
-    classes: Vec<Class>,
-    hubs: Vec<Hub>,
-    urn: Urn,
+    urn: Urn<Class>,
+    classes: usize,
+    /// The groups whose mass is to be evaluated before the next draw.
     queued: Vec<usize>,
     preference: Preference,
     rising: bool,
@@ -60,121 +48,91 @@ pub struct Chain {
 }
 
 impl Chain {
-    pub fn new(classes: usize, preference: Preference, random: Stream) -> Self {
-        let empty = Class { start: 0, count: 0, mass: 0.0, state: State::Unknown };
-        Self {
-            classes: vec![empty; classes],
-            hubs: Vec::new(),
-            urn: Urn::new(classes),
-            queued: Vec::new(),
-            rising: preference.is_rising(),
-            preference,
-            random,
-            present: 0,
+    pub fn new(classes: usize, preference: Preference, mut random: Stream) -> Result<Self> {
+        let (mut urn, rising) = (Urn::new(random.split()), preference.is_rising());
+        for _ in 0..classes {
+            urn.add_group(Class { start: 0, degree: 0, until: UNKNOWN, sure: f64::INFINITY })?;
         }
+        Ok(Self { urn, classes, queued: Vec::new(), preference, rising, random, present: 0 })
     }
 
-    /// The degree and size of each class, from the front of the row to its end. A hub is a class
-    /// of one.
+    fn degree(&self, group: usize) -> usize {
+        if group < self.classes { group } else { self.urn.groups()[group].data.degree as usize }
+    }
+
+    /// The degree and size of each hub and class, from the front of the row to its end.
     pub fn groups(&self) -> impl Iterator<Item = (usize, usize)> {
-        let classes = self.classes.iter().enumerate().rev().map(|(k, class)| (k, class.count));
-        self.hubs.iter().map(|hub| (hub.degree, 1)).chain(classes)
+        let groups = (self.classes..self.urn.groups().len()).chain((0..self.classes).rev());
+        groups.map(|group| (self.degree(group), self.urn.groups()[group].count()))
     }
 
     /// Adds `count` nodes of one degree to the end of the row, whose order this must not break.
     pub fn append(&mut self, degree: usize, count: usize, as_hubs: bool) -> Result<()> {
-        let as_hubs = as_hubs || degree >= self.classes.len();
+        let as_hubs = as_hubs || degree >= self.classes;
         self.present += count;
-        let behind = if as_hubs { self.classes.len() } else { degree };
-        self.classes[..behind].iter_mut().for_each(|class| class.start += count);
+        for behind in 0..if as_hubs { self.classes } else { degree } {
+            self.urn.data(behind).start += count;
+        }
         (0..count).try_for_each(|_| {
-            let item = if as_hubs { self.add_hub(degree)? } else { degree };
-            self.enter(item)
+            let group = if as_hubs { self.add_hub(degree)? } else { degree };
+            self.enter(group)
         })
     }
 
+    #[cold]
     fn add_hub(&mut self, degree: usize) -> Result<usize> {
-        let state = State::Unknown;
-        push(
-            &mut self.hubs,
-            Hub { degree, floor: 0.0, ceiling: 0.0, until: 0, state, held: true },
-        )?;
-        self.urn.add_item()?;
-        Ok(self.classes.len() + self.hubs.len() - 1)
+        let start = self.urn.groups().len() - self.classes;
+        self.urn.add_group(Class { start, degree: degree as i64, until: UNKNOWN, sure: 0.0 })
     }
 
     /// The place of a new node of degree 0, which has yet to `enter`.
     #[inline(always)]
     pub fn arrive(&mut self) -> Place {
         self.present += 1;
-        Place { item: 0, position: self.present - 1 }
+        Place { group: 0, position: self.present - 1 }
     }
 
-    /// Stops counting a node in its class, so that it can be raised.
+    /// Stops counting a node in its group. It cannot be drawn until it enters one.
     #[inline(always)]
-    pub fn leave(&mut self, item: usize) -> Result<()> {
-        let Some(class) = self.classes.get_mut(item) else { return Ok(()) };
-        class.count -= 1;
-        self.urn.set(item, class.count as i64 as f64 * class.mass)
-    }
-
-    /// Like `leave`, and keeps a hub too from being drawn until it enters again.
-    #[inline(always)]
-    pub fn hold(&mut self, item: usize) -> Result<()> {
-        let Some(hub) = item.checked_sub(self.classes.len()) else { return self.leave(item) };
-        self.hubs[hub].held = true;
-        self.urn.set(item, 0.0)
+    pub fn leave(&mut self, group: usize) -> Result<()> {
+        self.urn.set_count(group, |count| count - 1)
     }
 
     /// Raises the degree of a node that has left its class. It comes to stand right behind the next.
     #[inline(always)]
     pub fn raise(&mut self, place: Place, reveal: bool, moves: &mut impl Moves) -> Result<Place> {
-        let (Place { item, position }, classes) = (place, self.classes.len());
-        let Some(class) = self.classes.get_mut(item) else {
-            self.hubs[item - classes].degree += 1;
-            moves.swap(position, position, reveal)?;
-            return Ok(place);
-        };
+        let moves_on = usize::from(place.group < self.classes);
+        let class = self.urn.data(place.group);
         let front = class.start;
-        class.start += 1;
-        moves.swap(position, front, reveal)?;
-        let item = if item + 1 < classes { item + 1 } else { self.add_hub(classes)? };
-        Ok(Place { item, position: front })
+        class.start += moves_on;
+        class.degree += 1;
+        moves.swap(place.position, front, reveal)?;
+        let is_last = place.group + 1 == self.classes;
+        let group = if is_last { self.add_hub(self.classes)? } else { place.group + moves_on };
+        Ok(Place { group, position: front })
     }
 
     /// Counts a node that stands right behind its class.
     #[inline(always)]
-    pub fn enter(&mut self, item: usize) -> Result<()> {
-        let classes = self.classes.len();
-        let state = if let Some(class) = self.classes.get_mut(item) {
-            class.count += 1;
-            self.urn.set(item, class.count as i64 as f64 * class.mass)?;
-            &mut class.state
-        } else {
-            let hub = &mut self.hubs[item - classes];
-            if std::mem::take(&mut hub.held) {
-                self.urn.set(item, hub.ceiling)?;
-            }
-            if hub.degree > hub.until && hub.state == State::Known {
-                hub.state = State::Unknown;
-            }
-            &mut hub.state
-        };
-        if *state == State::Unknown {
-            *state = State::Queued;
-            push(&mut self.queued, item)?;
+    pub fn enter(&mut self, group: usize) -> Result<()> {
+        let class = self.urn.data(group);
+        if class.degree > class.until {
+            class.until = FOREVER;
+            push(&mut self.queued, group)?;
         }
-        Ok(())
+        self.urn.set_count(group, |count| count + 1)
     }
 
-    /// The place at a position, unless the node there has left its class or is held.
+    /// The place at a position, unless the node there has left its group.
     pub fn place(&self, position: usize) -> Option<Place> {
-        if let Some(hub) = self.hubs.get(position) {
-            return (!hub.held).then_some(Place { item: self.classes.len() + position, position });
-        }
-        let item = self.classes.partition_point(|class| class.start > position);
-        let Class { start, count, .. } = self.classes[item];
-        (position < start + count).then_some(Place { item, position })
+        let (classes, hubs) = self.urn.groups().split_at(self.classes);
+        let group = if position < hubs.len() {
+            self.classes + position
+        } else {
+            classes.partition_point(|class| class.data.start > position)
+        };
+        let class = &self.urn.groups()[group];
+        (position < class.data.start + class.count()).then_some(Place { group, position })
     }
 
     #[inline(always)]
@@ -186,23 +144,19 @@ impl Chain {
             self.evaluate()?;
         }
         loop {
-            let (item, point) = match self.urn.draw(&mut self.random)? {
-                Draw::Point { item, point } => (item, point),
+            let (group, member, point) = match self.urn.draw()? {
+                Draw::Member { group, member, point } => (group, member, point),
                 Draw::AllZero => return Ok(self.draw_uniformly()),
                 Draw::Overflow => return self.overflow(),
             };
-            if let Some(class) = self.classes.get(item) {
-                let rank = ((point / class.mass) as i64 as usize).min(class.count - 1);
-                return Ok(Place { item, position: class.start + rank });
-            }
-            let position = item - self.classes.len();
-            if point < self.hubs[position].floor || point < self.raise_floor(position)? {
-                return Ok(Place { item, position });
+            let Class { start, sure, .. } = *self.urn.data(group);
+            if point < sure || point < self.true_share(group)? {
+                return Ok(Place { group, position: start + member });
             }
         }
     }
 
-    #[inline(never)]
+    #[cold]
     fn draw_uniformly(&mut self) -> Place {
         loop {
             let position = self.random.below(self.present);
@@ -212,55 +166,50 @@ impl Chain {
         }
     }
 
+    fn mass(&mut self, group: usize) -> Result<f64> {
+        self.preference.mass(0, self.degree(group) as f64, 0.0)
+    }
+
     #[cold]
-    fn raise_floor(&mut self, hub: usize) -> Result<f64> {
-        let hub = &mut self.hubs[hub];
-        hub.floor = self.preference.mass(0, hub.degree as f64, 0.0)?;
-        Ok(hub.floor)
+    fn true_share(&mut self, hub: usize) -> Result<f64> {
+        let share = self.mass(hub)? / self.urn.groups()[hub].mass();
+        self.urn.data(hub).sure = share;
+        Ok(share)
     }
 
     #[inline(never)]
     fn evaluate(&mut self) -> Result<()> {
-        while let Some(item) = self.queued.pop() {
-            let weight = match item.checked_sub(self.classes.len()) {
-                None => self.evaluate_class(item)?,
-                Some(hub) => self.evaluate_hub(hub)?,
-            };
-            self.urn.set(item, weight)?;
+        while let Some(group) = self.queued.pop() {
+            if self.urn.groups()[group].count() == 0 {
+                // Its degree came and went between two draws.
+                self.urn.data(group).until = UNKNOWN;
+                continue;
+            }
+            let mass = self.mass(group)?;
+            let bound = if group < self.classes { mass } else { self.bound_hub(group, mass)? };
+            self.urn.set_mass(group, bound)?;
         }
         Ok(())
     }
 
-    fn evaluate_class(&mut self, degree: usize) -> Result<f64> {
-        let class = &mut self.classes[degree];
-        if class.count == 0 {
-            class.state = State::Unknown;
-            return Ok(0.0);
-        }
-        class.mass = self.preference.mass(0, degree as f64, 0.0)?;
-        class.state = State::Known;
-        Ok(class.count as f64 * class.mass)
-    }
-
-    fn evaluate_hub(&mut self, hub: usize) -> Result<f64> {
-        let hub = &mut self.hubs[hub];
-        hub.floor = self.preference.mass(0, hub.degree as f64, 0.0)?;
-        (hub.ceiling, hub.until, hub.state) = (hub.floor, hub.degree, State::Known);
+    fn bound_hub(&mut self, group: usize, mass: f64) -> Result<f64> {
+        let hub = self.urn.data(group);
         let until = hub.degree + hub.degree / 64;
         if self.rising && until > hub.degree {
-            let ceiling = self.preference.unchecked(0, until as f64, 0.0)?;
-            if ceiling < (1.5 * hub.floor).min(1e290) {
-                (hub.ceiling, hub.until) = (ceiling, until);
+            let bound = self.preference.unchecked(0, until as f64, 0.0)?;
+            if bound < (1.5 * mass).min(1e290) {
+                (hub.until, hub.sure) = (until, mass / bound);
+                return Ok(bound);
             }
         }
-        Ok(hub.ceiling)
+        (hub.until, hub.sure) = (hub.degree, f64::INFINITY);
+        Ok(mass)
     }
 
     #[cold]
     fn overflow(&mut self) -> Result<Place> {
-        let item = self.urn.heaviest();
-        let degree = item.checked_sub(self.classes.len()).map_or(item, |hub| self.hubs[hub].degree);
-        let mass = self.preference.mass(0, degree as f64, 0.0)?;
-        self.preference.overflow(mass, degree as f64, 0.0)
+        let group = self.urn.heaviest();
+        let mass = self.mass(group)?;
+        self.preference.overflow(mass, self.degree(group) as f64, 0.0)
     }
 }

@@ -6,8 +6,6 @@
 mod chain;
 mod counts;
 mod order;
-mod sum_tree;
-mod urn;
 mod walk;
 
 use super::initial_degrees;
@@ -92,7 +90,8 @@ fn hand_over<I: Id>(
     rows: &mut [Edge<I>],
 ) -> usize {
     let count = targets.len().min(rows.len());
-    rows.iter_mut().zip(targets.drain(..count)).for_each(|(row, target)| row[1] = target);
+    rows.iter_mut().zip(&*targets).for_each(|(row, &target)| *row = [I::default(), target]);
+    targets.drain(..count);
     arrivals.write_sources(first, &mut rows[..count]);
     count
 }
@@ -122,8 +121,17 @@ impl<I: Id> Engine<I> for Classes<I> {
                 results.into_iter().collect::<Result<()>>()?;
             }
             let [targets, sources] = &mut self.columns[..] else { unreachable!("two sides") };
-            let ends = sources.order.ends.drain(..).zip(targets.order.ends.drain(..));
-            rows.iter_mut().zip(ends).for_each(|(row, ends)| *row = ends.into());
+            let (sources, targets) = (&mut sources.order.ends, &mut targets.order.ends);
+            // The first touch of the rows is worth sharing.
+            let part = size.div_ceil(threads).max(1);
+            let parts = rows.chunks_mut(part).zip(sources.chunks(part)).zip(targets.chunks(part));
+            parallel::map(threads, parts, |((rows, sources), targets)| {
+                for ((row, &source), &target) in rows.iter_mut().zip(sources).zip(targets) {
+                    *row = [source, target];
+                }
+            });
+            sources.clear();
+            targets.clear();
         }
         self.done = until;
         Ok(size)

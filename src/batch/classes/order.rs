@@ -50,7 +50,7 @@ impl<I: Id> Moves for Script<I> {
     }
 }
 
-const AHEAD: usize = 24;
+const AHEAD: usize = 48;
 
 pub struct Order<I> {
     row: Vec<I>,

@@ -31,7 +31,7 @@ impl Walk {
     ) -> Result<(Self, Vec<usize>)> {
         // This keeps both the classes and the hubs few under any tail.
         let classes = (libm::cbrt(schedule.edges() as f64) as usize).clamp(3, 4096);
-        let mut chain = Chain::new(classes, side.preference, key.stream());
+        let mut chain = Chain::new(classes, side.preference, key.stream())?;
         let group = |degree: usize| if as_hubs { classes } else { degree.min(classes) };
         let mut sizes = vec![0; classes + 1];
         for &degree in degrees {
@@ -69,6 +69,15 @@ impl Walk {
     ) -> Result<()> {
         let nodes = nodes.min(schedule.nodes().end);
         if let Schedule::Arrivals(arrivals) = schedule {
+            if arrivals.m == 1 {
+                // The commonest run gets a loop without the schedule's arithmetic.
+                let steps = edges.saturating_sub(self.edges).min(nodes - self.chain.present);
+                for _ in 0..steps {
+                    link_one(&mut self.chain, moves)?;
+                    add_node(&mut self.chain, usize::from(self.view == View::Total), moves)?;
+                }
+                self.edges += steps;
+            }
             while self.edges < edges && self.chain.present < nodes {
                 self.attach(arrivals, moves, pulse)?;
             }
@@ -79,7 +88,7 @@ impl Walk {
                 if kind == new_here {
                     let place = self.chain.arrive();
                     let place = self.chain.raise(place, true, moves)?;
-                    self.chain.enter(place.item)?;
+                    self.chain.enter(place.group)?;
                 } else {
                     link_one(&mut self.chain, moves)?;
                     if kind != Kind::Between {
@@ -101,9 +110,7 @@ impl Walk {
     ) -> Result<()> {
         let present = self.chain.present;
         let m = arrivals.edges_of(present).len();
-        if m == 1 {
-            link_one(&mut self.chain, moves)?;
-        } else if !arrivals.distinct {
+        if !arrivals.distinct {
             self.link_independently(m, moves, pulse)?;
         } else if m == present {
             self.link_all(moves, pulse)?;
@@ -121,10 +128,10 @@ impl Walk {
         for _ in 0..m {
             pulse.tick()?;
             let place = self.chain.draw()?;
-            self.chain.hold(place.item)?;
+            self.chain.leave(place.group)?;
             push(&mut self.drawn, self.chain.raise(place, true, moves)?)?;
         }
-        self.drawn.iter().try_for_each(|place| self.chain.enter(place.item))
+        self.drawn.iter().try_for_each(|place| self.chain.enter(place.group))
     }
 
     /// Raising a node disturbs only positions before its own, so targets are raised front to back.
@@ -164,14 +171,14 @@ impl Walk {
 #[inline(always)]
 fn link_one(chain: &mut Chain, moves: &mut impl Moves) -> Result<()> {
     let place = chain.draw()?;
-    chain.leave(place.item)?;
+    chain.leave(place.group)?;
     let place = chain.raise(place, true, moves)?;
-    chain.enter(place.item)
+    chain.enter(place.group)
 }
 
 #[inline(always)]
 fn promote(chain: &mut Chain, place: Place, by: usize, moves: &mut impl Moves) -> Result<()> {
-    chain.leave(place.item)?;
+    chain.leave(place.group)?;
     settle(chain, place, by, moves)
 }
 
@@ -186,5 +193,5 @@ fn settle(chain: &mut Chain, mut place: Place, by: usize, moves: &mut impl Moves
     for _ in 0..by {
         place = chain.raise(place, false, moves)?;
     }
-    chain.enter(place.item)
+    chain.enter(place.group)
 }

@@ -6,6 +6,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::hint::select_unpredictable;
 
 use super::kernel::{BATCH, Known, Ticket};
 use super::lanes::Column;
@@ -54,8 +55,9 @@ impl Doubts {
             let same_step = sources[gap..].iter().zip(sources).map(|(a, b)| a == b);
             let same_target = targets[gap..].iter().zip(targets).map(|(a, b)| a == b);
             let pairs = same_step.zip(same_target);
-            let (wider, repeats) = (pairs.clone())
-                .fold((0, 0), |any, (step, target)| (any.0 | u32::from(step), any.1 | u32::from(step & target)));
+            let (wider, repeats) = (pairs.clone()).fold((0, 0), |any, (step, target)| {
+                (any.0 | u32::from(step), any.1 | u32::from(step & target))
+            });
             if repeats != 0 {
                 let flags = doubtful[gap..].iter_mut().zip(pairs);
                 flags.for_each(|(flag, (step, target))| *flag |= step & target);
@@ -81,6 +83,22 @@ struct Round<'a, I> {
     chosen: Chosen,
 }
 
+/// Finishes every step of a round whose targets are still picks: nodes, or the complements of edges
+/// to copy. This suits a network so small that repeats are common.
+pub fn finish_all<I: Id>(
+    arrivals: &Arrivals,
+    column: &Column,
+    known: Known<I>,
+    rows: &mut [Edge<I>],
+    pulse: &mut Pulse,
+) -> Result<()> {
+    let (mut round, mut row) = (Round::new(arrivals, column, known, rows), 0);
+    while let Some(node) = round.rows.get(row).map(|edge| edge[0].index()) {
+        row = round.finish(node, pulse)? - known.len;
+    }
+    Ok(())
+}
+
 /// Finishes the round of `rows` that follows the `known` targets.
 pub fn settle<I: Id>(
     arrivals: &Arrivals,
@@ -90,9 +108,9 @@ pub fn settle<I: Id>(
     doubts: Vec<Doubts>,
     pulse: &mut Pulse,
 ) -> Result<()> {
-    let corrected = vec![0; rows.len().div_ceil(64)];
-    let mut round = Round { arrivals, column, known, rows, corrected, chosen: Chosen::default() };
-    let mut steps: BinaryHeap<_> = doubts.iter().flat_map(|d| &d.steps).copied().map(Reverse).collect();
+    let mut round = Round::new(arrivals, column, known, rows);
+    let mut steps: BinaryHeap<_> =
+        doubts.iter().flat_map(|d| &d.steps).copied().map(Reverse).collect();
     let mut due = 0;
     for &[row, copied] in doubts.iter().flat_map(|doubts| &doubts.replays) {
         let (row, copied) = (row as usize, copied as usize);
@@ -100,7 +118,8 @@ pub fn settle<I: Id>(
             due = round.finish_before(row, &mut steps, pulse)?;
         }
         if round.corrected[copied / 64] >> (copied % 64) & 1 == 1 {
-            round.correct(row, round.rows[copied][1]);
+            round.rows[row][1] = round.rows[copied][1];
+            round.corrected[row / 64] |= 1 << (row % 64);
             steps.push(Reverse(round.rows[row][0].index()));
             due = 0;
         }
@@ -108,14 +127,19 @@ pub fn settle<I: Id>(
     round.finish_before(usize::MAX, &mut steps, pulse).map(drop)
 }
 
-impl<I: Id> Round<'_, I> {
-    fn target(&self, edge: usize) -> usize {
-        self.known.get(edge).unwrap_or_else(|| self.rows[edge - self.known.len][1]).index()
+impl<'a, I: Id> Round<'a, I> {
+    fn new(
+        arrivals: &'a Arrivals,
+        column: &'a Column,
+        known: Known<'a, I>,
+        rows: &'a mut [Edge<I>],
+    ) -> Self {
+        let corrected = vec![0; rows.len().div_ceil(64)];
+        Self { arrivals, column, known, rows, corrected, chosen: Chosen::default() }
     }
 
-    fn correct(&mut self, row: usize, target: I) {
-        self.rows[row][1] = target;
-        self.corrected[row / 64] |= 1 << (row % 64);
+    fn target(&self, edge: usize) -> usize {
+        self.known.get(edge).unwrap_or_else(|| self.rows[edge - self.known.len][1]).index()
     }
 
     /// Finishes the steps that end before `row`, and returns the row at which the next has ended.
@@ -138,13 +162,15 @@ impl<I: Id> Round<'_, I> {
         Ok(usize::MAX)
     }
 
-    fn finish(&mut self, node: usize, pulse: &mut Pulse) -> Result<()> {
+    /// Settles the targets of a step, and returns the edge after them.
+    fn finish(&mut self, node: usize, pulse: &mut Pulse) -> Result<usize> {
         let (edges, forced) = (self.arrivals.edges_of(node), self.arrivals.is_forced(node));
         let Column { law, first_copied, redraws, .. } = self.column;
         self.chosen.clear();
         for edge in edges.start..edges.end.min(self.known.len + self.rows.len()) {
             pulse.tick()?;
-            let drawn = self.target(edge);
+            let pick = self.target(edge);
+            let drawn = self.target(select_unpredictable((pick as isize) < 0, !pick, edge));
             let target = if forced {
                 edge - edges.start
             } else if self.chosen.contains(drawn) {
@@ -157,10 +183,11 @@ impl<I: Id> Round<'_, I> {
             if !forced {
                 self.chosen.push(target)?;
             }
-            if target != drawn {
-                self.correct(edge - self.known.len, I::of(target));
+            if let Some(row) = edge.checked_sub(self.known.len) {
+                self.rows[row][1] = I::of(target);
+                self.corrected[row / 64] |= u64::from(target != pick) << (row % 64);
             }
         }
-        Ok(())
+        Ok(edges.end)
     }
 }

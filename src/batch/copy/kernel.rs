@@ -7,6 +7,7 @@ use crate::engine::{Edge, Id};
 use crate::memory::prefetch;
 
 pub const BATCH: usize = 1024;
+const AHEAD: usize = 64;
 
 /// One end of the first `len` edges.
 #[derive(Clone, Copy)]
@@ -49,6 +50,19 @@ impl Ticket {
     #[inline(always)]
     pub fn row(self) -> usize {
         self.0 % BATCH
+    }
+}
+
+/// Fills consecutive edges with their new nodes and bare picks. All bases must be shared.
+#[inline(always)]
+pub fn write_picks<I: Id>(steps: &Steps, column: &Column, first: usize, rows: &mut [Edge<I>]) {
+    let mut group = Group::default();
+    for (rows, first) in rows.chunks_mut(LANES).zip((first..).step_by(LANES)) {
+        group.edges = std::array::from_fn(|i| first + i.min(rows.len() - 1));
+        group.pick(steps, column, false);
+        for (i, row) in rows.iter_mut().enumerate() {
+            *row = [I::wrap(to_int(group.present[i])), I::wrap(group.picks[i])];
+        }
     }
 }
 
@@ -96,7 +110,7 @@ impl<I: Id> Batch<I> {
             *ticket = Ticket::new(first + row, row);
         }
         while waiting > 0 {
-            waiting = self.pick(steps, column, known, waiting, is_first_pass);
+            waiting = self.pick(steps, column, waiting, is_first_pass);
             waiting = self.read(known, waiting);
             if let Some(doubts) = doubts.as_mut().filter(|_| is_first_pass) {
                 doubts.note_replays(first, &self.tickets[..waiting]);
@@ -122,7 +136,6 @@ impl<I: Id> Batch<I> {
         &mut self,
         steps: &Steps,
         column: &Column,
-        known: Known<I>,
         waiting: usize,
         is_first_pass: bool,
     ) -> usize {
@@ -139,37 +152,29 @@ impl<I: Id> Batch<I> {
             for (edge, ticket) in group.edges.iter_mut().zip(own) {
                 *edge = ticket.edge();
             }
-            group.pick(steps, column);
+            group.pick(steps, column, is_first_pass && own_len == LANES);
             if is_first_pass {
                 let nodes = new_nodes[start..start + LANES].iter_mut().zip(group.present);
                 nodes.for_each(|(node, present)| *node = I::wrap(to_int(present)));
             }
-            let before = copies;
             for (ticket, &pick) in own[..own_len].iter().zip(&group.picks) {
                 ends[ticket.row()] = I::wrap(pick);
                 tickets[copies] = Ticket::new(!pick as usize, ticket.row());
                 copies += usize::from(pick < 0);
             }
-            if known.len > 0 {
-                for ticket in &tickets[before..copies] {
-                    prefetch(known.ids, ticket.edge() * known.stride);
-                }
-            }
             if !bases.all_shared() {
-                let before = sought;
                 for (i, ticket) in own[..own_len].iter().enumerate() {
                     let (point, present) = (group.points[i], group.present[i]);
                     searches[sought] = Search { point, present, row: ticket.row() };
                     sought += usize::from(point >= 0.0);
                 }
-                searches[before..sought].iter().for_each(|each| bases.prefetch_guide(each.point));
             }
         }
-        for (i, search) in searches[..sought].iter().enumerate() {
-            if let Some(later) = searches[..sought].get(i + 24) {
-                bases.prefetch_sums(later.point);
-            }
-            ends[search.row % BATCH] = I::of(bases.find(search.point, to_int(search.present) as usize));
+        let searches = &searches[..sought];
+        searches.iter().for_each(|search| bases.prefetch_guide(search.point));
+        searches.iter().for_each(|search| bases.prefetch_sums(search.point));
+        for Search { point, present, row } in searches {
+            ends[row % BATCH] = I::of(bases.find(*point, to_int(*present) as usize));
         }
         copies
     }
@@ -179,7 +184,10 @@ impl<I: Id> Batch<I> {
     fn read(&mut self, known: Known<I>, waiting: usize) -> usize {
         let Some(last) = known.len.checked_sub(1) else { return waiting };
         let (tickets, mut left) = (&mut self.tickets[..waiting], 0);
+        let fetch = |ticket: &Ticket| prefetch(known.ids, ticket.edge().min(last) * known.stride);
+        tickets.iter().take(AHEAD).for_each(fetch);
         for i in 0..waiting {
+            tickets.get(i + AHEAD).map(fetch);
             let ticket = tickets[i];
             self.ends[ticket.row()] = known.ids[ticket.edge().min(last) * known.stride];
             tickets[left] = ticket;

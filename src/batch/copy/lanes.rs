@@ -4,7 +4,6 @@ use super::steps::Steps;
 use crate::affine::{Affine, reciprocal};
 use crate::random::{Key, unit};
 
-/// Few enough that the memory reads of one group overlap the arithmetic of the next.
 pub const LANES: usize = 32;
 
 pub type Lanes<T> = [T; LANES];
@@ -53,26 +52,34 @@ pub struct Group {
 impl Group {
     /// Makes the picks of `edges`.
     #[inline(always)]
-    pub fn pick(&mut self, steps: &Steps, column: &Column) {
+    pub fn pick(&mut self, steps: &Steps, column: &Column, consecutive: bool) {
         let (key, bases) = (column.draws, &column.law.bases);
         for i in 0..LANES {
             self.shares[i] = unit(key.word(self.edges[i]));
         }
-        steps.locate(self, column.end);
+        steps.locate(self, column.end, consecutive);
         if bases.all_shared() {
             // Beside any edge this base vanishes, and without one it gives the uniform draw.
             let shared = bases.shared.max(1e-280);
             let per_shared = reciprocal(shared);
-            self.place(column, |group, i| shared * group.present[i], |_, _, point| point * per_shared);
+            self.place(
+                column,
+                |group, i| shared * group.present[i],
+                |_, _, point| point * per_shared,
+            );
         } else {
             for i in 0..LANES {
                 self.points[i] = bases.total(to_int(self.present[i]) as usize);
             }
-            self.place(column, |group, i| group.points[i], |group, i, point| {
-                let has_mass = (point < 0.0) | (group.points[i] > 0.0);
-                group.points[i] = if has_mass & (group.is_new[i] == 0) { point } else { -1.0 };
-                group.shares[i] * group.present[i]
-            });
+            self.place(
+                column,
+                |group, i| group.points[i],
+                |group, i, point| {
+                    let has_mass = (point < 0.0) | (group.points[i] > 0.0);
+                    group.points[i] = if has_mass & (group.is_new[i] == 0) { point } else { -1.0 };
+                    group.shares[i] * group.present[i]
+                },
+            );
         }
         if matches!(steps, Steps::Mixed(_)) {
             for i in 0..LANES {

@@ -17,7 +17,6 @@ use crate::error::{Result, invalid};
 use crate::memory::{make_room, reserved};
 use crate::parallel::{self, Cpu};
 use crate::pulse::Pulse;
-use crate::random::Key;
 use crate::schedule::{Arrivals, Schedule};
 use distinct::Doubts;
 use kernel::{BATCH, Batch, Known};
@@ -26,6 +25,8 @@ use steps::Steps;
 
 /// The edges of one round are made side by side.
 const GREATEST_ROUND: usize = 1 << 21;
+/// With distinct targets, the first edges gain nothing from batches.
+const DRAWN_SERIALLY: usize = 2048;
 const LEAST_PER_THREAD: usize = 1 << 14;
 /// Threads that work closer together than a huge page both pay for its first touch.
 const GREATEST_TASK: usize = 1 << 18;
@@ -60,7 +61,7 @@ pub fn start<I: Id>(
             _ => (0, 0),
         };
         let law = Affine::new(preference, &degrees, later_degree, nodes.end, pulse)?;
-        let key: Key = purpose.key(plan.key);
+        let key = purpose.key(plan.key);
         let end = usize::from(view != View::Out);
         columns.push(Column { end, law, first_copied, draws: key.child(0), redraws: key.child(1) });
     }
@@ -97,36 +98,35 @@ fn add_known_degrees(
 }
 
 impl<I: Id> Copying<I> {
+    fn known<'a>(&'a self, earlier: &'a [Edge<I>], end: usize) -> Known<'a, I> {
+        self.kept.as_deref().map_or_else(|| Known::rows(earlier, end), Known::column)
+    }
+
     /// Copies of edges of the same round are dearer than others, so a round stays small beside what
     /// is done.
     fn round_size(&self) -> usize {
-        let size =
-            if self.steps.can_replay() { self.done.max(1 << 16) } else { self.done / 4 + BATCH };
+        let size = match self.steps.distinct() {
+            Some(_) if self.done < DRAWN_SERIALLY => DRAWN_SERIALLY - self.done,
+            Some(_) => self.done / 4 + BATCH,
+            None => (self.done / 4).next_multiple_of(64) + (1 << 16),
+        };
         size.min(GREATEST_ROUND).min(self.edges - self.done)
     }
-}
 
-impl<I: Id> Engine<I> for Copying<I> {
-    fn advance(&mut self, chunk: Chunk<I>, pulse: &mut Pulse) -> Result<usize> {
-        let (start, size) = (self.done, self.round_size().min(chunk.edges.len()));
-        let round = &mut chunk.edges[..size];
-        let known = |end: usize| match &self.kept {
-            Some(targets) => Known::column(targets),
-            None => Known::rows(chunk.earlier, end),
-        };
-        let threads = self.cpu.threads_for(size, LEAST_PER_THREAD);
-        let task = size.div_ceil(threads).clamp(1, GREATEST_TASK);
-        let tasks = round.chunks_mut(task).zip((start..).step_by(task));
-        let distinct = self.steps.distinct();
+    /// Draws a round as if no targets had to be distinct. If they do, returns the doubts that leaves.
+    fn draw(&self, earlier: &[Edge<I>], round: &mut [Edge<I>]) -> Vec<Doubts> {
+        let threads = self.cpu.threads_for(round.len(), LEAST_PER_THREAD);
+        let task = round.len().div_ceil(threads).next_multiple_of(64).clamp(1, GREATEST_TASK);
+        let tasks = round.chunks_mut(task).zip((self.done..).step_by(task));
         let doubts = parallel::map(threads, tasks, |(rows, first)| {
             let mut batch = Batch::new(rows.len());
-            let mut doubts = distinct.map(|_| Doubts::new(start));
+            let mut doubts = self.steps.distinct().map(|_| Doubts::new(self.done));
             for (rows, first) in rows.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
                 self.cpu.vectorized(
                     #[inline(always)]
                     || {
                         for column in &self.columns {
-                            let known = known(column.end);
+                            let known = self.known(earlier, column.end);
                             batch.draw(&self.steps, column, known, first, rows, doubts.as_mut());
                         }
                     },
@@ -134,9 +134,28 @@ impl<I: Id> Engine<I> for Copying<I> {
             }
             doubts
         });
-        if let Some(arrivals) = distinct {
-            let doubts = doubts.into_iter().flatten().collect();
-            distinct::settle(arrivals, &self.columns[0], known(1), round, doubts, pulse)?;
+        doubts.into_iter().flatten().collect()
+    }
+}
+
+impl<I: Id> Engine<I> for Copying<I> {
+    fn advance(&mut self, chunk: Chunk<I>, pulse: &mut Pulse) -> Result<usize> {
+        let size = self.round_size().min(chunk.edges.len());
+        let round = &mut chunk.edges[..size];
+        let (column, known) = (&self.columns[0], self.known(chunk.earlier, 1));
+        match self.steps.distinct() {
+            Some(arrivals) if self.done < DRAWN_SERIALLY && column.law.bases.all_shared() => {
+                self.cpu.vectorized(
+                    #[inline(always)]
+                    || kernel::write_picks(&self.steps, column, self.done, round),
+                );
+                distinct::finish_all(arrivals, column, known, round, pulse)?;
+            }
+            Some(arrivals) => {
+                let doubts = self.draw(chunk.earlier, round);
+                distinct::settle(arrivals, column, known, round, doubts, pulse)?;
+            }
+            None => drop(self.draw(chunk.earlier, round)),
         }
         if let Some(targets) = &mut self.kept {
             targets.extend(round.iter().map(|edge| edge[1]));

@@ -29,7 +29,7 @@ impl Steps {
     }
 
     #[inline(always)]
-    pub fn locate(&self, group: &mut Group, end: usize) {
+    pub fn locate(&self, group: &mut Group, end: usize, consecutive: bool) {
         let Group { edges, present, first_edge, is_new, .. } = group;
         match self {
             Self::Arrivals(arrivals) => {
@@ -48,6 +48,15 @@ impl Steps {
                         present[i] = to_float(node);
                         first_edge[i] = to_float(arrivals.edges_of(node).start);
                     }
+                }
+            }
+            Self::Mixed(index) if consecutive && edges[0] % 64 + LANES <= 64 => {
+                let (nodes, added, new) = index.run(edges[0], end);
+                for i in 0..LANES {
+                    let earlier = (added as u32 & ((1 << i) - 1)).count_ones();
+                    present[i] = to_float(nodes) + f64::from(earlier as i32);
+                    is_new[i] = -((new >> i & 1) as i64);
+                    first_edge[i] = to_float(edges[i]);
                 }
             }
             Self::Mixed(index) => {

@@ -1,9 +1,8 @@
-//! A complete binary tree of sums over the urn's items.
+//! A complete binary tree of sums over the urn's groups.
 
-use super::urn::Draw;
 use crate::error::Result;
+use crate::index::Mass;
 use crate::memory::zeroed;
-use crate::random::Stream;
 
 /// The root is at 1, and the leaves fill the second half.
 pub struct SumTree {
@@ -36,19 +35,19 @@ impl SumTree {
         Ok(())
     }
 
-    pub fn draw(&self, random: &mut Stream) -> Draw {
-        let leaves = self.sums.len() / 2;
-        let (mut at, mut point) = match self.sums[1] {
-            0.0 => return Draw::AllZero,
-            f64::INFINITY => return Draw::Overflow,
-            total => (1, random.unit() * total),
-        };
+    pub fn total(&self) -> f64 {
+        self.sums[1]
+    }
+
+    /// The item that covers a point below the total. Rounding never leads to an item of weight 0.
+    pub fn find(&self, mut point: f64) -> usize {
+        let (leaves, mut at) = (self.sums.len() / 2, 1);
         while at < leaves {
             let (left, right) = (self.sums[2 * at], self.sums[2 * at + 1]);
             let goes_right = (point >= left) & (right > 0.0);
-            point -= std::hint::select_unpredictable(goes_right, left, 0.0);
+            point -= f64::select(goes_right, left, 0.0);
             at = 2 * at + usize::from(goes_right);
         }
-        Draw::Point { item: at - leaves, point }
+        at - leaves
     }
 }

@@ -1,0 +1,60 @@
+# Each target sets up what it needs in .venv. It takes Python 3.11 or later, and Rust.
+PYTHON ?= python3
+BIN := $(CURDIR)/.venv/bin
+export VIRTUAL_ENV := $(CURDIR)/.venv
+export PYO3_PYTHON := $(BIN)/python
+
+.PHONY: build demo test lint format bench bench-scale bench-trees memcheck wheel check-install
+
+.venv/group-build: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet "pip>=25.1"
+	$(BIN)/pip install --quiet --group build
+	touch $@
+
+.venv/group-%: .venv/group-build
+	$(BIN)/pip install --quiet --group $*
+	touch $@
+
+build: .venv/group-build
+	$(BIN)/maturin develop --release --quiet
+
+demo: build
+	$(BIN)/quicknet krapivsky -n 1e7 --seed 1
+
+test: lint
+	cargo test --quiet
+	$(BIN)/pytest --numprocesses auto
+
+lint: build .venv/group-test
+	cargo fmt --check
+	cargo clippy --quiet --all-targets --all-features -- --deny warnings
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest quicknet._core --mypy-config-file pyproject.toml
+
+format: .venv/group-test
+	cargo fmt
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+
+bench: build .venv/group-bench
+	$(BIN)/python benches/speed.py --chart target/speed.png
+
+bench-scale: build
+	$(BIN)/python benches/scale.py
+
+bench-trees:
+	cargo bench
+
+# Needs valgrind.
+memcheck: build
+	$(BIN)/python tests/under_valgrind.py
+
+wheel: .venv/group-build
+	rm -rf dist
+	$(BIN)/maturin build --release --sdist --out dist
+
+check-install: wheel
+	PYTHON=$(PYTHON) sh tests/installs.sh

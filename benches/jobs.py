@@ -1,0 +1,124 @@
+"""What the benchmarks time. A job imports its peer itself, in a process of its own."""
+
+import importlib
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import quicknet as qn
+
+EDGES = 10**7
+
+
+class Job(NamedTuple):
+    call: Callable[[], object]
+    #: What its time is divided by.
+    units: float
+
+
+_UNIFORM = qn.Uniform(0, 1)
+MODELS: dict[str, qn.Model] = {
+    "BA, m = 5": qn.BarabasiAlbert(5),
+    "Price, k + 1": qn.Price(),
+    "Price, √k + 1": qn.Price(1, qn.Power(0.5)),
+    "Price, √k + 1 as a lambda": qn.Price(1, lambda k: k**0.5 + 1),
+    "Price, k^1.5 + 1": qn.Price(1, qn.Power(1.5)),
+    "Krapivsky": qn.Krapivsky(),
+    "Krapivsky, Pareto fitness": qn.Krapivsky(
+        0.2, qn.Linear(qn.Pareto(3.5, 2.5)), qn.Linear(qn.Pareto(1.8, 0.8))
+    ),
+    "Krapivsky, k^1.1": qn.Krapivsky(0.2, qn.Power(1.1, 3.5), qn.Power(1.1, 1.8)),
+    "Price, per-node scale": qn.Price(1, qn.Linear(scale=_UNIFORM)),
+    "Bollobás": qn.Bollobas(),
+    "Holme–Kim, m = 5": qn.BarabasiAlbert(5, triad=0.5),
+    "Price, power aging": qn.Price(1, qn.Linear(aging=qn.PowerAging(1))),
+    "Price, exponential aging": qn.Price(1, qn.Linear(aging=qn.ExponentialAging(1000))),
+    "Price, √k + 1, power aging": qn.Price(1, qn.Power(0.5, aging=qn.PowerAging(1))),
+    "Price, √k, per-node scale": qn.Price(1, qn.Power(0.5, scale=_UNIFORM)),
+    "Price, Joint": qn.Price(1, qn.Joint(lambda into, out: into + out + 1), reciprocity=0.2),
+    "BA, m = 3, k²": qn.BarabasiAlbert(3, qn.Power(2)),
+    "BA, Poisson m": qn.BarabasiAlbert(qn.Poisson(5)),
+    "BA, m = 5, weights": qn.BarabasiAlbert(5, weights=qn.Uniform(0.5, 2)),
+    "Krapivsky, reciprocity": qn.Krapivsky(reciprocity=0.1),
+    "Krapivsky, no multi-edges": qn.Krapivsky(multi_edges=False),
+    "Krapivsky, k^1.1, no multi-edges": qn.Krapivsky(
+        0.2, qn.Power(1.1, 3.5), qn.Power(1.1, 1.8), multi_edges=False
+    ),
+}
+
+
+def grow(name: str, edges: float = EDGES, **options: Any) -> Job:
+    """Counts the edges that the steps set out to make, whether or not they are allowed."""
+    model = MODELS[name]
+    n = round(edges * 10**6 / model.estimate(10**6).edges)
+    return Job(partial(model.generate, n, seed=1, **options), edges)
+
+
+def floor() -> Job:
+    return Job(lambda: np.empty((EDGES, 2), np.int32).fill(1), EDGES)
+
+
+def barabasi_albert(library: str, n: int, m: int, calls: int = 1) -> Job:
+    """Per edge, or per call if there are several."""
+    module = importlib.import_module(library)
+    if library == "igraph":
+        module.set_random_number_generator(None)
+    model = qn.BarabasiAlbert(m)
+    makers: dict[str, Callable[[], object]] = {
+        "quicknet": lambda: model.generate(n, seed=1),
+        "networkit": lambda: module.generators.BarabasiAlbertGenerator(
+            m, n, sequential=False
+        ).generate(),
+        "rustworkx": lambda: module.barabasi_albert_graph(n, m),
+        "kagen": lambda: module.generate_ba(n, m).edges(),
+        "igraph": lambda: module.Graph.Barabasi(n, m, zero_appeal=0),
+    }
+    make = makers[library]
+    if calls == 1:
+        return Job(make, n * m)
+    if library == "networkit":
+        # At this size its serial generator is the faster one.
+        make = lambda: module.generators.BarabasiAlbertGenerator(m, n).generate()  # noqa: E731
+    return Job(lambda: sum(make() is None for _ in range(calls)), calls)
+
+
+def igraph_price(**options: Any) -> Job:
+    import igraph
+
+    igraph.set_random_number_generator(None)
+    return Job(partial(igraph.Graph.Barabasi, EDGES, 1, directed=True, **options), EDGES)
+
+
+def networkx(function: str, *arguments: float) -> Job:
+    """The arguments must give about 10^6 edges."""
+    return Job(
+        partial(getattr(importlib.import_module("networkx"), function), *arguments, seed=1), 10**6
+    )
+
+
+def csv(action: str, folder: str) -> Job:
+    import pyarrow as pa
+    import pyarrow.csv
+
+    net, path = qn.BarabasiAlbert(5).generate(EDGES // 5, seed=1), Path(folder, "edges.csv")
+    table = pa.table({"source": net.edges[:, 0], "target": net.edges[:, 1]})
+    no_header, no_names = (
+        pa.csv.WriteOptions(include_header=False),
+        pa.csv.ReadOptions(column_names=["s", "t"]),
+    )
+    net.save(path)
+    calls: dict[str, Callable[[], object]] = {
+        "save": lambda: net.save(path),
+        "savetxt": lambda: np.savetxt(path, net.edges, "%d", ","),
+        "write_csv": lambda: pa.csv.write_csv(table, path, no_header),
+        "load": lambda: qn.load(path),
+        "read_csv": lambda: pa.csv.read_csv(path, no_names),
+    }
+    return Job(calls[action], net.n_edges)
+
+
+def shard() -> Job:
+    return Job(lambda: qn.Price().shard(10**12 + 1, 77_777, 10**12 // EDGES, seed=1), EDGES)

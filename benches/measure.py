@@ -1,0 +1,60 @@
+"""Time and peak memory of a job, in a fresh process."""
+
+import multiprocessing
+import statistics
+import time
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import NamedTuple
+
+from jobs import Job
+
+#: A process repeats its job until it has run this often or this long.
+MOST_RUNS, MOST_SECONDS = 7, 1.5
+
+
+class Result(NamedTuple):
+    nanoseconds: float
+    #: The most memory that the job added to its process, in bytes. Only Linux reports it.
+    peak: float
+    units: float
+
+
+def memory(entry: str) -> float:
+    status = Path("/proc/self/status")
+    lines = status.read_text().splitlines() if status.exists() else []
+    return next(
+        (1024 * int(line.split()[1]) for line in lines if line.startswith(entry)), float("nan")
+    )
+
+
+def _in_this_process(make: Callable[[], Job]) -> Result:
+    job, before, peak = make(), memory("VmRSS"), 0.0
+    if (clear := Path("/proc/self/clear_refs")).exists():
+        clear.write_text("5")
+    seconds: list[float] = []
+    while len(seconds) < MOST_RUNS and sum(seconds) < MOST_SECONDS:
+        started = time.perf_counter()
+        made = job.call()
+        seconds.append(time.perf_counter() - started)
+        peak = peak or memory("VmHWM") - before
+        del made
+    return Result(statistics.median(seconds) * 1e9 / job.units, peak, job.units)
+
+
+def measure(make: Callable[[], Job]) -> Result:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        return pool.apply(_in_this_process, [make])
+
+
+def measure_all(jobs: Mapping[str, Callable[[], Job]], rounds: int) -> dict[str, Result]:
+    """Medians over rounds of all jobs, so that a slow minute hits none of them alone."""
+    from tqdm import tqdm
+
+    results: dict[str, list[Result]] = {name: [] for name in jobs}
+    for name in tqdm([*jobs] * rounds, unit="job", disable=None):
+        results[name].append(measure(jobs[name]))
+    return {
+        name: Result(*map(statistics.median, zip(*each, strict=True)))
+        for name, each in results.items()
+    }

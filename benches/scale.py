@@ -1,0 +1,85 @@
+"""``make bench-scale``: the largest runs, and how soon Ctrl-C stops a run. Needs 10 GB."""
+
+import signal
+import time
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+import quicknet as qn
+
+import jobs
+from jobs import Job
+from measure import measure, memory
+from speed import table
+
+
+def stream() -> Job:
+    """Checks every edge: its source, its target's range, and that old nodes get their share."""
+    n = 2_200_000_001
+
+    def run() -> None:
+        done, expected, early = 0, 0.0, 0
+        for chunk in qn.Price().stream(n, seed=1):
+            sources, targets = chunk.T
+            assert np.array_equal(sources, np.arange(done + 1, done + 1 + len(chunk)))
+            assert ((targets >= 0) & (targets < sources)).all()
+            done += len(chunk)
+            if done > 2**31:
+                # Under the mass k + 1, the older quarter of the nodes has half of the mass.
+                early += int(np.count_nonzero(targets < sources // 4))
+                expected += len(chunk) / 2
+        assert done == n - 1
+        assert targets.max() > 2**31
+        assert abs(early / expected - 1) < 1e-3
+
+    return Job(run, n - 1)
+
+
+def counts() -> Job:
+    return Job(lambda: qn.Price(1, qn.Power(0.5)).degree_counts(10**9, "in", seed=1), 10**9)
+
+
+RUNS: dict[str, Callable[[], Job]] = {
+    "Krapivsky, 10⁸ nodes": partial(jobs.grow, "Krapivsky", 5 * 10**8),
+    "Krapivsky, k^1.1, 10⁸ nodes": partial(jobs.grow, "Krapivsky, k^1.1", 5 * 10**8),
+    "BA, m = 5, 10⁹ edges in memory": partial(jobs.grow, "BA, m = 5", 10**9),
+    "Price, 2.2·10⁹ edges streamed and checked": stream,
+    "`degree_counts`, Price, √k + 1, 10⁹ nodes": counts,
+}
+
+
+def interrupt(job: Job, after: float) -> tuple[float, float]:
+    """The seconds from the signal to the exception, and the bytes that are still held then."""
+    before, sent = memory("VmRSS"), time.perf_counter() + after
+    signal.setitimer(signal.ITIMER_REAL, after)
+    try:
+        job.call()
+    except KeyboardInterrupt:
+        return time.perf_counter() - sent, memory("VmRSS") - before
+    raise RuntimeError("the run ended before the signal")
+
+
+def main() -> None:
+    results = {name: measure(make) for name, make in RUNS.items()}
+    table(
+        ["Run", "Seconds", "ns/edge", "Peak MB", "Bytes/edge"],
+        (
+            [name, ns * units / 1e9, ns, peak / 1e6, peak / units]
+            for name, (ns, peak, units) in results.items()
+        ),
+    )
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    stops = {
+        (name, after): interrupt(jobs.grow(name, 10**8), after)
+        for name in jobs.MODELS
+        for after in (0.02, 0.1, 0.3)
+    }
+    slowest = max(stops, key=stops.__getitem__)
+    print(f"Ctrl-C at 10⁸ edges: at most {stops[slowest][0]:.3f} s {slowest}")
+    print(f"Memory still held: at most {max(held for _, held in stops.values()) / 1e6:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,84 @@
+"""Round trips through the real libraries."""
+
+import igraph
+import networkit
+import networkx as nx
+import numpy as np
+import pytest
+import rustworkx as rx
+
+import quicknet as qn
+
+EDGES = [(1, 0), (2, 0), (2, 0), (2, 2), (4, 1)]
+WEIGHTS = [1.5, 2.0, 0.25, 3.0, 7.0]
+
+
+def rows(net):
+    weights = [1.0] * net.n_edges if net.weights is None else net.weights
+    return sorted(zip(map(tuple, net.edges.tolist()), weights, strict=True))
+
+
+@pytest.mark.parametrize("library", ["networkx", "igraph", "rustworkx", "networkit"])
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("weights", [None, WEIGHTS])
+def test_round_trip(library, directed, weights):
+    net = qn.Network(EDGES, 6, directed=directed, weights=weights)
+    model = (qn.Price if directed else qn.BarabasiAlbert)(weights=1)
+    back = model.generate(6, initial=getattr(net, f"to_{library}")())
+    assert (back.n_nodes, rows(back), back.labels.tolist()) == (6, rows(net), list(range(6)))
+    empty = getattr(model.generate(1), f"to_{library}")()
+    assert model.generate(3, initial=empty).n_edges == 2
+
+
+def test_networkx_types():
+    assert type(qn.BarabasiAlbert(2).generate(9).to_networkx()) is nx.Graph
+    assert type(qn.Price(2).generate(9).to_networkx()) is nx.DiGraph
+    assert type(qn.Krapivsky().generate(1).to_networkx()) is nx.MultiDiGraph
+    assert type(qn.Network([(0, 1), (1, 0)], directed=False).to_networkx()) is nx.MultiGraph
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("weights", [None, WEIGHTS])
+def test_scipy_and_pandas(directed, weights):
+    net = qn.Network(EDGES, 6, directed=directed, weights=weights)
+    assert np.array_equal(net.to_scipy().toarray(), nx.to_numpy_array(net.to_networkx()))
+    frame = net.to_pandas()
+    assert np.array_equal(frame[["source", "target"]], EDGES)
+    assert (list(frame["weight"]) if "weight" in frame else None) == weights
+    assert frame.attrs == {"n_nodes": 6, "directed": directed}
+
+
+def labelled_graphs():
+    graph = nx.Graph([("b", (1, 2)), ((1, 2), 10**20)])
+    graph.add_node("alone")
+    yield graph, ["b", (1, 2), 10**20, "alone"], [(1, 0), (2, 1)]
+    yield nx.Graph([(2, 0), (1, 2)]), [0, 1, 2], [(2, 0), (2, 1)]
+    yield igraph.Graph.TupleList([("x", "y"), ("y", "z")]), ["x", "y", "z"], [(1, 0), (2, 1)]
+    graph = rx.PyGraph()
+    graph.add_nodes_from("pqr")
+    graph.add_edge(0, 2, None)
+    graph.remove_node(1)
+    yield graph, ["p", "r"], [(1, 0)]
+    graph = networkit.Graph(3)
+    graph.addEdge(0, 2)
+    graph.removeNode(1)
+    yield graph, [0, 2], [(1, 0)]
+
+
+@pytest.mark.parametrize(("graph", "labels", "edges"), list(labelled_graphs()))
+def test_labels_map_the_initial_nodes_back(graph, labels, edges):
+    net = qn.BarabasiAlbert().generate(10, seed=1, initial=graph)
+    assert net.labels.tolist() == labels
+    assert np.array_equal(net.edges[: len(edges)], edges)
+    assert qn.BarabasiAlbert().generate(12, initial=net).labels.tolist() == labels
+    assert list(nx.get_node_attributes(net.to_networkx(), "label").values()) == labels
+    assert (
+        net.to_igraph().vs["label"][: len(labels)]
+        == net.to_rustworkx().nodes()[: len(labels)]
+        == labels
+    )
+
+
+def test_a_graph_of_the_other_direction_is_refused():
+    with pytest.raises(ValueError, match="initial is undirected and the model is directed"):
+        qn.Price().generate(10, initial=nx.path_graph(3))

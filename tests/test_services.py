@@ -1,0 +1,146 @@
+"""What a long-lived process needs: threads, forks, cancellation, and the example service."""
+
+import gc
+import multiprocessing
+import runpy
+import signal
+import sys
+import threading
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+from fastapi.testclient import TestClient
+
+import quicknet as qn
+
+MODELS = [
+    qn.BarabasiAlbert(3),
+    qn.Krapivsky(0.5, qn.Power(0.5)),
+    qn.Price(3, np.cbrt, reciprocity=0.1),
+]
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs fork and interval timers")
+
+
+def checksum(model):
+    return int(model.generate(100_000, seed=1, threads=2).edges.sum())
+
+
+def test_concurrent_calls():
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(checksum, MODELS * 4)) == list(map(checksum, MODELS)) * 4
+
+
+@posix_only
+def test_calls_after_a_fork():
+    expected = list(map(checksum, MODELS))
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map_async(checksum, MODELS).get(timeout=120) == expected
+
+
+def test_other_threads_run_while_the_engine_does():
+    """With a long switch interval, only a released GIL lets the other thread in."""
+    started, ran, seen = threading.Event(), threading.Event(), []
+    other = threading.Thread(target=lambda: started.wait() and ran.set())
+    other.start()
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1000)
+    try:
+        qn.Price().generate(
+            500_000, method="heap", progress=lambda *_: (seen.append(ran.is_set()), started.set())
+        )
+    finally:
+        sys.setswitchinterval(interval)
+        other.join()
+    assert (seen[0], seen[-1]) == (False, True)
+
+
+def test_a_function_may_run_beside_a_busy_thread_and_start_runs_itself():
+    def mass(k):
+        return k**2 + (k % 5000 == 0 and qn.Price(1, abs).generate(3000, seed=1).n_edges)
+
+    done = threading.Event()
+    busy = threading.Thread(target=lambda: sum(1 for _ in iter(done.is_set, True)))
+    expected = qn.Price(1, mass).generate(30_000, seed=1)
+    busy.start()
+    try:
+        assert np.array_equal(qn.Price(1, mass).generate(30_000, seed=1), expected)
+    finally:
+        done.set()
+        busy.join()
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_progress_runs_up_to_n(model):
+    calls = []
+    model.generate(300_000, seed=1, progress=lambda done, total: calls.append((done, total)))
+    assert calls == sorted(calls)
+    assert (calls[0], calls[-1]) == ((1, 300_000), (300_000, 300_000))
+
+
+def test_a_progress_bar(capsys):
+    qn.Price().generate(100, progress=True)
+    assert "100/100" in capsys.readouterr().err
+
+
+def test_a_raising_progress_cancels_and_frees_the_result(monkeypatch):
+    arrays, calls, zeros = [], [], np.zeros
+
+    def watched_zeros(*args):
+        arrays.append(weakref.ref(array := zeros(*args)))
+        return array
+
+    def cancel(done, total):
+        calls.append(done)
+        if done > 1:
+            raise TimeoutError
+
+    monkeypatch.setattr(np, "zeros", watched_zeros)
+    gc.collect()
+    with pytest.raises(TimeoutError) as caught:
+        qn.Price().generate(2 * 10**7, method="heap", progress=cancel)
+    assert caught.traceback
+    assert len(calls) == 2
+    assert calls[-1] < 10**7
+    assert [array() for array in arrays] == [None]
+
+
+@posix_only
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda: qn.Price().generate(3 * 10**7, method="treap"),
+        lambda: qn.Krapivsky(1e-10).degree_counts(10**4, "in"),
+        lambda: qn.Price(1, qn.Power(0.5)).degree_counts(10**13, "in"),
+        lambda: qn.Price(10**12, qn.Power(0.5)).degree_counts(10**7, "in"),
+    ],
+)
+def test_a_signal_ends_a_run_that_would_not_end_soon(run):
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.2)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            run()
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def test_the_example_service():
+    client = TestClient(runpy.run_path(Path(__file__).parent.parent / "examples/service.py")["app"])
+    model = qn.Price(3, qn.Power(0.5))
+    response = client.post("/edges?n=50000", json=model.to_dict())
+    expected = model.generate(50_000, seed=int(response.headers["X-Seed"]))
+    assert np.array_equal(np.loadtxt(response.text.splitlines(), int, delimiter=","), expected)
+    for query, body, status, text in [
+        ("n=100000000", '{"model": "Price"}', 413, "too large"),
+        ("n=5", '{"model": "Krapivsky", "p": 1e-12}', 413, "too large"),
+        ("n=5", " " * 100_000, 413, "bytes"),
+        ("n=5", '{"model": "Price", "q": 1}', 422, "unknown key 'q'"),
+        ("n=5", '{"model": "Price", "preference": {"type": "Linear", "fitness": -1}}', 422, "mass"),
+        ("n=5", "[" * 50_000, 422, "recursion"),
+    ]:
+        response = client.post(f"/edges?{query}", content=body)
+        assert (response.status_code, text in response.text) == (status, True)
