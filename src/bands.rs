@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::index::{Index, Mass};
 use crate::memory::{push, reserved, touch};
 use crate::random::Stream;
-use crate::urn::{Draw, Urn};
+use crate::urn::{Draw, TRIALS, Urn};
 use crate::wide::{Wide, power_of_two};
 
 /// Draws come from a window of this many exponents.
@@ -19,8 +19,6 @@ const WINDOW: usize = 256;
 /// than 2^-53 of the mass, which is below the precision of a draw.
 const SAFE_LEVEL: usize = 96;
 const TOP_AFTER_MOVE: i64 = 176;
-/// The trials whose members and nodes are brought into the cache together.
-const BURST: usize = 48;
 /// Fewer nodes than this stay in the cache.
 const LEAST_WARMED: usize = 1 << 15;
 
@@ -47,7 +45,8 @@ pub struct Bands {
     /// The members at `SAFE_LEVEL` and above.
     high: usize,
     below: BTreeMap<i64, Vec<Member>>,
-    next_burst: usize,
+    /// The urn's stamp when its trials were last brought into the cache.
+    warmed: usize,
 }
 
 impl Bands {
@@ -58,7 +57,7 @@ impl Bands {
             window.set_mass(level, power_of_two(level as i64))?;
         }
         let (places, below) = (reserved(capacity)?, BTreeMap::new());
-        Ok(Self { places, window, floor: -TOP_AFTER_MOVE, high: 0, below, next_burst: 0 })
+        Ok(Self { places, window, floor: -TOP_AFTER_MOVE, high: 0, below, warmed: 0 })
     }
 
     #[inline(always)]
@@ -134,10 +133,13 @@ impl Bands {
     #[inline(never)]
     fn warm(&self, soon: impl Fn(&[usize])) {
         let bands = self.window.groups();
-        let foreseen: [_; BURST] = std::array::from_fn(|i| self.window.foresee(1 + i));
-        let nodes = foreseen.map(|(level, slot)| bands[level].data.get(slot).map_or(0, |m| m.node));
+        let (mut nodes, mut len) = ([0; TRIALS], 0);
+        for (node, (level, slot)) in nodes.iter_mut().zip(self.window.upcoming()) {
+            (*node, len) = (bands[level].data.get(slot).map_or(0, |member| member.node), len + 1);
+        }
+        let nodes = &nodes[..len];
         nodes.iter().for_each(|&node| touch(&self.places, node));
-        soon(&nodes);
+        soon(nodes);
     }
 }
 
@@ -171,8 +173,8 @@ impl<M: Mass> Index<M> for Bands {
             self.move_window(NOWHERE.exponent)?;
         }
         loop {
-            if self.window.trials() >= self.next_burst && self.places.len() >= LEAST_WARMED {
-                self.next_burst = self.window.trials() + BURST;
+            if self.window.stamp() != self.warmed && self.places.len() >= LEAST_WARMED {
+                self.warmed = self.window.stamp();
                 self.warm(&soon);
             }
             let Draw::Member { group, member, point } = self.window.draw()? else {

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 from scipy import stats
 
-#: The suite makes some thousands of comparisons, so a sound one fails about once in 300 seedings.
+#: The suite makes some thousands of comparisons, so about one seeding in 200 fails by chance.
 LEVEL = 1e-6
 
 
@@ -24,22 +24,29 @@ def _rows(edges, weights):
 
 
 def fit_to_law(seen, law):
-    """The p-value of a chi-square test. Rare outcomes are pooled with those that start alike."""
+    """The least p-value of two chi-square tests, and of the outcomes that the law does not list.
+
+    One test has as many cells as the runs allow. The other has a few, from the likeliest outcomes to
+    the rarest, and so notices a preference that is slightly too strong or too weak.
+    """
     runs, cut = sum(seen.values()), max(0.0, 1 - sum(law.values()))
     unlisted = sum(count for outcome, count in seen.items() if outcome not in law)
-    cells = [[0.0, 0]]
-    for outcome in sorted(law):
-        if cells[-1][0] >= 20:
-            cells.append([0.0, 0])
-        cells[-1][0] += law[outcome] * runs
-        cells[-1][1] += seen[outcome]
-    if len(cells) > 1:
-        # The last cell may be too small to stand alone.
-        cells[-2:] = [np.sum(cells[-2:], axis=0)] if cells[-1][0] < 20 else cells[-2:]
-    expected, observed = np.array(cells).T
-    statistic = ((observed - expected) ** 2 / expected).sum()
-    listed = stats.chi2.sf(statistic, max(len(cells) - (cut < 1e-3), 1))
-    return min(listed, stats.poisson.sf(unlisted - 1, cut * runs + 1e-9))
+
+    def chi_square(outcomes, least):
+        cells = [[0.0, 0]]
+        for outcome in outcomes:
+            if cells[-1][0] >= least:
+                cells.append([0.0, 0])
+            cells[-1][0] += law[outcome] * runs
+            cells[-1][1] += seen[outcome]
+        if cells[-1][0] < 20:
+            cells[-2:] = [np.sum(cells[-2:], axis=0)]
+        expected, observed = np.array(cells).T
+        statistic = ((observed - expected) ** 2 / expected).sum()
+        return stats.chi2.sf(statistic, max(len(cells) - (cut < 1e-3), 1))
+
+    fine, coarse = chi_square(sorted(law), 20), chi_square(sorted(law, key=law.get), runs / 5)
+    return min(fine, coarse, stats.poisson.sf(unlisted - 1, cut * runs + 1e-9))
 
 
 def same_means(first, second):

@@ -50,7 +50,7 @@ MODELS = {
     "Price m=2": (5, lambda p: qn.Price(2, p)),
     "Price multi": (4, lambda p: qn.Price(2, p, multi_edges=True)),
     "BA": (6, lambda p: qn.BarabasiAlbert(1, p)),
-    "BA m=2": (5, lambda p: qn.BarabasiAlbert(2, p)),
+    "BA m=2": (6, lambda p: qn.BarabasiAlbert(2, p)),
     "BA multi": (4, lambda p: qn.BarabasiAlbert(2, p, multi_edges=True)),
     "Krapivsky": (4, lambda p: qn.Krapivsky(0.7, p, qn.Linear(0.2))),
     "Krapivsky simple": (

@@ -47,10 +47,10 @@ def _encode(name: str, value: Any, with_scipy: bool) -> Any:
         return value
     if with_scipy and is_scipy(value):
         family, given = scipy_parts(value)
-        public = getattr(sys.modules["scipy.stats"], family.name or "", object())
-        if type(public) is type(family):
+        name_in_scipy = family.name or ""
+        if type(getattr(sys.modules["scipy.stats"], name_in_scipy, None)) is type(family):
             numbers = {key: np.asarray(item).tolist() for key, item in given.items()}
-            return {"type": _SCIPY + family.name, **numbers}
+            return {"type": _SCIPY + name_in_scipy, **numbers}
     kind = "a scipy distribution" if is_scipy(value) else "a Python function"
     raise ValueError(f"{name} holds {kind}, which cannot be written as data")
 

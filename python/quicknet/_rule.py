@@ -77,4 +77,7 @@ class Rule:
             return self.m.mean
         if isinstance(self.m, np.ndarray):
             return float(self.m.mean()) if len(self.m) else 0.0
-        return math.inf if math.isnan(mean := float(self.m.mean())) else mean
+        if math.isfinite(mean := float(self.m.mean())):
+            return mean
+        # A heavy tail has no mean, yet every run has a size. A sample shows its order.
+        return float(self.m.rvs(size=10_000, random_state=0).mean(dtype=float))

@@ -26,7 +26,7 @@ class Value:
         return hash(_identity(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _rebuild, (type(self), arguments(self))
+        return functools.partial(type(self), **arguments(self)), ()
 
     def __repr__(self) -> str:
         shown = [
@@ -64,10 +64,6 @@ def scipy_parts(distribution: Any) -> tuple[Any, dict[str, Any]]:
     names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
     given = dict(zip(names, getattr(distribution, "args", ()), strict=False))
     return family, given | getattr(distribution, "kwds", {})
-
-
-def _rebuild(cls: type[Value], given: dict[str, Any]) -> Value:
-    return cls(**given)
 
 
 def _identity(value: Any) -> object:

@@ -73,7 +73,7 @@ pub struct Kinds {
 }
 
 impl Kinds {
-    #[inline]
+    #[inline(always)]
     pub fn next_kind(&mut self) -> Kind {
         match (self.adds_node.flip(), self.as_target.flip()) {
             (true, false) => Kind::NewSource,

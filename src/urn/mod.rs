@@ -14,6 +14,9 @@ use crate::random::{Stream, unit};
 use sum_tree::SumTree;
 
 const CELLS_PER_GROUP: usize = 12;
+/// Trials are located this many at a time, which keeps that work off the path from one draw to the
+/// next. Dropping unseen ones when the cells change biases nothing.
+pub const TRIALS: usize = 64;
 const LEAST_CELLS: usize = 1024;
 /// Totals between these leave room for the cells' size and for growth.
 const TABLE_TOTALS: std::ops::Range<f64> = 1e-280..1e300;
@@ -65,9 +68,13 @@ pub struct Urn<T> {
     /// Empty while the tree is in use, or while neither is up to date.
     cells: Vec<Cell>,
     cell_size: f64,
-    /// The number of cells when they were laid out, and the random words used until then.
+    /// A group and a point in its cells for each of the next trials, from `next` on.
+    trials: [(usize, f64); TRIALS],
+    next: usize,
+    /// The number of cells when they were laid out.
     laid: usize,
-    laid_at: usize,
+    /// Since then: the trials that were located and not dropped, and those that failed.
+    located: usize,
     rejections: usize,
     /// The tree, and the draws that it has yet to serve.
     tree: Option<(SumTree, usize)>,
@@ -89,7 +96,9 @@ impl<T> Urn<T> {
             cells: Vec::new(),
             cell_size: 0.0,
             laid: LEAST_CELLS / 8,
-            laid_at: random.used(),
+            trials: [(0, 0.0); TRIALS],
+            next: TRIALS,
+            located: 0,
             rejections: 0,
             tree: None,
             random,
@@ -144,13 +153,22 @@ impl<T> Urn<T> {
             tree.set(group, entry.weight())?;
         } else if !self.cells.is_empty() {
             let room = (2 * self.laid).saturating_sub(self.cells.len()) + entry.cells as usize;
+            let before = self.cells.len();
             if entry.weight() < room as f64 * self.cell_size {
                 self.cover(group)?;
             } else {
                 self.cells.clear();
             }
+            if self.cells.len() != before {
+                self.drop_trials();
+            }
         }
         Ok(())
+    }
+
+    fn drop_trials(&mut self) {
+        self.located -= TRIALS - self.next;
+        self.next = TRIALS;
     }
 
     fn cover(&mut self, index: usize) -> Result<()> {
@@ -166,56 +184,56 @@ impl<T> Urn<T> {
         Ok(())
     }
 
-    /// The group and the point that a random word stands for. There must be cells.
+    /// Changes whenever new trials are located.
     #[inline(always)]
-    fn locate(&self, word: u64) -> (usize, f64) {
-        let scaled = u128::from(word) * self.cells.len() as u128;
-        let Cell { group, rank } = self.cells[(scaled >> 64) as usize];
-        let members_per_cell = self.groups[group as usize].members_per_cell;
-        (group as usize, (f64::from(rank) + unit(scaled as u64)) * members_per_cell)
-    }
-
-    /// Grows by one with each trial of the table.
-    #[inline(always)]
-    pub fn trials(&self) -> usize {
+    pub fn stamp(&self) -> usize {
         self.random.used()
     }
 
-    /// A guess at the group and member that a later trial will propose.
-    #[inline(always)]
-    pub fn foresee(&self, ahead: usize) -> (usize, usize) {
-        if self.cells.is_empty() {
-            return (0, 0);
-        }
-        let (group, point) = self.locate(self.random.peek(ahead));
-        (group, whole_part(point))
+    /// The groups and members that the next trials will propose. Some may not exist.
+    pub fn upcoming(&self) -> impl Iterator<Item = (usize, usize)> {
+        let member = |group: usize, at: f64| whole_part(at * self.groups[group].members_per_cell);
+        self.trials[self.next..].iter().map(move |&(group, at)| (group, member(group, at)))
     }
 
     #[inline(always)]
     pub fn draw(&mut self) -> Result<Draw> {
         loop {
-            if self.cells.is_empty() {
-                match self.draw_without_table()? {
+            let Some(&(group, at)) = self.trials.get(self.next) else {
+                match self.draw_without_trials()? {
                     Some(draw) => return Ok(draw),
                     None => continue,
                 }
-            }
-            let word = self.random.word();
-            let (group, point) = self.locate(word);
+            };
+            self.next += 1;
+            let point = at * self.groups[group].members_per_cell;
             let member = whole_part(point);
             if member < self.groups[group].count {
                 return Ok(Draw::Member { group, member, point });
             }
             self.rejections += 1;
-            if self.rejections > 2 * self.laid {
-                self.cells.clear();
-            }
         }
     }
 
-    /// Draws from the tree, or else prepares the tree or the table.
+    fn locate_trials(&mut self) {
+        let (mut random, cells) = (self.random.clone(), &self.cells[..]);
+        for trial in &mut self.trials {
+            let scaled = u128::from(random.word()) * cells.len() as u128;
+            let Cell { group, rank } = cells[(scaled >> 64) as usize];
+            *trial = (group as usize, f64::from(rank) + unit(scaled as u64));
+        }
+        (self.random, self.next) = (random, 0);
+        self.located += TRIALS;
+    }
+
+    /// Draws from the tree, or else prepares trials, the tree or the table.
     #[inline(never)]
-    fn draw_without_table(&mut self) -> Result<Option<Draw>> {
+    fn draw_without_trials(&mut self) -> Result<Option<Draw>> {
+        if !self.cells.is_empty() && self.rejections <= 2 * self.laid {
+            self.locate_trials();
+            return Ok(None);
+        }
+        self.cells.clear();
         if let Some((tree, left @ 1..)) = &mut self.tree {
             *left -= 1;
             return Ok(Some(match tree.total() {
@@ -228,7 +246,7 @@ impl<T> Urn<T> {
                 }
             }));
         }
-        let served = self.random.used() - self.laid_at - self.rejections;
+        let served = self.located - self.rejections;
         let table_paid = self.tree.take().is_some() || served >= self.laid / 2;
         let weights = self.groups.iter().map(Group::weight);
         let (total, weighty) =
@@ -249,7 +267,7 @@ impl<T> Urn<T> {
             self.groups[group].cells = 0;
             self.cover(group)?;
         }
-        (self.laid, self.laid_at, self.rejections) = (self.cells.len(), self.random.used(), 0);
+        (self.laid, self.located, self.rejections) = (self.cells.len(), 0, 0);
         Ok(())
     }
 }

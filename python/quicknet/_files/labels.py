@@ -85,8 +85,8 @@ def check_code_page(found: Found, path: object) -> None:
             or not re.search("[A-Za-z]", text)
         ):
             raise ValueError(
-                f"line {line}: the file is not Unicode, and as Windows-1252 a label reads {text!r}; "
-                "pass encoding=, such as 'cp1250', 'cp1251' or 'cp1252'"
+                f"line {line}: the file is not Unicode, and as Windows-1252 a label reads "
+                f"{text!r}; pass encoding=, such as 'cp1250', 'cp1251' or 'cp1252'"
             )
     if foreign:
         warnings.warn(

@@ -12,7 +12,7 @@ use crate::preference::Preference;
 use crate::random::Stream;
 use crate::urn::{Draw, Urn};
 
-/// A class, or a hub as a class of one. Treating both alike keeps branches out of a draw.
+/// A class, or a hub as a class of one.
 ///
 /// Under a rising built-in preference, a hub has in the urn its mass of a few degrees on. Its true
 /// mass is needed only when a draw falls on the part of that which is not `sure`.
@@ -115,12 +115,32 @@ impl Chain {
     /// Counts a node that stands right behind its class.
     #[inline(always)]
     pub fn enter(&mut self, group: usize) -> Result<()> {
+        self.queue_if_stale(group)?;
+        self.urn.set_count(group, |count| count + 1)
+    }
+
+    #[inline(always)]
+    fn queue_if_stale(&mut self, group: usize) -> Result<()> {
         let class = self.urn.data(group);
         if class.degree > class.until {
             class.until = FOREVER;
             push(&mut self.queued, group)?;
         }
-        self.urn.set_count(group, |count| count + 1)
+        Ok(())
+    }
+
+    /// Draws a node, reveals it and raises its degree.
+    #[inline(always)]
+    pub fn link_one(&mut self, moves: &mut impl Moves) -> Result<()> {
+        let place = self.draw()?;
+        if place.group >= self.classes {
+            // A hub stays in its group, which makes a dominant one the cheapest draw of all.
+            self.raise(place, true, moves)?;
+            return self.queue_if_stale(place.group);
+        }
+        self.leave(place.group)?;
+        let place = self.raise(place, true, moves)?;
+        self.enter(place.group)
     }
 
     /// The place at a position, unless the node there has left its group.

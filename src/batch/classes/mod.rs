@@ -65,13 +65,16 @@ impl<I: Id> Column<I> {
     ) -> Result<()> {
         let Self { walk, order } = self;
         take(&mut order.ends);
+        // Single stores into lines that the other core has read are slow, and one copy is not.
+        let mut draft = Script::default();
         let write = |script: &mut Script<I>| {
             if walk.edges >= until {
                 return Ok(false);
             }
-            script.moves.clear();
+            draft.moves.clear();
             let (edges, nodes) = (until.min(walk.edges + SCRIPT), walk.chain.present + SCRIPT);
-            walk.run(schedule, edges, nodes, script, pulse)?;
+            walk.run(schedule, edges, nodes, &mut draft, pulse)?;
+            script.moves.clone_from(&draft.moves);
             script.present = walk.chain.present;
             Ok(true)
         };
@@ -109,7 +112,7 @@ impl<I: Id> Engine<I> for Classes<I> {
             })?;
         } else {
             // Given the kinds of the steps, the two sides are independent.
-            if self.calls_host {
+            if self.calls_host || threads == 1 {
                 for column in &mut self.columns {
                     column.reveal(schedule, until, threads, pulse, |_| ())?;
                 }

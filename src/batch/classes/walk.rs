@@ -73,7 +73,7 @@ impl Walk {
                 // The commonest run gets a loop without the schedule's arithmetic.
                 let steps = edges.saturating_sub(self.edges).min(nodes - self.chain.present);
                 for _ in 0..steps {
-                    link_one(&mut self.chain, moves)?;
+                    self.chain.link_one(moves)?;
                     add_node(&mut self.chain, usize::from(self.view == View::Total), moves)?;
                 }
                 self.edges += steps;
@@ -90,7 +90,7 @@ impl Walk {
                     let place = self.chain.raise(place, true, moves)?;
                     self.chain.enter(place.group)?;
                 } else {
-                    link_one(&mut self.chain, moves)?;
+                    self.chain.link_one(moves)?;
                     if kind != Kind::Between {
                         add_node(&mut self.chain, 0, moves)?;
                     }
@@ -166,14 +166,6 @@ impl Walk {
         }
         Ok(())
     }
-}
-
-#[inline(always)]
-fn link_one(chain: &mut Chain, moves: &mut impl Moves) -> Result<()> {
-    let place = chain.draw()?;
-    chain.leave(place.group)?;
-    let place = chain.raise(place, true, moves)?;
-    chain.enter(place.group)
 }
 
 #[inline(always)]
