@@ -110,10 +110,18 @@ def csv(action: str, folder: str) -> Job:
         pa.csv.ReadOptions(column_names=["s", "t"]),
     )
     net.save(path)
+
+    def to_new_file(write: Callable[[Path], object]) -> Callable[[], object]:
+        def call() -> None:
+            write(fresh := path.with_name("new.csv"))
+            fresh.unlink()
+
+        return call
+
     calls: dict[str, Callable[[], object]] = {
-        "save": lambda: net.save(path),
-        "savetxt": lambda: np.savetxt(path, net.edges, "%d", ","),
-        "write_csv": lambda: pa.csv.write_csv(table, path, no_header),
+        "save": to_new_file(net.save),
+        "savetxt": to_new_file(lambda path: np.savetxt(path, net.edges, "%d", ",")),
+        "write_csv": to_new_file(lambda path: pa.csv.write_csv(table, path, no_header)),
         "load": lambda: qn.load(path),
         "read_csv": lambda: pa.csv.read_csv(path, no_names),
     }

@@ -16,8 +16,6 @@ pub struct Cpu {
 }
 
 impl Cpu {
-    pub const SERIAL: Self = Self { threads: Some(1), vector: true };
-
     /// How many threads `work` units deserve, when a thread pays for itself from `least` units.
     pub fn threads_for(self, work: usize, least: usize) -> usize {
         if work < 2 * least {

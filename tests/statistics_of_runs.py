@@ -26,8 +26,8 @@ def _rows(edges, weights):
 def fit_to_law(seen, law):
     """The least p-value of two chi-square tests, and of the outcomes that the law does not list.
 
-    One test has as many cells as the runs allow. The other has a few, from the likeliest outcomes to
-    the rarest, and so notices a preference that is slightly too strong or too weak.
+    One test has as many cells as the runs allow. The other has a few, from the rarest outcomes to
+    the likeliest, and so notices a preference that is slightly too strong or too weak.
     """
     runs, cut = sum(seen.values()), max(0.0, 1 - sum(law.values()))
     unlisted = sum(count for outcome, count in seen.items() if outcome not in law)

@@ -106,6 +106,8 @@ def test_code_pages(load):
     [
         "1,0,0.5\n2,0,2\n2,1,1250\n",
         "1;0;0,5\n2;0;2\n2;1;1,25e3\n",
+        "1;0;0,5\n2;0;2\n2;1;1.250,0\n",
+        '1,0,0.5\n2,0,2\n2,1,"1,250.0"\n',
         "1 0 0,5\n2 0 2\n2 1 1250\n",
         '1,0,"0,5"\n2,0,2\n2,1,1250\n',
         "weight,source,target\n.5,1,0\n2,2,0\n1250,2,1\n",
@@ -141,6 +143,8 @@ def test_weights(content, load):
         ("from,to\na,b\nfrom,to\nb,c\n", "line 3: this repeats the header"),
         ("a,b\n#tag,b\nb,c\n", "line 2: a comment or a row"),
         ("#tag,b\na,b\nb,c\n", "line 1: a comment or a row"),
+        ("#N/A,0\n2,0\n", "line 1: a spreadsheet's error"),
+        ("1;0;1.250\n2;0;0,5\n", "line 2: the comma in the weight"),
         ("% bip unweighted\n1 1\n", "bipartite"),
         (b"1,0\n" * 50 + b"\0\0", "line 51: this is no text"),
     ],

@@ -9,6 +9,7 @@ from ._plan import Plan
 
 __all__ = [
     "VERSION",
+    "WIDEST_ROW",
     "Run",
     "count_degrees",
     "draw",
@@ -19,6 +20,7 @@ __all__ = [
 ]
 
 VERSION: str
+WIDEST_ROW: int
 
 @final
 class Run:
@@ -45,10 +47,10 @@ def draw(
 def format_rows(
     edges: NDArray[Any],
     weights: NDArray[np.float64] | None,
-    delimiter: str,
-    offset: int,
+    style: tuple[str, int],
+    text: NDArray[np.uint8],
     threads: int | None,
-) -> list[bytes]: ...
+) -> list[tuple[int, int]]: ...
 def grow_small(plan: Plan, n: int, seed: int) -> NDArray[np.int32]: ...
 def parse_rows(
     data: bytes, layout: Layout

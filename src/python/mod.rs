@@ -44,4 +44,7 @@ mod _core {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_export]
+    const WIDEST_ROW: usize = crate::text::WIDEST_ROW;
 }

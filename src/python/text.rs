@@ -1,39 +1,36 @@
 //! Edge lists to and from bytes.
 
-use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{
+    Element, IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1,
+};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 use super::host;
 use crate::engine::Id;
 use crate::parallel::Cpu;
 use crate::text::{self, Labels, Layout};
 
-/// The rows as text, in parts.
+/// Writes the rows into `text`, and returns the start and end of each part of it that holds some.
 #[pyfunction]
-pub fn format_rows<'py>(
-    edges: &Bound<'py, PyAny>,
+pub fn format_rows(
+    edges: &Bound<PyAny>,
     weights: Option<PyReadonlyArray1<f64>>,
-    delimiter: char,
-    offset: u64,
+    style: (char, u64),
+    mut text: PyReadwriteArray1<u8>,
     threads: Option<usize>,
-) -> PyResult<Vec<Bound<'py, PyBytes>>> {
-    fn write<I: Id + Element>(
-        edges: PyReadonlyArray2<I>,
-        (weights, delimiter, offset, cpu): (&[f64], u8, u64, Cpu),
-    ) -> PyResult<Vec<Vec<u8>>> {
-        let rows = edges.as_slice()?.as_chunks().0;
-        host::detached(edges.py(), rows.len() < 4096, |_| {
-            text::write(rows, weights, delimiter, offset, cpu)
-        })
-    }
+) -> PyResult<Vec<(usize, usize)>> {
     let weights = weights.as_ref().map_or(Ok(&[][..]), |weights| weights.as_slice())?;
-    let style = (weights, delimiter as u8, offset, Cpu { threads, vector: false });
-    let parts = match edges.extract() {
-        Ok(narrow) => write::<i32>(narrow, style),
-        Err(_) => write::<i64>(edges.extract()?, style),
-    }?;
-    Ok(parts.iter().map(|part| PyBytes::new(edges.py(), part)).collect())
+    let (style, text) = ((style.0 as u8, style.1), text.as_slice_mut()?);
+    let (py, cpu) = (edges.py(), Cpu { threads, vector: false });
+    let parts = if let Ok(narrow) = edges.extract::<PyReadonlyArray2<i32>>() {
+        let rows = narrow.as_slice()?.as_chunks().0;
+        py.detach(|| text::write(rows, weights, style, text, cpu))
+    } else {
+        let wide: PyReadonlyArray2<i64> = edges.extract()?;
+        let rows = wide.as_slice()?.as_chunks().0;
+        py.detach(|| text::write(rows, weights, style, text, cpu))
+    };
+    Ok(parts.into_iter().map(|part| (part.start, part.end)).collect())
 }
 
 /// The fields of one line, or `None` if a quote is out of place.

@@ -7,4 +7,4 @@ mod write;
 
 pub use fields::split;
 pub use read::{Labels, Layout, Table, read};
-pub use write::write;
+pub use write::{WIDEST_ROW, write};

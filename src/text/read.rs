@@ -10,6 +10,9 @@ use crate::error::{Result, invalid};
 use crate::memory::{exhausted, push, reserved};
 use crate::pulse::Pulse;
 
+/// What follows the `#` of an error value, which would otherwise pass for a comment.
+const SPREADSHEET_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "REF!", "VALUE!", "NAME?", "NUM!", "NULL!"];
+
 pub struct Layout {
     /// The number of the text's first line in its file.
     pub first_line: usize,
@@ -147,6 +150,9 @@ impl Layout {
         };
         let sound = split(line, self.delimiter, fields);
         if let [b'#' | b'%', rest @ ..] = line.trim_ascii_start() {
+            if SPREADSHEET_ERRORS.iter().any(|error| rest.starts_with(error.as_bytes())) {
+                return fail("a spreadsheet's error stands in place of a label");
+            }
             let glued = rest.first().is_some_and(|byte| !b" \t#%".contains(byte));
             if self.text_labels && glued && sound && fields.len() == self.width {
                 return fail("a comment or a row? Put a space after the mark, or quote the label");
@@ -173,7 +179,7 @@ impl Layout {
 mod tests {
     use super::*;
     use crate::parallel::Cpu;
-    use crate::text::write;
+    use crate::text::{WIDEST_ROW, write};
     use proptest::prelude::*;
 
     fn layout(delimiter: u8, weighted: bool) -> Layout {
@@ -198,7 +204,9 @@ mod tests {
         ) {
             let (edges, mut weights): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
             weights.retain(|_| weighted);
-            let text = write(&edges, &weights, delimiter, 0, Cpu::SERIAL).unwrap().concat();
+            let (mut text, cpu) = (vec![0; edges.len() * WIDEST_ROW], Cpu { threads: None, vector: false });
+            let parts = write(&edges, &weights, (delimiter, 0), &mut text, cpu);
+            text.truncate(parts.last().map_or(0, |part| part.end));
             let table = read::<i64>(&text, &layout(delimiter, weighted), None, &mut Pulse::default());
             let table = table.unwrap().unwrap();
             prop_assert_eq!((table.edges, table.weights), (edges, weights));

@@ -1,16 +1,16 @@
 //! Weights with a decimal point or a decimal comma.
 
-use crate::error::{Result, invalid};
+use std::borrow::Cow;
 
-/// A weight's line and text.
-type Example = Option<(usize, String)>;
+use crate::error::{Result, invalid};
 
 #[derive(Default)]
 pub struct WeightParser {
     /// The decimal mark, if the user has named it. The other mark then groups thousands.
     decimal: Option<char>,
-    with_point: Example,
-    with_comma: Example,
+    has_point: bool,
+    /// The line and text of the first weight whose last mark is a comma.
+    with_comma: Option<(usize, String)>,
     comma_is_decimal: bool,
 }
 
@@ -21,20 +21,27 @@ impl WeightParser {
 
     pub fn parse(&mut self, field: &[u8], line: usize) -> Result<f64> {
         let text = String::from_utf8_lossy(field);
-        let value = match self.decimal {
-            Some(decimal) => ungroup(&text, decimal).and_then(|text| text.parse().ok()),
-            None if text.contains(',') => {
-                self.with_comma.get_or_insert_with(|| (line, text.to_string()));
-                self.comma_is_decimal |= !is_grouped(&text, ',');
-                text.replace(',', ".").parse().ok()
-            }
+        let plain = match self.decimal {
+            Some(decimal) => ungroup(&text, decimal).map(Cow::Owned),
             None => {
-                if self.with_point.is_none() && text.contains('.') {
-                    self.with_point = Some((line, text.to_string()));
+                // Of two marks, the last is the decimal one.
+                let (comma, point) = (text.rfind(','), text.rfind('.'));
+                let example = || (line, text.to_string());
+                if comma > point {
+                    self.with_comma.get_or_insert_with(example);
+                    self.comma_is_decimal |= !is_grouped(&text, ',') || point.is_some();
+                } else if point.is_some() {
+                    self.has_point = true;
                 }
-                text.parse::<f64>().ok()
+                match comma {
+                    None => Some(Cow::Borrowed(&*text)),
+                    Some(_) => {
+                        ungroup(&text, if comma > point { ',' } else { '.' }).map(Cow::Owned)
+                    }
+                }
             }
         };
+        let value = plain.and_then(|plain| plain.parse::<f64>().ok());
         match value {
             Some(weight) if weight.is_finite() => Ok(weight),
             _ => invalid(format!(
@@ -47,12 +54,10 @@ impl WeightParser {
     /// Fails if the commas seen could as well group thousands.
     pub fn finish(self) -> Result<()> {
         match self.with_comma {
-            Some((line, text)) if self.with_point.is_some() || !self.comma_is_decimal => {
-                invalid(format!(
-                    "line {line}: the comma in the weight {text:?} may mark decimals or thousands; \
+            Some((line, text)) if self.has_point || !self.comma_is_decimal => invalid(format!(
+                "line {line}: the comma in the weight {text:?} may mark decimals or thousands; \
                      pass decimal=',' or decimal='.'"
-                ))
-            }
+            )),
             _ => Ok(()),
         }
     }

@@ -1,36 +1,40 @@
 //! Rows of source, target and perhaps weight.
 
+use std::ops::Range;
+
 use crate::engine::{Edge, Id};
-use crate::error::Result;
-use crate::memory::reserved;
 use crate::parallel::{self, Cpu};
 
+/// Two ids of 20 digits and a weight of 24 characters, each with a byte after it.
+pub const WIDEST_ROW: usize = 67;
 const PART: usize = 1 << 15;
 
-/// The text, in parts. `offset` is added to every id; `weights` is empty or has one per edge, and
-/// each is written with the fewest digits that read back to the same value.
+/// Writes the rows into `text`, which needs `WIDEST_ROW` bytes for each, and returns the parts of it
+/// that hold them. `offset` is added to every id. `weights` is empty or has one per edge, and each
+/// gets the fewest digits that read back to the same value.
 pub fn write<I: Id>(
     edges: &[Edge<I>],
     weights: &[f64],
-    delimiter: u8,
-    offset: u64,
+    (delimiter, offset): (u8, u64),
+    text: &mut [u8],
     cpu: Cpu,
-) -> Result<Vec<Vec<u8>>> {
-    let threads = cpu.threads_for(edges.len(), PART);
-    let parts = parallel::map(threads, edges.chunks(PART).enumerate(), |(part, edges)| {
-        let mut text = reserved(edges.len() * if weights.is_empty() { 18 } else { 40 })?;
-        let (mut integer, mut float) = (itoa::Buffer::new(), ryu::Buffer::new());
-        for (&[source, target], row) in edges.iter().zip(part * PART..) {
-            text.extend_from_slice(integer.format(source.index() as u64 + offset).as_bytes());
-            text.push(delimiter);
-            text.extend_from_slice(integer.format(target.index() as u64 + offset).as_bytes());
+) -> Vec<Range<usize>> {
+    let parts = edges.chunks(PART).zip(text.chunks_mut(PART * WIDEST_ROW)).zip((0..).step_by(PART));
+    parallel::map(cpu.threads_for(edges.len(), PART), parts, |((edges, text), first)| {
+        let (mut integer, mut float, mut len) = (itoa::Buffer::new(), ryu::Buffer::new(), 0);
+        let mut put = |field: &str, end: u8| {
+            text[len..len + field.len()].copy_from_slice(field.as_bytes());
+            text[len + field.len()] = end;
+            len += field.len() + 1;
+        };
+        let after_target = if weights.is_empty() { b'\n' } else { delimiter };
+        for (&[source, target], row) in edges.iter().zip(first..) {
+            put(integer.format(source.index() as u64 + offset), delimiter);
+            put(integer.format(target.index() as u64 + offset), after_target);
             if let Some(&weight) = weights.get(row) {
-                text.push(delimiter);
-                text.extend_from_slice(float.format(weight).as_bytes());
+                put(float.format(weight), b'\n');
             }
-            text.push(b'\n');
         }
-        Ok(text)
-    });
-    parts.into_iter().collect()
+        first * WIDEST_ROW..first * WIDEST_ROW + len
+    })
 }

@@ -28,8 +28,10 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             with suppress(FileNotFoundError):
                 temporary.chmod(stat.S_IMODE(target.stat().st_mode))
             yield file
-            file.flush()
-            os.fsync(file.fileno())
+            if target.exists():
+                # Otherwise a power cut could lose both the earlier content and the new.
+                file.flush()
+                os.fsync(file.fileno())
         temporary.replace(target)
     except BaseException as error:
         with suppress(OSError):

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from pathlib import Path
 from typing import BinaryIO
@@ -10,12 +11,14 @@ import numpy as np
 
 from .. import _core
 from .._network import Network
-from .._types import Ints
+from .._types import Floats, Ints
 from . import labels
 from .decode import read_text
 from .layout import Hints, Survey, survey
 from .source import Source
 
+#: The rows that are formatted at once.
+_ROWS = 1 << 18
 #: networkx ends each row with its edge's attributes.
 _ATTRIBUTES = re.compile(rb"\{(?:'weight': (?:np\.\w+\()?([^,(){}]+)\)?)?\}(?=\r?$)", re.MULTILINE)
 
@@ -28,8 +31,22 @@ def write(
         if header:
             names = ["source", "target", *["weight"] * source.weighted]
             out.write(f"{delimiter.join(names)}\n".encode())
-        for edges, weights in source:
-            out.writelines(_core.format_rows(edges, weights, delimiter, 0, source.threads))
+        out.writelines(as_text(source, delimiter, 0, source.threads))
+
+
+def as_text(
+    chunks: Iterable[tuple[Ints, Floats | None]], delimiter: str, offset: int, threads: int | None
+) -> Iterator[memoryview]:
+    """Each part holds until the next is asked for: fresh memory would double the time."""
+    text = np.empty(_ROWS * _core.WIDEST_ROW, np.uint8)
+    for edges, weights in chunks:
+        for start in range(0, len(edges), _ROWS):
+            rows = slice(start, start + _ROWS)
+            own = None if weights is None else weights[rows]
+            for begin, end in _core.format_rows(
+                edges[rows], own, (delimiter, offset), text, threads
+            ):
+                yield text.data[begin:end]
 
 
 def read(path: Path, hints: Hints, n_nodes: int | None) -> Network:

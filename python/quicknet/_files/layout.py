@@ -88,14 +88,14 @@ def lines(data: bytes, start: int) -> Iterator[Line]:
 def survey(data: bytes, hints: Hints) -> Survey:
     sample: list[Line] = []
     comments: list[Line] = []
-    delimiter = hints.delimiter
+    delimiter, declared_at = hints.delimiter, 0
     for line in lines(data, 0):
         if line.text.startswith(("#", "%")):
             comments.append(line)
         elif not sample and (
             declared := re.fullmatch(r'"?sep=([!-~\t])"?', line.raw.strip("\r\n"))
         ):
-            delimiter = delimiter or declared[1]
+            delimiter, declared_at = delimiter or declared[1], line.number
         elif line.text.strip('\t;," '):
             sample.append(line)
             if len(sample) == _SAMPLE:
@@ -112,9 +112,9 @@ def survey(data: bytes, hints: Hints) -> Survey:
         last = _split(above[-1].text.lstrip("#% "), table.delimiter)
         if len(last) == table.width and names_ends(last):
             names, above = last, above[:-1]
-    if names is None and not table.numeric and above and above[0].number < start.number:
-        # The parser tells whether such a comment could be a row.
-        start = above[0] if first == 0 else start
+    if names is None and first == 0 and above:
+        # The parser refuses a comment that could be a row.
+        start = next((line for line in above if line.number > declared_at), start)
     if names is not None and len(names) == table.width - 1:
         names = ["", *names]
     where = f"line {(start if header is None else sample[header]).number}: "

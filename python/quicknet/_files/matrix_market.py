@@ -8,8 +8,10 @@ import numpy as np
 
 from .. import _core
 from .._network import Network
+from .._types import Ints
 from . import labels
 from .decode import read_text
+from .edge_list import as_text
 from .layout import Layout, lines
 from .source import Source
 
@@ -26,13 +28,17 @@ def write(file: BinaryIO, source: Source) -> None:
     start = f"%%MatrixMarket matrix coordinate {field} {symmetry}\n{net.n_nodes} {net.n_nodes} "
     # Spaces keep room for a count that is known only at the end.
     file.write(f"{start}{' ' * 20 if source.count is None else source.count}\n".encode())
-    for edges, weights in source:
-        if not net.directed:
-            edges = np.column_stack([np.maximum(*edges.T), np.minimum(*edges.T)])
-        file.writelines(_core.format_rows(edges, weights, " ", 1, source.threads))
+    chunks = (
+        (edges if net.directed else _lower_triangle(edges), weights) for edges, weights in source
+    )
+    file.writelines(as_text(chunks, " ", 1, source.threads))
     if source.count is None:
         file.seek(len(start))
         file.write(str(source.written).encode())
+
+
+def _lower_triangle(edges: Ints) -> Ints:
+    return np.column_stack([np.maximum(*edges.T), np.minimum(*edges.T)])
 
 
 def read(path: Path, n_nodes: int | None) -> Network:
