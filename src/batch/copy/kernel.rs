@@ -76,6 +76,8 @@ struct Search {
 
 pub struct Batch<I> {
     tickets: Vec<Ticket>,
+    /// Where the tickets' edges are, worked out first so that the loop that waits on memory is short.
+    places: Vec<usize>,
     searches: Vec<Search>,
     group: Group,
     /// By row.
@@ -87,6 +89,7 @@ impl<I: Id> Batch<I> {
     pub fn new(rows: usize) -> Self {
         Self {
             tickets: vec![Ticket(0); rows.min(BATCH) + LANES],
+            places: vec![0; rows.min(BATCH) + AHEAD],
             searches: Vec::new(),
             group: Group::default(),
             ends: [I::default(); BATCH],
@@ -139,8 +142,8 @@ impl<I: Id> Batch<I> {
         waiting: usize,
         is_first_pass: bool,
     ) -> usize {
-        let Self { tickets, searches, group, ends, new_nodes } = self;
-        let (bases, padding) = (&column.law.bases, tickets[waiting - 1]);
+        let Self { tickets, searches, group, ends, new_nodes, .. } = self;
+        let (bases, padding, tickets) = (&column.law.bases, tickets[waiting - 1], &mut tickets[..]);
         tickets[waiting..waiting + LANES].fill(padding);
         if !bases.all_shared() {
             searches.resize(tickets.len(), Search::default());
@@ -156,11 +159,18 @@ impl<I: Id> Batch<I> {
             if is_first_pass {
                 let nodes = new_nodes[start..start + LANES].iter_mut().zip(group.present);
                 nodes.for_each(|(node, present)| *node = I::wrap(to_int(present)));
+                ends[start..start + LANES].copy_from_slice(&group.picks.map(I::wrap));
+            } else {
+                for (ticket, &pick) in own[..own_len].iter().zip(&group.picks) {
+                    ends[ticket.row()] = I::wrap(pick);
+                }
             }
-            for (ticket, &pick) in own[..own_len].iter().zip(&group.picks) {
-                ends[ticket.row()] = I::wrap(pick);
-                tickets[copies] = Ticket::new(!pick as usize, ticket.row());
-                copies += usize::from(pick < 0);
+            // The complement of a node is negative, and so is its ticket, which is dropped.
+            let next: [_; LANES] =
+                std::array::from_fn(|i| Ticket::new(!group.picks[i] as usize, own[i].row()));
+            for &ticket in &next[..own_len] {
+                tickets[copies % BATCH] = ticket;
+                copies += usize::from(ticket.0 as isize >= 0);
             }
             if !bases.all_shared() {
                 for (i, ticket) in own[..own_len].iter().enumerate() {
@@ -184,14 +194,18 @@ impl<I: Id> Batch<I> {
     fn read(&mut self, known: Known<I>, waiting: usize) -> usize {
         let Some(last) = known.len.checked_sub(1) else { return waiting };
         let (tickets, mut left) = (&mut self.tickets[..waiting], 0);
-        let fetch = |ticket: &Ticket| prefetch(known.ids, ticket.edge().min(last) * known.stride);
-        tickets.iter().take(AHEAD).for_each(fetch);
+        let places = &mut self.places[..waiting + AHEAD];
+        for (place, ticket) in places.iter_mut().zip(&*tickets) {
+            *place = ticket.edge().min(last) * known.stride;
+        }
+        places[..AHEAD].iter().for_each(|&place| prefetch(known.ids, place));
+        for ((ticket, &place), &later) in tickets.iter().zip(&*places).zip(&places[AHEAD..]) {
+            prefetch(known.ids, later);
+            self.ends[ticket.row()] = known.ids[place];
+        }
         for i in 0..waiting {
-            tickets.get(i + AHEAD).map(fetch);
-            let ticket = tickets[i];
-            self.ends[ticket.row()] = known.ids[ticket.edge().min(last) * known.stride];
-            tickets[left] = ticket;
-            left += usize::from(ticket.edge() > last);
+            tickets[left] = tickets[i];
+            left += usize::from(tickets[i].edge() > last);
         }
         left
     }
