@@ -147,9 +147,9 @@ def chart(rows: list[tuple[str, float, str, float]], floor: float, path: Path) -
             text, (max(own, other), name), (7, -3), textcoords="offset points", fontsize="small"
         )
     ax.axvline(floor, color="0.4", ls=":", label="filling the array")
-    ax.set(xscale="log", xlabel="nanoseconds per edge", xlim=(floor / 1.5, 25 * max(theirs)))
+    ax.set(xscale="log", xlabel="nanoseconds per edge", xlim=(floor / 1.5, 50 * max(theirs)))
     ax.invert_yaxis()
-    ax.legend(loc="lower right")
+    figure.legend(loc="outside upper center", ncols=3)
     figure.savefig(path, dpi=100)
 
 
