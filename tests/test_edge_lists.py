@@ -63,7 +63,7 @@ def labelled(net):
         ],
         "Réseau €\nde;à\n1;0\n2;0\n2;1\n".encode("cp1252"),
         "Сеть\n1;0\n2;0\n2;1\n".encode("cp1251"),
-        gzip.compress(b"1,0\n2,0\n2,1\n"),
+        gzip.compress(b"1,0\n2,0\n2,1\n", mtime=0),
     ],
 )
 def test_reads_like_the_clean_file(content, load):
