@@ -6,7 +6,7 @@
 use crate::error::Result;
 use crate::index::{Branch, Index, Mass, branch};
 use crate::memory::{reserved, touch};
-use crate::random::{Stream, unit};
+use crate::random::Stream;
 
 /// Below this many levels, a descent goes on with a second random number. A draw's path then hardly
 /// depends on changes elsewhere, so it can be scouted.
@@ -107,7 +107,7 @@ impl<M: Mass> Heap<M> {
     /// A uniform point in a subtree.
     #[inline(always)]
     fn enter(&self, position: usize, word: u64) -> (usize, M) {
-        (position, self.subtree(position) * M::from(unit(word)))
+        (position, self.subtree(position).point(word))
     }
 
     /// Walks the next draws side by side, only to bring their paths into the cache. One descent is

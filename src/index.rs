@@ -5,6 +5,7 @@ use std::hint::{black_box, select_unpredictable};
 use std::ops::{Add, Mul, Sub};
 
 use crate::error::Result;
+use crate::random::{below, unit};
 use crate::wide::{Wide, power_of_two};
 
 /// A non-negative number: `f64`, or [`Wide`] where masses may underflow.
@@ -27,12 +28,27 @@ pub trait Mass:
         select_unpredictable(choose, a, b)
     }
 
+    /// A uniform point below this mass, from a random word.
+    #[inline(always)]
+    fn point(self, word: u64) -> Self {
+        self * Self::from(unit(word))
+    }
+
     /// Undoes `into`.
     fn from_wide(wide: Wide) -> Self;
 }
 
 impl Mass for f64 {
     const ZERO: Self = 0.0;
+
+    #[inline(always)]
+    fn point(self, word: u64) -> Self {
+        // Subnormal masses are small multiples of one step, to which a product would be rounded.
+        if self < Self::MIN_POSITIVE {
+            return Self::from_bits(below(word, self.to_bits() as usize) as u64);
+        }
+        self * unit(word)
+    }
 
     #[inline(always)]
     fn select(choose: bool, a: Self, b: Self) -> Self {

@@ -152,7 +152,7 @@ impl<M: Mass> Index<M> for Treap<M> {
             return Ok(None);
         }
         loop {
-            let mut at = (self.root, self.subtree(self.root) * M::from(self.random.unit()));
+            let mut at = (self.root, self.subtree(self.root).point(self.random.word()));
             while let Some(&Item { mass, children, .. }) = self.items.get(at.0) {
                 match branch(at.1, mass, self.subtree(children[0])) {
                     Branch::Here => return Ok(Some((at.0, mass))),

@@ -116,6 +116,7 @@ def test_aging(model, preference, aging):
         (qn.BarabasiAlbert(1, qn.Linear(-0.5)), 6, STAR),
         (qn.BarabasiAlbert(2, math.log), 6, None),
         (qn.BarabasiAlbert(4), 6, STAR),
+        (qn.Price(1, qn.Linear(5e-324, scale=5e-324)), 5, None),
         (qn.Price(3, qn.Linear(1e-30)), 6, [(1, 0), (2, 0), (3, 0)]),
         (qn.Price(2, qn.Linear([1e30, 1, 2, 3, 1])), 5, None),
         (qn.Price(2, qn.Linear(FITNESS[:5], scale=0), multi_edges=True), 5, STAR),

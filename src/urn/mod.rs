@@ -9,6 +9,7 @@
 mod sum_tree;
 
 use crate::error::Result;
+use crate::index::Mass;
 use crate::memory::push;
 use crate::random::{Stream, unit};
 use sum_tree::SumTree;
@@ -240,7 +241,7 @@ impl<T> Urn<T> {
                 0.0 => Draw::AllZero,
                 f64::INFINITY => Draw::Overflow,
                 total => {
-                    let group = tree.find(self.random.unit() * total);
+                    let group = tree.find(total.point(self.random.word()));
                     let member = self.random.below(self.groups[group].count);
                     Draw::Member { group, member, point: member as f64 + self.random.unit() }
                 }
