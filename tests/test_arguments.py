@@ -85,6 +85,7 @@ def test_the_result():
         (lambda: qn.Price(multi_edges="no"), TypeError, "True or False, got 'no'"),
         (lambda: qn.Price(reciprocity=1.5), ValueError, r"\[0, 1\], got 1.5"),
         (lambda: qn.Price(weights=qn.Poisson(3)), ValueError, "weights must be positive"),
+        (lambda: qn.Price(weights=qn.Normal(3, 1)).generate(1e5, seed=1), ValueError, "was drawn"),
         (lambda: qn.Price(weights=0), ValueError, "weights must be positive"),
         (lambda: qn.Price(weights=[1, 2]), TypeError, "distribution or a number"),
         (lambda: qn.BarabasiAlbert(2, qn.Joint(max)), ValueError, "undirected"),

@@ -46,6 +46,7 @@ def labelled(net):
         "My network, 2024\n\nfrom,to\n1,0\n2,0\n2,1\n",
         "Citations,,\n,,\na,b,\n1,0,\n,,\n2,0,\n2,1,\n",
         "Edge list\nsource target\n1 0\n2 0\n2 1\n",
+        "Citations, part two\nA,B\n1,0\n2,0\n2,1\n",
         "Edges of the year 2024\n1 0\n2 0\n2 1\n",
         'sep=;\n"source";"target"\n"1";"0"\n"2";"0"\n"2";"1"\n',
         "# Directed graph\n# FromNodeId\tToNodeId\n1\t0\n\n# more\n2\t0\n2\t1\n",

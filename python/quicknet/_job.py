@@ -53,7 +53,7 @@ class Job:
     ) -> None:
         self.model, self.rule = model, model._rule
         self.n = n = check.whole("n", n)
-        self.method = method if method == "auto" else check.choice("method", method, METHODS)
+        self.method = check.choice("method", method, METHODS)
         self.threads = None if threads is None else min(check.whole("threads", threads, 1), 1024)
         self.dtype = _id_type(dtype, n)
         self.initial = None if initial is None else as_initial(initial, self.rule, n)

@@ -259,7 +259,7 @@ def _weights(weights: Any) -> object:
         return check.positive("weights", weights)
     if not is_distribution("weights", weights):
         raise TypeError(f"weights must be a distribution or a number, got {check.show(weights)}")
-    if (chance := chance_of_no_more_than_zero(weights)) > 1e-6:
+    if (chance := chance_of_no_more_than_zero(weights)) > 0.01:
         raise ValueError(
             f"weights must be positive, but this distribution gives 0 or less with probability "
             f"{chance:.2g}: shift it, or take one such as Uniform or Pareto"

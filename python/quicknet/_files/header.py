@@ -13,7 +13,7 @@ _TARGET = re.compile(
     rf"{_NODE}(?:target|tgt|dst|dest|destination|to|end|receiver|recipient|cited|ziel|nach){_NODE}"
     r"|(?:node|vertex|id)[2b]|v"
 )
-_WEIGHT = re.compile(r"(?:edge)?(?:weights?|wt?|value|strength|count|gewicht|poids|peso)")
+_WEIGHT = re.compile(r"(?:edge)?(?:weights?|wgt|wt?|value|strength|count|gewicht|poids|peso)")
 
 
 def _find(pattern: re.Pattern[str], names: Sequence[str]) -> int | None:

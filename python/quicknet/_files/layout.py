@@ -234,6 +234,9 @@ class _Table:
             looks_like_row = len(row) == self.width and (
                 self.delimiter != " " or any(map(_is_number, row[:2]))
             )
+            if header is not None and " " in "".join(row) and not is_damaged_row:
+                # Words above a header are a title, even if they hold the delimiter.
+                return True
             mixed = _starts_with_numbers(re.split(r"[\s,;|]+", self.sample[at].text))
             return not (is_damaged_row or looks_like_row or mixed)
         stands_apart = self.sample[at + 1].number > self.sample[at].number + 1
