@@ -1,9 +1,9 @@
 """One run of a model: its checked arguments, its drawn parameters and its engine."""
 
-import itertools
 import math
 import os
 import traceback
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -185,7 +185,7 @@ class Job:
             edges[:at] = initial
             if weights is not None:
                 weights[:at] = initial_weights
-        nodes: int | None = self.first_node if self.n else 0
+        nodes: int | None = min(self.first_node, self.n)
         while nodes is not None:
             report(nodes)
             at, nodes = run.fill(edges, weights, at)
@@ -199,9 +199,11 @@ class Job:
 
 def _clear_own_frames(error: BaseException) -> None:
     """The frames of the user's functions stay whole, for a debugger."""
-    for frame, _ in itertools.islice(traceback.walk_tb(error.__traceback__), 1, None):
+    for frame, _ in traceback.walk_tb(error.__traceback__):
         if frame.f_globals.get("__package__") == __package__:
-            frame.clear()
+            # A frame that still runs refuses: our caller, or another thread's with the same error.
+            with suppress(RuntimeError):
+                frame.clear()
 
 
 def most_brief_nodes(rule: Rule) -> float:

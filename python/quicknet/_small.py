@@ -18,10 +18,10 @@ class Shortcut(NamedTuple):
     most_nodes: int
     plan: Plan
     method: str
-    directed: bool
 
     def generate(self, model: "Model", n: int, seed: int) -> Network:
-        net = Network._unchecked(_core.grow_small(self.plan, n, seed), n, self.directed, None)
+        edges = _core.grow_small(self.plan, n, seed)
+        net = Network._unchecked(edges, n, model._rule.directed, None)
         net.model, net.seed, net.method = model, seed, self.method
         return net
 
@@ -33,4 +33,4 @@ def shortcut(model: "Model") -> Shortcut | None:
     if not is_plain or rule.stepwise_option or not isinstance(rule.m, int | None) or most_nodes < 1:
         return None
     job = Job(model, 1, 0)
-    return Shortcut(most_nodes, job.plan(None), job.choice.name, rule.directed)
+    return Shortcut(most_nodes, job.plan(None), job.choice.name)
