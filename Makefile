@@ -24,7 +24,7 @@ demo: build
 
 test: lint
 	cargo test --quiet
-	$(BIN)/pytest --numprocesses auto
+	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 lint: build .venv/group-test
 	cargo fmt --check

@@ -102,7 +102,7 @@ def link(model, edges, source, target):
     for weight, p in weights:
         longer = (*edges, (source, target, weight))
         yield longer, p * (1 - reverse)
-        for back, q in weights:
+        for back, q in weights if reverse else ():
             yield (*longer, (target, source, back)), p * reverse * q
 
 
@@ -153,7 +153,7 @@ def mixed_step(model, nodes, edges):
     pairs = [(nodes, target, alpha * p) for target, p in heads]
     pairs += [(source, nodes, gamma * p) for source, p in tails]
     pairs += [(source, target, beta * p * q) for source, p in tails for target, q in heads]
-    for source, target, p in pairs:
+    for source, target, p in filter(lambda pair: pair[2] > 0, pairs):
         after = max(nodes, source + 1, target + 1)
         is_loop, is_repeat = source == target, has_edge(edges, source, target)
         if (is_loop and not model.self_loops) or (is_repeat and not model.multi_edges):

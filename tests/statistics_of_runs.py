@@ -5,16 +5,39 @@ from collections import Counter
 import numpy as np
 from scipy import stats
 
+from quicknet import _core
+from quicknet._job import Job
+
 #: The suite makes some thousands of comparisons, so about one seeding in 200 fails by chance.
 LEVEL = 1e-6
 
 
 def outcomes(model, n, runs, **options):
-    seen = Counter()
-    for seed in range(runs):
+    def generate(seed):
         net = model.generate(n, seed=seed, **options)
-        seen[net.edges.tobytes(), None if net.weights is None else net.weights.tobytes()] += 1
-    return Counter({_rows(*key): count for key, count in seen.items()})
+        return net.edges.tobytes(), None if net.weights is None else net.weights.tobytes()
+
+    grow = _planned_once(model, n, **options) or generate
+    assert all(grow(seed) == generate(seed) for seed in range(10))
+    return Counter({_rows(*key): count for key, count in Counter(map(grow, range(runs))).items()})
+
+
+def _planned_once(model, n, **options):
+    """Planning is most of a tiny run. Unless it draws something, one plan serves every seed."""
+    job = Job(model, n, 0, **options)
+    plan, (initial, _) = job.plan(None), job.opening()
+    if model.weights is not None or hasattr(getattr(model, "m", None), "rvs"):
+        return None
+
+    def grow(seed):
+        run = _core.Run(plan._replace(seed=seed), initial, None)
+        edges, at, nodes = np.empty((len(initial) + run.most_edges, 2), np.int32), len(initial), 0
+        edges[:at] = initial
+        while nodes is not None:
+            at, nodes = run.fill(edges, None, at)
+        return edges[:at].tobytes(), None
+
+    return grow
 
 
 def _rows(edges, weights):

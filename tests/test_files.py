@@ -114,11 +114,8 @@ def test_other_libraries_read_our_files(tmp_path):
         net.save(tmp_path / f"net{extension}", header=extension == ".csv.gz")
     frame = net.to_pandas()
     assert pd.read_parquet(tmp_path / "net.parquet").equals(frame)
-    assert (
-        pd.read_csv(tmp_path / "net.csv.gz", float_precision="round_trip")
-        .astype(frame.dtypes)
-        .equals(frame)
-    )
+    text = pd.read_csv(tmp_path / "net.csv.gz", converters={"weight": float})
+    assert text.astype(frame.dtypes).equals(frame)
     assert np.array_equal(np.load(tmp_path / "net.npz")["edges"], net.edges)
     assert np.allclose(scipy.io.mmread(tmp_path / "net.mtx").toarray(), net.to_scipy().toarray())
     graph = nx.read_weighted_edgelist(

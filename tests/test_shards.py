@@ -68,9 +68,8 @@ def test_bad_shards():
 
 
 def test_a_lazy_array_on_local_threads():
-    assert np.array_equal(
-        qn.dask.edges(MODEL, 1000, seed=1, chunk_size=700), MODEL.generate(1000, seed=1)
-    )
+    lazy = qn.dask.edges(MODEL, 1000, seed=1, chunk_size=700)
+    assert np.array_equal(lazy.compute(), MODEL.generate(1000, seed=1))
     assert qn.dask.edges(MODEL, 1, seed=1).compute().shape == (0, 2)
     huge = qn.dask.edges(qn.Price(), 10**10, seed=1, chunk_size=10**6)
     assert (huge.shape, huge[-1, 0].compute()) == ((10**10 - 1, 2), 10**10 - 1)

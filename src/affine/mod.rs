@@ -134,8 +134,8 @@ impl Affine {
         self.draw_by_scan(ends, present, owner, avoid, random, pulse)
     }
 
-    /// The same draw in linear time, for when nearly every trial fails. It
-    /// costs no more than the redraws that came before it.
+    /// The same draw in linear time, for when nearly every trial fails. It costs no more than the
+    /// redraws that came before it.
     #[cold]
     fn draw_by_scan(
         &self,
