@@ -17,17 +17,23 @@ def outcomes(model, n, runs, **options):
         net = model.generate(n, seed=seed, **options)
         return net.edges.tobytes(), None if net.weights is None else net.weights.tobytes()
 
-    grow = _planned_once(model, n, **options) or generate
-    assert all(grow(seed) == generate(seed) for seed in range(10))
-    return Counter({_rows(*key): count for key, count in Counter(map(grow, range(runs))).items()})
+    if model.weights is not None or draws_with_scipy(model):
+        grow = generate
+    else:
+        grow = _planned_once(model, n, **options)
+        assert all(grow(seed) == generate(seed) for seed in range(10))
+    seen = Counter(map(grow, range(runs)))
+    return Counter({_rows(*key): count for key, count in seen.items()})
+
+
+def draws_with_scipy(model):
+    return any(hasattr(value, "rvs") for value in (model.weights, getattr(model, "m", None)))
 
 
 def _planned_once(model, n, **options):
     """Planning is most of a tiny run. Unless it draws something, one plan serves every seed."""
     job = Job(model, n, 0, **options)
     plan, (initial, _) = job.plan(None), job.opening()
-    if model.weights is not None or hasattr(getattr(model, "m", None), "rvs"):
-        return None
 
     def grow(seed):
         run = _core.Run(plan._replace(seed=seed), initial, None)

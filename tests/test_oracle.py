@@ -10,7 +10,7 @@ from scipy import stats
 import quicknet as qn
 
 import oracle
-from statistics_of_runs import LEVEL, fit_to_law, outcomes
+from statistics_of_runs import LEVEL, draws_with_scipy, fit_to_law, outcomes
 
 RUNS = 2000
 METHODS = ("auto", "heap", "treap")
@@ -65,14 +65,10 @@ def joint(n, **aging):
     return qn.Joint(lambda into, out: 0.2 + into**2 / (1 + out) + 2 * out, **aging)
 
 
-def is_scipy(value):
-    return hasattr(value, "rvs")
-
-
 def check(model, n, initial=None, runs=RUNS):
     law = oracle.law(model, n, initial)
     assert sum(law.values()) > 0.5
-    if is_scipy(model.weights) or is_scipy(getattr(model, "m", None)):
+    if draws_with_scipy(model):
         # scipy takes ten times as long over its draws as a tiny run does.
         runs //= 2
     for method in METHODS:
