@@ -6,6 +6,7 @@ import runpy
 import signal
 import sys
 import threading
+import types
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -144,3 +145,18 @@ def test_the_example_service():
     ]:
         response = client.post(f"/edges?{query}", content=body)
         assert (response.status_code, text in response.text) == (status, True)
+
+
+def test_an_error_whose_traceback_holds_a_running_call_arrives_whole():
+    """Two threads that raise one exception object give it such a traceback."""
+
+    def outer(done, total):
+        running = types.TracebackType(None, sys._getframe(1), 0, 0)
+
+        def inner(done, total):
+            raise KeyError("stop").with_traceback(running)
+
+        qn.Price().generate(10, seed=1, progress=inner)
+
+    with pytest.raises(KeyError, match="stop"):
+        qn.Price().generate(10, seed=1, progress=outer)
