@@ -1,0 +1,45 @@
+"""Pickles and Dask folders that version 0.1 wrote. Its single files are in test_files.py."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+
+import quicknet as qn
+
+DATA = Path(__file__).parent / "data"
+
+
+def values():
+    """What version-0.1.pickle holds under this name: one of each public value."""
+    aged = qn.Polynomial({2: 0.5, 1: 1}, qn.Pareto(2, 1), aging=qn.PowerAging(1))
+    return [
+        qn.Price([1, 2], qn.Linear([1, 2, 3], scale=qn.Normal(1, 1)), reciprocity=0.1),
+        qn.BarabasiAlbert(qn.Poisson(2), qn.Custom(max, 2.0, vectorized=False), triad=0.5),
+        qn.Krapivsky(0.3, aged, qn.Power(0.5, aging=qn.ExponentialAging(9)), self_loops=False),
+        qn.Bollobas(out_preference=qn.Joint(max), weights=qn.Uniform(1, 2)),
+        qn.Estimate(3, 4),
+        qn.ExponentFit(2.5, 0.1, 1, 9, 60, "likelihood"),
+        qn.Ensemble({"seed": [1]}, {"mean": [2.0]}, 3),
+        qn.load,
+        qn.ensemble,
+        qn.model_from_dict,
+    ]
+
+
+def test_pickles_of_version_0_1_keep_opening():
+    stored = pickle.loads((DATA / "version-0.1.pickle").read_bytes())
+    assert stored["values"] == values()
+    assert stored["values"][2].generate(50, seed=1).n_nodes == 50
+    net, counts = stored["network"], stored["counts"]
+    assert (net.model, net.seed, net.n_nodes, net.directed) == (values()[2], 1, 6, True)
+    for name, expected in stored["arrays"].items():
+        assert getattr(net, name).tolist() == expected
+    assert (counts.degrees.tolist(), counts.counts.tolist(), counts.n_edges) == ([1, 3], [3, 1], 3)
+
+
+def test_a_dask_folder_of_format_1_keeps_opening():
+    net = qn.load(DATA / "version-1-folder")
+    assert (net.model, net.seed, net.n_nodes, net.method) == (qn.Price(), 1, 9, "copy")
+    assert np.array_equal(net.edges[:, 0], np.arange(1, 9))
+    assert net.edges[:, 1].tolist() == [0, 0, 0, 0, 0, 0, 5, 5]
