@@ -31,6 +31,7 @@ lint: build .venv/group-test
 	cargo clippy --quiet --all-targets --all-features -- --deny warnings
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest quicknet._core --mypy-config-file pyproject.toml
 

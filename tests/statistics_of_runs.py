@@ -6,7 +6,7 @@ import numpy as np
 from scipy import stats
 
 from quicknet import _core
-from quicknet._job import Job
+from quicknet._run.job import Job
 
 #: The suite makes some thousands of comparisons, so about one seeding in 200 fails by chance.
 LEVEL = 1e-6

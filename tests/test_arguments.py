@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 import quicknet as qn
-from quicknet import _memory
+from quicknet._base import memory
 
 
 def models():
@@ -202,7 +202,7 @@ def test_container_limits_count(files, tmp_path):
     for name, text in (files | {"proc/meminfo": "MemAvailable:  100 kB"}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text + "\n")
-    assert _memory.available(tmp_path) == 5000
+    assert memory.available(tmp_path) == 5000
 
 
 @linux_only

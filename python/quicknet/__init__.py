@@ -9,19 +9,22 @@ import importlib
 from types import ModuleType
 
 from . import _core
-from ._aging import ExponentialAging, PowerAging
-from ._config import model_from_dict
-from ._degrees import DegreeCounts
-from ._distributions import Normal, Pareto, Poisson, Uniform
-from ._ensemble import Ensemble, ensemble
-from ._estimate import Estimate
 from ._files import load
-from ._fit import ExponentFit
-from ._model import Model
-from ._models import BarabasiAlbert, Bollobas, Krapivsky, Price
-from ._network import Network
-from ._preferences import Custom, Joint, Linear, Polynomial, Power, Preference
-from ._stream import EdgeStream
+from ._models.barabasi_albert import BarabasiAlbert
+from ._models.bollobas import Bollobas
+from ._models.ensemble import Ensemble, ensemble
+from ._models.from_data import model_from_dict
+from ._models.krapivsky import Krapivsky
+from ._models.model import Model
+from ._models.price import Price
+from ._network.degrees import DegreeCounts
+from ._network.fit import ExponentFit
+from ._network.network import Network
+from ._parts.aging import ExponentialAging, PowerAging
+from ._parts.distributions import Normal, Pareto, Poisson, Uniform
+from ._parts.preferences import Custom, Joint, Linear, Polynomial, Power, Preference
+from ._run.estimate import Estimate
+from ._run.stream import EdgeStream
 
 __version__ = _core.VERSION
 

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._files.layout import Layout
-from ._plan import Plan
+from ._run.plan import Plan
 
 __all__ = [
     "VERSION",

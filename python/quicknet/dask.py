@@ -10,16 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks as check
-from . import _seeds
-from ._extras import require
+from ._base import checks as check
+from ._base import seeds
+from ._base.extras import require
+from ._base.types import Count, Ints, PathLike, Seed
 from ._files import Source, parquet, record
 from ._files.atomic import LEFTOVERS, replacing
-from ._job import Job
-from ._model import Model
-from ._network import Network
-from ._stream import shard_bounds, shardable_edges
-from ._types import Count, Ints, PathLike, Seed
+from ._models.model import Model
+from ._network.network import Network
+from ._run.job import Job, grown
+from ._run.stream import shard_bounds, shardable_edges
 
 __all__ = ["edges", "to_parquet"]
 
@@ -44,11 +44,7 @@ class _Shards:
         return self.model.shard(self.n, block_id[0], self.count, seed=self.seed, threads=1)
 
     def header(self) -> Network:
-        net = Network._unchecked(
-            np.empty((0, 2), self.dtype), self.n, self.model._rule.directed, None
-        )
-        net.model, net.seed, net.method = self.model, self.seed, "copy"
-        return net
+        return grown(self.model, np.empty((0, 2), self.dtype), None, self.n, self.seed, "copy")
 
     def path(self, folder: Path, index: int) -> Path:
         return folder / parquet.part_name(index, self.count)
@@ -70,7 +66,7 @@ class _Shards:
 def _shards(model: Model, n: Count, seed: Seed, chunk_size: Count) -> _Shards:
     if not isinstance(model, Model):
         raise TypeError(f"model must be a model, got {check.show(model)}")
-    job = Job(model, n, _seeds.resolve_shared(seed))
+    job = Job(model, n, seeds.resolve_shared(seed))
     total = shardable_edges(job.rule, job.n)
     count = max(1, -(-total // check.whole("chunk_size", chunk_size, least=1)))
     if count > _MOST_PARTS:

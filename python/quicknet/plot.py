@@ -4,13 +4,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _checks as check
-from ._degrees import DegreeCounts
-from ._ensemble import Ensemble
-from ._extras import require
-from ._fit import ExponentFit
-from ._network import Network
-from ._types import Floats
+from ._base import checks as check
+from ._base.extras import require
+from ._base.types import Floats
+from ._models.ensemble import Ensemble
+from ._network.degrees import DegreeCounts
+from ._network.fit import ExponentFit
+from ._network.network import Network
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._degrees import check_direction
-from ._extras import require
-from ._model import Model
-from ._plan import masses
-from ._preferences import Custom, Formula, Preference, affine, sees_degree_alone
-from ._types import Direction, Floats
+from ._base import checks as check
+from ._base.extras import require
+from ._base.types import Direction, Floats
+from ._models.model import Model
+from ._network.degrees import check_direction
+from ._parts.preferences import Custom, PowerSum, Preference, affine, sees_degree_alone
+from ._run.plan import masses
 
 __all__ = ["DegreeLaw", "NoTheoryError", "degree_law", "tail_exponent"]
 
@@ -131,7 +131,7 @@ def _none(case: str) -> NoTheoryError:
 def _has_no_hub(preference: Preference) -> bool:
     """Whether no node keeps a share of all edges, so that forbidden pairs become rare."""
     return (
-        isinstance(preference, Formula)
+        isinstance(preference, PowerSum)
         and sees_degree_alone(preference)
         and all(power <= 1 for power, _ in preference._terms)
     )
@@ -139,7 +139,7 @@ def _has_no_hub(preference: Preference) -> bool:
 
 def _mass_function(preference: Any) -> _Mass:
     def mass(degrees: Floats) -> Floats:
-        if isinstance(preference, Formula):
+        if isinstance(preference, PowerSum):
             with np.errstate(all="ignore"):
                 total = sum((c * degrees**power for power, c in preference._terms), 0 * degrees)
                 values = np.asarray(preference.scale * total + preference.fitness)  # type: ignore[operator]
@@ -163,7 +163,7 @@ def _check_sublinear(preference: Preference, mass: _Mass) -> None:
             raise _none("for a function that has no mass at very large degrees") from error
         is_sublinear = far <= near * 1e3**0.99
     else:
-        assert isinstance(preference, Formula)
+        assert isinstance(preference, PowerSum)
         is_sublinear = preference.scale == 0 or all(power < 1 for power, _ in preference._terms)
     if not is_sublinear:
         raise _none("unless the mass is sublinear, or affine and stated as Linear")

@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .. import __version__
+from .._core import VERSION
 from . import analyze, generate, reproduce
 from .arguments import Parser, UsageError, say
 
@@ -26,7 +26,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = Parser(
         prog="quicknet", description="Grow networks by preferential attachment.", epilog=_EXAMPLES
     )
-    parser.add_argument("--version", action="version", version=f"quicknet {__version__}")
+    parser.add_argument("--version", action="version", version=f"quicknet {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     for module in (generate, analyze, reproduce):
         module.add_commands(commands)

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from .._extras import require
-from .._fit import ExponentFit
-from .._types import Direction
+from .. import plot
+from .._base.extras import require
+from .._base.types import Direction
+from .._network.fit import ExponentFit
 from .arguments import Commands, add_reading_options, read_network
 
 
@@ -51,8 +52,6 @@ def _analyze(args: argparse.Namespace) -> None:
         _report("least squares", partial(counts.fit_least_squares, *args.range))
         results.append((counts, fit))
     if figures is not None:
-        from .. import plot
-
         figure = figures.Figure(figsize=(5 * len(results), 4), layout="constrained")
         for ax, (counts, fit) in zip(
             figure.subplots(1, len(results), squeeze=False)[0], results, strict=True

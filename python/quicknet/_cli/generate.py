@@ -10,16 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from .. import _files
-from .._choose import METHODS
-from .._config import model_from_dict
+from .._base.value import parameters
 from .._files import edge_list
 from .._files.decode import read_text
-from .._job import Job
-from .._model import Model
-from .._models import BarabasiAlbert, Bollobas, Krapivsky, Price
-from .._preferences import Linear, Power, Preference
-from .._stream import CHUNK_SIZE, EdgeStream
-from .._value import parameters
+from .._models.barabasi_albert import BarabasiAlbert
+from .._models.bollobas import Bollobas
+from .._models.from_data import model_from_dict
+from .._models.krapivsky import Krapivsky
+from .._models.model import Model
+from .._models.price import Price
+from .._parts.preferences import Linear, Power, Preference
+from .._run.choose import METHODS
+from .._run.job import Job
+from .._run.stream import CHUNK_SIZE, EdgeStream
 from .arguments import Commands, UsageError, count, say
 
 #: For each parameter that the command line sets: its flags, type and meaning.

@@ -9,15 +9,16 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import _core
-from .._distributions import Normal, Pareto
-from .._ensemble import ensemble
-from .._extras import require
-from .._model import Model
-from .._models import Krapivsky
-from .._network import Network
-from .._preferences import Linear, Power
-from .._types import Direction, Method
+from .. import plot, theory
+from .._base.extras import require
+from .._base.types import Direction, Method
+from .._core import VERSION
+from .._models.ensemble import ensemble
+from .._models.krapivsky import Krapivsky
+from .._models.model import Model
+from .._network.network import Network
+from .._parts.distributions import Normal, Pareto
+from .._parts.preferences import Linear, Power
 from .arguments import Commands, count, say
 
 _P, _LAMBDA, _MU = 0.2, 3.5, 1.8
@@ -59,7 +60,7 @@ def _reproduce(args: argparse.Namespace) -> None:
     require("scipy", "reproduce")
     args.output.mkdir(parents=True, exist_ok=True)
     paper = _Paper(args.output, _QUICK if args.quick else _FULL, args.seed)
-    say(f"quicknet {_core.VERSION}, seed {args.seed}")
+    say(f"quicknet {VERSION}, seed {args.seed}")
     for experiment in (paper.run_time, paper.degrees, paper.star):
         started = time.perf_counter()
         experiment()
@@ -121,7 +122,6 @@ class _Paper(NamedTuple):
         return statistics.mean(seconds), quantile * statistics.stdev(seconds) / repeats**0.5
 
     def degrees(self) -> None:
-        from .. import plot, theory
 
         models, sizes = _variants(), self.sizes
         result = self._ensemble(
@@ -161,7 +161,6 @@ class _Paper(NamedTuple):
         return fits
 
     def star(self) -> None:
-        from .. import plot
 
         def shares(net: Network) -> dict[str, float]:
             return {f"{each}-degree": net.degree_counts(each).largest_share for each in _DIRECTIONS}

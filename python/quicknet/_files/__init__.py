@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
-from .. import _checks as check
-from .._network import Network
-from .._types import Count, PathLike
+from .._base import checks as check
+from .._base.types import Count, PathLike
+from .._network.network import Network
 from . import edge_list, matrix_market, npy, npz, parquet
 from .atomic import replacing
 from .layout import Hints

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from .. import _memory
+from .._base import memory
 from .damage import reading
 
 _MARKS = (
@@ -26,7 +26,7 @@ class Text(NamedTuple):
 
 def read_text(path: Path, encoding: str | None) -> Text:
     size = path.stat().st_size
-    _memory.ensure(2 * size, f"the {size:,} bytes of {path}", "read it in parts with pyarrow")
+    memory.ensure(2 * size, f"the {size:,} bytes of {path}", "read it in parts with pyarrow")
     data, guessed = path.read_bytes(), False
     if data.startswith(b"\x1f\x8b"):
         with reading("gzip"):

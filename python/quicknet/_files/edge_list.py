@@ -9,9 +9,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .. import _core
-from .._network import Network
-from .._types import Floats, Ints
+from .._base.types import Floats, Ints
+from .._core import WIDEST_ROW, format_rows, parse_rows
+from .._network.network import Network
 from . import labels
 from .decode import read_text
 from .layout import Hints, Survey, survey
@@ -38,14 +38,12 @@ def as_text(
     chunks: Iterable[tuple[Ints, Floats | None]], delimiter: str, offset: int, threads: int | None
 ) -> Iterator[memoryview]:
     """Each part holds until the next is asked for: fresh memory would double the time."""
-    text = np.empty(_ROWS * _core.WIDEST_ROW, np.uint8)
+    text = np.empty(_ROWS * WIDEST_ROW, np.uint8)
     for edges, weights in chunks:
         for start in range(0, len(edges), _ROWS):
             rows = slice(start, start + _ROWS)
             own = None if weights is None else weights[rows]
-            for begin, end in _core.format_rows(
-                edges[rows], own, (delimiter, offset), text, threads
-            ):
+            for begin, end in format_rows(edges[rows], own, (delimiter, offset), text, threads):
                 yield text.data[begin:end]
 
 
@@ -55,7 +53,7 @@ def read(path: Path, hints: Hints, n_nodes: int | None) -> Network:
         data = _ATTRIBUTES.sub(rb"\1", data)
     found_layout = survey(data, hints)
     layout, directed = found_layout.layout, _declared_direction(found_layout.comments)
-    ends, weights, found = _core.parse_rows(data, layout)
+    ends, weights, found = parse_rows(data, layout)
     column = None if layout.weight is None else weights
     if found is None and hints.labels is None:
         net = labels.network_of_numbers(ends, column, n_nodes)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._network import Network
-from .._types import Floats, Ints
+from .._base.types import Floats, Ints
+from .._network.network import Network
 
 #: Each label of a file, and the line where it first stands.
 Found = Sequence[tuple[bytes, int]]

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .. import _checks as check
-from .. import _core
+from .._base import checks as check
+from .._core import split_fields
 from .header import find_columns, names_ends
 
 _SAMPLE = 300
@@ -136,7 +136,7 @@ def survey(data: bytes, hints: Hints) -> Survey:
 
 
 def _split(text: str, delimiter: str) -> list[str]:
-    return _core.split_fields(text, delimiter) or []
+    return split_fields(text, delimiter) or []
 
 
 def _is_number(field: str) -> bool:

@@ -6,9 +6,9 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .. import _core
-from .._network import Network
-from .._types import Ints
+from .._base.types import Ints
+from .._core import parse_rows
+from .._network.network import Network
 from . import labels
 from .decode import read_text
 from .edge_list import as_text
@@ -58,7 +58,7 @@ def read(path: Path, n_nodes: int | None) -> Network:
     nodes, _, count = map(int, sizes.text.split())
     weight = None if banner[1].lower() == "pattern" else 2
     layout = Layout(sizes.end, sizes.number + 1, " ", 2 if weight is None else 3, 0, 1, weight)
-    ends, weights, found = _core.parse_rows(data, layout)
+    ends, weights, found = parse_rows(data, layout)
     if found is not None:
         ends = labels.numbers_only(found)[ends]
     if len(ends) != 2 * count:

@@ -7,7 +7,7 @@ from typing import IO, Any, BinaryIO
 
 import numpy as np
 
-from .._network import Network
+from .._network.network import Network
 from .damage import reading
 from .source import Source
 

@@ -9,7 +9,7 @@ from typing import IO, BinaryIO
 
 import numpy as np
 
-from .._network import Network
+from .._network.network import Network
 from . import npy, record
 from .damage import reading
 from .source import Source

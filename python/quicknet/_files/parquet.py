@@ -14,8 +14,8 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._extras import require
-from .._network import Network
+from .._base.extras import require
+from .._network.network import Network
 from . import labels, record
 from .damage import reading
 from .header import find_columns

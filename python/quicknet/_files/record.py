@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks as check
-from .. import _core
-from .._network import PER_NODE, Network
-from .._types import Floats
+from .._base import checks as check
+from .._base.types import Floats
+from .._core import VERSION
+from .._models.from_data import from_dict
+from .._models.to_data import to_dict
+from .._network.network import PER_NODE, Network
 
 FORMAT_VERSION = 1
 
@@ -18,15 +20,13 @@ _COLLECTIONS: dict[str, type] = {"tuple": tuple, "list": list, "frozenset": froz
 
 
 def describe(net: Network) -> dict[str, Any]:
-    from .._config import to_dict
-
     try:
         model = None if net.model is None else to_dict(net.model, with_scipy=True)
     except ValueError:
         model = None
     return {
         "format_version": FORMAT_VERSION,
-        "quicknet_version": _core.VERSION,
+        "quicknet_version": VERSION,
         "n_nodes": net.n_nodes,
         "directed": net.directed,
         "model": model,
@@ -66,8 +66,6 @@ def restore(
     weights: Floats | None,
     arrays: Mapping[str, NDArray[Any]],
 ) -> Network:
-    from .._config import from_dict
-
     labels: Any = arrays.get("labels")
     if "labels_json" in arrays:
         labels = map(_decode_label, json.loads(arrays["labels_json"].tobytes()))

@@ -2,13 +2,11 @@
 
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
-from .._network import Network
-from .._types import Floats, Ints
-
-if TYPE_CHECKING:
-    from .._stream import EdgeStream
+from .._base.types import Floats, Ints
+from .._network.network import Network
+from .._run.stream import EdgeStream
 
 _CHUNK = 1 << 20
 
@@ -30,7 +28,7 @@ class Source:
         return cls(net, chunks, net.n_edges)
 
     @classmethod
-    def of_stream(cls, stream: "EdgeStream", threads: int | None) -> Self:
+    def of_stream(cls, stream: EdgeStream, threads: int | None) -> Self:
         return cls(stream._header, stream._chunks, stream._count, threads)
 
     @property

@@ -1,58 +1,26 @@
-"""Models as plain data.
+"""A model from its configuration.
 
 Reading looks names up in fixed tables and passes numbers to constructors, and does nothing else.
 """
 
-import sys
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from . import _checks as check
-from ._aging import ExponentialAging, PowerAging
-from ._distributions import Normal, Pareto, Poisson, Uniform
-from ._extras import require
-from ._model import Model
-from ._models import BarabasiAlbert, Bollobas, Krapivsky, Price
-from ._preferences import Linear, Polynomial, Power
-from ._value import Value, arguments, is_scipy, parameters, scipy_parts
+from .._base import checks as check
+from .._base.extras import require
+from .._base.value import parameters
+from .barabasi_albert import BarabasiAlbert
+from .bollobas import Bollobas
+from .krapivsky import Krapivsky
+from .model import Model
+from .price import Price
+from .to_data import PARTS, SCIPY, VERSION
 
-VERSION = 1
 _MODELS = (Price, BarabasiAlbert, Krapivsky, Bollobas)
-_PARTS = (Linear, Power, Polynomial, Pareto, Normal, Uniform, Poisson, PowerAging, ExponentialAging)
 #: A model holds a preference, which holds a distribution.
 _DEEPEST = 2
-_SCIPY = "scipy.stats."
-
-
-def to_dict(model: Model, with_scipy: bool = False) -> dict[str, Any]:
-    """`with_scipy` is for network files, whose reader may import scipy."""
-    return {"version": VERSION, "model": type(model).__name__, **_fields(model, with_scipy)}
-
-
-def _fields(value: Value, with_scipy: bool) -> dict[str, Any]:
-    given = arguments(value).items()
-    return {name: _encode(name, item, with_scipy) for name, item in given if item is not None}
-
-
-def _encode(name: str, value: Any, with_scipy: bool) -> Any:
-    if type(value) in _PARTS:
-        return {"type": type(value).__name__, **_fields(value, with_scipy)}
-    if isinstance(value, np.ndarray):
-        return value.tolist()
-    if isinstance(value, dict):
-        return {repr(power).removesuffix(".0"): factor for power, factor in value.items()}
-    if isinstance(value, int | float):
-        return value
-    if with_scipy and is_scipy(value):
-        family, given = scipy_parts(value)
-        name_in_scipy = family.name or ""
-        if type(getattr(sys.modules["scipy.stats"], name_in_scipy, None)) is type(family):
-            numbers = {key: np.asarray(item).tolist() for key, item in given.items()}
-            return {"type": _SCIPY + name_in_scipy, **numbers}
-    kind = "a scipy distribution" if is_scipy(value) else "a Python function"
-    raise ValueError(f"{name} holds {kind}, which cannot be written as data")
 
 
 def model_from_dict(data: Mapping[str, Any]) -> Model:
@@ -116,12 +84,12 @@ def _decode(key: str, value: Any, depth: int, with_scipy: bool) -> Any:
         raise ValueError(f"{key} must be a number, got {check.show(value)}")
     fields = dict(value)
     name = fields.pop("type", None)
-    if with_scipy and isinstance(name, str) and name.startswith(_SCIPY):
+    if with_scipy and isinstance(name, str) and name.startswith(SCIPY):
         stats = require("scipy.stats", "a model with a scipy distribution")
-        family = getattr(stats, name.removeprefix(_SCIPY), None)
+        family = getattr(stats, name.removeprefix(SCIPY), None)
         if isinstance(family, stats.rv_continuous | stats.rv_discrete):
             return family(**fields)
-    return _build(_kind(f"{key}.type", name, _PARTS), fields, depth + 1, with_scipy)
+    return _build(_kind(f"{key}.type", name, PARTS), fields, depth + 1, with_scipy)
 
 
 def _power(text: Any) -> float:

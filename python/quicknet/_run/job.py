@@ -4,26 +4,24 @@ import math
 import os
 import traceback
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
-from . import _checks as check
-from . import _core, _memory, _seeds
-from ._choose import METHODS, Choice, Spread, choose
-from ._distributions import draw
-from ._estimate import Estimate, expected_edges, peak_bytes
-from ._initial import as_initial
-from ._network import Network
-from ._plan import Plan, SidePlan, plan_options, plan_sides
-from ._preferences import varying
-from ._progress import Reporter
-from ._rule import Rule
-from ._types import Count, Floats, Ints, Progress, Seed
-
-if TYPE_CHECKING:
-    from ._model import Model
+from .._base import checks as check
+from .._base import memory, seeds
+from .._base.progress import Reporter
+from .._base.types import Count, Floats, Ints, Progress, Seed
+from .._core import Run
+from .._network.network import Network
+from .._parts.distributions import draw
+from .._parts.preferences import varying
+from .choose import METHODS, Choice, Spread, choose
+from .estimate import Estimate, expected_edges, peak_bytes
+from .initial import as_initial
+from .plan import Plan, SidePlan, plan_options, plan_sides
+from .rule import HasRule, Rule
 
 #: Up to here, the engine's floating-point step arithmetic is exact.
 _MOST_EDGES = 2**50
@@ -43,7 +41,7 @@ class Job:
 
     def __init__(
         self,
-        model: "Model",
+        model: HasRule,
         n: Count,
         seed: Seed,
         initial: Any = None,
@@ -61,7 +59,7 @@ class Job:
         self.initial_edges = 0 if self.initial is None else self.initial.n_edges
         if isinstance(self.rule.m, np.ndarray):
             _check_length("m", self.rule.m, max(n - self.first_node, 0), "new node")
-        self.seed = _seeds.resolve(seed)
+        self.seed = seeds.resolve(seed)
         self.brief = n <= most_brief_nodes(self.rule) and self.initial_edges < _BRIEF
 
     def estimate(self, rows: int | None, choice: Choice | None = None) -> Estimate:
@@ -74,7 +72,7 @@ class Job:
     def _ensure_fits(self, estimate: Estimate, rows: int | None, taken: int = 0) -> None:
         subject = f"{min(self.n, 10**100):.1e} nodes and {estimate.edges:.1e} edges"
         advice = "use stream() or degree_counts()" if rows is None else "use a smaller n"
-        _memory.ensure(estimate.peak_bytes - taken, subject, advice)
+        memory.ensure(estimate.peak_bytes - taken, subject, advice)
         check_countable(self.n, estimate.edges)
 
     def plan(self, rows: int | None) -> Plan:
@@ -100,7 +98,7 @@ class Job:
             rule.multi_edges or (m is None and not rule.drops_steps),
             sides,
             None if batched else plan_options(rule, self._own_seed("weights")),
-            self.seed if self.seed < 2**128 else _seeds.derive(self.seed),
+            self.seed if self.seed < 2**128 else seeds.derive(self.seed),
             streamed,
             self.threads,
             _VECTOR,
@@ -109,7 +107,7 @@ class Job:
 
     def _own_seed(self, purpose: str) -> int:
         """Growth that is continued under the same seed must not repeat its draws."""
-        return _seeds.derive(self.seed, purpose, self.first_node, self.initial_edges)
+        return seeds.derive(self.seed, purpose, self.first_node, self.initial_edges)
 
     def _edge_counts(self) -> Ints:
         m: Any = self.rule.m
@@ -137,7 +135,7 @@ class Job:
         if isinstance(given, np.ndarray):
             _check_length(name, given, self.n, "node")
             return given
-        values = draw(given, self.n, _seeds.derive(self.seed, name), self.threads)
+        values = draw(given, self.n, seeds.derive(self.seed, name), self.threads)
         if self.initial is not None and (kept := self.initial._values.get(name)) is not None:
             values[: len(kept)] = kept
         return values
@@ -155,13 +153,12 @@ class Job:
     def allocate(self, rows: int) -> tuple[Ints, Floats | None]:
         if rows > _BRIEF:
             row = 2 * self.dtype.itemsize + 8 * (self.rule.weights is not None)
-            _memory.ensure(rows * row, f"{rows:.1e} edges", "use stream(), or smaller chunks")
+            memory.ensure(rows * row, f"{rows:.1e} edges", "use stream(), or smaller chunks")
         weights = None if self.rule.weights is None else np.zeros(rows)
         return np.zeros((rows, 2), self.dtype), weights
 
     def network(self, edges: Ints, weights: Floats | None) -> Network:
-        net = Network._unchecked(edges, self.n, self.rule.directed, weights)
-        net.model, net.seed, net.method = self.model, self.seed, self.choice.name
+        net = grown(self.model, edges, weights, self.n, self.seed, self.choice.name)
         net._values = self.values
         if self.initial is not None:
             net.labels = self.initial.labels
@@ -179,7 +176,7 @@ class Job:
 
     def _grow(self, report: Reporter) -> Network:
         initial, initial_weights = self.opening()
-        run, at = _core.Run(self.plan(None), initial, initial_weights), len(initial)
+        run, at = Run(self.plan(None), initial, initial_weights), len(initial)
         edges, weights = self.allocate(at + run.most_edges)
         if at:
             edges[:at] = initial
@@ -197,10 +194,19 @@ class Job:
         return self.network(edges, weights)
 
 
+def grown(
+    model: Any, edges: Ints, weights: Floats | None, n: int, seed: int, method: str
+) -> Network:
+    """A network that records what made it."""
+    net = Network._unchecked(edges, n, model._rule.directed, weights)
+    net.model, net.seed, net.method = model, seed, method
+    return net
+
+
 def _clear_own_frames(error: BaseException) -> None:
     """The frames of the user's functions stay whole, for a debugger."""
     for frame, _ in traceback.walk_tb(error.__traceback__):
-        if frame.f_globals.get("__package__") == __package__:
+        if frame.f_globals.get("__name__", "").startswith("quicknet."):
             # A frame that still runs refuses: our caller, or another thread's with the same error.
             with suppress(RuntimeError):
                 frame.clear()

@@ -5,17 +5,20 @@ from typing import Any
 
 from numpy.typing import DTypeLike
 
-from . import _checks as check
-from . import _counting, _files, _seeds, _small, _stream
-from ._degrees import DegreeCounts
-from ._distributions import Distribution
-from ._estimate import Estimate
-from ._job import Job
-from ._network import Network
-from ._rule import Rule
-from ._stream import CHUNK_SIZE, EdgeStream
-from ._types import Count, Direction, Ints, Method, PathLike, Progress, Seed
-from ._value import Value
+from .._base import checks as check
+from .._base import seeds
+from .._base.types import Count, Direction, Ints, Method, PathLike, Progress, Seed
+from .._base.value import Value
+from .._network.degrees import DegreeCounts
+from .._network.network import Network
+from .._parts.distributions import Distribution
+from .._run import counting
+from .._run.estimate import Estimate
+from .._run.job import Job
+from .._run.rule import Rule
+from .._run.small import Shortcut, shortcut
+from .._run.stream import CHUNK_SIZE, EdgeStream, shard
+from .to_data import to_dict
 
 
 class Model(Value):
@@ -26,8 +29,8 @@ class Model(Value):
     _rule: Rule
 
     @cached_property
-    def _shortcut(self) -> _small.Shortcut | None:
-        return _small.shortcut(self)
+    def _shortcut(self) -> Shortcut | None:
+        return shortcut(self)
 
     def generate(
         self,
@@ -68,7 +71,7 @@ class Model(Value):
         """
         is_plain = initial is None and threads is None and dtype is None and progress is None
         if is_plain and method == "auto" and type(n) is int:
-            seed, small = _seeds.resolve(seed), self._shortcut
+            seed, small = seeds.resolve(seed), self._shortcut
             if small and 0 < n <= small.most_nodes and seed < 2**128:
                 return small.generate(self, n, seed)
         return Job(self, n, seed, initial, method, threads, dtype).generate(progress)
@@ -103,9 +106,11 @@ class Model(Value):
         progress: Progress = None,
     ) -> int:
         """Stream the network of `generate` to a file, as `Network.save` would. Returns the seed."""
-        writer = _files.writer_for(path, header)
+        from .._files import Source, writer_for
+
+        writer = writer_for(path, header)
         job = Job(self, n, seed, initial, method, threads, dtype)
-        writer(_files.Source.of_stream(EdgeStream(job, chunk_size, progress), job.threads))
+        writer(Source.of_stream(EdgeStream(job, chunk_size, progress), job.threads))
         return job.seed
 
     def shard(
@@ -123,8 +128,8 @@ class Model(Value):
         Time and memory follow the slice alone. This needs a linear `Price` or `BarabasiAlbert` with
         constant fitness, and ``m=1`` or ``multi_edges=True``; other models raise ValueError.
         """
-        job = Job(self, n, _seeds.resolve_shared(seed), threads=threads, dtype=dtype)
-        return _stream.shard(job, index, count)
+        job = Job(self, n, seeds.resolve_shared(seed), threads=threads, dtype=dtype)
+        return shard(job, index, count)
 
     def degree_counts(
         self,
@@ -139,7 +144,7 @@ class Model(Value):
 
         No edge is kept. Nor is any node, if one function of degree alone decides the counts.
         """
-        return _counting.count(Job(self, n, seed, initial), direction, progress)
+        return counting.count(Job(self, n, seed, initial), direction, progress)
 
     def estimate(
         self,
@@ -159,6 +164,4 @@ class Model(Value):
 
         Raises ValueError if it holds a Python function or a scipy distribution.
         """
-        from ._config import to_dict
-
         return to_dict(self)

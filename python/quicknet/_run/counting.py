@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from . import _core, _memory
-from ._choose import Choice
-from ._degrees import DegreeCounts, add_degrees, check_direction
-from ._estimate import expected_edges
-from ._job import Job, check_countable
-from ._plan import plan_sides
-from ._preferences import sees_degree_alone
-from ._progress import Reporter
-from ._rule import Side
-from ._stream import CHUNK_SIZE, EdgeStream
-from ._types import Direction, Progress
+from .._base import memory
+from .._base.progress import Reporter
+from .._base.types import Direction, Progress
+from .._core import count_degrees
+from .._network.degrees import DegreeCounts, add_degrees, check_direction
+from .._parts.preferences import sees_degree_alone
+from .choose import Choice
+from .estimate import expected_edges
+from .job import Job, check_countable
+from .plan import plan_sides
+from .rule import Side
+from .stream import CHUNK_SIZE, EdgeStream
 
 #: The chain follows the nodes of Price's opening, which have fewer than m edges, one by one.
 _LARGEST_OPENING = 2000
@@ -43,7 +44,7 @@ def _by_chain(job: Job, side: Side, direction: Direction, progress: Progress) ->
     rule, report = job.rule, Reporter(progress, job.n)
     check_countable(job.n, expected_edges(rule, job.first_node, job.n))
     if not isinstance(rule.m, int | None):
-        _memory.ensure(24 * job.n, f"the edge counts of {job.n:.1e} nodes", "use a constant m")
+        memory.ensure(24 * job.n, f"the edge counts of {job.n:.1e} nodes", "use a constant m")
     sides = plan_sides(replace(rule, sides=(side,)), Choice(("classes",), batched=True), {}, job.n)
     plan = job.plan_with(sides, batched=True, streamed=True)
     initial = job.opening()[0].astype(np.int64)
@@ -53,7 +54,7 @@ def _by_chain(job: Job, side: Side, direction: Direction, progress: Progress) ->
         plan = plan._replace(first_node=rule.m)
     with report:
         report(plan.first_node)
-        pairs, edges = _core.count_degrees(plan, initial, adds_out_degrees, report)
+        pairs, edges = count_degrees(plan, initial, adds_out_degrees, report)
         report(job.n)
     degrees, counts = np.array(pairs, np.int64).T
     return DegreeCounts(degrees, counts, n_edges=len(initial) + edges, direction=direction)
@@ -72,7 +73,7 @@ def _out_degrees_of_price(job: Job, m: int, progress: Progress) -> DegreeCounts:
 def _by_stream(job: Job, direction: Direction, progress: Progress) -> DegreeCounts:
     estimate = job.estimate(CHUNK_SIZE)
     subject = f"the sampler and the degrees of {min(job.n, 10**100):.1e} nodes"
-    _memory.ensure(estimate.peak_bytes + 8 * min(job.n, 10**100), subject, "use a smaller n")
+    memory.ensure(estimate.peak_bytes + 8 * min(job.n, 10**100), subject, "use a smaller n")
     degrees, edges = np.zeros(job.n, np.int64), 0
     for chunk in EdgeStream(job, CHUNK_SIZE, progress):
         add_degrees(degrees, chunk, direction)

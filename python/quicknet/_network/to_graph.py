@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._extras import require
+from .._base.extras import require
 
 if TYPE_CHECKING:
-    from ._network import Network
+    from .network import Network
 
 
 def networkx(net: "Network") -> Any:

@@ -5,10 +5,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from . import _fit
-from ._fit import ExponentFit
-from ._types import Direction, Floats, Ints
+from .._base import checks as check
+from .._base.types import Direction, Floats, Ints
+from . import fit
+from .fit import ExponentFit
 
 DIRECTIONS = ("in", "out", "total")
 #: numpy widens indices to int64, so working in parts bounds the copy, and lets Ctrl-C through.
@@ -95,7 +95,7 @@ class DegreeCounts:
 
         Raises ValueError if the range holds too little data, or the network is a star.
         """
-        return _fit.least_squares(self, k_min, k_max)
+        return fit.least_squares(self, k_min, k_max)
 
     def fit_likelihood(self, k_min: int | None = None) -> ExponentFit:
         """The maximum-likelihood exponent of a discrete power law from `k_min` up. Needs scipy.
@@ -103,7 +103,7 @@ class DegreeCounts:
         By default `k_min` is the degree that minimises the Kolmogorov–Smirnov distance, as Clauset,
         Shalizi and Newman propose. Raises ValueError for too little data, or a star.
         """
-        return _fit.likelihood(self, k_min)
+        return fit.likelihood(self, k_min)
 
     def __repr__(self) -> str:
         return (

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._checks import is_number
-from ._network import Network
+from .._base.checks import is_number
+from .network import Network
 
 
 class _Parts(NamedTuple):

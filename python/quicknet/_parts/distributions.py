@@ -7,11 +7,11 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _checks as check
-from . import _core
-from ._seeds import derive
-from ._types import Floats
-from ._value import Value, arguments, is_scipy, scipy_parts
+from .._base import checks as check
+from .._base.seeds import derive
+from .._base.types import Floats
+from .._base.value import Value, arguments, is_scipy, scipy_parts
+from .._core import draw as draw_into
 
 
 class ScipyDistribution(Protocol):
@@ -115,7 +115,7 @@ def draw(distribution: Distribution, size: int, seed: int, threads: int | None) 
         part, key = values[start : start + step], derive(seed, start)
         if isinstance(distribution, BuiltIn):
             given = list(arguments(distribution).values())
-            _core.draw(type(distribution).__name__, given, key, part, threads)
+            draw_into(type(distribution).__name__, given, key, part, threads)
         else:
             part[:] = distribution.rvs(size=len(part), random_state=np.random.default_rng(key))
     return values

@@ -6,9 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from . import _checks as check
-from ._types import Floats
-from ._value import Value
+from .._base import checks as check
+from .._base.types import Floats
+from .._base.value import Value
 
 
 class PowerAging(Value):
@@ -32,7 +32,7 @@ class ExponentialAging(Value):
 Aging: TypeAlias = PowerAging | ExponentialAging | Callable[[int], float]
 
 
-def checked(aging: object) -> object:
+def checked_aging(aging: object) -> object:
     is_function = callable(aging) and not isinstance(aging, type)
     if not (aging is None or is_function or isinstance(aging, PowerAging | ExponentialAging)):
         raise TypeError(

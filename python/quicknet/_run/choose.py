@@ -4,9 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ._aging import ExponentialAging, PowerAging, is_active
-from ._preferences import Formula, affine, sees_degree_alone
-from ._rule import Rule, Side
+from .._parts.aging import ExponentialAging, PowerAging, is_active
+from .._parts.preferences import PowerSum, affine, sees_degree_alone
+from .rule import Rule, Side
 
 METHODS = ("auto", "heap", "treap")
 
@@ -56,7 +56,7 @@ def _can_copy(
 ) -> bool:
     preference = side.preference
     line = affine(preference)
-    if not isinstance(preference, Formula) or line is None or rule.weights is not None:
+    if not isinstance(preference, PowerSum) or line is None or rule.weights is not None:
         return False
 
     def spread(name: str) -> Spread:
@@ -98,7 +98,7 @@ def _is_moderate(value: float) -> bool:
     return value == 0 or _SMALL < value < _LARGE
 
 
-def _falls_gently(preference: Formula, age: float) -> bool:
+def _falls_gently(preference: PowerSum, age: float) -> bool:
     """Whether aging never rises, and leaves a fair share of the mass at this age and the next."""
     match preference.aging:
         case PowerAging(beta=beta):

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from . import _aging
-from . import _checks as check
-from ._choose import Choice
-from ._distributions import draw
-from ._preferences import Custom, Formula, Joint, Preference
-from ._rule import Rule
-from ._seeds import derive
-from ._types import Floats, Ints
+from .._base import checks as check
+from .._base.seeds import derive
+from .._base.types import Floats, Ints
+from .._parts.aging import curve
+from .._parts.distributions import draw
+from .._parts.preferences import Custom, Joint, PowerSum, Preference
+from .choose import Choice
+from .rule import Rule
 
 
 class SidePlan(NamedTuple):
@@ -59,7 +59,7 @@ def plan_sides(rule: Rule, choice: Choice, values: Mapping[str, Floats], n: int)
         fitness = values.get(prefix + "fitness", getattr(preference, "fitness", None))
         scale = values.get(prefix + "scale", getattr(preference, "scale", 1.0))
         form, definition = _definition(preference, weighted=rule.weights is not None)
-        aging = _aging.curve(preference.aging, n)
+        aging = curve(preference.aging, n)
         fitness = 0.0 if fitness is None else fitness
         plans.append(SidePlan(view, method, form, definition, fitness, scale, aging))
     first, last = plans[0], plans[-1]
@@ -76,7 +76,7 @@ def plan_options(rule: Rule, seed: int) -> Options:
 
 
 def _definition(preference: Preference, weighted: bool) -> tuple[str, Any]:
-    if isinstance(preference, Formula):
+    if isinstance(preference, PowerSum):
         return "polynomial", preference._terms
     if isinstance(preference, Joint):
         return "joint", preference.function

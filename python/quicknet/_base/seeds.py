@@ -5,8 +5,8 @@ import os
 
 import numpy as np
 
-from ._checks import show
-from ._types import Seed
+from .checks import show
+from .types import Seed
 
 
 def resolve(seed: Seed) -> int:

@@ -4,11 +4,10 @@ from collections.abc import Callable, Mapping
 from types import MappingProxyType
 from typing import Any, TypeAlias
 
-from . import _aging
-from . import _checks as check
-from ._aging import Aging
-from ._distributions import PerNode, PerNodeLike, per_node
-from ._value import Value
+from .._base import checks as check
+from .._base.value import Value
+from .aging import Aging, checked_aging, is_active
+from .distributions import PerNode, PerNodeLike, per_node
 
 
 class Preference(Value):
@@ -17,7 +16,7 @@ class Preference(Value):
     aging: Aging | None
 
 
-class Formula(Preference):
+class PowerSum(Preference):
     """``scale * sum(coefficient * k**power) + fitness``, which the engine evaluates itself."""
 
     fitness: PerNode
@@ -36,11 +35,11 @@ class Formula(Preference):
             _terms=tuple(sorted(term for term in terms.items() if term[1] != 0)),
             fitness=per_node("fitness", fitness),
             scale=per_node("scale", scale),
-            aging=_aging.checked(aging),
+            aging=checked_aging(aging),
         )
 
 
-class Linear(Formula):
+class Linear(PowerSum):
     """The mass ``scale * k + fitness`` at degree k.
 
     Parameters
@@ -57,7 +56,7 @@ class Linear(Formula):
         self._define({1.0: 1.0}, fitness, scale, aging)
 
 
-class Power(Formula):
+class Power(PowerSum):
     """The mass ``scale * k**exponent + fitness``, with ``0**0 = 1``. See `Linear`."""
 
     exponent: float
@@ -74,7 +73,7 @@ class Power(Formula):
         self._define({self.exponent: 1.0}, fitness, scale, aging)
 
 
-class Polynomial(Formula):
+class Polynomial(PowerSum):
     """The mass ``scale * sum(c * k**p for p, c in coefficients.items()) + fitness``.
 
     Powers may be any real numbers. See `Linear` for the other parameters.
@@ -136,7 +135,7 @@ class Custom(Preference):
             function=_function(function),
             fitness=None if fitness is None else per_node("fitness", fitness),
             vectorized=check.flag("vectorized", vectorized),
-            aging=_aging.checked(aging),
+            aging=checked_aging(aging),
         )
 
 
@@ -146,14 +145,14 @@ class Joint(Preference):
     function: Callable[..., Any]
 
     def __init__(self, function: Callable[..., Any], *, aging: Aging | None = None) -> None:
-        self._set(function=_function(function), aging=_aging.checked(aging))
+        self._set(function=_function(function), aging=checked_aging(aging))
 
 
 PreferenceLike: TypeAlias = Preference | Callable[..., Any]
 
 
 def as_preference(name: str, value: object) -> Preference:
-    if isinstance(value, Formula | Custom | Joint):
+    if isinstance(value, PowerSum | Custom | Joint):
         return value
     if isinstance(value, type) and issubclass(value, Preference):
         raise TypeError(f"{name} must be an instance, as in {value.__name__}(...), got the class")
@@ -172,14 +171,12 @@ def varying(preference: Preference) -> dict[str, Any]:
 
 
 def sees_degree_alone(preference: Preference) -> bool:
-    return not (
-        isinstance(preference, Joint) or varying(preference) or _aging.is_active(preference.aging)
-    )
+    return not (isinstance(preference, Joint) or varying(preference) or is_active(preference.aging))
 
 
 def affine(preference: Preference) -> tuple[float, float] | None:
     """The coefficients of k and of 1, if this is a formula without other powers."""
-    if not isinstance(preference, Formula) or not dict(preference._terms).keys() <= {0.0, 1.0}:
+    if not isinstance(preference, PowerSum) or not dict(preference._terms).keys() <= {0.0, 1.0}:
         return None
     terms = dict(preference._terms)
     return terms.get(1.0, 0.0), terms.get(0.0, 0.0)

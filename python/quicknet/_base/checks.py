@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ._types import Floats
+from .types import Floats
 
 T = TypeVar("T")
 

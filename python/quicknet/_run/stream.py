@@ -3,14 +3,14 @@
 from collections.abc import Generator
 from typing import Self
 
-from . import _checks as check
-from . import _core
-from ._choose import why_no_shards
-from ._estimate import expected_edges
-from ._job import Job, check_countable
-from ._progress import Reporter
-from ._rule import Rule
-from ._types import Count, Floats, Ints, Progress
+from .._base import checks as check
+from .._base.progress import Reporter
+from .._base.types import Count, Floats, Ints, Progress
+from .._core import Run
+from .choose import why_no_shards
+from .estimate import expected_edges
+from .job import Job, check_countable
+from .rule import Rule
 
 CHUNK_SIZE = 1 << 20
 
@@ -31,7 +31,7 @@ class EdgeStream:
     def __init__(self, job: Job, chunk_size: Count, progress: Progress) -> None:
         size = check.whole("chunk_size", chunk_size, least=1)
         report, plan, opening = Reporter(progress, job.n), job.plan(size), job.opening()
-        run = _core.Run(plan, *opening)
+        run = Run(plan, *opening)
         self.seed, self.method = job.seed, job.choice.name
         self.weights: Floats | None = None
         #: The network without its edges.
@@ -54,7 +54,7 @@ class EdgeStream:
 
 
 def _chunks(
-    job: Job, run: _core.Run, opening: tuple[Ints, Floats | None], size: int, report: Reporter
+    job: Job, run: Run, opening: tuple[Ints, Floats | None], size: int, report: Reporter
 ) -> Generator[tuple[Ints, Floats | None], None, None]:
     initial, initial_weights = opening
     most, done = len(initial) + run.most_edges, 0
@@ -98,7 +98,7 @@ def shard(job: Job, index: Count, count: Count) -> Ints:
         raise ValueError(f"index must be below count = {count}, got {index}")
     start, stop = shard_bounds(shardable_edges(job.rule, job.n), index, count)
     edges, _ = job.allocate(stop - start)
-    run = _core.Run(job.plan(rows=0), *job.opening())
+    run = Run(job.plan(rows=0), *job.opening())
     run.seek(start)
     at = 0
     while at < len(edges):

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks as check
-from . import _from_graph
-from ._network import Network
-from ._rule import Rule
+from .._base import checks as check
+from .._network import from_graph
+from .._network.network import Network
+from .rule import Rule
 
 
 def as_initial(initial: Any, rule: Rule, n: int) -> Network | None:
@@ -16,7 +16,7 @@ def as_initial(initial: Any, rule: Rule, n: int) -> Network | None:
         # Its arrays can be written to, so they are checked again.
         _ = Network(initial.edges, initial.n_nodes, weights=initial.weights)
         net = initial
-    elif (graph := _from_graph.convert(initial, rule.weights is not None)) is not None:
+    elif (graph := from_graph.convert(initial, rule.weights is not None)) is not None:
         net = graph
     else:
         net = Network(as_pairs(initial), directed=rule.directed)

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from . import _checks as check
-from . import _to_graph
-from ._degrees import DegreeCounts, add_degrees, check_direction
-from ._types import Count, Direction, Floats, Ints, PathLike
+from .._base import checks as check
+from .._base.types import Count, Direction, Floats, Ints, PathLike
+from . import to_graph
+from .degrees import DegreeCounts, add_degrees, check_direction
 
 if TYPE_CHECKING:
-    from ._model import Model
+    from .._models.model import Model
 
 PER_NODE = ("fitness", "scale", "in_fitness", "in_scale", "out_fitness", "out_scale")
 
@@ -136,33 +136,33 @@ class Network:
         ``.npz`` and ``.parquet`` keep everything. ``.npy``, ``.mtx``, and ``.csv``, ``.tsv`` and
         ``.txt`` with or without ``.gz`` hold the edges. `header` names the columns of an edge list.
         """
-        from . import _files
+        from .._files import Source, writer_for
 
-        _files.writer_for(path, header)(_files.Source.of_network(self))
+        writer_for(path, header)(Source.of_network(self))
 
     def to_networkx(self) -> Any:
         """A networkx graph: a multigraph if the model allows multi-edges or the edges hold any."""
-        return _to_graph.networkx(self)
+        return to_graph.networkx(self)
 
     def to_igraph(self) -> Any:
         """An ``igraph.Graph``."""
-        return _to_graph.igraph(self)
+        return to_graph.igraph(self)
 
     def to_rustworkx(self) -> Any:
         """A ``PyDiGraph`` or ``PyGraph``, with labels or ids, and any weights, as payloads."""
-        return _to_graph.rustworkx(self)
+        return to_graph.rustworkx(self)
 
     def to_networkit(self) -> Any:
         """A ``networkit.Graph``."""
-        return _to_graph.networkit(self)
+        return to_graph.networkit(self)
 
     def to_scipy(self) -> Any:
         """The adjacency matrix as a ``csr_array``, with multi-edges summed."""
-        return _to_graph.scipy(self)
+        return to_graph.scipy(self)
 
     def to_pandas(self) -> Any:
         """A frame of source, target and any weight, with `n_nodes` and `directed` in ``attrs``."""
-        return _to_graph.pandas(self)
+        return to_graph.pandas(self)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is None:

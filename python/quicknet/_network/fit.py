@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from . import _checks as check
-from ._extras import require
-from ._types import Floats
+from .._base import checks as check
+from .._base.extras import require
+from .._base.types import Floats
 
 if TYPE_CHECKING:
-    from ._degrees import DegreeCounts
+    from .degrees import DegreeCounts
 
 _LEAST_NODES = 50
 _LEAST_DEGREES = 5

@@ -4,8 +4,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ._checks import show
-from ._types import Progress
+from .checks import show
+from .types import Progress
 
 
 class Reporter:

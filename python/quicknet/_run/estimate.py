@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._aging import ExponentialAging, PowerAging, is_active
-from ._choose import Choice
-from ._preferences import Joint, varying
-from ._rule import Rule, Side
+from .._parts.aging import ExponentialAging, PowerAging, is_active
+from .._parts.preferences import Joint, varying
+from .choose import Choice
+from .rule import Rule, Side
 
 #: Bytes per node of each index, without and with aging.
 _INDEX_BYTES = {"heap": (32, 48), "treap": (40, 56), "bands": (40, 52)}

@@ -3,13 +3,13 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ._distributions import Distribution, Poisson, ScipyDistribution
-from ._preferences import Preference
-from ._types import Direction, Ints
+from .._base.types import Direction, Ints
+from .._parts.distributions import Distribution, Poisson, ScipyDistribution
+from .._parts.preferences import Preference
 
 
 class Side(NamedTuple):
@@ -81,3 +81,9 @@ class Rule:
             return mean
         # A heavy tail has no mean, yet every run has a size. A sample shows its order.
         return float(self.m.rvs(size=10_000, random_state=0).mean(dtype=float))
+
+
+class HasRule(Protocol):
+    """What a run needs of a model."""
+
+    _rule: Rule

@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks as check
-from . import _memory, _seeds
-from ._extras import require
-from ._model import Model
-from ._network import Network
-from ._progress import Reporter
-from ._types import Count, Method, Progress, Seed
+from .._base import checks as check
+from .._base import memory, seeds
+from .._base.extras import require
+from .._base.progress import Reporter
+from .._base.types import Count, Method, Progress, Seed
+from .._network.network import Network
+from .model import Model
 
 Statistic = Callable[[Network], float | Mapping[str, float]]
 _RUN_COLUMNS = ("model", "repeat", "seed")
@@ -93,10 +93,10 @@ def ensemble(
     peak = max(
         model.estimate(n, initial=initial, method=method).peak_bytes for model in labelled.values()
     )
-    total, root = len(labelled) * repeats, _seeds.resolve(seed)
-    _memory.ensure(2000 * total, f"the records of {total:.1e} runs", "use fewer repeats")
+    total, root = len(labelled) * repeats, seeds.resolve(seed)
+    memory.ensure(2000 * total, f"the records of {total:.1e} runs", "use fewer repeats")
     rows = [
-        (label, repeat, _seeds.derive(root, "run", position, repeat) >> 65)
+        (label, repeat, seeds.derive(root, "run", position, repeat) >> 65)
         for position, label in enumerate(labelled)
         for repeat in range(repeats)
     ]
@@ -133,7 +133,7 @@ def _own_threads(stack: ExitStack, peak: int) -> tuple[Any, Callable[[int, int],
     from concurrent.futures import CancelledError, ThreadPoolExecutor
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = max(1, min(cores or 1, _memory.available() // (2 * peak)))
+    workers = max(1, min(cores or 1, memory.available() // (2 * peak)))
     pool, over = stack.enter_context(ThreadPoolExecutor(workers)), threading.Event()
     stack.callback(over.set)
 

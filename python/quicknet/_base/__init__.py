@@ -1,0 +1,1 @@
+"""What every layer needs: checks, values, types, seeds, optional libraries, memory, progress."""

@@ -1,0 +1,1 @@
+"""The growth models, their form as data, and ensembles of them."""

@@ -1,0 +1,115 @@
+"""The two families of models, and the checks of the arguments that they share."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base import checks as check
+from .._base.types import Count, Ints
+from .._base.value import scipy_parts
+from .._parts.distributions import (
+    Distribution,
+    Poisson,
+    ScipyDistribution,
+    chance_of_no_more_than_zero,
+    is_distribution,
+)
+from .._parts.preferences import Preference, as_preference
+from .._run.rule import Rule, Side
+from .model import Model
+
+EdgeCounts: TypeAlias = int | Ints | Poisson | ScipyDistribution
+EdgeCountsLike: TypeAlias = Count | Sequence[int] | NDArray[Any] | Poisson | ScipyDistribution
+Weights: TypeAlias = float | Distribution | None
+
+
+class Attachment(Model):
+    """A model in which every step adds a node with `m` edges."""
+
+    m: EdgeCounts
+    preference: Preference
+
+    def _define(self, m: object, preference: object, multi_edges: bool, weights: Weights) -> None:
+        self._set(
+            m=_edge_counts(m),
+            preference=as_preference("preference", preference),
+            multi_edges=check.flag("multi_edges", multi_edges),
+            weights=_weights(weights),
+        )
+
+
+class TwoSided(Model):
+    """A model in which every step adds one edge, and either of its ends may be drawn."""
+
+    in_preference: Preference
+    out_preference: Preference
+    self_loops: bool
+    reciprocity: float
+
+    def _define(
+        self,
+        node_steps: tuple[float, float],
+        preferences: tuple[object, object],
+        self_loops: bool,
+        multi_edges: bool,
+        reciprocity: float,
+        weights: Weights,
+    ) -> None:
+        self._set(
+            in_preference=as_preference("in_preference", preferences[0]),
+            out_preference=as_preference("out_preference", preferences[1]),
+            self_loops=check.flag("self_loops", self_loops),
+            multi_edges=check.flag("multi_edges", multi_edges),
+            reciprocity=check.probability("reciprocity", reciprocity),
+            weights=_weights(weights),
+        )
+        rule = Rule(
+            (Side("in", self.in_preference, "in_"), Side("out", self.out_preference, "out_")),
+            self.multi_edges,
+            self.weights,
+            alpha=node_steps[0],
+            gamma=node_steps[1],
+            self_loops=self.self_loops,
+            reciprocity=self.reciprocity,
+        )
+        self._set(_rule=rule)
+
+
+def _edge_counts(m: Any) -> object:
+    if check.is_number(m):
+        return check.whole("m", m, least=1)
+    if is_distribution("m", m):
+        if not isinstance(m, Poisson) and not _is_scipy_count(m):
+            raise ValueError(
+                "a distribution of m must give whole numbers from 0, as Poisson and the discrete "
+                f"ones of scipy.stats do, got {check.show(m)}"
+            )
+        return m
+    expected = "a whole number, one per new node, or a (frozen) distribution"
+    counts = check.wholes("the counts of m", check.reals("m", m, expected)).astype(np.int64)
+    counts.flags.writeable = False
+    return counts
+
+
+def _is_scipy_count(m: Any) -> bool:
+    if not hasattr(m, "support") or not hasattr(scipy_parts(m)[0], "pmf"):
+        return False
+    low = float(m.support()[0])
+    return low >= 0 and low.is_integer()
+
+
+def _weights(weights: Any) -> object:
+    if weights is None:
+        return None
+    if check.is_number(weights):
+        return check.positive("weights", weights)
+    if not is_distribution("weights", weights):
+        raise TypeError(f"weights must be a distribution or a number, got {check.show(weights)}")
+    if (chance := chance_of_no_more_than_zero(weights)) > 0.01:
+        raise ValueError(
+            f"weights must be positive, but this distribution gives 0 or less with probability "
+            f"{chance:.2g}: shift it, or take one such as Uniform or Pareto"
+        )
+    return weights

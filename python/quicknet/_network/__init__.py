@@ -1,0 +1,1 @@
+"""A network and its degrees, and the graphs of other libraries."""
