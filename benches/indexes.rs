@@ -3,9 +3,9 @@
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
 use quicknet::bands::Bands;
+use quicknet::base::random::Key;
 use quicknet::heap::Heap;
 use quicknet::index::Index;
-use quicknet::random::Key;
 use quicknet::treap::{Priority, Sort, Treap};
 
 fn grow(mut index: impl Index<f64>, n: usize) {

@@ -6,12 +6,12 @@
 
 use std::collections::BTreeMap;
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::memory::{push, reserved, touch};
+use crate::base::random::Stream;
+use crate::base::wide::{Wide, power_of_two};
 use crate::index::{Index, Mass};
-use crate::memory::{push, reserved, touch};
-use crate::random::Stream;
 use crate::urn::{Draw, TRIALS, Urn};
-use crate::wide::{Wide, power_of_two};
 
 /// Draws come from a window of this many exponents.
 const WINDOW: usize = 256;
@@ -144,6 +144,15 @@ impl Bands {
 }
 
 impl<M: Mass> Index<M> for Bands {
+    const NAME: &'static str = "bands";
+    /// A place, a member, and the bands' spare room. Aged masses are wide, and leave more of that
+    /// behind as they fall from band to band.
+    const BYTES_PER_NODE: usize = if size_of::<M>() > size_of::<f64>() { 52 } else { 40 };
+
+    fn with_capacity(nodes: usize, random: Stream) -> Result<Self> {
+        Self::new(nodes, random)
+    }
+
     #[inline(always)]
     fn insert(&mut self, mass: M) -> Result<()> {
         let place = self.add(self.places.len(), mass.into())?;

@@ -3,10 +3,10 @@
 //! Unlike the paper's pseudo-code, it recomputes each subtree mass from the children. Adding
 //! differences would drift, and would cancel to noise when a dominant hub is taken out.
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::memory::{reserved, touch};
+use crate::base::random::Stream;
 use crate::index::{Branch, Index, Mass, branch};
-use crate::memory::{reserved, touch};
-use crate::random::Stream;
 
 /// Below this many levels, a descent goes on with a second random number. A draw's path then hardly
 /// depends on changes elsewhere, so it can be scouted.
@@ -136,6 +136,13 @@ impl<M: Mass> Heap<M> {
 }
 
 impl<M: Mass> Index<M> for Heap<M> {
+    const NAME: &'static str = "heap";
+    const BYTES_PER_NODE: usize = size_of::<Item<M>>() + 2 * size_of::<usize>();
+
+    fn with_capacity(nodes: usize, random: Stream) -> Result<Self> {
+        Self::new(nodes, random)
+    }
+
     fn insert(&mut self, mass: M) -> Result<()> {
         let (node, position) = (self.position_of.len(), self.items.len());
         self.items.push(Item { mass, subtree: mass });

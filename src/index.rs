@@ -4,9 +4,9 @@
 use std::hint::{black_box, select_unpredictable};
 use std::ops::{Add, Mul, Sub};
 
-use crate::error::Result;
-use crate::random::{below, unit};
-use crate::wide::{Wide, power_of_two};
+use crate::base::error::Result;
+use crate::base::random::{Stream, below, unit};
+use crate::base::wide::{Wide, power_of_two};
 
 /// A non-negative number: `f64`, or [`Wide`] where masses may underflow.
 pub trait Mass:
@@ -72,7 +72,13 @@ impl Mass for Wide {
     }
 }
 
-pub trait Index<M: Mass>: Send {
+pub trait Index<M: Mass>: Send + Sized + 'static {
+    /// What users call it.
+    const NAME: &'static str;
+    const BYTES_PER_NODE: usize;
+
+    fn with_capacity(nodes: usize, random: Stream) -> Result<Self>;
+
     /// Adds the next node. Nodes are numbered from 0.
     fn insert(&mut self, mass: M) -> Result<()>;
 
@@ -104,7 +110,7 @@ pub fn branch<M: Mass>(point: M, own: M, left: M) -> Branch<M> {
 #[cfg(test)]
 pub mod checks {
     use super::*;
-    use crate::random::{Key, Stream};
+    use crate::base::random::Key;
     use proptest::prelude::*;
 
     pub fn random() -> Stream {

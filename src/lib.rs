@@ -1,40 +1,39 @@
 //! Exact growth of networks under any preferential attachment rule.
 //!
-//! A checked [`engine::Plan`] becomes an [`engine::Engine`], which writes edges in chunks.
+//! A checked [`plan::Plan`] goes to [`choose::choose`], which starts an [`engine::Engine`], which
+//! writes edges in chunks. *The host* is the program that calls this crate, usually Python.
 //!
-//! | Module | Job |
+//! Each module uses only those in the rows below its own:
+//!
+//! | Modules | Job |
 //! |---|---|
-//! | [`schedule`] | what each step sets out to do |
-//! | [`model`] | the growth rules, and the engine that applies them step by step |
-//! | [`sampler`] | one draw at a time, for those rules |
-//! | [`heap`], [`treap`], [`bands`] | the [`index`]es of per-node masses that samplers use |
-//! | [`batch`] | the fast engines: edge copying and degree classes |
-//! | [`preference`], [`aging`], [`affine`] | masses |
-//! | [`text`] | edge lists as text |
 //! | `python` | the binding, behind the feature of that name |
+//! | [`choose`] | asks each method whether it can serve a plan, and at what cost in memory |
+//! | [`batch`], [`model`] | the engines: many edges at once, or a growth rule step by step |
+//! | [`sampler`] | one draw at a time, for those rules |
+//! | [`affine`], [`bands`], [`heap`], [`treap`] | the law of edge copying; the indexes of masses |
+//! | [`plan`], `urn` | what a run is asked to do; draws among a few groups |
+//! | [`engine`], [`index`], [`mass`], [`schedule`], [`text`] | traits, masses, steps, edge lists |
+//! | [`base`] | ids and edges, errors, memory, threads, random numbers |
 
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("edge counts and random positions need a 64-bit usize");
 
 pub mod affine;
-pub mod aging;
 pub mod bands;
+pub mod base;
 pub mod batch;
+pub mod choose;
 pub mod engine;
-pub mod error;
 pub mod heap;
 pub mod index;
-mod memory;
+pub mod mass;
 pub mod model;
-pub mod parallel;
-pub mod preference;
-pub mod pulse;
+pub mod plan;
 #[cfg(feature = "python")]
 mod python;
-pub mod random;
 pub mod sampler;
 pub mod schedule;
 pub mod text;
 pub mod treap;
 mod urn;
-pub mod wide;

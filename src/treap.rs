@@ -3,10 +3,10 @@
 //! With random priorities every operation takes O(log n) expected time. With priority by mass the
 //! depth depends on the masses.
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::memory::reserved;
+use crate::base::random::{Key, Stream};
 use crate::index::{Branch, Index, Mass, branch};
-use crate::memory::reserved;
-use crate::random::{Key, Stream};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sort {
@@ -130,6 +130,14 @@ impl<M: Mass> Treap<M> {
 }
 
 impl<M: Mass> Index<M> for Treap<M> {
+    const NAME: &'static str = "treap";
+    const BYTES_PER_NODE: usize = size_of::<Item<M>>();
+
+    /// The fastest variant.
+    fn with_capacity(nodes: usize, random: Stream) -> Result<Self> {
+        Self::new(nodes, Sort::Id, Priority::Random, random)
+    }
+
     fn insert(&mut self, mass: M) -> Result<()> {
         self.items.push(Item { mass, subtree: mass, parent: NONE, children: [NONE; 2] });
         self.attach(self.items.len() - 1);

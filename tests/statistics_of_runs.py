@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 from scipy import stats
 
-from quicknet import _core
+from quicknet._base.progress import Reporter
 from quicknet._run.job import Job
 
 #: The suite makes some thousands of comparisons, so about one seeding in 200 fails by chance.
@@ -14,15 +14,19 @@ LEVEL = 1e-6
 
 def outcomes(model, n, runs, **options):
     def generate(seed):
-        net = model.generate(n, seed=seed, **options)
-        return net.edges.tobytes(), None if net.weights is None else net.weights.tobytes()
+        return _bytes(model.generate(n, seed=seed, **options))
+
+    def grow(seed):
+        return _bytes(job.grow(plan._replace(seed=seed), report))
 
     if model.weights is not None or draws_with_scipy(model):
-        grow = generate
+        seen = Counter(map(generate, range(runs)))
     else:
-        grow = _planned_once(model, n, **options)
+        # Planning is most of a tiny run. Unless it draws something, one plan serves every seed.
+        job, report = Job(model, n, 0, **options), Reporter(None, n)
+        plan = job.plan(None)
         assert all(grow(seed) == generate(seed) for seed in range(10))
-    seen = Counter(map(grow, range(runs)))
+        seen = Counter(map(grow, range(runs)))
     return Counter({_rows(*key): count for key, count in seen.items()})
 
 
@@ -30,20 +34,8 @@ def draws_with_scipy(model):
     return any(hasattr(value, "rvs") for value in (model.weights, getattr(model, "m", None)))
 
 
-def _planned_once(model, n, **options):
-    """Planning is most of a tiny run. Unless it draws something, one plan serves every seed."""
-    job = Job(model, n, 0, **options)
-    plan, (initial, _) = job.plan(None), job.opening()
-
-    def grow(seed):
-        run = _core.Run(plan._replace(seed=seed), initial, None)
-        edges, at, nodes = np.empty((len(initial) + run.most_edges, 2), np.int32), len(initial), 0
-        edges[:at] = initial
-        while nodes is not None:
-            at, nodes = run.fill(edges, None, at)
-        return edges[:at].tobytes(), None
-
-    return grow
+def _bytes(net):
+    return net.edges.tobytes(), None if net.weights is None else net.weights.tobytes()
 
 
 def _rows(edges, weights):

@@ -112,6 +112,22 @@ def test_any_body_gives_a_model_or_a_clear_error(kind, fields):
 
 
 @pytest.mark.parametrize(
+    ("model", "options", "low", "high"),
+    [
+        (qn.Price(), {}, 8, 8),
+        (qn.Price(), {"dtype": "int64"}, 16, 16),
+        (qn.Price(), {"chunk_size": 1000}, 0, 0),
+        (qn.BarabasiAlbert(1, triad=0.5), {}, 8, 8),
+        (qn.Price(1, qn.Power(0.5)), {}, 12, 12),
+        (qn.Price(), {"method": "heap"}, 40, 56),
+        (qn.Price(1, qn.Power(0.5, scale=qn.Uniform(0, 1))), {}, 32, 80),
+    ],
+)
+def test_bytes_per_edge_follow_the_sampler(model, options, low, high):
+    assert low <= round(model.estimate(10**9, **options).peak_bytes / 10**9) <= high
+
+
+@pytest.mark.parametrize(
     "model", [qn.Krapivsky(reciprocity=0.3), qn.Bollobas(), qn.Price(qn.Poisson(4), weights=1)]
 )
 def test_estimates(model):

@@ -11,12 +11,15 @@ __all__ = [
     "VERSION",
     "WIDEST_ROW",
     "Run",
+    "SmallRuns",
+    "can_count",
     "count_degrees",
-    "draw",
+    "draw_into",
+    "foresee",
     "format_rows",
-    "grow_small",
     "parse_rows",
     "split_fields",
+    "why_no_shards",
 ]
 
 VERSION: str
@@ -25,19 +28,30 @@ WIDEST_ROW: int
 @final
 class Run:
     def __new__(
-        cls, plan: Plan, initial: NDArray[Any], weights: NDArray[np.float64] | None
+        cls,
+        plan: Plan,
+        initial: NDArray[Any],
+        weights: NDArray[np.float64] | None,
+        admit: Callable[[float], object] | None,
     ) -> Self: ...
     @property
     def most_edges(self) -> int: ...
+    @property
+    def method(self) -> str: ...
     def fill(
         self, edges: NDArray[Any], weights: NDArray[np.float64] | None, at: int
     ) -> tuple[int, int | None]: ...
     def seek(self, edge: int) -> None: ...
 
+@final
+class SmallRuns:
+    def __new__(cls, plan: Plan) -> Self: ...
+    def grow(self, n: int, seed: int) -> tuple[NDArray[np.int32], str]: ...
+
 def count_degrees(
     plan: Plan, initial: NDArray[Any], add_out_degrees: bool, report: Callable[[int], object]
 ) -> tuple[list[tuple[int, int]], int]: ...
-def draw(
+def draw_into(
     name: str,
     parameters: Sequence[float],
     seed: int,
@@ -51,7 +65,9 @@ def format_rows(
     text: NDArray[np.uint8],
     threads: int | None,
 ) -> list[tuple[int, int]]: ...
-def grow_small(plan: Plan, n: int, seed: int) -> NDArray[np.int32]: ...
+def can_count(plan: Plan) -> bool: ...
+def foresee(plan: Plan, id_size: int) -> tuple[str, float]: ...
+def why_no_shards(plan: Plan) -> str | None: ...
 def parse_rows(
     data: bytes, layout: Layout
 ) -> tuple[NDArray[Any], NDArray[np.float64], list[tuple[bytes, int]] | None]: ...

@@ -67,7 +67,7 @@ def _shards(model: Model, n: Count, seed: Seed, chunk_size: Count) -> _Shards:
     if not isinstance(model, Model):
         raise TypeError(f"model must be a model, got {check.show(model)}")
     job = Job(model, n, seeds.resolve_shared(seed))
-    total = shardable_edges(job.rule, job.n)
+    total = shardable_edges(job)
     count = max(1, -(-total // check.whole("chunk_size", chunk_size, least=1)))
     if count > _MOST_PARTS:
         raise ValueError(

@@ -20,7 +20,7 @@ from ._base.types import Direction, Floats
 from ._models.model import Model
 from ._network.degrees import check_direction
 from ._parts.preferences import Custom, PowerSum, Preference, affine, sees_degree_alone
-from ._run.plan import masses
+from ._run.sides import masses
 
 __all__ = ["DegreeLaw", "NoTheoryError", "degree_law", "tail_exponent"]
 
@@ -87,8 +87,8 @@ def degree_law(model: Model, direction: Direction = "total") -> DegreeLaw:
         raise TypeError(f"model must be a model, got {check.show(model)}")
     rule = model._rule
     check_direction(direction, rule.directed)
-    if rule.stepwise_option not in (None, "forbidden pairs"):
-        raise _none(f"with {rule.stepwise_option}")
+    if rule.option not in (None, "forbidden pairs"):
+        raise _none(f"with {rule.option}")
     shift, side = 0, rule.sides[0]
     if isinstance(rule.m, int):
         if direction == "out":

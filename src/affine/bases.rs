@@ -1,9 +1,9 @@
 //! Fixed masses, from which a draw among the first so many nodes takes constant expected time.
 
 use super::reciprocal;
-use crate::error::Result;
-use crate::memory::{prefetch, zeroed};
-use crate::pulse::Pulse;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::{prefetch, zeroed};
 
 const NODES_PER_CELL: usize = 4;
 const SCANNED: usize = 8;
@@ -26,12 +26,12 @@ impl Bases {
         mut values: Vec<f64>,
         mass: impl Fn(usize, f64) -> f64,
         shared: f64,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<Self> {
         const PART: usize = 1 << 16;
         let mut total = 0.0;
         for (part, values) in values.chunks_mut(PART).enumerate() {
-            pulse.check()?;
+            interrupt.check()?;
             for (value, node) in values.iter_mut().zip(part * PART..) {
                 total += mass(node, *value);
                 *value = total;
@@ -47,7 +47,7 @@ impl Bases {
             per_shared: reciprocal(shared),
         };
         for start in (0..bases.sums.len()).step_by(PART) {
-            pulse.check()?;
+            interrupt.check()?;
             for node in start..bases.sums.len().min(start + PART) {
                 let cell = bases.cell(bases.sums[node]);
                 bases.guide[cell + 1] = node + 1;
@@ -143,8 +143,8 @@ mod tests {
         ) {
             let values: Vec<f64> = listed.into_iter().map(f64::from).collect();
             let mass = |node: usize| values.get(node).copied().unwrap_or(shared.into());
-            let pulse = &mut Pulse::default();
-            let bases = Bases::new(values.clone(), |_, value| value, shared.into(), pulse).unwrap();
+            let interrupt = &mut Interrupt::default();
+            let bases = Bases::new(values.clone(), |_, value| value, shared.into(), interrupt).unwrap();
             let through = |node: usize| (0..=node).map(mass).sum::<f64>();
             prop_assert_eq!(bases.total(present), through(present - 1));
             prop_assume!(bases.total(present) > 0.0);

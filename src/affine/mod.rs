@@ -9,16 +9,20 @@
 //! covers only its own share of that, and a point on the rest is drawn again.
 
 mod bases;
+mod limits;
 
-use crate::error::{Result, invalid};
-use crate::memory::{reserved, touch, zeroed};
-use crate::preference::{Preference, Values};
-use crate::pulse::Pulse;
-use crate::random::{Stream, unit};
-use crate::sampler::Chosen;
+use crate::base::chosen::Chosen;
+use crate::base::error::{Result, invalid};
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::{reserved, touch, zeroed};
+use crate::base::random::{Stream, unit};
+use crate::mass::preference::Preference;
+use crate::mass::values::Values;
+use crate::plan::{Plan, Side};
 pub use bases::Bases;
+pub use limits::{Line, MOST_TRIALS};
 
-/// Slopes and bases must not be negative, nor so extreme that their sums or reciprocals overflow.
+/// The mass must be one that [`Line::of`] accepts.
 pub struct Affine {
     pub slope: f64,
     /// 1 / slope, or 0 for a slope of 0.
@@ -42,16 +46,14 @@ impl Affine {
         degrees: &[usize],
         later_degree: usize,
         n: usize,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<Self> {
         let Some((linear, constant)) = preference.affine() else {
             return invalid("edge copying needs an affine preference");
         };
         let (top_scale, scales) = match preference.scale {
             Values::Constant(scale) => (scale, Vec::new()),
-            Values::PerNode(scales) => {
-                (scales.iter().fold(0.0, |top, &s| if s > top { s } else { top }), scales)
-            }
+            Values::PerNode { values, high, .. } => (high.max(0.0), values),
         };
         let (slope, intercept) = (top_scale * linear, top_scale * constant);
         let base = |node: usize, fitness: f64| {
@@ -59,14 +61,19 @@ impl Affine {
             slope * degree as f64 + intercept + fitness
         };
         let bases = match preference.fitness {
-            Values::PerNode(fitness) => Bases::new(fitness, base, 0.0, pulse)?,
+            Values::PerNode { values, .. } => Bases::new(values, base, 0.0, interrupt)?,
             Values::Constant(fitness) => {
                 let unusual = degrees.iter().rposition(|&degree| degree != later_degree);
                 let listed = zeroed(unusual.map_or(0, |node| node + 1))?;
-                Bases::new(listed, |node, _| base(node, fitness), base(n, fitness), pulse)?
+                Bases::new(listed, |node, _| base(node, fitness), base(n, fitness), interrupt)?
             }
         };
         Ok(Self { slope, per_slope: reciprocal(slope), bases, scales, top_scale })
+    }
+
+    /// Per-node values are taken over in place. A guide to them adds a quarter.
+    pub fn bytes(plan: &Plan, side: &Side) -> f64 {
+        2.0 * side.preference.varying() as f64 * plan.size.nodes
     }
 
     #[inline]
@@ -107,7 +114,7 @@ impl Affine {
         owner: impl Fn(usize) -> usize,
         avoid: &Chosen,
         random: &mut Stream,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<usize> {
         let (total, copied) = (self.total(ends, present), self.slope * ends as f64);
         if total == 0.0 {
@@ -129,9 +136,9 @@ impl Affine {
             if let Some(node) = node.filter(|&node| !avoid.contains(node)) {
                 return Ok(node);
             }
-            pulse.tick()?;
+            interrupt.poll()?;
         }
-        self.draw_by_scan(ends, present, owner, avoid, random, pulse)
+        self.draw_by_scan(ends, present, owner, avoid, random, interrupt)
     }
 
     /// The same draw in linear time, for when nearly every trial fails. It costs no more than the
@@ -144,12 +151,12 @@ impl Affine {
         owner: impl Fn(usize) -> usize,
         avoid: &Chosen,
         random: &mut Stream,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<usize> {
         let mut masses = reserved(present)?;
         masses.extend((0..present).map(|node| self.bases.of(node)));
         for end in 0..ends {
-            pulse.tick()?;
+            interrupt.poll()?;
             let node = owner(end);
             masses[node] +=
                 self.slope * self.scales.get(node).map_or(1.0, |own| own / self.top_scale);

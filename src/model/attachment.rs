@@ -1,11 +1,11 @@
 //! Price's and Barabási and Albert's models, with Holme and Kim's triads.
 
 use super::{Growth, Rule};
-use crate::engine::Id;
-use crate::error::Result;
-use crate::pulse::Pulse;
-use crate::random::{Key, Stream};
-use crate::sampler::Chosen;
+use crate::base::chosen::Chosen;
+use crate::base::edge::Id;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::random::{Key, Stream};
 use crate::schedule::Arrivals;
 
 pub struct Attachment {
@@ -22,7 +22,7 @@ impl Attachment {
 }
 
 impl<I: Id> Rule<I> for Attachment {
-    fn step(&mut self, net: &mut Growth<I>, pulse: &mut Pulse) -> Result<()> {
+    fn step(&mut self, net: &mut Growth<I>, interrupt: &mut Interrupt) -> Result<()> {
         let Self { arrivals, triad, random, targets } = self;
         let (present, nobody) = (net.nodes(), &Chosen::default());
         let m = arrivals.edges_of(present).len();
@@ -30,7 +30,7 @@ impl<I: Id> Rule<I> for Attachment {
         let mut last_drawn = None;
         targets.clear();
         for i in 0..m {
-            pulse.tick()?;
+            interrupt.poll()?;
             let anchor = last_drawn.filter(|_| *triad > 0.0 && random.unit() < *triad);
             let target = if forced {
                 i % present
@@ -38,13 +38,13 @@ impl<I: Id> Rule<I> for Attachment {
                 neighbour
             } else {
                 let avoid = if arrivals.distinct { &*targets } else { nobody };
-                *last_drawn.insert(net.draw_target(avoid, pulse)?)
+                *last_drawn.insert(net.draw_target(avoid, interrupt)?)
             };
             targets.push(target)?;
         }
         let source = net.add_node();
         for &target in targets.nodes() {
-            pulse.tick()?;
+            interrupt.poll()?;
             net.link(source, target)?;
         }
         Ok(())

@@ -5,17 +5,15 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashSet;
 
 use super::neighbours::Neighbours;
-use crate::engine::{Chunk, Edge, Id, Initial, Purpose, WeightSource};
-use crate::error::Result;
-use crate::memory::exhausted;
-use crate::pulse::Pulse;
-use crate::random::{Coins, Flips, Key, Stream};
-use crate::sampler::{Chosen, Sampler};
-
-/// Coin i says whether the i-th edge that could be reversed is.
-pub fn reciprocity_coins(run: Key, reciprocity: f64) -> Coins {
-    Coins::new(Purpose::Reciprocity.key(run), reciprocity)
-}
+use crate::base::chosen::Chosen;
+use crate::base::edge::{Edge, Id};
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::exhausted;
+use crate::base::random::{Coins, Flips, Stream};
+use crate::engine::Chunk;
+use crate::plan::{Initial, WeightSource};
+use crate::sampler::Sampler;
 
 pub struct Growth<I> {
     nodes: usize,
@@ -32,14 +30,13 @@ impl<I: Id> Growth<I> {
     pub fn new(
         nodes: usize,
         samplers: Vec<Box<dyn Sampler>>,
-        reciprocity: f64,
+        reciprocity: Option<Coins>,
         weights: Option<WeightSource>,
-        key: Key,
     ) -> Self {
         Self {
             nodes,
             samplers,
-            reversals: (reciprocity > 0.0).then(|| reciprocity_coins(key, reciprocity).flips()),
+            reversals: reciprocity.map(Coins::flips),
             weights: weights.map(|source| (source, Default::default())),
             existing: None,
             neighbours: None,
@@ -57,16 +54,16 @@ impl<I: Id> Growth<I> {
         Ok(())
     }
 
-    pub fn load(&mut self, initial: Initial<I>, pulse: &mut Pulse) -> Result<()> {
+    pub fn load(&mut self, initial: Initial<I>, interrupt: &mut Interrupt) -> Result<()> {
         for (i, &[source, target]) in initial.edges.iter().enumerate() {
-            pulse.tick()?;
+            interrupt.poll()?;
             if let Some(existing) = &mut self.existing {
                 existing.insert((source, target));
             }
             let weight = initial.weights.map_or(1.0, |weights| weights[i]);
             self.count([source.index(), target.index()], weight)?;
         }
-        self.neighbours.as_mut().map_or(Ok(()), |neighbours| neighbours.merge_repeats(pulse))
+        self.neighbours.as_mut().map_or(Ok(()), |neighbours| neighbours.merge_repeats(interrupt))
     }
 
     pub fn nodes(&self) -> usize {
@@ -78,17 +75,17 @@ impl<I: Id> Growth<I> {
         self.nodes - 1
     }
 
-    pub fn draw_target(&mut self, avoid: &Chosen, pulse: &mut Pulse) -> Result<usize> {
-        self.draw(0, avoid, pulse)
+    pub fn draw_target(&mut self, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+        self.draw(0, avoid, interrupt)
     }
 
-    pub fn draw_source(&mut self, avoid: &Chosen, pulse: &mut Pulse) -> Result<usize> {
-        self.draw(1, avoid, pulse)
+    pub fn draw_source(&mut self, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+        self.draw(1, avoid, interrupt)
     }
 
-    fn draw(&mut self, side: usize, avoid: &Chosen, pulse: &mut Pulse) -> Result<usize> {
-        pulse.tick()?;
-        if self.nodes == 1 { Ok(0) } else { self.samplers[side].draw(self.nodes, avoid, pulse) }
+    fn draw(&mut self, side: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+        interrupt.poll()?;
+        if self.nodes == 1 { Ok(0) } else { self.samplers[side].draw(self.nodes, avoid, interrupt) }
     }
 
     /// A uniformly drawn neighbour of `node` outside `avoid`, if there is one.

@@ -5,18 +5,20 @@ mod bollobas;
 mod growth;
 mod neighbours;
 
-use crate::engine::{Chunk, Engine, Id, Initial, Options, Plan, Purpose};
-use crate::error::Result;
-use crate::pulse::Pulse;
-use crate::sampler;
+use crate::base::edge::Id;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::engine::{Chunk, Engine};
+use crate::plan::{Initial, Plan, Purpose};
+use crate::sampler::{Capacity, Method};
 use crate::schedule::Schedule;
 use attachment::Attachment;
 use bollobas::Bollobas;
 use growth::Growth;
-pub use growth::reciprocity_coins;
+use neighbours::Neighbours;
 
 pub trait Rule<I: Id>: Send {
-    fn step(&mut self, net: &mut Growth<I>, pulse: &mut Pulse) -> Result<()>;
+    fn step(&mut self, net: &mut Growth<I>, interrupt: &mut Interrupt) -> Result<()>;
 }
 
 /// The engine that applies a rule one step at a time. It serves every model.
@@ -29,13 +31,13 @@ struct Stepwise<I, R> {
 const STEPS_PER_CHUNK: usize = 1 << 12;
 
 impl<I: Id, R: Rule<I>> Engine<I> for Stepwise<I, R> {
-    fn advance(&mut self, chunk: Chunk<I>, pulse: &mut Pulse) -> Result<usize> {
+    fn advance(&mut self, chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
         let wanted = chunk.edges.len().clamp(1, STEPS_PER_CHUNK);
         for _ in 0..STEPS_PER_CHUNK {
             if self.net.nodes() == self.n || self.net.waiting() >= wanted {
                 break;
             }
-            self.rule.step(&mut self.net, pulse)?;
+            self.rule.step(&mut self.net, interrupt)?;
         }
         Ok(self.net.hand_over(chunk))
     }
@@ -45,38 +47,56 @@ impl<I: Id, R: Rule<I>> Engine<I> for Stepwise<I, R> {
     }
 }
 
+/// The memory of this engine, with these samplers for the plan's sides.
+pub fn bytes<I: Id>(plan: &Plan, samplers: &[&dyn Method<I>]) -> f64 {
+    let (size, sides) = (plan.size, samplers.iter().zip(&plan.sides));
+    let mut bytes = sides.map(|(sampler, side)| sampler.bytes(plan, side)).sum();
+    bytes += plan.bytes_of_one_step();
+    if keeps_all_pairs(plan) {
+        // A hash set's load is at least 7/16, and it has a control byte per slot.
+        bytes += size.edges * (2 * size_of::<I>() + 1) as f64 * (16.0 / 7.0);
+    }
+    if plan.options.triad > 0.0 {
+        bytes += Neighbours::<I>::bytes(size);
+    }
+    bytes
+}
+
+fn keeps_all_pairs(plan: &Plan) -> bool {
+    plan.forbids_pairs() && !plan.options.multi_edges
+}
+
 pub fn start<I: Id>(
     plan: Plan,
-    options: Options,
+    schedule: Schedule,
+    methods: &[&dyn Method<I>],
     initial: Initial<I>,
-    pulse: &mut Pulse,
+    interrupt: &mut Interrupt,
 ) -> Result<Box<dyn Engine<I>>> {
-    let nodes = plan.schedule.nodes();
-    let (n, edges) = (nodes.end, initial.edges.len() + plan.most_edges(pulse)?);
-    let m =
-        if let Schedule::Arrivals(arrivals) = &plan.schedule { arrivals.m.min(edges) } else { 0 };
-    let per_step = m * if options.reciprocity > 0.0 { 2 } else { 1 };
-    let samplers = (plan.sides.into_iter().zip(Purpose::SIDES))
-        .map(|(side, purpose)| {
-            sampler::build::<I>(side, n, edges, per_step, purpose.key(plan.key), pulse)
-        })
+    let (n, edges) = (plan.nodes.end, initial.edges.len() + plan.most_edges(&schedule, interrupt)?);
+    let (reciprocity, keeps_all_pairs) = (plan.reciprocity_coins(), keeps_all_pairs(&plan));
+    let m = if let Schedule::Arrivals(arrivals) = &schedule { arrivals.m.min(edges) } else { 0 };
+    let edges_per_step = if reciprocity.is_some() { 2 * m } else { m };
+    let capacity = Capacity { nodes: n, edges, edges_per_step };
+    let Plan { nodes, sides, options, key, .. } = plan;
+    let samplers = (sides.into_iter().zip(methods).zip(Purpose::SIDES))
+        .map(|((side, method), purpose)| method.build(side, capacity, purpose.key(key), interrupt))
         .collect::<Result<_>>()?;
-    let mut net =
-        Growth::new(nodes.start, samplers, options.reciprocity, options.weights, plan.key);
-    match plan.schedule {
+    let mut net = Growth::new(nodes.start, samplers, reciprocity, options.weights);
+    match schedule {
         Schedule::Arrivals(arrivals) => {
             if options.triad > 0.0 {
                 net.track_neighbours(n)?;
             }
-            net.load(initial, pulse)?;
-            let rule = Attachment::new(arrivals, options.triad, Purpose::Triads.key(plan.key));
+            net.load(initial, interrupt)?;
+            let rule = Attachment::new(arrivals, options.triad, Purpose::Triads.key(key));
             Ok(Box::new(Stepwise { rule, net, n }))
         }
         Schedule::Mixed(mixed) => {
-            if !options.multi_edges {
+            if keeps_all_pairs {
                 net.forbid_multi_edges(edges)?;
             }
-            net.load(initial, pulse)?;
+            net.load(initial, interrupt)?;
             let rule = Bollobas { kinds: mixed.kinds(), self_loops: options.self_loops };
             Ok(Box::new(Stepwise { rule, net, n }))
         }

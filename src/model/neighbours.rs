@@ -1,11 +1,12 @@
 //! The distinct neighbours of every node, for triads.
 
-use crate::engine::Id;
-use crate::error::Result;
-use crate::memory::{make_room, zeroed};
-use crate::pulse::Pulse;
-use crate::random::Stream;
-use crate::sampler::Chosen;
+use crate::base::chosen::Chosen;
+use crate::base::edge::Id;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::{make_room, zeroed};
+use crate::base::random::Stream;
+use crate::plan::Size;
 
 const LEAST_ROOM: usize = 8;
 
@@ -22,6 +23,12 @@ pub struct Neighbours<I> {
 impl<I: Id> Neighbours<I> {
     pub fn new(n: usize) -> Result<Self> {
         Ok(Self { lists: zeroed(n)?, pool: Vec::new(), newest: 0 })
+    }
+
+    /// Every list starts with its least room, and the lists leave as much behind as they hold.
+    pub fn bytes(size: Size) -> f64 {
+        let id = size_of::<I>() as f64;
+        size.nodes * (16.0 + LEAST_ROOM as f64 * id) + size.edges * 4.0 * id
     }
 
     fn of(&self, node: usize) -> &[I] {
@@ -55,9 +62,9 @@ impl<I: Id> Neighbours<I> {
     }
 
     /// Removes the repeats that an initial network's multi-edges leave.
-    pub fn merge_repeats(&mut self, pulse: &mut Pulse) -> Result<()> {
+    pub fn merge_repeats(&mut self, interrupt: &mut Interrupt) -> Result<()> {
         for [start, len] in &mut self.lists[..=self.newest] {
-            pulse.tick()?;
+            interrupt.poll()?;
             let mut list = self.pool[*start..*start + *len].to_vec();
             list.sort_unstable();
             list.dedup();

@@ -7,8 +7,8 @@ use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::ffi;
 use pyo3::prelude::*;
 
-use crate::error::{Error, Result};
-use crate::pulse::Pulse;
+use crate::base::error::{Error, Result};
+use crate::base::interrupt::Interrupt;
 
 /// How long a run goes without looking for signals or reporting progress.
 pub const SLICE: Duration = Duration::from_millis(30);
@@ -30,20 +30,20 @@ impl From<Box<Error>> for PyErr {
 /// Beside a busy Python thread, each return to the interpreter waits out a switch interval of 5 ms,
 /// which would turn a million calls of a preference into an hour. So a call that had to wait keeps
 /// the GIL for the rest of the slice. The interpreter still shares it out while the function runs.
-struct Lease(ffi::PyGILState_STATE);
+struct HeldGil(ffi::PyGILState_STATE);
 
 thread_local! {
-    static LEASE: Cell<Option<Lease>> = const { Cell::new(None) };
+    static HELD_GIL: Cell<Option<HeldGil>> = const { Cell::new(None) };
 }
 
-impl Lease {
+impl HeldGil {
     fn take() -> Self {
         // SAFETY: the interpreter is initialised, as this thread has just returned from it.
         Self(unsafe { ffi::PyGILState_Ensure() })
     }
 }
 
-impl Drop for Lease {
+impl Drop for HeldGil {
     fn drop(&mut self) {
         // SAFETY: this pairs with `take` on the same thread. Both happen directly within one
         // `Section`, outside any `attach`, so every later hold on the GIL has been given up.
@@ -51,35 +51,35 @@ impl Drop for Lease {
     }
 }
 
-/// The span of one `detached` call. It sets aside the lease of an enclosing one, since a user's
+/// The span of one `detached` call. It sets aside the hold of an enclosing one, since a user's
 /// function may itself start a run.
-struct Section(Option<Lease>);
+struct Section(Option<HeldGil>);
 
 impl Drop for Section {
     fn drop(&mut self) {
-        LEASE.set(self.0.take());
+        HELD_GIL.set(self.0.take());
     }
 }
 
-/// Runs `work` without the GIL, unless it is too `brief` to be worth the wait to get it back.
+/// Runs `work` without the GIL. `keep_gil` is for work that is shorter than the wait to get it back.
 pub fn detached<T: Send>(
     py: Python,
-    brief: bool,
-    work: impl FnOnce(&mut Pulse) -> Result<T> + Send,
+    keep_gil: bool,
+    work: impl FnOnce(&mut Interrupt) -> Result<T> + Send,
 ) -> PyResult<T> {
     let watched = || {
-        let (_section, mut checked) = (Section(LEASE.take()), Instant::now());
+        let (_section, mut checked) = (Section(HELD_GIL.take()), Instant::now());
         let mut check = || {
             if checked.elapsed() >= SLICE {
-                LEASE.set(None);
+                HELD_GIL.set(None);
                 Python::attach(|py| py.check_signals()).map_err(wrap)?;
                 checked = Instant::now();
             }
             Ok(())
         };
-        work(&mut Pulse::new(&mut check))
+        work(&mut Interrupt::new(&mut check))
     };
-    Ok(if brief { watched() } else { py.detach(watched) }?)
+    Ok(if keep_gil { watched() } else { py.detach(watched) }?)
 }
 
 /// Calls into Python from the thread that runs `detached`.
@@ -88,7 +88,7 @@ pub fn call<T>(work: impl FnOnce(Python) -> PyResult<T>) -> Result<T> {
     let (waited, result) =
         Python::attach(|py| (asked.elapsed(), py.check_signals().and_then(|()| work(py))));
     if waited > Duration::from_millis(1) {
-        LEASE.set(Some(LEASE.take().unwrap_or_else(Lease::take)));
+        HELD_GIL.set(Some(HELD_GIL.take().unwrap_or_else(HeldGil::take)));
     }
     result.map_err(wrap)
 }

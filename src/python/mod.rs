@@ -2,19 +2,20 @@
 
 mod host;
 mod plan;
+mod questions;
 mod run;
 mod text;
 
 use numpy::PyReadwriteArray1;
 use pyo3::prelude::*;
 
-use crate::error::invalid;
-use crate::parallel::Cpu;
-use crate::random::{Distribution, Key};
+use crate::base::error::invalid;
+use crate::base::parallel::Cpu;
+use crate::base::random::{Distribution, Key};
 
 /// Fills `values` with draws from a built-in distribution.
 #[pyfunction]
-fn draw(
+fn draw_into(
     py: Python,
     name: &str,
     parameters: Vec<f64>,
@@ -37,8 +38,9 @@ fn draw(
 mod _core {
     #[pymodule_export]
     use super::{
-        draw,
-        run::{Run, count_degrees, grow_small},
+        draw_into,
+        questions::{can_count, foresee, why_no_shards},
+        run::{Run, SmallRuns, count_degrees},
         text::{format_rows, parse_rows, split_fields},
     };
 

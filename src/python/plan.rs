@@ -1,114 +1,115 @@
-//! The tuples of `quicknet._plan`, turned into a [`Plan`].
+//! The tuples of `quicknet._run.plan`, turned into a [`Plan`].
 
-use numpy::PyReadonlyArray1;
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
+use pyo3::types::PyFloat;
 
 use super::host;
-use crate::aging::Curve;
-use crate::engine::{Method, Options, Plan, Purpose, Side, View, WeightSource};
-use crate::error::{Result, invalid};
-use crate::memory::reserved;
-use crate::parallel::Cpu;
-use crate::preference::{Form, Function, Preference, Values};
-use crate::pulse::Pulse;
-use crate::random::Key;
-use crate::schedule::{Arrivals, Counts, Mixed, Schedule};
+use crate::base::edge::View;
+use crate::base::error::{Result, invalid};
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::reserved;
+use crate::base::parallel::Cpu;
+use crate::base::random::Key;
+use crate::mass::aging::Curve;
+use crate::mass::preference::{Form, Function, Preference};
+use crate::mass::values::Values;
+use crate::plan::{Options, Plan, Side, Size, Steps, WeightSource};
 
 #[derive(FromPyObject)]
-pub struct PlanArgs<'py> {
+pub struct PlanArgs {
     first_node: usize,
     n: usize,
-    /// Either `m`, or `alpha` and `gamma`.
-    m: Option<Bound<'py, PyAny>>,
+    has_initial: bool,
+    /// A number or an array; or none, and then `alpha` and `gamma` count.
+    m: Option<EdgeCounts>,
     alpha: f64,
     gamma: f64,
-    multi_edges: bool,
-    sides: Vec<SideArgs<'py>>,
-    options: Option<OptionArgs>,
+    sides: Vec<SideArgs>,
+    options: (bool, bool, f64, f64, Option<Py<PyAny>>),
+    size: (f64, f64, f64, Option<f64>),
+    method: Option<String>,
     seed: u128,
-    streamed: bool,
     threads: Option<usize>,
     vector: bool,
-    pub brief: bool,
+    pub keep_gil: bool,
 }
 
 #[derive(FromPyObject)]
-struct OptionArgs {
-    self_loops: bool,
-    reciprocity: f64,
-    triad: f64,
-    weights: Option<Py<PyAny>>,
+enum EdgeCounts {
+    Constant(usize),
+    Listed(Py<PyArray1<i64>>),
 }
 
 #[derive(FromPyObject)]
-struct SideArgs<'py> {
+struct SideArgs {
     view: PyBackedStr,
-    method: PyBackedStr,
     form: PyBackedStr,
     /// The terms of a polynomial, or a function.
-    definition: Bound<'py, PyAny>,
-    fitness: Bound<'py, PyAny>,
-    scale: Bound<'py, PyAny>,
-    aging: Option<(String, Bound<'py, PyAny>)>,
+    definition: Py<PyAny>,
+    fitness: Py<PyAny>,
+    scale: Py<PyAny>,
+    aging: Option<(String, Py<PyAny>)>,
 }
 
-impl PlanArgs<'_> {
-    pub fn with(self, n: usize, seed: u128) -> Self {
-        Self { n, seed, ..self }
+impl PlanArgs {
+    /// The edges of each new node, if they vary.
+    pub fn counts<'py>(&self, py: Python<'py>) -> Option<PyReadonlyArray1<'py, i64>> {
+        match &self.m {
+            Some(EdgeCounts::Listed(counts)) => Some(counts.bind(py).readonly()),
+            _ => None,
+        }
     }
 
     /// `initial_edges` goes into the key, so that growth continued under the same seed is fresh.
-    pub fn build(self, py: Python, initial_edges: usize) -> PyResult<Plan> {
-        let key = Key::new(self.seed).child(self.first_node).child(initial_edges);
-        let (nodes, distinct, alpha, gamma) =
-            (self.first_node..self.n, !self.multi_edges, self.alpha, self.gamma);
-        let constant = self.m.as_ref().and_then(|m| m.extract().ok());
-        let listed: Option<PyReadonlyArray1<i64>> =
-            self.m.filter(|_| constant.is_none()).map(|m| m.extract()).transpose()?;
-        let listed = listed.as_ref().map(|counts| counts.as_slice()).transpose()?;
-        let counts = constant.map(Counts::Constant).or(listed.map(Counts::PerNode));
-        let schedule = host::detached(py, self.brief, |pulse| match counts {
-            Some(counts) => Arrivals::new(nodes, counts, distinct, pulse).map(Schedule::Arrivals),
-            None => Mixed::new(nodes, alpha, gamma, Purpose::Schedule.key(key), pulse)
-                .map(Schedule::Mixed),
-        })?;
-        let options = self.options.map(|options| Options {
-            self_loops: options.self_loops,
-            multi_edges: self.multi_edges,
-            reciprocity: options.reciprocity,
-            triad: options.triad,
-            weights: options.weights.map(weight_source),
-        });
-        let weighted = options.as_ref().is_some_and(|options| options.weights.is_some());
-        let sides =
-            self.sides.into_iter().map(|side| side.build(weighted)).collect::<PyResult<_>>()?;
-        let cpu = Cpu { threads: self.threads, vector: self.vector };
-        Ok(Plan { schedule, sides, options, streamed: self.streamed, key, cpu })
+    pub fn build(&self, py: Python, initial_edges: usize) -> PyResult<Plan> {
+        self.build_with(py, initial_edges, self.n, self.seed)
+    }
+
+    pub fn build_with(
+        &self,
+        py: Python,
+        initial_edges: usize,
+        n: usize,
+        seed: u128,
+    ) -> PyResult<Plan> {
+        let steps = match &self.m {
+            None => Steps::Mixed { alpha: self.alpha, gamma: self.gamma },
+            Some(EdgeCounts::Constant(m)) => Steps::Constant(*m),
+            Some(EdgeCounts::Listed(_)) => Steps::Varying,
+        };
+        let (self_loops, multi_edges, reciprocity, triad, ref weights) = self.options;
+        let weights = weights.as_ref().map(|source| weight_source(source.clone_ref(py)));
+        let (nodes, edges, edges_per_node, chunk) = self.size;
+        let sides = self.sides.iter().map(|side| side.build(py, weights.is_some()));
+        Ok(Plan {
+            nodes: self.first_node..n,
+            has_initial: self.has_initial,
+            steps,
+            sides: sides.collect::<PyResult<_>>()?,
+            options: Options { self_loops, multi_edges, reciprocity, triad, weights },
+            size: Size { nodes, edges, edges_per_node, chunk },
+            method: self.method.clone(),
+            key: Key::new(seed).child(self.first_node).child(initial_edges),
+            cpu: Cpu { threads: self.threads, vector: self.vector },
+        })
     }
 }
 
-impl SideArgs<'_> {
-    fn build(self, weighted: bool) -> PyResult<Side> {
+impl SideArgs {
+    fn build(&self, py: Python, weighted: bool) -> PyResult<Side> {
         let view = match &*self.view {
             "in" => View::In,
             "out" => View::Out,
             "total" => View::Total,
             other => invalid(format!("unknown view {other}"))?,
         };
-        let method = match &*self.method {
-            "copy" => Method::Copy,
-            "classes" => Method::Classes,
-            "bands" => Method::Bands,
-            "heap" => Method::Heap,
-            "treap" => Method::Treap,
-            other => invalid(format!("unknown method {other}"))?,
-        };
         let degree = if weighted { Argument::Float } else { Argument::Int };
-        let callable = self.definition.clone().unbind();
+        let callable = self.definition.clone_ref(py);
         let form = match &*self.form {
-            "polynomial" => Form::Polynomial(self.definition.extract()?),
+            "polynomial" => Form::Polynomial(self.definition.extract(py)?),
             "degree" if weighted => Form::Function(function(callable, degree, Argument::Absent)),
             "degree" => {
                 let function = function(callable, degree, Argument::Absent);
@@ -121,13 +122,14 @@ impl SideArgs<'_> {
             "joint" => Form::Joint(function(callable, degree, degree)),
             other => invalid(format!("unknown form {other}"))?,
         };
-        let aging = self.aging.map(|(name, value)| match &*name {
-            "power" => value.extract().map(|beta| Curve::Power { beta }),
-            "exponential" => value.extract().map(|tau| Curve::Exponential { tau }),
-            _ => floats(&value).map(Curve::Table),
+        let aging = self.aging.as_ref().map(|(name, value)| match &**name {
+            "power" => value.extract(py).map(|beta| Curve::Power { beta }),
+            "exponential" => value.extract(py).map(|tau| Curve::Exponential { tau }),
+            _ => floats(value.bind(py)).map(Curve::Table),
         });
-        let preference = Preference::new(form, values(&self.fitness)?, values(&self.scale)?);
-        Ok(Side { view, method, preference, aging: aging.transpose()? })
+        let preference =
+            Preference::new(form, values(self.fitness.bind(py))?, values(self.scale.bind(py))?);
+        Ok(Side { view, preference, aging: aging.transpose()? })
     }
 }
 
@@ -169,21 +171,25 @@ fn weight_source(callable: Py<PyAny>) -> WeightSource {
     Box::new(move || host::call(|py| floats(&callable.bind(py).call0()?)))
 }
 
+/// This many floats are copied sooner than the GIL is won back.
+const PART: usize = 1 << 16;
+
 fn values(value: &Bound<PyAny>) -> PyResult<Values> {
-    if let Ok(constant) = value.cast::<pyo3::types::PyFloat>() {
+    if let Ok(constant) = value.cast::<PyFloat>() {
         return Ok(Values::Constant(constant.value()));
     }
-    floats(value).map(Values::PerNode)
+    let borrowed: PyReadonlyArray1<f64> = value.extract()?;
+    let given = borrowed.as_slice()?;
+    host::detached(value.py(), given.len() <= PART, |interrupt| Values::per_node(given, interrupt))
 }
 
 fn floats(array: &Bound<PyAny>) -> PyResult<Vec<f64>> {
-    const PART: usize = 1 << 16;
     let borrowed: PyReadonlyArray1<f64> = array.extract()?;
     let values = borrowed.as_slice()?;
-    let copy = |pulse: &mut Pulse| -> Result<_> {
+    let copy = |interrupt: &mut Interrupt| -> Result<_> {
         let mut copy = reserved(values.len())?;
         for part in values.chunks(PART) {
-            pulse.check()?;
+            interrupt.check()?;
             copy.extend_from_slice(part);
         }
         Ok(copy)

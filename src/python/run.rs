@@ -4,16 +4,17 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use numpy::{
-    Element, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1,
-    PyReadwriteArray2,
+    Element, PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2,
 };
 use pyo3::prelude::*;
 
 use super::host::{self, SLICE};
 use super::plan::PlanArgs;
+use crate::base::edge::Id;
 use crate::batch::classes::Counting;
-use crate::engine::{Chunk, Engine, Id, Initial};
-use crate::pulse::Pulse;
+use crate::choose::choose;
+use crate::engine::{Engine, Output};
+use crate::plan::{Initial, Plan};
 
 enum AnyEngine {
     Narrow(Box<dyn Engine<i32>>),
@@ -25,26 +26,41 @@ enum AnyEngine {
 pub struct Run {
     /// Never locked: it only makes the class `Sync`, as Python classes must be.
     engine: Mutex<AnyEngine>,
-    /// The row of the first new edge, or `None` if each chunk is discarded.
-    origin: Option<usize>,
-    brief: bool,
+    /// The row of the first new edge, or `None` in a stream.
+    first_new: Option<usize>,
+    keep_gil: bool,
     #[pyo3(get)]
     most_edges: usize,
+    #[pyo3(get)]
+    method: &'static str,
 }
 
 #[pymethods]
 impl Run {
+    /// `admit` is called with the peak bytes before the engine allocates them, and may raise.
     #[new]
     fn new(
         plan: PlanArgs,
         initial: &Bound<PyAny>,
         weights: Option<PyReadonlyArray1<f64>>,
+        admit: Option<Bound<PyAny>>,
     ) -> PyResult<Self> {
+        let py = initial.py();
         let weights = weights.as_ref().map(|weights| weights.as_slice()).transpose()?;
-        match initial.extract() {
-            Ok(narrow) => start(plan, narrow, weights, AnyEngine::Narrow),
-            Err(_) => start(plan, initial.extract()?, weights, AnyEngine::Wide),
+        if let Ok(narrow) = initial.extract::<PyReadonlyArray2<i32>>() {
+            let initial = Initial { edges: narrow.as_slice()?.as_chunks().0, weights };
+            return start(
+                py,
+                &plan,
+                plan.build(py, initial.edges.len())?,
+                initial,
+                admit,
+                AnyEngine::Narrow,
+            );
         }
+        let wide: PyReadonlyArray2<i64> = initial.extract()?;
+        let initial = Initial { edges: wide.as_slice()?.as_chunks().0, weights };
+        start(py, &plan, plan.build(py, initial.edges.len())?, initial, admit, AnyEngine::Wide)
     }
 
     /// Writes edges from row `at` on, for one slice of time at most. Returns the row reached, and
@@ -56,7 +72,7 @@ impl Run {
         at: usize,
     ) -> PyResult<(usize, Option<usize>)> {
         let weights = weights.as_mut().map(|weights| weights.as_slice_mut()).transpose()?;
-        let rows = Rows { origin: self.origin.unwrap_or(usize::MAX), at, brief: self.brief };
+        let rows = Rows { first_new: self.first_new, at, keep_gil: self.keep_gil };
         match self.engine() {
             AnyEngine::Narrow(engine) => rows.fill(&mut **engine, edges.extract()?, weights),
             AnyEngine::Wide(engine) => rows.fill(&mut **engine, edges.extract()?, weights),
@@ -77,26 +93,33 @@ impl Run {
     }
 }
 
-fn start<I: Id + Element>(
-    plan: PlanArgs,
-    initial: PyReadonlyArray2<I>,
-    weights: Option<&[f64]>,
+fn start<I: Id>(
+    py: Python,
+    args: &PlanArgs,
+    plan: Plan,
+    initial: Initial<I>,
+    admit: Option<Bound<PyAny>>,
     wrap: fn(Box<dyn Engine<I>>) -> AnyEngine,
 ) -> PyResult<Run> {
-    let (py, edges, brief) = (initial.py(), initial.as_slice()?.as_chunks().0, plan.brief);
-    let plan = plan.build(py, edges.len())?;
-    let origin = (!plan.streamed).then_some(edges.len());
-    host::detached(py, brief, |pulse| {
-        let most_edges = plan.most_edges(pulse)?;
-        let engine = Mutex::new(wrap(plan.start(Initial { edges, weights }, pulse)?));
-        Ok(Run { engine, origin, brief, most_edges })
+    let (keep_gil, counts) = (args.keep_gil, args.counts(py));
+    let counts = counts.as_ref().map_or(Ok(&[][..]), |counts| counts.as_slice())?;
+    let choice = choose::<I>(&plan)?;
+    if let Some(admit) = admit {
+        admit.call1((choice.peak_bytes(&plan),))?;
+    }
+    let (method, first_new) = (choice.name, (!plan.is_streamed()).then_some(initial.edges.len()));
+    host::detached(py, keep_gil, |interrupt| {
+        let schedule = plan.schedule(counts, interrupt)?;
+        let most_edges = plan.most_edges(&schedule, interrupt)?;
+        let engine = Mutex::new(wrap(choice.start(plan, schedule, initial, interrupt)?));
+        Ok(Run { engine, first_new, keep_gil, most_edges, method })
     })
 }
 
 struct Rows {
-    origin: usize,
+    first_new: Option<usize>,
     at: usize,
-    brief: bool,
+    keep_gil: bool,
 }
 
 impl Rows {
@@ -104,44 +127,46 @@ impl Rows {
         self,
         engine: &mut dyn Engine<I>,
         mut edges: PyReadwriteArray2<I>,
-        mut weights: Option<&mut [f64]>,
+        weights: Option<&mut [f64]>,
     ) -> PyResult<(usize, Option<usize>)> {
-        let (py, mut at, started) = (edges.py(), self.at, Instant::now());
-        let rows = edges.as_slice_mut()?.as_chunks_mut().0;
-        host::detached(py, self.brief, |pulse| {
-            while engine.progress().is_some() {
-                let (earlier, edges) = rows.split_at_mut(at);
-                let earlier = earlier.get(self.origin..).unwrap_or(&[]);
-                let weights = weights.as_mut().map_or(&mut [][..], |weights| &mut weights[at..]);
-                at += engine.advance(Chunk { earlier, edges, weights }, pulse)?;
-                if at == rows.len() || started.elapsed() >= SLICE {
-                    break;
-                }
-            }
+        let (py, started, first_new) = (edges.py(), Instant::now(), self.first_new);
+        let mut output =
+            Output { edges: edges.as_slice_mut()?.as_chunks_mut().0, weights, first_new };
+        host::detached(py, self.keep_gil, |interrupt| {
+            let at = output.fill(engine, self.at, || started.elapsed() < SLICE, interrupt)?;
             Ok((at, engine.progress()))
         })
     }
 }
 
-/// The edges of a small run from one node, in one call, with `n` and `seed` in place of the plan's.
-/// The plan must have no options.
-#[pyfunction]
-pub fn grow_small<'py>(
-    py: Python<'py>,
-    plan: PlanArgs,
-    n: usize,
-    seed: u128,
-) -> PyResult<Bound<'py, PyArray2<i32>>> {
-    let plan = plan.with(n, seed).build(py, 0)?;
-    let array = PyArray2::zeros(py, [plan.schedule.edges(), 2], false);
-    let (mut edges, pulse) = (array.readwrite(), &mut Pulse::default());
-    let mut engine = plan.start(Initial { edges: &[], weights: None }, pulse)?;
-    let (rows, mut at) = (edges.as_slice_mut()?.as_chunks_mut().0, 0);
-    while at < rows.len() {
-        let (earlier, edges) = rows.split_at_mut(at);
-        at += engine.advance(Chunk { earlier, edges, weights: &mut [] }, pulse)?;
+/// Makes many small runs from one plan, which is read once. The runs must start from one node, have
+/// no weights, and know their number of edges in advance.
+#[pyclass(module = "quicknet._core", frozen)]
+pub struct SmallRuns(PlanArgs);
+
+#[pymethods]
+impl SmallRuns {
+    #[new]
+    fn new(plan: PlanArgs) -> Self {
+        Self(plan)
     }
-    Ok(array)
+
+    /// The edges and the method of a whole [`Run`], with `n` and `seed` in place of the plan's.
+    fn grow<'py>(
+        &self,
+        py: Python<'py>,
+        n: usize,
+        seed: u128,
+    ) -> PyResult<(Bound<'py, PyArray2<i32>>, &'static str)> {
+        let (plan, initial) =
+            (self.0.build_with(py, 0, n, seed)?, Initial { edges: &[], weights: None });
+        let mut run = start(py, &self.0, plan, initial, None, AnyEngine::Narrow)?;
+        let (edges, mut at) = (PyArray2::zeros(py, [run.most_edges, 2], false), 0);
+        while let (row, Some(_)) = run.fill(&edges, None, at)? {
+            at = row;
+        }
+        Ok((edges, run.method))
+    }
 }
 
 /// Runs the class chain of the plan's one side. Returns pairs of degree and count, and the number
@@ -153,15 +178,19 @@ pub fn count_degrees(
     add_out_degrees: bool,
     report: &Bound<PyAny>,
 ) -> PyResult<(Vec<(usize, usize)>, usize)> {
-    let (py, edges, brief) = (initial.py(), initial.as_slice()?.as_chunks().0, plan.brief);
+    let (py, edges, keep_gil) = (initial.py(), initial.as_slice()?.as_chunks().0, plan.keep_gil);
+    let counts = plan.counts(py);
+    let counts = counts.as_ref().map_or(Ok(&[][..]), |counts| counts.as_slice())?;
     let plan = plan.build(py, edges.len())?;
-    let mut counting =
-        host::detached(py, brief, |pulse| Counting::new(plan, edges, add_out_degrees, pulse))?;
+    let mut counting = host::detached(py, keep_gil, |interrupt| {
+        let schedule = plan.schedule(counts, interrupt)?;
+        Counting::new(plan, schedule, edges, add_out_degrees, interrupt)
+    })?;
     loop {
         let started = Instant::now();
-        let progress = host::detached(py, brief, |pulse| {
+        let progress = host::detached(py, keep_gil, |interrupt| {
             loop {
-                match counting.advance(pulse)? {
+                match counting.advance(interrupt)? {
                     Some(_) if started.elapsed() < SLICE => {}
                     progress => return Ok(progress),
                 }

@@ -6,8 +6,8 @@ use numpy::{
 use pyo3::prelude::*;
 
 use super::host;
-use crate::engine::Id;
-use crate::parallel::Cpu;
+use crate::base::edge::Id;
+use crate::base::parallel::Cpu;
 use crate::text::{self, Labels, Layout};
 
 /// Writes the rows into `text`, and returns the start and end of each part of it that holds some.
@@ -81,8 +81,9 @@ fn parse<'py, I: Id + Element>(
     layout: &Layout,
     mut labels: Option<Labels>,
 ) -> PyResult<Option<Parsed<'py>>> {
-    let table =
-        host::detached(py, false, |pulse| text::read::<I>(data, layout, labels.as_mut(), pulse))?;
+    let table = host::detached(py, false, |interrupt| {
+        text::read::<I>(data, layout, labels.as_mut(), interrupt)
+    })?;
     let found = |labels: Labels| labels.found.into_iter().map(|(label, line)| (label.into(), line));
     Ok(table.map(|table| {
         let edges = table.edges.into_flattened().into_pyarray(py).into_any();

@@ -4,14 +4,16 @@
 //! bound, so each trial returns a node in proportion to its true mass, whatever the bounds are. A
 //! rejection tightens the bound.
 
-use super::{Chosen, Degrees, Sampler};
-use crate::aging::Aging;
-use crate::error::Result;
+use super::Sampler;
+use super::degrees::Degrees;
+use crate::base::chosen::Chosen;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::{push, reserved, touch};
+use crate::base::random::Stream;
+use crate::base::wide::Wide;
 use crate::index::Index;
-use crate::memory::{push, reserved, touch};
-use crate::pulse::Pulse;
-use crate::random::Stream;
-use crate::wide::Wide;
+use crate::mass::aging::Aging;
 
 /// After this many rejections in one draw, rejected nodes get their exact mass as their bound, so
 /// that none is rejected twice.
@@ -29,11 +31,13 @@ pub struct Aged<X> {
 }
 
 impl<X: Index<Wide>> Aged<X> {
+    pub const BYTES_PER_NODE: usize = X::BYTES_PER_NODE + size_of::<f64>();
+
     pub fn new(index: X, degrees: Degrees, aging: Aging, n: usize, random: Stream) -> Result<Self> {
         Ok(Self { index, degrees, aging, ageless: reserved(n)?, pinned: Vec::new(), random })
     }
 
-    fn refresh(&mut self, present: usize, pulse: &mut Pulse) -> Result<()> {
+    fn refresh(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
         let Self { index, degrees, aging, ageless, pinned, .. } = self;
         let bound = |node: usize, mass: f64| {
             let age = present - node;
@@ -46,11 +50,11 @@ impl<X: Index<Wide>> Aged<X> {
                 (before + 1).saturating_sub(age)..(present + 1).saturating_sub(age).min(before)
             });
             for node in pinned.drain(..).chain(risen) {
-                pulse.tick()?;
+                interrupt.poll()?;
                 index.update(node, bound(node, ageless[node]))?;
             }
         }
-        degrees.refresh(present, pulse, |node, mass, new| {
+        degrees.refresh(present, interrupt, |node, mass, new| {
             if new {
                 ageless.push(0.0);
                 index.insert(bound(node, mass))?;
@@ -67,13 +71,13 @@ impl<X: Index<Wide>> Sampler for Aged<X> {
         self.degrees.count(edge, weight)
     }
 
-    fn draw(&mut self, present: usize, avoid: &Chosen, pulse: &mut Pulse) -> Result<usize> {
-        self.refresh(present, pulse)?;
+    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+        self.refresh(present, interrupt)?;
         let Self { index, aging, ageless, pinned, random, .. } = self;
         let soon = |nodes: &[usize]| nodes.iter().for_each(|&node| touch(ageless, node));
         let mut rejections = 0;
         while let Some((node, bound)) = index.sample(soon)? {
-            pulse.tick()?;
+            interrupt.poll()?;
             if avoid.contains(node) {
                 index.update(node, Wide::ZERO)?;
                 continue;

@@ -1,10 +1,10 @@
 //! Each node's degree, and the nodes whose mass is out of date.
 
-use crate::engine::View;
-use crate::error::Result;
-use crate::memory::{push, touch, zeroed};
-use crate::preference::Preference;
-use crate::pulse::Pulse;
+use crate::base::edge::View;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::{push, touch, zeroed};
+use crate::mass::preference::Preference;
 
 /// Masses are summed in this unit to watch for an overflow.
 const HUGE_UNIT: f64 = 1.0 / (1u64 << 60) as f64;
@@ -40,6 +40,10 @@ impl Degrees {
         })
     }
 
+    pub fn bytes_per_node(preference: &Preference) -> usize {
+        size_of::<f64>() * (1 + usize::from(preference.is_joint()))
+    }
+
     #[inline]
     pub fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
         for &node in self.view.ends(&edge) {
@@ -70,12 +74,12 @@ impl Degrees {
     pub fn refresh(
         &mut self,
         present: usize,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
         mut store: impl FnMut(usize, f64, bool) -> Result<f64>,
     ) -> Result<()> {
         let mut heaviest = (0.0, 0.0, 0.0);
         for node in self.stale.iter().copied().chain(self.reported..present) {
-            pulse.tick()?;
+            interrupt.poll()?;
             let degree = self.degrees[node];
             let out_degree = self.out_degrees.get(node).copied().unwrap_or(0.0);
             let mass = self.preference.mass(node, degree, out_degree)?;

@@ -1,12 +1,14 @@
 //! Edge copying, one draw at a time. [`crate::affine`] says why it is exact.
 
-use super::{Chosen, Sampler};
-use crate::affine::Affine;
-use crate::engine::{Id, View};
-use crate::error::Result;
-use crate::memory::{push, reserved};
-use crate::pulse::Pulse;
-use crate::random::Stream;
+use super::{Capacity, Method, Sampler};
+use crate::affine::{Affine, Line};
+use crate::base::chosen::Chosen;
+use crate::base::edge::{Id, View};
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::{push, reserved};
+use crate::base::random::{Key, Stream};
+use crate::plan::{Plan, Side};
 
 const BURST: usize = 64;
 
@@ -21,6 +23,10 @@ impl<I: Id> Ends<I> {
         Ok(Self { view, nodes: reserved(most_edges * view.ends(&[(); 2]).len())? })
     }
 
+    pub fn bytes(plan: &Plan, side: &Side) -> f64 {
+        plan.size.edges * (side.view.ends(&[(); 2]).len() * size_of::<I>()) as f64
+    }
+
     pub fn per_edge(&self) -> usize {
         self.view.ends(&[(); 2]).len()
     }
@@ -31,7 +37,7 @@ impl<I: Id> Ends<I> {
     }
 }
 
-pub struct Endpoints<I> {
+struct Endpoints<I> {
     law: Affine,
     ends: Ends<I>,
     random: Stream,
@@ -39,9 +45,40 @@ pub struct Endpoints<I> {
     next_burst: usize,
 }
 
-impl<I> Endpoints<I> {
-    pub fn new(law: Affine, ends: Ends<I>, random: Stream) -> Self {
-        Self { law, ends, random, next_burst: 1 << 15 }
+pub struct ByEndpoints;
+
+impl<I: Id> Method<I> for ByEndpoints {
+    fn name(&self) -> &'static str {
+        "copy"
+    }
+
+    /// A scale per node is served by rejection, which has no room for a scaled constant term.
+    fn serves(&self, plan: &Plan, side: &Side) -> bool {
+        let Side { preference, aging, .. } = side;
+        let can_reject = |line: Line| {
+            preference.scale.range().0 >= 0.0
+                && preference.affine().is_some_and(|(_, constant)| constant == 0.0)
+                && line.bears_rejection(plan, side)
+        };
+        aging.is_none()
+            && Line::of(plan, side, 0.0)
+                .is_some_and(|line| preference.scale.is_shared() || can_reject(line))
+    }
+
+    fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
+        Affine::bytes(plan, side) + Ends::<I>::bytes(plan, side)
+    }
+
+    fn build(
+        &self,
+        side: Side,
+        capacity: Capacity,
+        key: Key,
+        interrupt: &mut Interrupt,
+    ) -> Result<Box<dyn Sampler>> {
+        let law = Affine::new(side.preference, &[], 0, capacity.nodes, interrupt)?;
+        let ends = Ends::<I>::new(side.view, capacity.edges)?;
+        Ok(Box::new(Endpoints { law, ends, random: key.child(0).stream(), next_burst: 1 << 15 }))
     }
 }
 
@@ -50,13 +87,13 @@ impl<I: Id> Sampler for Endpoints<I> {
         self.ends.count(edge)
     }
 
-    fn draw(&mut self, present: usize, avoid: &Chosen, pulse: &mut Pulse) -> Result<usize> {
+    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
         let Self { law, ends: Ends { nodes: ends, .. }, random, next_burst } = self;
         let owner = |end: usize| ends[end].index();
         if random.used() >= *next_burst {
             *next_burst = random.used() + BURST;
             law.warm::<BURST>(ends.len(), present, owner, random);
         }
-        law.draw(ends.len(), present, owner, avoid, random, pulse)
+        law.draw(ends.len(), present, owner, avoid, random, interrupt)
     }
 }

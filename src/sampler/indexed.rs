@@ -1,20 +1,66 @@
 //! Draws from an index that holds every node's mass.
 
-use super::{Chosen, Degrees, Sampler};
-use crate::error::Result;
-use crate::index::Index;
-use crate::pulse::Pulse;
-use crate::random::Stream;
+use std::marker::PhantomData;
 
-pub struct Indexed<X> {
+use super::aged::Aged;
+use super::degrees::Degrees;
+use super::{Capacity, Method, Sampler};
+use crate::base::chosen::Chosen;
+use crate::base::edge::Id;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::random::{Key, Stream};
+use crate::base::wide::Wide;
+use crate::index::Index;
+use crate::mass::aging::Aging;
+use crate::plan::{Plan, Side};
+
+struct Indexed<X> {
     index: X,
     degrees: Degrees,
     random: Stream,
 }
 
-impl<X> Indexed<X> {
-    pub fn new(index: X, degrees: Degrees, random: Stream) -> Self {
-        Self { index, degrees, random }
+/// The method that draws from the index `X`, or under aging from `W`, the same over wide masses.
+pub fn on_index<I: Id, X: Index<f64>, W: Index<Wide>>() -> &'static dyn Method<I> {
+    &OnIndex::<X, W>(PhantomData)
+}
+
+struct OnIndex<X, W>(PhantomData<fn() -> (X, W)>);
+
+impl<I: Id, X: Index<f64>, W: Index<Wide>> Method<I> for OnIndex<X, W> {
+    fn name(&self) -> &'static str {
+        X::NAME
+    }
+
+    fn serves(&self, _: &Plan, _: &Side) -> bool {
+        true
+    }
+
+    fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
+        let index = match &side.aging {
+            None => X::BYTES_PER_NODE as f64,
+            Some(curve) => Aged::<W>::BYTES_PER_NODE as f64 + curve.bytes_per_age(),
+        };
+        plan.size.nodes * (index + Degrees::bytes_per_node(&side.preference) as f64)
+    }
+
+    fn build(
+        &self,
+        side: Side,
+        capacity: Capacity,
+        key: Key,
+        interrupt: &mut Interrupt,
+    ) -> Result<Box<dyn Sampler>> {
+        let (n, random, own) = (capacity.nodes, key.child(0).stream(), key.child(1).stream());
+        let degrees = Degrees::new(side.view, side.preference, n)?;
+        Ok(match side.aging {
+            None => Box::new(Indexed { index: X::with_capacity(n, own)?, degrees, random }),
+            Some(curve) => {
+                let aging = Aging::new(curve, n - 1, interrupt)?;
+                Box::new(Aged::new(W::with_capacity(n, own)?, degrees, aging, n, random)?)
+            }
+        })
     }
 }
 
@@ -23,9 +69,9 @@ impl<X: Index<f64>> Sampler for Indexed<X> {
         self.degrees.count(edge, weight)
     }
 
-    fn draw(&mut self, present: usize, avoid: &Chosen, pulse: &mut Pulse) -> Result<usize> {
+    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
         let Self { index, degrees, random } = self;
-        degrees.refresh(present, pulse, |node, mass, new| {
+        degrees.refresh(present, interrupt, |node, mass, new| {
             if new { index.insert(mass).map(|()| 0.0) } else { index.update(node, mass) }
         })?;
         while let Some((node, _)) = index.sample(|nodes| degrees.warm(nodes))? {

@@ -5,15 +5,18 @@
 //! the ratio of the node's true factor to the envelope. Each node and each end is thus accepted in
 //! proportion to its part of the aged mass, and nothing is ever updated.
 
-use super::{Chosen, Ends, Sampler};
-use crate::affine::{Affine, Bases};
-use crate::aging::Aging;
-use crate::engine::Id;
-use crate::error::Result;
+use super::endpoints::Ends;
+use super::{Capacity, Method, Sampler};
+use crate::affine::{Affine, Bases, Line, MOST_TRIALS};
+use crate::base::chosen::Chosen;
+use crate::base::edge::Id;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::random::{Key, Stream};
+use crate::base::wide::Wide;
 use crate::index::Mass;
-use crate::pulse::Pulse;
-use crate::random::Stream;
-use crate::wide::Wide;
+use crate::mass::aging::{Aging, Curve};
+use crate::plan::{Plan, Side};
 
 /// Ages over which the envelope is flat.
 struct Stretch {
@@ -22,9 +25,7 @@ struct Stretch {
     envelope: Wide,
 }
 
-/// The base must not be tiny beside a step's edges, nor the curve fall steeply over the ages that
-/// one step may avoid, or few trials would succeed.
-pub struct Recent<I> {
+struct Recent<I> {
     ends: Ends<I>,
     aging: Aging,
     stretches: Vec<Stretch>,
@@ -39,16 +40,43 @@ pub struct Recent<I> {
     random: Stream,
 }
 
-impl<I: Id> Recent<I> {
-    pub fn new(
-        law: Affine,
-        ends: Ends<I>,
-        aging: Aging,
-        most_per_step: usize,
-        n: usize,
-        random: Stream,
-        pulse: &mut Pulse,
-    ) -> Result<Self> {
+pub struct ByRecentEndpoints;
+
+impl<I: Id> Method<I> for ByRecentEndpoints {
+    fn name(&self) -> &'static str {
+        "copy"
+    }
+
+    /// Few trials would succeed if the base were tiny beside a step's edges, or if the curve fell
+    /// steeply over the ages that one step may have to avoid.
+    fn serves(&self, plan: &Plan, side: &Side) -> bool {
+        let avoided = if plan.has_distinct_targets() { plan.size.edges_per_node } else { 1.0 };
+        let log_of_fall = match side.aging {
+            Some(Curve::Power { beta }) if beta > 0.0 => beta * libm::log(avoided + 1.0),
+            Some(Curve::Exponential { tau }) => avoided / tau,
+            _ => return false,
+        };
+        log_of_fall <= libm::log(MOST_TRIALS)
+            && plan.is_regular()
+            && side.preference.varying() == 0
+            && Line::of(plan, side, 0.0).is_some_and(|line| line.bears_rejection(plan, side))
+    }
+
+    fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
+        Ends::<I>::bytes(plan, side)
+    }
+
+    fn build(
+        &self,
+        side: Side,
+        capacity: Capacity,
+        key: Key,
+        interrupt: &mut Interrupt,
+    ) -> Result<Box<dyn Sampler>> {
+        let Capacity { nodes: n, edges, edges_per_step } = capacity;
+        let law = Affine::new(side.preference, &[], 0, n, interrupt)?;
+        let aging = Aging::new(side.aging.expect("only aging is served"), n - 1, interrupt)?;
+        let (ends, random) = (Ends::<I>::new(side.view, edges)?, key.child(0).stream());
         let (mut stretches, mut first_age) = (Vec::new(), 1);
         while first_age < n {
             let ages = 1 + first_age / 16;
@@ -57,12 +85,23 @@ impl<I: Id> Recent<I> {
         }
         let mass =
             |at: usize, _| stretches[at].ages as f64 * f64::from_wide(stretches[at].envelope);
-        let by_stretch = Bases::new(vec![0.0; stretches.len()], mass, 0.0, pulse)?;
-        let row = most_per_step * ends.per_edge();
+        let by_stretch = Bases::new(vec![0.0; stretches.len()], mass, 0.0, interrupt)?;
+        let row = edges_per_step * ends.per_edge();
         let by_base = law.bases.shared / (law.bases.shared + law.slope * row as f64);
-        Ok(Self { ends, aging, stretches, by_stretch, reached: 0, row, by_base, random })
+        Ok(Box::new(Recent {
+            ends,
+            aging,
+            stretches,
+            by_stretch,
+            reached: 0,
+            row,
+            by_base,
+            random,
+        }))
     }
+}
 
+impl<I: Id> Recent<I> {
     #[inline]
     fn trial(&mut self, present: usize) -> Option<usize> {
         let Self { ends, by_stretch, reached, row, random, .. } = self;
@@ -84,7 +123,7 @@ impl<I: Id> Sampler for Recent<I> {
         self.ends.count(edge)
     }
 
-    fn draw(&mut self, present: usize, avoid: &Chosen, pulse: &mut Pulse) -> Result<usize> {
+    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
         while self.stretches.get(self.reached).is_some_and(|next| next.first_age <= present) {
             self.reached += 1;
         }
@@ -92,7 +131,7 @@ impl<I: Id> Sampler for Recent<I> {
             if let Some(node) = self.trial(present).filter(|&node| !avoid.contains(node)) {
                 return Ok(node);
             }
-            pulse.tick()?;
+            interrupt.poll()?;
         }
     }
 }

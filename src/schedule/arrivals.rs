@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::engine::{Edge, Id};
-use crate::error::Result;
-use crate::memory::reserved;
-use crate::pulse::Pulse;
+use crate::base::edge::{Edge, Id};
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::reserved;
 
 /// How many edges each new node asks for.
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ impl Arrivals {
         nodes: Range<usize>,
         counts: Counts,
         distinct: bool,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<Self> {
         let (steps, m) = match counts {
             Counts::Constant(m) if distinct => (m.saturating_sub(nodes.start).min(nodes.len()), m),
@@ -39,7 +39,7 @@ impl Arrivals {
         let mut listed = reserved(steps + 1)?;
         listed.push(0);
         for (step, present) in nodes.clone().take(steps).enumerate() {
-            pulse.tick()?;
+            interrupt.poll()?;
             let asked =
                 if let Counts::PerNode(counts) = counts { counts[step] as usize } else { m };
             listed.push(listed[step] + if distinct { asked.min(present) } else { asked });

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use crate::error::Result;
-use crate::memory::reserved;
-use crate::pulse::Pulse;
-use crate::random::{Coins, Flips, Key};
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::reserved;
+use crate::base::random::{Coins, Flips, Key};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -30,13 +30,13 @@ impl Mixed {
         alpha: f64,
         gamma: f64,
         key: Key,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<Self> {
         let adds_node = Coins::new(key.child(0), alpha + gamma);
         let as_target = Coins::new(key.child(1), gamma / (alpha + gamma));
         let (mut steps, mut missing) = (0, nodes.len());
         while missing > 0 {
-            pulse.tick()?;
+            interrupt.poll()?;
             let mut word = adds_node.word(steps / 64);
             let added = word.count_ones() as usize;
             if added >= missing {
@@ -53,11 +53,11 @@ impl Mixed {
         Kinds { adds_node: self.adds_node.flips(), as_target: self.as_target.flips() }
     }
 
-    pub fn index(&self, pulse: &mut Pulse) -> Result<MixedIndex> {
+    pub fn index(&self, interrupt: &mut Interrupt) -> Result<MixedIndex> {
         let mut words = reserved(self.steps.div_ceil(64))?;
         let mut present = self.nodes.start;
         for word in 0..self.steps.div_ceil(64) {
-            pulse.tick()?;
+            interrupt.poll()?;
             let (added, as_target) = (self.adds_node.word(word), self.as_target.word(word));
             words.push(Word { present, new_end: [added & !as_target, added & as_target] });
             present += added.count_ones() as usize;
@@ -120,10 +120,11 @@ mod tests {
 
     #[test]
     fn the_index_agrees_with_the_sequence_which_ends_on_the_last_node() {
-        let pulse = &mut Pulse::default();
+        let interrupt = &mut Interrupt::default();
         for n in [3, 4, 67, 1000] {
-            let mixed = Mixed::new(3..n, 0.2, 0.1, Key::new(5), pulse).unwrap();
-            let (index, mut kinds, mut present) = (mixed.index(pulse).unwrap(), mixed.kinds(), 3);
+            let mixed = Mixed::new(3..n, 0.2, 0.1, Key::new(5), interrupt).unwrap();
+            let (index, mut kinds, mut present) =
+                (mixed.index(interrupt).unwrap(), mixed.kinds(), 3);
             for step in 0..mixed.steps {
                 let kind = kinds.next_kind();
                 assert!(present < n);

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 
 use super::fields::split;
 use super::weights::WeightParser;
-use crate::engine::{Edge, Id};
-use crate::error::{Result, invalid};
-use crate::memory::{exhausted, push, reserved};
-use crate::pulse::Pulse;
+use crate::base::edge::{Edge, Id};
+use crate::base::error::{Result, invalid};
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::{exhausted, push, reserved};
 
 /// What follows the `#` of an error value, which would otherwise pass for a comment.
 const SPREADSHEET_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "REF!", "VALUE!", "NAME?", "NUM!", "NULL!"];
@@ -95,7 +95,7 @@ pub fn read<I: Id>(
     mut text: &[u8],
     layout: &Layout,
     mut labels: Option<&mut Labels>,
-    pulse: &mut Pulse,
+    interrupt: &mut Interrupt,
 ) -> Result<Option<Table<I>>> {
     let rows = memchr::memchr_iter(b'\n', text).count() + 1;
     let weights = reserved(if layout.weight.is_some() { rows } else { 0 })?;
@@ -103,7 +103,7 @@ pub fn read<I: Id>(
     let plain = labels.is_none() && layout.width == 2 && layout.ends == [0, 1];
     let (mut fields, mut weights) = (Vec::new(), WeightParser::new(layout.decimal));
     for number in layout.first_line..layout.first_line + rows {
-        pulse.tick()?;
+        interrupt.poll()?;
         if plain && let Some((edge, rest)) = plain_row(text, layout.delimiter) {
             table.edges.push(edge);
             text = rest;
@@ -178,7 +178,7 @@ impl Layout {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::parallel::Cpu;
+    use crate::base::parallel::Cpu;
     use crate::text::{WIDEST_ROW, write};
     use proptest::prelude::*;
 
@@ -207,15 +207,15 @@ mod tests {
             let (mut text, cpu) = (vec![0; edges.len() * WIDEST_ROW], Cpu { threads: None, vector: false });
             let parts = write(&edges, &weights, (delimiter, 0), &mut text, cpu);
             text.truncate(parts.last().map_or(0, |part| part.end));
-            let table = read::<i64>(&text, &layout(delimiter, weighted), None, &mut Pulse::default());
+            let table = read::<i64>(&text, &layout(delimiter, weighted), None, &mut Interrupt::default());
             let table = table.unwrap().unwrap();
             prop_assert_eq!((table.edges, table.weights), (edges, weights));
         }
 
         #[test]
         fn noise_gives_rows_or_names_a_line(text in "[0-2a,\" \t\r\n#.]{0,40}", weighted: bool) {
-            let (labels, pulse) = (&mut Labels::default(), &mut Pulse::default());
-            match read::<i32>(text.as_bytes(), &layout(b',', weighted), Some(labels), pulse) {
+            let (labels, interrupt) = (&mut Labels::default(), &mut Interrupt::default());
+            match read::<i32>(text.as_bytes(), &layout(b',', weighted), Some(labels), interrupt) {
                 Ok(table) => prop_assert!(table.unwrap().edges.len() <= text.lines().count()),
                 Err(error) => prop_assert!(error.to_string().starts_with("line ")),
             }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::error::{Result, invalid};
+use crate::base::error::{Result, invalid};
 
 #[derive(Default)]
 pub struct WeightParser {

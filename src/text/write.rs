@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::engine::{Edge, Id};
-use crate::parallel::{self, Cpu};
+use crate::base::edge::{Edge, Id};
+use crate::base::parallel::{self, Cpu};
 
 /// Two ids of 20 digits and a weight of 24 characters, each with a byte after it.
 pub const WIDEST_ROW: usize = 67;

@@ -8,10 +8,10 @@
 
 mod sum_tree;
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::memory::push;
+use crate::base::random::{Stream, unit};
 use crate::index::Mass;
-use crate::memory::push;
-use crate::random::{Stream, unit};
 use sum_tree::SumTree;
 
 const CELLS_PER_GROUP: usize = 12;
@@ -276,7 +276,7 @@ impl<T> Urn<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::Key;
+    use crate::base::random::Key;
 
     /// Before each draw one group gets a new count and mass. Compares the hits on each half of each
     /// group with their expected number.

@@ -1,8 +1,8 @@
 //! A complete binary tree of sums over the urn's groups.
 
-use crate::error::Result;
+use crate::base::error::Result;
+use crate::base::memory::zeroed;
 use crate::index::Mass;
-use crate::memory::zeroed;
 
 /// The root is at 1, and the leaves fill the second half.
 pub struct SumTree {

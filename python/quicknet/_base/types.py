@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Count: TypeAlias = int | float | np.integer[Any]
 Direction: TypeAlias = Literal["in", "out", "total"]
 Method: TypeAlias = Literal["auto", "heap", "treap"]
+METHODS = get_args(Method)
 PathLike: TypeAlias = str | os.PathLike[str]
 Progress: TypeAlias = bool | Callable[[int, int], object] | None
 

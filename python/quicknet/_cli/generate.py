@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import _files
+from .._base.types import METHODS
 from .._base.value import parameters
 from .._files import edge_list
 from .._files.decode import read_text
@@ -20,7 +21,6 @@ from .._models.krapivsky import Krapivsky
 from .._models.model import Model
 from .._models.price import Price
 from .._parts.preferences import Linear, Power, Preference
-from .._run.choose import METHODS
 from .._run.job import Job
 from .._run.stream import CHUNK_SIZE, EdgeStream
 from .arguments import Commands, UsageError, count, say

@@ -156,8 +156,8 @@ class Model(Value):
         chunk_size: Count | None = None,
     ) -> Estimate:
         """Expected edges and peak bytes of `generate`, or of `stream` given a `chunk_size`."""
-        rows = None if chunk_size is None else check.whole("chunk_size", chunk_size, least=1)
-        return Job(self, n, 0, initial, method, dtype=dtype).estimate(rows)
+        chunk = None if chunk_size is None else check.whole("chunk_size", chunk_size, least=1)
+        return Job(self, n, 0, initial, method, dtype=dtype).estimate(chunk)
 
     def to_dict(self) -> dict[str, Any]:
         """The model as data for JSON or TOML, which `model_from_dict` reads.

@@ -8,10 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks as check
-from .._base.seeds import derive
 from .._base.types import Floats
-from .._base.value import Value, arguments, is_scipy, scipy_parts
-from .._core import draw as draw_into
+from .._base.value import Value, is_scipy, scipy_parts
 
 
 class ScipyDistribution(Protocol):
@@ -71,10 +69,6 @@ Distribution: TypeAlias = BuiltIn | ScipyDistribution
 PerNode: TypeAlias = float | Floats | Distribution
 PerNodeLike: TypeAlias = float | Sequence[float] | NDArray[Any] | Distribution
 
-#: Values drawn under one derived seed, between two chances to interrupt.
-_PART = 1 << 22
-_SCIPY_PART = 1 << 16
-
 
 def is_distribution(name: str, value: Any) -> bool:
     if is_scipy(value):
@@ -106,16 +100,3 @@ def chance_of_no_more_than_zero(distribution: Distribution) -> float:
         case Poisson(mean=mean):
             return math.exp(-mean)
     return float(distribution.cdf(0))
-
-
-def draw(distribution: Distribution, size: int, seed: int, threads: int | None) -> Floats:
-    values = np.empty(size)
-    step = _PART if isinstance(distribution, BuiltIn) else _SCIPY_PART
-    for start in range(0, size, step):
-        part, key = values[start : start + step], derive(seed, start)
-        if isinstance(distribution, BuiltIn):
-            given = list(arguments(distribution).values())
-            draw_into(type(distribution).__name__, given, key, part, threads)
-        else:
-            part[:] = distribution.rvs(size=len(part), random_state=np.random.default_rng(key))
-    return values

@@ -1,9 +1,9 @@
 """One run of a model: its checked arguments, its drawn parameters and its engine."""
 
-import math
 import os
 import traceback
 from contextlib import suppress
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,32 +12,27 @@ from numpy.typing import DTypeLike
 from .._base import checks as check
 from .._base import memory, seeds
 from .._base.progress import Reporter
-from .._base.types import Count, Floats, Ints, Progress, Seed
-from .._core import Run
+from .._base.types import METHODS, Count, Floats, Ints, Progress, Seed
+from .._core import Run, foresee
 from .._network.network import Network
-from .._parts.distributions import draw
 from .._parts.preferences import varying
-from .choose import METHODS, Choice, Spread, choose
-from .estimate import Estimate, expected_edges, peak_bytes
+from .drawing import draw, weight_source
+from .estimate import HUGE, MOST_EDGES, Estimate, check_countable, expected_edges
 from .initial import as_initial
-from .plan import Plan, SidePlan, plan_options, plan_sides
+from .plan import Options, Plan, Size
 from .rule import HasRule, Rule
+from .sides import SidePlan, plan_sides
 
-#: Up to here, the engine's floating-point step arithmetic is exact.
-_MOST_EDGES = 2**50
-#: A run with fewer edges and nodes takes well under a millisecond and a megabyte.
-_BRIEF = 2000
+#: A run with fewer edges and nodes is tiny: it takes well under a millisecond and a megabyte.
+_TINY = 2000
 _VECTOR = os.environ.get("QUICKNET_SIMD") != "0"
 _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
 _NO_EDGES = {dtype: np.empty((0, 2), dtype) for dtype in (_INT32, _INT64)}
+_NO_COUNTS = np.empty(0, np.int64)
 
 
 class Job:
     """Making one checks the arguments and allocates nothing that follows n."""
-
-    choice: Choice
-    #: The per-node parameters, by the names of the result's attributes.
-    values: dict[str, Floats]
 
     def __init__(
         self,
@@ -60,76 +55,81 @@ class Job:
         if isinstance(self.rule.m, np.ndarray):
             _check_length("m", self.rule.m, max(n - self.first_node, 0), "new node")
         self.seed = seeds.resolve(seed)
-        self.brief = n <= most_brief_nodes(self.rule) and self.initial_edges < _BRIEF
+        self._edges = self.initial_edges + expected_edges(self.rule, self.first_node, n)
+        self.is_tiny = n <= most_tiny_nodes(self.rule) and self.initial_edges < _TINY
+        #: The per-node parameters once they are drawn, by the names of the result's attributes.
+        self.values: dict[str, Floats] = {}
 
-    def estimate(self, rows: int | None, choice: Choice | None = None) -> Estimate:
-        """`rows` is how many edges a stream holds at once, or None if all are kept."""
-        edges = self.initial_edges + expected_edges(self.rule, self.first_node, self.n)
-        choice = choice or choose(self.rule, self.method, self.n, self.initial is not None, {})
-        peak = peak_bytes(self.rule, choice, self.n, edges, self.dtype.itemsize, rows)
-        return Estimate(round(edges), peak)
+    def outline(self, chunk: int | None) -> Plan:
+        """The plan before anything is drawn. `chunk` is a stream's, or None to keep all edges."""
+        return self._plan(plan_sides(self.rule, {}, 0), _NO_COUNTS, chunk)
 
-    def _ensure_fits(self, estimate: Estimate, rows: int | None, taken: int = 0) -> None:
-        subject = f"{min(self.n, 10**100):.1e} nodes and {estimate.edges:.1e} edges"
-        advice = "use stream() or degree_counts()" if rows is None else "use a smaller n"
-        memory.ensure(estimate.peak_bytes - taken, subject, advice)
-        check_countable(self.n, estimate.edges)
+    def estimate(self, chunk: int | None) -> Estimate:
+        outline = self.outline(chunk)
+        return Estimate(round(self._edges), int(foresee(outline, self.dtype.itemsize)[1]))
 
-    def plan(self, rows: int | None) -> Plan:
-        """Makes sure that the run fits in memory, then draws its per-node parameters."""
-        if not self.brief:
-            self._ensure_fits(self.estimate(rows), rows)
-        sides = self._sides(rows)
-        return self.plan_with(sides, self.choice.batched, rows is not None)
+    def plan(self, chunk: int | None) -> Plan:
+        """Makes sure that the run fits in memory, then draws its parameters."""
+        if not self.is_tiny:
+            self._ensure_fits(self.estimate(chunk).peak_bytes, chunk)
+            check_countable(self.n, self._edges)
+        for side in self.rule.sides:
+            for name, given in varying(side.preference).items():
+                self.values[side.prefix + name] = self._per_node(side.prefix + name, given)
+        return self._plan(plan_sides(self.rule, self.values, self.n), self.edge_counts(), chunk)
 
-    def plan_with(self, sides: list[SidePlan], batched: bool, streamed: bool) -> Plan:
+    def start(self, plan: Plan) -> Run:
+        def admit(peak_bytes: float) -> None:
+            # The drawn values may rule out the sampler of the first estimate. Both the package
+            # and the core hold them by now.
+            taken = 2 * sum(values.nbytes for values in self.values.values())
+            self._ensure_fits(peak_bytes - taken, plan.size.chunk)
+
+        return Run(plan, *self.opening, admit if self.values else None)
+
+    def _ensure_fits(self, peak_bytes: float, chunk: float | None) -> None:
+        subject = f"{min(self.n, HUGE):.1e} nodes and {self._edges:.1e} edges"
+        advice = "use stream() or degree_counts()" if chunk is None else "use a smaller n"
+        memory.ensure(peak_bytes, subject, advice)
+
+    def _plan(self, sides: list[SidePlan], counts: Ints, chunk: int | None) -> Plan:
         rule, n, m = self.rule, self.n, self.rule.m
-        if isinstance(m, int):
-            # An m that exceeds the engine's integers changes nothing in a run that fits.
-            m = min(m, _MOST_EDGES)
-        elif m is not None:
-            m = self._edge_counts()
+        weights = None
+        if rule.weights is not None:
+            weights = weight_source(rule.weights, self._own_seed("weights"))
+        # A number that exceeds the core's integers changes nothing in a run that can start.
         return Plan(
-            self.first_node,
-            n or 1,
-            m,
+            min(self.first_node, MOST_EDGES),
+            min(n or 1, MOST_EDGES),
+            self.initial is not None,
+            min(m, MOST_EDGES) if isinstance(m, int) else None if m is None else counts,
             rule.alpha,
             rule.gamma,
-            rule.multi_edges or (m is None and not rule.drops_steps),
             sides,
-            None if batched else plan_options(rule, self._own_seed("weights")),
+            Options(rule.self_loops, rule.multi_edges, rule.reciprocity, rule.triad, weights),
+            Size(min(n, HUGE), self._edges, rule.edges_per_node, chunk and min(chunk, HUGE)),
+            None if self.method == "auto" else self.method,
             self.seed if self.seed < 2**128 else seeds.derive(self.seed),
-            streamed,
             self.threads,
             _VECTOR,
-            self.brief,
+            self.is_tiny,
         )
 
     def _own_seed(self, purpose: str) -> int:
         """Growth that is continued under the same seed must not repeat its draws."""
         return seeds.derive(self.seed, purpose, self.first_node, self.initial_edges)
 
-    def _edge_counts(self) -> Ints:
+    def edge_counts(self) -> Ints:
+        """The edges of each new node, if they vary."""
         m: Any = self.rule.m
+        if isinstance(m, int | None):
+            return _NO_COUNTS
         if not isinstance(m, np.ndarray):
             steps = max(self.n - self.first_node, 0)
             m = check.wholes("the counts of m", draw(m, steps, self._own_seed("m"), self.threads))
         if not self.rule.distinct:
             check_countable(self.n, m.sum(dtype=float))
         return np.asarray(m, np.int64)
-
-    def _sides(self, rows: int | None) -> list[SidePlan]:
-        rule, self.values = self.rule, {}
-        for side in rule.sides:
-            for name, given in varying(side.preference).items():
-                self.values[side.prefix + name] = self._per_node(side.prefix + name, given)
-        spreads = {name: _spread(name, values) for name, values in self.values.items() if self.n}
-        self.choice = choose(rule, self.method, self.n, self.initial is not None, spreads)
-        if spreads and self.choice.name == "bands":
-            # The drawn values may have ruled out the sampler of the first estimate.
-            taken = sum(values.nbytes for values in self.values.values())
-            self._ensure_fits(self.estimate(rows, self.choice), rows, taken)
-        return plan_sides(rule, self.choice, self.values, self.n)
 
     def _per_node(self, name: str, given: Any) -> Floats:
         if isinstance(given, np.ndarray):
@@ -138,8 +138,10 @@ class Job:
         values = draw(given, self.n, seeds.derive(self.seed, name), self.threads)
         if self.initial is not None and (kept := self.initial._values.get(name)) is not None:
             values[: len(kept)] = kept
+        check.every(f"{name} must be finite", values, np.isfinite(values))
         return values
 
+    @cached_property
     def opening(self) -> tuple[Ints, Floats | None]:
         """The initial edges in the result's type, and their weights if the model has any."""
         edges, weights = _NO_EDGES[self.dtype], None
@@ -151,14 +153,14 @@ class Job:
         return edges, np.ones(len(edges)) if weights is None else weights
 
     def allocate(self, rows: int) -> tuple[Ints, Floats | None]:
-        if rows > _BRIEF:
+        if rows > _TINY:
             row = 2 * self.dtype.itemsize + 8 * (self.rule.weights is not None)
             memory.ensure(rows * row, f"{rows:.1e} edges", "use stream(), or smaller chunks")
         weights = None if self.rule.weights is None else np.zeros(rows)
         return np.zeros((rows, 2), self.dtype), weights
 
-    def network(self, edges: Ints, weights: Floats | None) -> Network:
-        net = grown(self.model, edges, weights, self.n, self.seed, self.choice.name)
+    def network(self, edges: Ints, weights: Floats | None, method: str) -> Network:
+        net = grown(self.model, edges, weights, self.n, self.seed, method)
         net._values = self.values
         if self.initial is not None:
             net.labels = self.initial.labels
@@ -167,16 +169,16 @@ class Job:
     def generate(self, progress: Progress) -> Network:
         try:
             with Reporter(progress, self.n) as report:
-                return self._grow(report)
+                return self.grow(self.plan(None), report)
         except BaseException as error:
             # A traceback would keep the arrays and the engine for as long as it is held.
             self.values = {}
             _clear_own_frames(error)
             raise
 
-    def _grow(self, report: Reporter) -> Network:
-        initial, initial_weights = self.opening()
-        run, at = Run(self.plan(None), initial, initial_weights), len(initial)
+    def grow(self, plan: Plan, report: Reporter) -> Network:
+        initial, initial_weights = self.opening
+        run, at = self.start(plan), len(initial)
         edges, weights = self.allocate(at + run.most_edges)
         if at:
             edges[:at] = initial
@@ -191,7 +193,7 @@ class Job:
             edges.resize((at, 2), refcheck=False)
             if weights is not None:
                 weights.resize(at, refcheck=False)
-        return self.network(edges, weights)
+        return self.network(edges, weights, run.method)
 
 
 def grown(
@@ -212,27 +214,9 @@ def _clear_own_frames(error: BaseException) -> None:
                 frame.clear()
 
 
-def most_brief_nodes(rule: Rule) -> float:
+def most_tiny_nodes(rule: Rule) -> float:
     # The margin covers the luck of a run with few node steps.
-    return _BRIEF / max(rule.edges_per_node, 1) - 16
-
-
-def check_countable(n: int, edges: float) -> None:
-    if max(n, edges) > _MOST_EDGES:
-        raise ValueError(
-            f"a network can have at most 2**50 nodes and edges, got n = {check.show(n)} "
-            f"and about {edges:.1e} edges"
-        )
-
-
-def _spread(name: str, values: Floats) -> Spread:
-    low, high = float(values.min()), float(values.max())
-    if not math.isfinite(low) or not math.isfinite(high):
-        check.every(f"{name} must be finite", values, np.isfinite(values))
-    if not name.endswith("scale") or high > 1e200:
-        return Spread(low, high, low)
-    sizes = (1 << power for power in range(6, max(len(values).bit_length(), 7), 2))
-    return Spread(low, high, min(float(values[:size].mean()) for size in sizes))
+    return _TINY / max(rule.edges_per_node, 1) - 16
 
 
 def _check_length(name: str, values: Any, expected: int, each: str) -> None:

@@ -56,8 +56,8 @@ class Rule:
         return has_edge_steps and not (self.self_loops and self.multi_edges)
 
     @cached_property
-    def stepwise_option(self) -> str | None:
-        """An option under which a step cannot be planned before the earlier ones are drawn."""
+    def option(self) -> str | None:
+        """The name of an option that is in effect, if any is."""
         options = {
             "reciprocity": self.reciprocity > 0,
             "triad": self.triad > 0 and not self.single_edge,

@@ -6,11 +6,9 @@ from typing import Self
 from .._base import checks as check
 from .._base.progress import Reporter
 from .._base.types import Count, Floats, Ints, Progress
-from .._core import Run
-from .choose import why_no_shards
-from .estimate import expected_edges
-from .job import Job, check_countable
-from .rule import Rule
+from .._core import Run, why_no_shards
+from .estimate import check_countable, expected_edges
+from .job import Job
 
 CHUNK_SIZE = 1 << 20
 
@@ -30,16 +28,15 @@ class EdgeStream:
 
     def __init__(self, job: Job, chunk_size: Count, progress: Progress) -> None:
         size = check.whole("chunk_size", chunk_size, least=1)
-        report, plan, opening = Reporter(progress, job.n), job.plan(size), job.opening()
-        run = Run(plan, *opening)
-        self.seed, self.method = job.seed, job.choice.name
+        report, run = Reporter(progress, job.n), job.start(job.plan(size))
+        self.seed, self.method = job.seed, run.method
         self.weights: Floats | None = None
         #: The network without its edges.
-        self._header = job.network(*job.allocate(0))
+        self._header = job.network(*job.allocate(0), run.method)
         most = job.initial_edges + run.most_edges
         #: The number of edges, if it is known in advance.
         self._count = None if job.rule.reciprocity or job.rule.drops_steps else most
-        self._chunks = _chunks(job, run, opening, size, report)
+        self._chunks = _chunks(job, run, size, report)
 
     def __iter__(self) -> Self:
         return self
@@ -54,9 +51,9 @@ class EdgeStream:
 
 
 def _chunks(
-    job: Job, run: Run, opening: tuple[Ints, Floats | None], size: int, report: Reporter
+    job: Job, run: Run, size: int, report: Reporter
 ) -> Generator[tuple[Ints, Floats | None], None, None]:
-    initial, initial_weights = opening
+    initial, initial_weights = job.opening
     most, done = len(initial) + run.most_edges, 0
     nodes: int | None = min(job.first_node, job.n)
     with report:
@@ -76,15 +73,15 @@ def _chunks(
         report(job.n)
 
 
-def shardable_edges(rule: Rule, n: int) -> int:
+def shardable_edges(job: Job) -> int:
     """The number of edges, or an error that says why the model has no shards."""
-    if reason := why_no_shards(rule):
+    if reason := why_no_shards(job.outline(chunk=0)):
         raise ValueError(
             f"this model cannot be sharded: {reason}. Shards need a linear Price or BarabasiAlbert "
             "with constant fitness, and m = 1 or multi_edges=True; stream() serves every model"
         )
-    edges = int(expected_edges(rule, 1, n))
-    check_countable(n, edges)
+    edges = int(expected_edges(job.rule, 1, job.n))
+    check_countable(job.n, edges)
     return edges
 
 
@@ -96,9 +93,9 @@ def shard(job: Job, index: Count, count: Count) -> Ints:
     count, index = check.whole("count", count, least=1), check.whole("index", index)
     if index >= count:
         raise ValueError(f"index must be below count = {count}, got {index}")
-    start, stop = shard_bounds(shardable_edges(job.rule, job.n), index, count)
+    start, stop = shard_bounds(shardable_edges(job), index, count)
     edges, _ = job.allocate(stop - start)
-    run = Run(job.plan(rows=0), *job.opening())
+    run = job.start(job.plan(chunk=0))
     run.seek(start)
     at = 0
     while at < len(edges):

@@ -6,23 +6,24 @@
 //! the boundary raises its degree. A hub is a node past the last class; it keeps its position.
 
 use super::order::Moves;
-use crate::error::Result;
-use crate::memory::push;
-use crate::preference::Preference;
-use crate::random::Stream;
+use crate::base::error::Result;
+use crate::base::memory::push;
+use crate::base::random::Stream;
+use crate::mass::preference::Preference;
 use crate::urn::{Draw, Urn};
 
 /// A class, or a hub as a class of one.
 ///
 /// Under a rising built-in preference, a hub has in the urn its mass of a few degrees on. Its true
-/// mass is needed only when a draw falls on the part of that which is not `sure`.
+/// mass is needed only when a draw falls beyond `least_share` of that bound.
 struct Class {
     start: usize,
     /// For a hub. A class counts here too, to no effect.
     degree: i64,
     /// The last degree for which the mass in the urn holds.
     until: i64,
-    sure: f64,
+    /// The true mass is at least this share of the mass in the urn.
+    least_share: f64,
 }
 
 /// Values of `until`: the mass is yet to be asked for, and it needs no more asking.
@@ -51,7 +52,12 @@ impl Chain {
     pub fn new(classes: usize, preference: Preference, mut random: Stream) -> Result<Self> {
         let (mut urn, rising) = (Urn::new(random.split()), preference.is_rising());
         for _ in 0..classes {
-            urn.add_group(Class { start: 0, degree: 0, until: UNKNOWN, sure: f64::INFINITY })?;
+            urn.add_group(Class {
+                start: 0,
+                degree: 0,
+                until: UNKNOWN,
+                least_share: f64::INFINITY,
+            })?;
         }
         Ok(Self { urn, classes, queued: Vec::new(), preference, rising, random, present: 0 })
     }
@@ -82,7 +88,7 @@ impl Chain {
     #[cold]
     fn add_hub(&mut self, degree: usize) -> Result<usize> {
         let start = self.urn.groups().len() - self.classes;
-        self.urn.add_group(Class { start, degree: degree as i64, until: UNKNOWN, sure: 0.0 })
+        self.urn.add_group(Class { start, degree: degree as i64, until: UNKNOWN, least_share: 0.0 })
     }
 
     /// The place of a new node of degree 0, which has yet to `enter`.
@@ -169,8 +175,8 @@ impl Chain {
                 Draw::AllZero => return Ok(self.draw_uniformly()),
                 Draw::Overflow => return self.overflow(),
             };
-            let Class { start, sure, .. } = *self.urn.data(group);
-            if point < sure || point < self.true_share(group)? {
+            let Class { start, least_share, .. } = *self.urn.data(group);
+            if point < least_share || point < self.true_share(group)? {
                 return Ok(Place { group, position: start + member });
             }
         }
@@ -193,7 +199,7 @@ impl Chain {
     #[cold]
     fn true_share(&mut self, hub: usize) -> Result<f64> {
         let share = self.mass(hub)? / self.urn.groups()[hub].mass();
-        self.urn.data(hub).sure = share;
+        self.urn.data(hub).least_share = share;
         Ok(share)
     }
 
@@ -218,11 +224,11 @@ impl Chain {
         if self.rising && until > hub.degree {
             let bound = self.preference.unchecked(0, until as f64, 0.0)?;
             if bound < (1.5 * mass).min(1e290) {
-                (hub.until, hub.sure) = (until, mass / bound);
+                (hub.until, hub.least_share) = (until, mass / bound);
                 return Ok(bound);
             }
         }
-        (hub.until, hub.sure) = (hub.degree, f64::INFINITY);
+        (hub.until, hub.least_share) = (hub.degree, f64::INFINITY);
         Ok(mass)
     }
 

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use super::initial_degrees;
 use super::order::Ignore;
 use super::walk::Walk;
-use crate::engine::{Edge, Id, Plan, Purpose, View};
-use crate::error::Result;
-use crate::pulse::Pulse;
+use crate::base::edge::{Edge, Id, View};
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::plan::{Plan, Purpose};
 use crate::schedule::Schedule;
 
 const ROUND: usize = 1 << 16;
@@ -24,28 +25,29 @@ impl Counting {
     /// degree in Price's model, and needs every new node to have the same number of edges.
     pub fn new<I: Id>(
         mut plan: Plan,
+        schedule: Schedule,
         initial: &[Edge<I>],
         add_out_degrees: bool,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<Self> {
-        let (schedule, side) = (plan.schedule, plan.sides.swap_remove(0));
+        let side = plan.sides.swap_remove(0);
         let nodes = schedule.nodes().start;
         let out_degrees = match &schedule {
             Schedule::Arrivals(arrivals) if add_out_degrees => {
-                Some((initial_degrees(initial, nodes, View::Out, pulse)?, arrivals.m))
+                Some((initial_degrees(initial, nodes, View::Out, interrupt)?, arrivals.m))
             }
             _ => None,
         };
-        let degrees = initial_degrees(initial, nodes, side.view, pulse)?;
+        let degrees = initial_degrees(initial, nodes, side.view, interrupt)?;
         let key = Purpose::SIDES[usize::from(side.view == View::Out)].key(plan.key);
-        let (walk, _) = Walk::new(&schedule, side, &degrees, add_out_degrees, key, pulse)?;
+        let (walk, _) = Walk::new(&schedule, side, &degrees, add_out_degrees, key, interrupt)?;
         Ok(Self { schedule, walk, out_degrees })
     }
 
     /// Takes some steps. Returns the nodes present, or `None` when the run is over.
-    pub fn advance(&mut self, pulse: &mut Pulse) -> Result<Option<usize>> {
+    pub fn advance(&mut self, interrupt: &mut Interrupt) -> Result<Option<usize>> {
         let (edges, nodes) = (self.walk.edges + ROUND, self.walk.chain.present + ROUND);
-        self.walk.run(&self.schedule, edges, nodes, &mut Ignore, pulse)?;
+        self.walk.run(&self.schedule, edges, nodes, &mut Ignore, interrupt)?;
         Ok(Some(self.walk.chain.present).filter(|&nodes| nodes < self.schedule.nodes().end))
     }
 

@@ -8,11 +8,13 @@ mod counts;
 mod order;
 mod walk;
 
-use super::initial_degrees;
-use crate::engine::{Chunk, Edge, Engine, Id, Plan, Purpose};
-use crate::error::Result;
-use crate::parallel::{self, Cpu};
-use crate::pulse::Pulse;
+use super::{Method, initial_degrees};
+use crate::base::edge::{Edge, Id};
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::parallel::{self, Cpu};
+use crate::engine::{Chunk, Engine};
+use crate::plan::{Plan, Purpose, Side};
 use crate::schedule::{Arrivals, Schedule};
 pub use counts::Counting;
 use order::{Order, Script};
@@ -37,20 +39,46 @@ struct Classes<I> {
     cpu: Cpu,
 }
 
-pub fn start<I: Id>(
-    plan: Plan,
-    initial: &[Edge<I>],
-    pulse: &mut Pulse,
-) -> Result<Box<dyn Engine<I>>> {
-    let Plan { schedule, sides, key, cpu, .. } = plan;
-    let calls_host = sides.iter().any(|side| side.preference.calls_host());
-    let mut columns = Vec::new();
-    for (side, purpose) in sides.into_iter().zip(Purpose::SIDES) {
-        let degrees = initial_degrees(initial, schedule.nodes().start, side.view, pulse)?;
-        let (walk, row) = Walk::new(&schedule, side, &degrees, false, purpose.key(key), pulse)?;
-        columns.push(Column { walk, order: Order::new(&row, schedule.nodes().end)? });
+pub struct ByClasses;
+
+/// Whether this engine, or [`Counting`], can draw all sides of a plan.
+pub fn serves(plan: &Plan) -> bool {
+    plan.stepwise_option().is_none() && plan.sides.iter().all(Side::sees_degree_alone)
+}
+
+impl<I: Id> Method<I> for ByClasses {
+    fn name(&self) -> &'static str {
+        "classes"
     }
-    Ok(Box::new(Classes { schedule, columns, calls_host, done: 0, cpu }))
+
+    fn serves(&self, plan: &Plan) -> bool {
+        serves(plan)
+    }
+
+    /// Each side has a row of all nodes, and the scripts and ends of one round.
+    fn bytes(&self, plan: &Plan) -> f64 {
+        let ids = plan.size.nodes + 8.0 * plan.size.edges.min(ROUND as f64);
+        ids * (plan.sides.len() * size_of::<I>()) as f64 + plan.bytes_of_one_step()
+    }
+
+    fn start(
+        &self,
+        plan: Plan,
+        schedule: Schedule,
+        initial: &[Edge<I>],
+        interrupt: &mut Interrupt,
+    ) -> Result<Box<dyn Engine<I>>> {
+        let Plan { sides, key, cpu, .. } = plan;
+        let calls_host = sides.iter().any(|side| side.preference.calls_host());
+        let mut columns = Vec::new();
+        for (side, purpose) in sides.into_iter().zip(Purpose::SIDES) {
+            let degrees = initial_degrees(initial, schedule.nodes().start, side.view, interrupt)?;
+            let (walk, row) =
+                Walk::new(&schedule, side, &degrees, false, purpose.key(key), interrupt)?;
+            columns.push(Column { walk, order: Order::new(&row, schedule.nodes().end)? });
+        }
+        Ok(Box::new(Classes { schedule, columns, calls_host, done: 0, cpu }))
+    }
 }
 
 impl<I: Id> Column<I> {
@@ -60,7 +88,7 @@ impl<I: Id> Column<I> {
         schedule: &Schedule,
         until: usize,
         threads: usize,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
         mut take: impl FnMut(&mut Vec<I>) + Send,
     ) -> Result<()> {
         let Self { walk, order } = self;
@@ -73,7 +101,7 @@ impl<I: Id> Column<I> {
             }
             draft.moves.clear();
             let (edges, nodes) = (until.min(walk.edges + SCRIPT), walk.chain.present + SCRIPT);
-            walk.run(schedule, edges, nodes, &mut draft, pulse)?;
+            walk.run(schedule, edges, nodes, &mut draft, interrupt)?;
             script.moves.clone_from(&draft.moves);
             script.present = walk.chain.present;
             Ok(true)
@@ -100,25 +128,25 @@ fn hand_over<I: Id>(
 }
 
 impl<I: Id> Engine<I> for Classes<I> {
-    fn advance(&mut self, chunk: Chunk<I>, pulse: &mut Pulse) -> Result<usize> {
+    fn advance(&mut self, chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
         let (schedule, done) = (&self.schedule, self.done);
         let size = chunk.edges.len().min(ROUND).min(schedule.edges() - done);
         let (rows, until) = (&mut chunk.edges[..size], done + size);
         let threads = self.cpu.threads_for(size, SCRIPT).min(2);
         if let Schedule::Arrivals(arrivals) = schedule {
             let mut filled = 0;
-            self.columns[0].reveal(schedule, until, threads, pulse, |targets| {
+            self.columns[0].reveal(schedule, until, threads, interrupt, |targets| {
                 filled += hand_over(arrivals, targets, done + filled, &mut rows[filled..]);
             })?;
         } else {
             // Given the kinds of the steps, the two sides are independent.
             if self.calls_host || threads == 1 {
                 for column in &mut self.columns {
-                    column.reveal(schedule, until, threads, pulse, |_| ())?;
+                    column.reveal(schedule, until, threads, interrupt, |_| ())?;
                 }
             } else {
                 let reveal = |column: &mut Column<I>| {
-                    column.reveal(schedule, until, 1, &mut Pulse::default(), |_| ())
+                    column.reveal(schedule, until, 1, &mut Interrupt::default(), |_| ())
                 };
                 let results = parallel::map(threads, self.columns.iter_mut(), reveal);
                 results.into_iter().collect::<Result<()>>()?;

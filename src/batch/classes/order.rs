@@ -1,8 +1,8 @@
 //! The row of nodes that the chain speaks of, and the moves that it dictates.
 
-use crate::engine::Id;
-use crate::error::Result;
-use crate::memory::{prefetch, push, reserved};
+use crate::base::edge::Id;
+use crate::base::error::Result;
+use crate::base::memory::{prefetch, push, reserved};
 
 /// Receives what the chain does to the row.
 pub trait Moves {

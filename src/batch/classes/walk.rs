@@ -2,11 +2,12 @@
 
 use super::chain::{Chain, Place};
 use super::order::Moves;
-use crate::engine::{Side, View};
-use crate::error::Result;
-use crate::memory::{push, zeroed};
-use crate::pulse::Pulse;
-use crate::random::Key;
+use crate::base::edge::View;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::{push, zeroed};
+use crate::base::random::Key;
+use crate::plan::Side;
 use crate::schedule::{Arrivals, Kind, Kinds, Schedule};
 
 pub struct Walk {
@@ -27,7 +28,7 @@ impl Walk {
         degrees: &[usize],
         as_hubs: bool,
         key: Key,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<(Self, Vec<usize>)> {
         // This keeps both the classes and the hubs few under any tail.
         let classes = (libm::cbrt(schedule.edges() as f64) as usize).clamp(3, 4096);
@@ -35,7 +36,7 @@ impl Walk {
         let group = |degree: usize| if as_hubs { classes } else { degree.min(classes) };
         let mut sizes = vec![0; classes + 1];
         for &degree in degrees {
-            pulse.tick()?;
+            interrupt.poll()?;
             sizes[group(degree)] += 1;
             if group(degree) == classes {
                 chain.append(degree, 1, true)?;
@@ -50,7 +51,7 @@ impl Walk {
         }
         let mut row = zeroed(degrees.len())?;
         for (node, &degree) in degrees.iter().enumerate() {
-            pulse.tick()?;
+            interrupt.poll()?;
             row[next[group(degree)]] = node;
             next[group(degree)] += 1;
         }
@@ -65,7 +66,7 @@ impl Walk {
         edges: usize,
         nodes: usize,
         moves: &mut impl Moves,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<()> {
         let nodes = nodes.min(schedule.nodes().end);
         if let Schedule::Arrivals(arrivals) = schedule {
@@ -79,7 +80,7 @@ impl Walk {
                 self.edges += steps;
             }
             while self.edges < edges && self.chain.present < nodes {
-                self.attach(arrivals, moves, pulse)?;
+                self.attach(arrivals, moves, interrupt)?;
             }
         } else if let Some(kinds) = &mut self.kinds {
             let new_here = if self.view == View::Out { Kind::NewSource } else { Kind::NewTarget };
@@ -98,7 +99,7 @@ impl Walk {
                 self.edges += 1;
             }
         }
-        pulse.check()
+        interrupt.check()
     }
 
     #[inline(always)]
@@ -106,16 +107,16 @@ impl Walk {
         &mut self,
         arrivals: &Arrivals,
         moves: &mut impl Moves,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<()> {
         let present = self.chain.present;
         let m = arrivals.edges_of(present).len();
         if !arrivals.distinct {
-            self.link_independently(m, moves, pulse)?;
+            self.link_independently(m, moves, interrupt)?;
         } else if m == present {
-            self.link_all(moves, pulse)?;
+            self.link_all(moves, interrupt)?;
         } else {
-            self.link_distinct(m, moves, pulse)?;
+            self.link_distinct(m, moves, interrupt)?;
         }
         self.edges += m;
         add_node(&mut self.chain, if self.view == View::Total { m } else { 0 }, moves)
@@ -123,10 +124,15 @@ impl Walk {
 
     /// Each target stays out of its new class until the last is drawn.
     #[inline(always)]
-    fn link_distinct(&mut self, m: usize, moves: &mut impl Moves, pulse: &mut Pulse) -> Result<()> {
+    fn link_distinct(
+        &mut self,
+        m: usize,
+        moves: &mut impl Moves,
+        interrupt: &mut Interrupt,
+    ) -> Result<()> {
         self.drawn.clear();
         for _ in 0..m {
-            pulse.tick()?;
+            interrupt.poll()?;
             let place = self.chain.draw()?;
             self.chain.leave(place.group)?;
             push(&mut self.drawn, self.chain.raise(place, true, moves)?)?;
@@ -139,27 +145,27 @@ impl Walk {
         &mut self,
         m: usize,
         moves: &mut impl Moves,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<()> {
         self.drawn.clear();
         for _ in 0..m {
-            pulse.tick()?;
+            interrupt.poll()?;
             let place = self.chain.draw()?;
             moves.swap(place.position, place.position, true)?;
             push(&mut self.drawn, place)?;
         }
         self.drawn.sort_unstable_by_key(|place| place.position);
         for repeats in self.drawn.chunk_by(PartialEq::eq) {
-            pulse.tick()?;
+            interrupt.poll()?;
             promote(&mut self.chain, repeats[0], repeats.len(), moves)?;
         }
         Ok(())
     }
 
     #[cold]
-    fn link_all(&mut self, moves: &mut impl Moves, pulse: &mut Pulse) -> Result<()> {
+    fn link_all(&mut self, moves: &mut impl Moves, interrupt: &mut Interrupt) -> Result<()> {
         for position in 0..self.chain.present {
-            pulse.tick()?;
+            interrupt.poll()?;
             moves.name(position)?;
             let place = self.chain.place(position).expect("no node is held between steps");
             promote(&mut self.chain, place, 1, moves)?;

@@ -8,19 +8,19 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::hint::select_unpredictable;
 
-use super::kernel::{BATCH, Known, Ticket};
+use super::kernel::{BATCH, Request, Stored};
 use super::lanes::Column;
-use crate::engine::{Edge, Id};
-use crate::error::Result;
-use crate::pulse::Pulse;
-use crate::sampler::Chosen;
+use crate::base::chosen::Chosen;
+use crate::base::edge::{Edge, Id};
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
 use crate::schedule::Arrivals;
 
 /// Steps with more edges than this are left to the serial pass.
 const WIDEST_COMPARED: usize = 128;
 
-/// What the serial pass must look at, in a part of a round.
-pub struct Doubts {
+/// The steps and rows in a part of a round that the serial pass must look at again.
+pub struct Rechecks {
     round_start: usize,
     /// The steps that may repeat a target or be forced, by their new nodes.
     steps: Vec<usize>,
@@ -28,28 +28,28 @@ pub struct Doubts {
     replays: Vec<[u32; 2]>,
 }
 
-impl Doubts {
+impl Rechecks {
     pub fn new(round_start: usize) -> Self {
         Self { round_start, steps: Vec::new(), replays: Vec::new() }
     }
 
     #[inline(always)]
-    pub fn note_replays(&mut self, first: usize, tickets: &[Ticket]) {
+    pub fn note_replays(&mut self, first: usize, requests: &[Request]) {
         let in_round = |edge: usize| (edge - self.round_start) as u32;
-        let pair = |ticket: &Ticket| [in_round(first + ticket.row()), in_round(ticket.edge())];
-        self.replays.extend(tickets.iter().map(pair));
+        let pair = |request: &Request| [in_round(first + request.row()), in_round(request.edge())];
+        self.replays.extend(requests.iter().map(pair));
     }
 
     #[inline(always)]
     pub fn note_repeats<I: Id>(&mut self, sources: &[I], targets: &[I]) {
-        let (len, mut doubtful) = (sources.len(), [false; BATCH]);
+        let (len, mut may_repeat) = (sources.len(), [false; BATCH]);
         // The first and the last step may reach beyond the batch.
-        (doubtful[0], doubtful[len - 1]) = (true, true);
+        (may_repeat[0], may_repeat[len - 1]) = (true, true);
         // A step is forced if it has as many edges as its node's id.
         let widest = WIDEST_COMPARED.min(sources[0].index());
         for gap in 1..len {
             if gap >= widest {
-                doubtful.fill(true);
+                may_repeat.fill(true);
                 break;
             }
             let same_step = sources[gap..].iter().zip(sources).map(|(a, b)| a == b);
@@ -59,13 +59,13 @@ impl Doubts {
                 (any.0 | u32::from(step), any.1 | u32::from(step & target))
             });
             if repeats != 0 {
-                let flags = doubtful[gap..].iter_mut().zip(pairs);
+                let flags = may_repeat[gap..].iter_mut().zip(pairs);
                 flags.for_each(|(flag, (step, target))| *flag |= step & target);
             } else if wider == 0 {
                 break;
             }
         }
-        for row in memchr::memchr_iter(1, bytemuck::cast_slice(&doubtful[..len])) {
+        for row in memchr::memchr_iter(1, bytemuck::cast_slice(&may_repeat[..len])) {
             if self.steps.last() != Some(&sources[row].index()) {
                 self.steps.push(sources[row].index());
             }
@@ -76,7 +76,7 @@ impl Doubts {
 struct Round<'a, I> {
     arrivals: &'a Arrivals,
     column: &'a Column,
-    known: Known<'a, I>,
+    stored: Stored<'a, I>,
     rows: &'a mut [Edge<I>],
     /// A bit per row.
     corrected: Vec<u64>,
@@ -88,34 +88,34 @@ struct Round<'a, I> {
 pub fn finish_all<I: Id>(
     arrivals: &Arrivals,
     column: &Column,
-    known: Known<I>,
+    stored: Stored<I>,
     rows: &mut [Edge<I>],
-    pulse: &mut Pulse,
+    interrupt: &mut Interrupt,
 ) -> Result<()> {
-    let (mut round, mut row) = (Round::new(arrivals, column, known, rows), 0);
+    let (mut round, mut row) = (Round::new(arrivals, column, stored, rows), 0);
     while let Some(node) = round.rows.get(row).map(|edge| edge[0].index()) {
-        row = round.finish(node, pulse)? - known.len;
+        row = round.finish(node, interrupt)? - stored.len;
     }
     Ok(())
 }
 
-/// Finishes the round of `rows` that follows the `known` targets.
+/// Finishes the round of `rows` that follows the `stored` targets.
 pub fn settle<I: Id>(
     arrivals: &Arrivals,
     column: &Column,
-    known: Known<I>,
+    stored: Stored<I>,
     rows: &mut [Edge<I>],
-    doubts: Vec<Doubts>,
-    pulse: &mut Pulse,
+    rechecks: Vec<Rechecks>,
+    interrupt: &mut Interrupt,
 ) -> Result<()> {
-    let mut round = Round::new(arrivals, column, known, rows);
+    let mut round = Round::new(arrivals, column, stored, rows);
     let mut steps: BinaryHeap<_> =
-        doubts.iter().flat_map(|d| &d.steps).copied().map(Reverse).collect();
+        rechecks.iter().flat_map(|d| &d.steps).copied().map(Reverse).collect();
     let mut due = 0;
-    for &[row, copied] in doubts.iter().flat_map(|doubts| &doubts.replays) {
+    for &[row, copied] in rechecks.iter().flat_map(|rechecks| &rechecks.replays) {
         let (row, copied) = (row as usize, copied as usize);
         if row >= due {
-            due = round.finish_before(row, &mut steps, pulse)?;
+            due = round.finish_before(row, &mut steps, interrupt)?;
         }
         if round.corrected[copied / 64] >> (copied % 64) & 1 == 1 {
             round.rows[row][1] = round.rows[copied][1];
@@ -124,22 +124,22 @@ pub fn settle<I: Id>(
             due = 0;
         }
     }
-    round.finish_before(usize::MAX, &mut steps, pulse).map(drop)
+    round.finish_before(usize::MAX, &mut steps, interrupt).map(drop)
 }
 
 impl<'a, I: Id> Round<'a, I> {
     fn new(
         arrivals: &'a Arrivals,
         column: &'a Column,
-        known: Known<'a, I>,
+        stored: Stored<'a, I>,
         rows: &'a mut [Edge<I>],
     ) -> Self {
         let corrected = vec![0; rows.len().div_ceil(64)];
-        Self { arrivals, column, known, rows, corrected, chosen: Chosen::default() }
+        Self { arrivals, column, stored, rows, corrected, chosen: Chosen::default() }
     }
 
     fn target(&self, edge: usize) -> usize {
-        self.known.get(edge).unwrap_or_else(|| self.rows[edge - self.known.len][1]).index()
+        self.stored.get(edge).unwrap_or_else(|| self.rows[edge - self.stored.len][1]).index()
     }
 
     /// Finishes the steps that end before `row`, and returns the row at which the next has ended.
@@ -147,28 +147,28 @@ impl<'a, I: Id> Round<'a, I> {
         &mut self,
         row: usize,
         steps: &mut BinaryHeap<Reverse<usize>>,
-        pulse: &mut Pulse,
+        interrupt: &mut Interrupt,
     ) -> Result<usize> {
         while let Some(&Reverse(node)) = steps.peek() {
-            let end = self.arrivals.edges_of(node).end - self.known.len;
+            let end = self.arrivals.edges_of(node).end - self.stored.len;
             if end > row {
                 return Ok(end);
             }
             while steps.peek() == Some(&Reverse(node)) {
                 steps.pop();
             }
-            self.finish(node, pulse)?;
+            self.finish(node, interrupt)?;
         }
         Ok(usize::MAX)
     }
 
     /// Settles the targets of a step, and returns the edge after them.
-    fn finish(&mut self, node: usize, pulse: &mut Pulse) -> Result<usize> {
+    fn finish(&mut self, node: usize, interrupt: &mut Interrupt) -> Result<usize> {
         let (edges, forced) = (self.arrivals.edges_of(node), self.arrivals.is_forced(node));
         let Column { law, first_copied, redraws, .. } = self.column;
         self.chosen.clear();
-        for edge in edges.start..edges.end.min(self.known.len + self.rows.len()) {
-            pulse.tick()?;
+        for edge in edges.start..edges.end.min(self.stored.len + self.rows.len()) {
+            interrupt.poll()?;
             let pick = self.target(edge);
             let drawn = self.target(select_unpredictable((pick as isize) < 0, !pick, edge));
             let target = if forced {
@@ -176,14 +176,14 @@ impl<'a, I: Id> Round<'a, I> {
             } else if self.chosen.contains(drawn) {
                 let (owner, random) = (|end| self.target(first_copied + end), redraws.child(edge));
                 let ends = edges.start - first_copied;
-                law.draw(ends, node, owner, &self.chosen, &mut random.stream(), pulse)?
+                law.draw(ends, node, owner, &self.chosen, &mut random.stream(), interrupt)?
             } else {
                 drawn
             };
             if !forced {
                 self.chosen.push(target)?;
             }
-            if let Some(row) = edge.checked_sub(self.known.len) {
+            if let Some(row) = edge.checked_sub(self.stored.len) {
                 self.rows[row][1] = I::of(target);
                 self.corrected[row / 64] |= u64::from(target != pick) << (row % 64);
             }

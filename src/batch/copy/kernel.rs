@@ -1,23 +1,23 @@
 //! One column of a batch of edges: pick, then read or replay what was copied, until all are nodes.
 
-use super::distinct::Doubts;
+use super::distinct::Rechecks;
 use super::lanes::{Column, Group, LANES, to_int};
-use super::steps::Steps;
-use crate::engine::{Edge, Id};
-use crate::memory::prefetch;
+use super::steps::StepIndex;
+use crate::base::edge::{Edge, Id};
+use crate::base::memory::prefetch;
 
 pub const BATCH: usize = 1024;
 const AHEAD: usize = 64;
 
-/// One end of the first `len` edges.
+/// One end of each of the first `len` edges, which are in memory and so need no replay.
 #[derive(Clone, Copy)]
-pub struct Known<'a, I> {
+pub struct Stored<'a, I> {
     ids: &'a [I],
     stride: usize,
     pub len: usize,
 }
 
-impl<'a, I: Id> Known<'a, I> {
+impl<'a, I: Id> Stored<'a, I> {
     pub fn column(ids: &'a [I]) -> Self {
         Self { ids, stride: 1, len: ids.len() }
     }
@@ -34,9 +34,9 @@ impl<'a, I: Id> Known<'a, I> {
 
 /// A row of the batch that waits for the end of an edge.
 #[derive(Clone, Copy)]
-pub struct Ticket(usize);
+pub struct Request(usize);
 
-impl Ticket {
+impl Request {
     #[inline(always)]
     fn new(edge: usize, row: usize) -> Self {
         Self(edge.wrapping_mul(BATCH) | row)
@@ -55,7 +55,7 @@ impl Ticket {
 
 /// Fills consecutive edges with their new nodes and bare picks. All bases must be shared.
 #[inline(always)]
-pub fn write_picks<I: Id>(steps: &Steps, column: &Column, first: usize, rows: &mut [Edge<I>]) {
+pub fn write_picks<I: Id>(steps: &StepIndex, column: &Column, first: usize, rows: &mut [Edge<I>]) {
     let mut group = Group::default();
     for (rows, first) in rows.chunks_mut(LANES).zip((first..).step_by(LANES)) {
         group.edges = std::array::from_fn(|i| first + i.min(rows.len() - 1));
@@ -75,8 +75,8 @@ struct Search {
 }
 
 pub struct Batch<I> {
-    tickets: Vec<Ticket>,
-    /// Where the tickets' edges are, worked out first so that the loop that waits on memory is short.
+    requests: Vec<Request>,
+    /// Where the requests' edges are, worked out first so that the loop that waits on memory is short.
     places: Vec<usize>,
     searches: Vec<Search>,
     group: Group,
@@ -88,7 +88,7 @@ pub struct Batch<I> {
 impl<I: Id> Batch<I> {
     pub fn new(rows: usize) -> Self {
         Self {
-            tickets: vec![Ticket(0); rows.min(BATCH) + LANES],
+            requests: vec![Request(0); rows.min(BATCH) + LANES],
             places: vec![0; rows.min(BATCH) + AHEAD],
             searches: Vec::new(),
             group: Group::default(),
@@ -101,59 +101,60 @@ impl<I: Id> Batch<I> {
     #[inline(always)]
     pub fn draw(
         &mut self,
-        steps: &Steps,
+        steps: &StepIndex,
         column: &Column,
-        known: Known<I>,
+        stored: Stored<I>,
         first: usize,
         rows: &mut [Edge<I>],
-        mut doubts: Option<&mut Doubts>,
+        mut rechecks: Option<&mut Rechecks>,
     ) {
         let (mut waiting, mut is_first_pass) = (rows.len(), true);
-        for (row, ticket) in self.tickets[..waiting].iter_mut().enumerate() {
-            *ticket = Ticket::new(first + row, row);
+        for (row, request) in self.requests[..waiting].iter_mut().enumerate() {
+            *request = Request::new(first + row, row);
         }
         while waiting > 0 {
             waiting = self.pick(steps, column, waiting, is_first_pass);
-            waiting = self.read(known, waiting);
-            if let Some(doubts) = doubts.as_mut().filter(|_| is_first_pass) {
-                doubts.note_replays(first, &self.tickets[..waiting]);
+            waiting = self.read(stored, waiting);
+            if let Some(rechecks) = rechecks.as_mut().filter(|_| is_first_pass) {
+                rechecks.note_replays(first, &self.requests[..waiting]);
             }
             is_first_pass = false;
         }
         let (ends, new_nodes) = (&self.ends[..rows.len()], &self.new_nodes[..rows.len()]);
-        if matches!(steps, Steps::Arrivals(_)) {
+        if matches!(steps, StepIndex::Arrivals(_)) {
             for ((row, &source), &target) in rows.iter_mut().zip(new_nodes).zip(ends) {
                 *row = [source, target];
             }
         } else {
             rows.iter_mut().zip(ends).for_each(|(row, &end)| row[column.end % 2] = end);
         }
-        if let Some(doubts) = doubts {
-            doubts.note_repeats(new_nodes, ends);
+        if let Some(rechecks) = rechecks {
+            rechecks.note_repeats(new_nodes, ends);
         }
     }
 
-    /// Makes the draws that the tickets wait for. Those that copy get new tickets, and are counted.
+    /// Makes the draws that the requests wait for. Those that copy get new requests, and are counted.
     #[inline(always)]
     fn pick(
         &mut self,
-        steps: &Steps,
+        steps: &StepIndex,
         column: &Column,
         waiting: usize,
         is_first_pass: bool,
     ) -> usize {
-        let Self { tickets, searches, group, ends, new_nodes, .. } = self;
-        let (bases, padding, tickets) = (&column.law.bases, tickets[waiting - 1], &mut tickets[..]);
-        tickets[waiting..waiting + LANES].fill(padding);
+        let Self { requests, searches, group, ends, new_nodes, .. } = self;
+        let (bases, padding, requests) =
+            (&column.law.bases, requests[waiting - 1], &mut requests[..]);
+        requests[waiting..waiting + LANES].fill(padding);
         if !bases.all_shared() {
-            searches.resize(tickets.len(), Search::default());
+            searches.resize(requests.len(), Search::default());
         }
         let (mut copies, mut sought) = (0, 0);
         for start in (0..waiting).step_by(LANES) {
-            let own: [Ticket; LANES] = *tickets[start..].first_chunk().expect("padded above");
+            let own: [Request; LANES] = *requests[start..].first_chunk().expect("padded above");
             let own_len = LANES.min(waiting - start);
-            for (edge, ticket) in group.edges.iter_mut().zip(own) {
-                *edge = ticket.edge();
+            for (edge, request) in group.edges.iter_mut().zip(own) {
+                *edge = request.edge();
             }
             group.pick(steps, column, is_first_pass && own_len == LANES);
             if is_first_pass {
@@ -161,21 +162,21 @@ impl<I: Id> Batch<I> {
                 nodes.for_each(|(node, present)| *node = I::wrap(to_int(present)));
                 ends[start..start + LANES].copy_from_slice(&group.picks.map(I::wrap));
             } else {
-                for (ticket, &pick) in own[..own_len].iter().zip(&group.picks) {
-                    ends[ticket.row()] = I::wrap(pick);
+                for (request, &pick) in own[..own_len].iter().zip(&group.picks) {
+                    ends[request.row()] = I::wrap(pick);
                 }
             }
-            // The complement of a node is negative, and so is its ticket, which is dropped.
+            // The complement of a node is negative, and so is its request, which is dropped.
             let next: [_; LANES] =
-                std::array::from_fn(|i| Ticket::new(!group.picks[i] as usize, own[i].row()));
-            for &ticket in &next[..own_len] {
-                tickets[copies % BATCH] = ticket;
-                copies += usize::from(ticket.0 as isize >= 0);
+                std::array::from_fn(|i| Request::new(!group.picks[i] as usize, own[i].row()));
+            for &request in &next[..own_len] {
+                requests[copies % BATCH] = request;
+                copies += usize::from(request.0 as isize >= 0);
             }
             if !bases.all_shared() {
-                for (i, ticket) in own[..own_len].iter().enumerate() {
+                for (i, request) in own[..own_len].iter().enumerate() {
                     let (point, present) = (group.points[i], group.present[i]);
-                    searches[sought] = Search { point, present, row: ticket.row() };
+                    searches[sought] = Search { point, present, row: request.row() };
                     sought += usize::from(point >= 0.0);
                 }
             }
@@ -189,23 +190,23 @@ impl<I: Id> Batch<I> {
         copies
     }
 
-    /// Serves the tickets of known edges, and returns how many others there are.
+    /// Serves the requests of stored edges, and returns how many others there are.
     #[inline(always)]
-    fn read(&mut self, known: Known<I>, waiting: usize) -> usize {
-        let Some(last) = known.len.checked_sub(1) else { return waiting };
-        let (tickets, mut left) = (&mut self.tickets[..waiting], 0);
+    fn read(&mut self, stored: Stored<I>, waiting: usize) -> usize {
+        let Some(last) = stored.len.checked_sub(1) else { return waiting };
+        let (requests, mut left) = (&mut self.requests[..waiting], 0);
         let places = &mut self.places[..waiting + AHEAD];
-        for (place, ticket) in places.iter_mut().zip(&*tickets) {
-            *place = ticket.edge().min(last) * known.stride;
+        for (place, request) in places.iter_mut().zip(&*requests) {
+            *place = request.edge().min(last) * stored.stride;
         }
-        places[..AHEAD].iter().for_each(|&place| prefetch(known.ids, place));
-        for ((ticket, &place), &later) in tickets.iter().zip(&*places).zip(&places[AHEAD..]) {
-            prefetch(known.ids, later);
-            self.ends[ticket.row()] = known.ids[place];
+        places[..AHEAD].iter().for_each(|&place| prefetch(stored.ids, place));
+        for ((request, &place), &later) in requests.iter().zip(&*places).zip(&places[AHEAD..]) {
+            prefetch(stored.ids, later);
+            self.ends[request.row()] = stored.ids[place];
         }
         for i in 0..waiting {
-            tickets[left] = tickets[i];
-            left += usize::from(tickets[i].edge() > last);
+            requests[left] = requests[i];
+            left += usize::from(requests[i].edge() > last);
         }
         left
     }

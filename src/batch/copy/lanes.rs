@@ -1,8 +1,8 @@
 //! The draws of a few edges side by side, as loops without branches that the compiler vectorises.
 
-use super::steps::Steps;
+use super::steps::StepIndex;
 use crate::affine::{Affine, reciprocal};
-use crate::random::{Key, unit};
+use crate::base::random::{Key, unit};
 
 pub const LANES: usize = 32;
 
@@ -52,7 +52,7 @@ pub struct Group {
 impl Group {
     /// Makes the picks of `edges`.
     #[inline(always)]
-    pub fn pick(&mut self, steps: &Steps, column: &Column, consecutive: bool) {
+    pub fn pick(&mut self, steps: &StepIndex, column: &Column, consecutive: bool) {
         let (key, bases) = (column.draws, &column.law.bases);
         for i in 0..LANES {
             self.shares[i] = unit(key.word(self.edges[i]));
@@ -81,7 +81,7 @@ impl Group {
                 },
             );
         }
-        if matches!(steps, Steps::Mixed(_)) {
+        if matches!(steps, StepIndex::Mixed(_)) {
             for i in 0..LANES {
                 let is_new = self.is_new[i];
                 self.picks[i] = (self.picks[i] & !is_new) | (to_int(self.present[i]) & is_new);

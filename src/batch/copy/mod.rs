@@ -10,18 +10,20 @@ mod kernel;
 mod lanes;
 mod steps;
 
-use super::initial_degrees;
-use crate::affine::Affine;
-use crate::engine::{Chunk, Edge, Engine, Id, Plan, Purpose, Side, View};
-use crate::error::{Result, invalid};
-use crate::memory::{make_room, reserved};
-use crate::parallel::{self, Cpu};
-use crate::pulse::Pulse;
+use super::{Method, initial_degrees};
+use crate::affine::{Affine, Line};
+use crate::base::edge::{Edge, Id, View};
+use crate::base::error::{Result, invalid};
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::{make_room, reserved};
+use crate::base::parallel::{self, Cpu};
+use crate::engine::{Chunk, Engine};
+use crate::plan::{Plan, Purpose, Side, Steps};
 use crate::schedule::{Arrivals, Schedule};
-use distinct::Doubts;
-use kernel::{BATCH, Batch, Known};
+use distinct::Rechecks;
+use kernel::{BATCH, Batch, Stored};
 use lanes::Column;
-use steps::Steps;
+use steps::StepIndex;
 
 /// The edges of one round are made side by side.
 const GREATEST_ROUND: usize = 1 << 21;
@@ -32,7 +34,7 @@ const LEAST_PER_THREAD: usize = 1 << 14;
 const GREATEST_TASK: usize = 1 << 18;
 
 struct Copying<I> {
-    steps: Steps,
+    steps: StepIndex,
     columns: Vec<Column>,
     /// The targets so far, in a stream whose draws cannot be replayed quickly.
     kept: Option<Vec<I>>,
@@ -41,32 +43,95 @@ struct Copying<I> {
     cpu: Cpu,
 }
 
-pub fn start<I: Id>(
-    plan: Plan,
-    initial: &[Edge<I>],
-    pulse: &mut Pulse,
-) -> Result<Box<dyn Engine<I>>> {
-    let (nodes, edges) = (plan.schedule.nodes(), plan.schedule.edges());
-    let steps = match plan.schedule {
-        Schedule::Arrivals(arrivals) => Steps::Arrivals(arrivals),
-        Schedule::Mixed(mixed) => Steps::Mixed(mixed.index(pulse)?),
+pub struct ByCopying;
+
+fn serves(plan: &Plan) -> bool {
+    let can_copy = |side: &Side| {
+        side.aging.is_none()
+            && side.preference.scale.is_shared()
+            && Line::of(plan, side, plan.least_degree()).is_some()
     };
-    let mut columns = Vec::new();
-    for (Side { view, preference, .. }, purpose) in plan.sides.into_iter().zip(Purpose::SIDES) {
-        let mut degrees = initial_degrees(initial, nodes.start, view, pulse)?;
-        let (first_copied, later_degree) = match &steps {
-            Steps::Arrivals(arrivals) if view == View::Total => {
-                (add_known_degrees(arrivals, &mut degrees, pulse)?, arrivals.m)
-            }
-            _ => (0, 0),
-        };
-        let law = Affine::new(preference, &degrees, later_degree, nodes.end, pulse)?;
-        let key = purpose.key(plan.key);
-        let end = usize::from(view != View::Out);
-        columns.push(Column { end, law, first_copied, draws: key.child(0), redraws: key.child(1) });
+    plan.stepwise_option().is_none() && plan.sides.iter().all(can_copy)
+}
+
+/// A shard needs every draw to be a quick function of its edge's number, and no table that grows
+/// with the network.
+pub fn why_no_shards(plan: &Plan) -> Option<String> {
+    let side = &plan.sides[0];
+    Some(if plan.is_mixed() {
+        "which node a step adds depends on all steps before it".into()
+    } else if plan.steps == Steps::Varying {
+        "with a varying m, a node's first edge depends on all nodes before it".into()
+    } else if let Some(option) = plan.stepwise_option() {
+        format!("with {option}, a step depends on what the steps before it drew")
+    } else if plan.has_distinct_targets() {
+        "distinct targets depend on each other (multi_edges=True lifts that)".into()
+    } else if !side.sees_degree_alone() {
+        "its masses depend on more than degree and a constant fitness".into()
+    } else if side.preference.affine().is_none() {
+        "its preference is not linear, so a draw depends on all degrees".into()
+    } else if !serves(plan) {
+        "its masses can be negative, or are of extreme size".into()
+    } else {
+        return None;
+    })
+}
+
+impl<I: Id> Method<I> for ByCopying {
+    fn name(&self) -> &'static str {
+        "copy"
     }
-    let kept = (plan.streamed && !steps.can_replay()).then(|| reserved(edges)).transpose()?;
-    Ok(Box::new(Copying { steps, columns, kept, done: 0, edges, cpu: plan.cpu }))
+
+    fn serves(&self, plan: &Plan) -> bool {
+        serves(plan)
+    }
+
+    fn bytes(&self, plan: &Plan) -> f64 {
+        let keeps_targets = plan.has_distinct_targets() || plan.steps == Steps::Varying;
+        let per_edge = match plan.steps {
+            Steps::Mixed { .. } => 3.0 / 8.0,
+            _ if plan.is_streamed() && keeps_targets => size_of::<I>() as f64,
+            _ => 0.0,
+        };
+        let laws: f64 = plan.sides.iter().map(|side| Affine::bytes(plan, side)).sum();
+        plan.size.edges * per_edge + laws
+    }
+
+    fn start(
+        &self,
+        plan: Plan,
+        schedule: Schedule,
+        initial: &[Edge<I>],
+        interrupt: &mut Interrupt,
+    ) -> Result<Box<dyn Engine<I>>> {
+        let (nodes, edges, is_streamed) = (schedule.nodes(), schedule.edges(), plan.is_streamed());
+        let steps = match schedule {
+            Schedule::Arrivals(arrivals) => StepIndex::Arrivals(arrivals),
+            Schedule::Mixed(mixed) => StepIndex::Mixed(mixed.index(interrupt)?),
+        };
+        let mut columns = Vec::new();
+        for (Side { view, preference, .. }, purpose) in plan.sides.into_iter().zip(Purpose::SIDES) {
+            let mut degrees = initial_degrees(initial, nodes.start, view, interrupt)?;
+            let (first_copied, later_degree) = match &steps {
+                StepIndex::Arrivals(arrivals) if view == View::Total => {
+                    (add_known_degrees(arrivals, &mut degrees, interrupt)?, arrivals.m)
+                }
+                _ => (0, 0),
+            };
+            let law = Affine::new(preference, &degrees, later_degree, nodes.end, interrupt)?;
+            let key = purpose.key(plan.key);
+            let end = usize::from(view != View::Out);
+            columns.push(Column {
+                end,
+                law,
+                first_copied,
+                draws: key.child(0),
+                redraws: key.child(1),
+            });
+        }
+        let kept = (is_streamed && !steps.can_replay()).then(|| reserved(edges)).transpose()?;
+        Ok(Box::new(Copying { steps, columns, kept, done: 0, edges, cpu: plan.cpu }))
+    }
 }
 
 /// Adds the undirected degrees that no draw decides: each new node's own edges, and both ends of
@@ -77,14 +142,14 @@ pub fn start<I: Id>(
 fn add_known_degrees(
     arrivals: &Arrivals,
     degrees: &mut Vec<usize>,
-    pulse: &mut Pulse,
+    interrupt: &mut Interrupt,
 ) -> Result<usize> {
     let nodes = arrivals.nodes.clone();
     let opened = nodes.clone().find(|&node| !arrivals.is_forced(node)).unwrap_or(nodes.end);
     let listed = nodes.start..opened.max(arrivals.regular_from().0);
     make_room(degrees, listed.len())?;
     for node in listed {
-        pulse.tick()?;
+        interrupt.poll()?;
         degrees.push(arrivals.edges_of(node).len());
     }
     let mut received = 0;
@@ -98,8 +163,8 @@ fn add_known_degrees(
 }
 
 impl<I: Id> Copying<I> {
-    fn known<'a>(&'a self, earlier: &'a [Edge<I>], end: usize) -> Known<'a, I> {
-        self.kept.as_deref().map_or_else(|| Known::rows(earlier, end), Known::column)
+    fn stored<'a>(&'a self, earlier: &'a [Edge<I>], end: usize) -> Stored<'a, I> {
+        self.kept.as_deref().map_or_else(|| Stored::rows(earlier, end), Stored::column)
     }
 
     /// Copies of edges of the same round are dearer than others, so a round stays small beside what
@@ -113,47 +178,47 @@ impl<I: Id> Copying<I> {
         size.min(GREATEST_ROUND).min(self.edges - self.done)
     }
 
-    /// Draws a round as if no targets had to be distinct. If they do, returns the doubts that leaves.
-    fn draw(&self, earlier: &[Edge<I>], round: &mut [Edge<I>]) -> Vec<Doubts> {
+    /// Draws a round as if no targets had to be distinct. If they do, says what to recheck.
+    fn draw(&self, earlier: &[Edge<I>], round: &mut [Edge<I>]) -> Vec<Rechecks> {
         let threads = self.cpu.threads_for(round.len(), LEAST_PER_THREAD);
         let task = round.len().div_ceil(threads).next_multiple_of(64).clamp(1, GREATEST_TASK);
         let tasks = round.chunks_mut(task).zip((self.done..).step_by(task));
-        let doubts = parallel::map(threads, tasks, |(rows, first)| {
+        let rechecks = parallel::map(threads, tasks, |(rows, first)| {
             let mut batch = Batch::new(rows.len());
-            let mut doubts = self.steps.distinct().map(|_| Doubts::new(self.done));
+            let mut rechecks = self.steps.distinct().map(|_| Rechecks::new(self.done));
             for (rows, first) in rows.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
                 self.cpu.vectorized(
                     #[inline(always)]
                     || {
                         for column in &self.columns {
-                            let known = self.known(earlier, column.end);
-                            batch.draw(&self.steps, column, known, first, rows, doubts.as_mut());
+                            let stored = self.stored(earlier, column.end);
+                            batch.draw(&self.steps, column, stored, first, rows, rechecks.as_mut());
                         }
                     },
                 );
             }
-            doubts
+            rechecks
         });
-        doubts.into_iter().flatten().collect()
+        rechecks.into_iter().flatten().collect()
     }
 }
 
 impl<I: Id> Engine<I> for Copying<I> {
-    fn advance(&mut self, chunk: Chunk<I>, pulse: &mut Pulse) -> Result<usize> {
+    fn advance(&mut self, chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
         let size = self.round_size().min(chunk.edges.len());
         let round = &mut chunk.edges[..size];
-        let (column, known) = (&self.columns[0], self.known(chunk.earlier, 1));
+        let (column, stored) = (&self.columns[0], self.stored(chunk.earlier, 1));
         match self.steps.distinct() {
             Some(arrivals) if self.done < DRAWN_SERIALLY && column.law.bases.all_shared() => {
                 self.cpu.vectorized(
                     #[inline(always)]
                     || kernel::write_picks(&self.steps, column, self.done, round),
                 );
-                distinct::finish_all(arrivals, column, known, round, pulse)?;
+                distinct::finish_all(arrivals, column, stored, round, interrupt)?;
             }
             Some(arrivals) => {
-                let doubts = self.draw(chunk.earlier, round);
-                distinct::settle(arrivals, column, known, round, doubts, pulse)?;
+                let rechecks = self.draw(chunk.earlier, round);
+                distinct::settle(arrivals, column, stored, round, rechecks, interrupt)?;
             }
             None => drop(self.draw(chunk.earlier, round)),
         }

@@ -3,12 +3,12 @@
 use super::lanes::{Group, LANES, to_float};
 use crate::schedule::{Arrivals, MixedIndex};
 
-pub enum Steps {
+pub enum StepIndex {
     Arrivals(Arrivals),
     Mixed(MixedIndex),
 }
 
-impl Steps {
+impl StepIndex {
     pub fn distinct(&self) -> Option<&Arrivals> {
         match self {
             Self::Arrivals(arrivals) if arrivals.distinct => Some(arrivals),

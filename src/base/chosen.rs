@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::error::Result;
-use crate::memory::{exhausted, push};
-use crate::random::Stream;
+use crate::base::error::Result;
+use crate::base::memory::{exhausted, push};
+use crate::base::random::Stream;
 
 /// Up to this many nodes, a scan beats a hash set.
 const SCANNED: usize = 24;
@@ -31,7 +31,7 @@ impl Chosen {
         self.nodes.clear();
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, node: usize) -> Result<()> {
         if self.nodes.len() >= SCANNED {
             self.later.try_reserve(1).map_err(|_| exhausted::<usize>(2 * self.nodes.len()))?;

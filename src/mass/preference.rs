@@ -2,24 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::error::{Result, invalid};
-use crate::memory::{exhausted, make_room, touch};
-
-/// A parameter that is the same for all nodes, or has one value per node.
-pub enum Values {
-    Constant(f64),
-    PerNode(Vec<f64>),
-}
-
-impl Values {
-    #[inline]
-    pub fn get(&self, node: usize) -> f64 {
-        match self {
-            Self::Constant(value) => *value,
-            Self::PerNode(values) => values[node],
-        }
-    }
-}
+use super::values::Values;
+use crate::base::error::{Result, invalid};
+use crate::base::memory::{exhausted, make_room, touch};
 
 /// The host's function of a degree and a second number: the fitness, or the out-degree.
 pub type Function = Box<dyn Fn(f64, f64) -> Result<f64> + Send>;
@@ -60,6 +45,20 @@ impl Preference {
         matches!(self.form, Form::Joint(_))
     }
 
+    /// How many of fitness and scale differ from node to node.
+    pub fn varying(&self) -> usize {
+        usize::from(!self.fitness.is_shared()) + usize::from(!self.scale.is_shared())
+    }
+
+    /// The host holds each per-node value too.
+    pub fn bytes_per_node(&self) -> f64 {
+        16.0 * self.varying() as f64
+    }
+
+    pub fn sees_degree_alone(&self) -> bool {
+        self.varying() == 0 && !self.is_joint()
+    }
+
     pub fn calls_host(&self) -> bool {
         !matches!(self.form, Form::Polynomial(_))
     }
@@ -80,7 +79,7 @@ impl Preference {
     #[inline]
     pub fn warm(&self, nodes: &[usize]) {
         for values in [&self.fitness, &self.scale] {
-            if let Values::PerNode(values) = values {
+            if let Values::PerNode { values, .. } = values {
                 nodes.iter().for_each(|&node| touch(values, node));
             }
         }

@@ -1,6 +1,6 @@
 //! Allocation that fails with an error instead of an abort, and hints to the memory system.
 
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// The error for a failed allocation of `len` values of `T`.
 #[cold]

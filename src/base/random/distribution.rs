@@ -5,8 +5,8 @@ use std::convert::Infallible;
 use rand_distr::{Distribution as _, Exp1, Poisson, StandardNormal};
 
 use super::{Key, Stream};
-use crate::error::{Result, invalid};
-use crate::parallel::{self, Cpu};
+use crate::base::error::{Result, invalid};
+use crate::base::parallel::{self, Cpu};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Distribution {

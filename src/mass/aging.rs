@@ -1,9 +1,9 @@
 //! The factor by which age multiplies a mass, and upper bounds on its future.
 
-use crate::error::Result;
-use crate::memory::reserved;
-use crate::pulse::Pulse;
-use crate::wide::Wide;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::reserved;
+use crate::base::wide::Wide;
 
 pub enum Curve {
     /// age^-beta
@@ -26,6 +26,11 @@ impl Curve {
             }
             Self::Table(factors) => factors[age - 1].into(),
         }
+    }
+
+    /// The memory of an [`Aging`] for each age, a table's own included.
+    pub fn bytes_per_age(&self) -> f64 {
+        if !matches!(self, Self::Table(_)) && self.is_falling() { 0.0 } else { 32.0 }
     }
 
     fn is_falling(&self) -> bool {
@@ -51,27 +56,27 @@ pub struct Aging {
 }
 
 impl Aging {
-    pub fn new(curve: Curve, greatest_age: usize, pulse: &mut Pulse) -> Result<Self> {
+    pub fn new(curve: Curve, greatest_age: usize, interrupt: &mut Interrupt) -> Result<Self> {
         let young = (1..=greatest_age.min(1 << 15)).map(|age| curve.at(age)).collect();
         if curve.is_falling() {
             return Ok(Self { curve, young, rises: Vec::new(), ceiling: Vec::new() });
         }
         let mut ceiling = reserved(greatest_age)?;
         for age in 1..=greatest_age {
-            pulse.tick()?;
+            interrupt.poll()?;
             ceiling.push(curve.at(age));
         }
         // Each rise costs an update per node, and slack costs rejections: balance the two.
         let mut slack = 4;
         let rises = loop {
-            match find_rises(&ceiling, slack, pulse)? {
+            match find_rises(&ceiling, slack, interrupt)? {
                 Some(rises) => break rises,
                 None => slack *= 4,
             }
         };
         let mut upcoming = rises.iter().rev().peekable();
         for age in (1..greatest_age).rev() {
-            pulse.tick()?;
+            interrupt.poll()?;
             if upcoming.next_if_eq(&&(age + 1)).is_none() && ceiling[age] > ceiling[age - 1] {
                 ceiling[age - 1] = ceiling[age];
             }
@@ -94,11 +99,15 @@ impl Aging {
 /// Cuts the ages into stretches in which no factor exceeds `slack` times an earlier one. A factor
 /// counts as at least the mean so far, since a dip below that wastes few proposals. Gives up when
 /// the stretches become too many for this slack.
-fn find_rises(factors: &[Wide], slack: usize, pulse: &mut Pulse) -> Result<Option<Vec<usize>>> {
+fn find_rises(
+    factors: &[Wide],
+    slack: usize,
+    interrupt: &mut Interrupt,
+) -> Result<Option<Vec<usize>>> {
     let (mut rises, mut sum) = (Vec::new(), Wide::ZERO);
     let mut limit = None;
     for (&factor, age) in factors.iter().zip(1..) {
-        pulse.tick()?;
+        interrupt.poll()?;
         if limit.is_some_and(|limit| factor > limit) {
             if rises.len() == 16 * slack {
                 return Ok(None);
@@ -125,7 +134,7 @@ mod tests {
             factors in prop::collection::vec(prop_oneof![Just(0.0), Just(1e9), 0.0..9.0], 2..300),
         ) {
             let ages = factors.len();
-            let aging = Aging::new(Curve::Table(factors), ages, &mut Pulse::default()).unwrap();
+            let aging = Aging::new(Curve::Table(factors), ages, &mut Interrupt::default()).unwrap();
             let bound = |age| aging.ceiling(age).unwrap_or(aging.at(age));
             for age in 1..=ages {
                 prop_assert!(bound(age) >= aging.at(age));

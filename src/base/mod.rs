@@ -1,0 +1,10 @@
+//! What every other module may use. Nothing here knows of masses or models.
+
+pub mod chosen;
+pub mod edge;
+pub mod error;
+pub mod interrupt;
+pub mod memory;
+pub mod parallel;
+pub mod random;
+pub mod wide;

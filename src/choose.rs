@@ -1,0 +1,97 @@
+//! The one place that chooses how a plan runs. It asks each method in turn whether it can serve.
+
+use crate::bands::Bands;
+use crate::base::edge::Id;
+use crate::base::error::{Result, invalid};
+use crate::base::interrupt::Interrupt;
+use crate::engine::Engine;
+use crate::heap::Heap;
+use crate::plan::{Initial, Plan, Side, Steps};
+use crate::sampler::{self, on_index};
+use crate::schedule::Schedule;
+use crate::treap::Treap;
+use crate::{batch, model};
+
+/// The engines that work on many edges at once, fastest first.
+fn engines<I: Id>() -> Vec<&'static dyn batch::Method<I>> {
+    vec![&batch::copy::ByCopying, &batch::classes::ByClasses]
+}
+
+/// The samplers of the step-by-step engine, fastest first. The bands serve every side, so those
+/// after them run only if the user names them.
+fn samplers<I: Id>() -> Vec<&'static dyn sampler::Method<I>> {
+    vec![
+        &sampler::endpoints::ByEndpoints,
+        &sampler::recent::ByRecentEndpoints,
+        on_index::<I, Bands, Bands>(),
+        on_index::<I, Heap<_>, Heap<_>>(),
+        on_index::<I, Treap<_>, Treap<_>>(),
+    ]
+}
+
+pub struct Choice<I: Id> {
+    /// Where the sides differ, the name of the slower sampler.
+    pub name: &'static str,
+    way: Way<I>,
+}
+
+enum Way<I: Id> {
+    InBatches(&'static dyn batch::Method<I>),
+    /// With a sampler for each side.
+    StepByStep(Vec<&'static dyn sampler::Method<I>>),
+}
+
+pub fn choose<I: Id>(plan: &Plan) -> Result<Choice<I>> {
+    let is_allowed = |name| plan.method.as_deref().is_none_or(|asked| asked == name);
+    let serves = |engine: &&dyn batch::Method<I>| is_allowed(engine.name()) && engine.serves(plan);
+    if let Some(engine) = engines().into_iter().find(serves) {
+        return Ok(Choice { name: engine.name(), way: Way::InBatches(engine) });
+    }
+    let (samplers, mut slowest) = (samplers(), 0);
+    let first_to_serve = |side: &Side| {
+        let at = samplers.iter().position(|it| is_allowed(it.name()) && it.serves(plan, side))?;
+        slowest = slowest.max(at);
+        Some(samplers[at])
+    };
+    match plan.sides.iter().map(first_to_serve).collect() {
+        Some(chosen) => Ok(Choice { name: samplers[slowest].name(), way: Way::StepByStep(chosen) }),
+        None => invalid(format!("no method {:?} serves this model", plan.method)),
+    }
+}
+
+impl<I: Id> Choice<I> {
+    /// About the most memory that the run takes, the host's arrays included.
+    pub fn peak_bytes(&self, plan: &Plan) -> f64 {
+        let size = plan.size;
+        // A stream's reader still holds one chunk while the next is made.
+        let held = size.chunk.map_or(size.edges, |chunk| size.edges.min(2.0 * chunk));
+        let row = 2 * size_of::<I>() + 8 * usize::from(plan.options.weights.is_some());
+        // The host's counts and the schedule's; undirected, also each node's own edges as its base.
+        let counts = match plan.steps {
+            Steps::Varying if plan.is_directed() => 16.0,
+            Steps::Varying => 34.0,
+            _ => 0.0,
+        };
+        let values: f64 = plan.sides.iter().map(|side| side.preference.bytes_per_node()).sum();
+        let engine = match &self.way {
+            Way::InBatches(engine) => engine.bytes(plan),
+            Way::StepByStep(samplers) => model::bytes(plan, samplers),
+        };
+        held * row as f64 + size.nodes * (counts + values) + engine + 65536.0
+    }
+
+    pub fn start(
+        self,
+        plan: Plan,
+        schedule: Schedule,
+        initial: Initial<I>,
+        interrupt: &mut Interrupt,
+    ) -> Result<Box<dyn Engine<I>>> {
+        match self.way {
+            Way::InBatches(engine) => engine.start(plan, schedule, initial.edges, interrupt),
+            Way::StepByStep(samplers) => {
+                model::start(plan, schedule, &samplers, initial, interrupt)
+            }
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! What a run is asked to do. The plan names no sampler, unless the user has.
+
+use std::ops::Range;
+
+use crate::base::edge::{Edge, View};
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::parallel::Cpu;
+use crate::base::random::{Coins, Key};
+use crate::mass::aging::Curve;
+use crate::mass::preference::Preference;
+use crate::schedule::{Arrivals, Counts, Mixed, Schedule};
+
+/// A run whose parameters the host has checked.
+pub struct Plan {
+    /// The new nodes.
+    pub nodes: Range<usize>,
+    pub has_initial: bool,
+    pub steps: Steps,
+    /// The side that draws targets, then the one that draws sources if there are edge steps.
+    pub sides: Vec<Side>,
+    pub options: Options,
+    pub size: Size,
+    /// The name of the sampler that the user asks for.
+    pub method: Option<String>,
+    pub key: Key,
+    pub cpu: Cpu,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Steps {
+    /// Each adds a node with this many edges.
+    Constant(usize),
+    /// Each adds a node with its own number of edges.
+    Varying,
+    /// Each adds an edge: from a new node with probability `alpha`, to one with `gamma`.
+    Mixed { alpha: f64, gamma: f64 },
+}
+
+/// How one end of an edge is drawn.
+pub struct Side {
+    pub view: View,
+    pub preference: Preference,
+    pub aging: Option<Curve>,
+}
+
+impl Side {
+    /// Whether all nodes of one degree have one mass, at all times.
+    pub fn sees_degree_alone(&self) -> bool {
+        self.aging.is_none() && self.preference.sees_degree_alone()
+    }
+}
+
+/// Gives the weights of the next few edges.
+pub type WeightSource = Box<dyn FnMut() -> Result<Vec<f64>> + Send>;
+
+pub struct Options {
+    pub self_loops: bool,
+    pub multi_edges: bool,
+    pub reciprocity: f64,
+    pub triad: f64,
+    pub weights: Option<WeightSource>,
+}
+
+/// The network that growth starts from. Without weights, each edge weighs 1.
+#[derive(Clone, Copy)]
+pub struct Initial<'a, I> {
+    pub edges: &'a [Edge<I>],
+    pub weights: Option<&'a [f64]>,
+}
+
+/// The expected size of a run. These are floats because a run that is only estimated can have any.
+#[derive(Clone, Copy)]
+pub struct Size {
+    pub nodes: f64,
+    /// Initial and reversed ones included.
+    pub edges: f64,
+    /// The mean, before reciprocity and before any limit by the nodes present.
+    pub edges_per_node: f64,
+    /// The edges in one chunk of a stream, or `None` if the host keeps all edges.
+    pub chunk: Option<f64>,
+}
+
+/// The labels of the independent random sequences of a run.
+#[derive(Clone, Copy)]
+pub enum Purpose {
+    Schedule,
+    Targets,
+    Sources,
+    Reciprocity,
+    Triads,
+}
+
+impl Purpose {
+    pub const SIDES: [Self; 2] = [Self::Targets, Self::Sources];
+
+    pub fn key(self, run: Key) -> Key {
+        run.child(self as usize)
+    }
+}
+
+impl Plan {
+    pub fn is_streamed(&self) -> bool {
+        self.size.chunk.is_some()
+    }
+
+    pub fn is_directed(&self) -> bool {
+        self.sides[0].view != View::Total
+    }
+
+    pub fn is_mixed(&self) -> bool {
+        matches!(self.steps, Steps::Mixed { .. })
+    }
+
+    /// Whether some draws are without replacement.
+    pub fn has_distinct_targets(&self) -> bool {
+        !self.is_mixed() && !self.options.multi_edges && self.steps != Steps::Constant(1)
+    }
+
+    /// Whether an edge step adds nothing if it draws a loop, or a pair that is linked.
+    pub fn forbids_pairs(&self) -> bool {
+        matches!(self.steps, Steps::Mixed { alpha, gamma } if alpha + gamma < 1.0)
+            && !(self.options.self_loops && self.options.multi_edges)
+    }
+
+    /// Whether the network grows from one node, by the same number of edges at each step.
+    pub fn is_regular(&self) -> bool {
+        matches!(self.steps, Steps::Constant(_)) && !self.has_initial
+    }
+
+    /// The degree that every node is known to have by the time of the first draw.
+    pub fn least_degree(&self) -> f64 {
+        if self.is_regular() && !self.is_directed() { self.size.edges_per_node } else { 0.0 }
+    }
+
+    /// An option under which a step cannot be planned before the earlier ones are drawn.
+    pub fn stepwise_option(&self) -> Option<&'static str> {
+        let Options { reciprocity, triad, weights, .. } = &self.options;
+        let options = [
+            ("reciprocity", *reciprocity > 0.0),
+            ("triad", *triad > 0.0 && self.steps != Steps::Constant(1)),
+            ("weights", weights.is_some()),
+            ("forbidden pairs", self.forbids_pairs()),
+        ];
+        options.into_iter().find(|&(_, is_set)| is_set).map(|(name, _)| name)
+    }
+
+    /// An engine that takes a step at a time holds its targets in several lists.
+    pub fn bytes_of_one_step(&self) -> f64 {
+        if self.is_mixed() { 0.0 } else { 64.0 * self.size.edges.min(self.size.edges_per_node) }
+    }
+
+    /// `counts` has the edges of each new node, if they vary.
+    pub fn schedule(&self, counts: &[i64], interrupt: &mut Interrupt) -> Result<Schedule> {
+        let nodes = self.nodes.clone();
+        let counts = match self.steps {
+            Steps::Constant(m) => Counts::Constant(m),
+            Steps::Varying => Counts::PerNode(counts),
+            Steps::Mixed { alpha, gamma } => {
+                let key = Purpose::Schedule.key(self.key);
+                return Mixed::new(nodes, alpha, gamma, key, interrupt).map(Schedule::Mixed);
+            }
+        };
+        Arrivals::new(nodes, counts, !self.options.multi_edges, interrupt).map(Schedule::Arrivals)
+    }
+
+    /// Coin i says whether the i-th edge that could be reversed is.
+    pub fn reciprocity_coins(&self) -> Option<Coins> {
+        let reciprocity = self.options.reciprocity;
+        (reciprocity > 0.0).then(|| Coins::new(Purpose::Reciprocity.key(self.key), reciprocity))
+    }
+
+    /// The number of new edges; a bound on it if some pairs are forbidden.
+    pub fn most_edges(&self, schedule: &Schedule, interrupt: &mut Interrupt) -> Result<usize> {
+        let mut most = schedule.edges();
+        if let Some(coins) = self.reciprocity_coins() {
+            for word in 0..schedule.edges().div_ceil(64) {
+                interrupt.poll()?;
+                most += coins.word(word).count_ones() as usize;
+            }
+        }
+        Ok(most)
+    }
+}
