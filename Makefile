@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(BIN)/python
 
-.PHONY: build demo test lint format bench bench-scale bench-trees memcheck wheel check-install
+.PHONY: build demo test test-deep docs lint format bench bench-scale bench-trees memcheck wheel check-install
 
 .venv/group-build: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -16,15 +16,23 @@ export PYO3_PYTHON := $(BIN)/python
 	$(BIN)/pip install --quiet --group $*
 	touch $@
 
+# The installer's report is shown only if it fails.
 build: .venv/group-build
-	$(BIN)/maturin develop --release --quiet
+	@echo "Building quicknet..."
+	@$(BIN)/maturin develop --release >.venv/build.log 2>&1 || { cat .venv/build.log; exit 1; }
 
 demo: build
 	$(BIN)/quicknet krapivsky -n 1e7 --seed 1
 
-test: lint
+test: lint docs
 	cargo test --quiet
 	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+test-deep: build .venv/group-test
+	$(BIN)/pytest --numprocesses auto --dist worksteal -m deep
+
+docs: .venv/group-docs
+	$(BIN)/zensical build --strict --clean
 
 lint: build .venv/group-test
 	cargo fmt --check

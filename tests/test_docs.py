@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import quicknet as qn
 from quicknet._cli import main
 
 ROOT = Path(__file__).parent.parent
@@ -49,6 +50,11 @@ def test_quoted_rust_is_in_the_source(page):
     source = "".join(path.read_text("utf-8") for path in ROOT.glob("src/**/*.rs"))
     for block in blocks(page, "rust"):
         assert "".join(block.split()) in "".join(source.split())
+
+
+def test_the_reference_has_every_public_name():
+    listed = re.findall(r"^::: quicknet\.(\w+)", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
+    assert sorted(listed) == sorted([*qn.__all__, "dask", "plot", "theory"])
 
 
 def test_links_lead_somewhere():

@@ -52,8 +52,13 @@ def profiles(model, n, seeds, **options):
 
 
 @pytest.mark.parametrize(("model", "method"), CASES)
-def test_fast_samplers_agree_with_the_heap(model, method):
+def test_each_case_reaches_its_sampler(model, method):
     assert model.generate(100_000, seed=0).method == method
+
+
+@pytest.mark.deep
+@pytest.mark.parametrize("model", [model for model, _ in CASES])
+def test_fast_samplers_agree_with_the_heap(model):
     fast, heap = (
         profiles(model, 100_000, range(8)),
         profiles(model, 100_000, range(8, 14), method="heap"),

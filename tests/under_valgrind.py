@@ -26,7 +26,7 @@ def workload():
     with tempfile.TemporaryDirectory() as folder:
         net.save(Path(folder, "net.csv"))
         qn.load(Path(folder, "net.csv"))
-    # Beside a busy thread, calls of a function take the lease on the GIL.
+    # Beside a busy thread, calls of a function keep the GIL between them.
     done = threading.Event()
     busy = threading.Thread(target=lambda: sum(1 for _ in iter(done.is_set, True)))
     busy.start()

@@ -60,8 +60,8 @@ class DegreeLaw:
         degrees = np.ceil(check.numeric_array("k", k, "degrees")) - float(self._shift)
         check.every("k must be finite", np.ravel(k), np.isfinite(degrees).ravel())
         parts = (
-            share * self._reach(born, np.maximum(degrees, born))
-            for born, share in self._births.items()
+            share * self._reach(start, np.maximum(degrees, start))
+            for start, share in self._births.items()
         )
         return sum(parts)
 
@@ -121,7 +121,7 @@ def degree_law(model: Model, direction: Direction = "total") -> DegreeLaw:
         return DegreeLaw(1 + c / slope, c, births, _affine_reach(offset, c / slope), shift)
     _check_sublinear(side.preference, mass)
     c = _fixed_point(mass, births, draws)
-    return DegreeLaw(None, c, births, lambda born, k: _product_reach(mass, c, born, k), shift)
+    return DegreeLaw(None, c, births, lambda start, k: _product_reach(mass, c, start, k), shift)
 
 
 def _none(case: str) -> NoTheoryError:
@@ -173,10 +173,10 @@ def _affine_reach(offset: float, rate: float) -> Callable[[int, Floats], Floats]
     """For the mass k + offset, with c = rate."""
     betaln = require("scipy.special", "quicknet.theory").betaln
 
-    def reach(born: int, k: Floats) -> Any:
-        if born + offset <= 0:
-            return (k == born) * 1.0
-        return np.exp(betaln(k + offset, rate) - betaln(born + offset, rate))
+    def reach(start: int, k: Floats) -> Any:
+        if start + offset <= 0:
+            return (k == start) * 1.0
+        return np.exp(betaln(k + offset, rate) - betaln(start + offset, rate))
 
     return reach
 
@@ -185,10 +185,10 @@ def _survival(values: Floats, c: float) -> Floats:
     return np.cumprod(values / (values + c), dtype=np.float64)
 
 
-def _product_reach(mass: _Mass, c: float, born: int, k: Floats) -> Floats:
-    steps, size = k - born, 256
+def _product_reach(mass: _Mass, c: float, start: int, k: Floats) -> Floats:
+    steps, size = k - start, 256
     while True:
-        table = np.append(1.0, _survival(mass(born + np.arange(size, dtype=float)), c))
+        table = np.append(1.0, _survival(mass(start + np.arange(size, dtype=float)), c))
         if size >= steps.max(initial=0) or table[-1] < 1e-300:
             return np.where(steps <= size, table[np.minimum(steps, size).astype(int)], 0.0)
         if size >= _MOST_SUMMED:
@@ -203,8 +203,8 @@ def _fixed_point(mass: _Mass, births: dict[int, float], draws: float) -> float:
 
     def excess(log_c: float) -> float:
         c, received = slope + math.exp(log_c), 0.0
-        for born, share in births.items():
-            reached = _survival(values[born - first :], c)
+        for start, share in births.items():
+            reached = _survival(values[start - first :], c)
             # Beyond the sum, the mass is taken to go on in a straight line.
             received += share * (reached.sum() + reached[-1] * (values[-1] + slope) / (c - slope))
         return received - draws

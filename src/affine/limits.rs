@@ -39,7 +39,7 @@ impl Line {
     }
 
     /// Whether enough trials succeed even if every copied end were rejected but those that a node
-    /// was born with.
+    /// arrived with.
     pub fn bears_rejection(&self, plan: &Plan, side: &Side) -> bool {
         let ends_per_edge =
             if plan.is_directed() && plan.options.reciprocity == 0.0 { 1.0 } else { 2.0 };

@@ -9,10 +9,10 @@ from .bases import Attachment, EdgeCountsLike, Weights
 class BarabasiAlbert(Attachment):
     """An undirected network in which each new node links to `m` earlier ones.
 
+    `m`, `multi_edges` and `weights` are as in `Price`.
+
     Parameters
     ----------
-    m, multi_edges, weights
-        As in `Price`.
     preference : preference or callable
         The mass of a target, by its degree.
     triad : float

@@ -10,6 +10,8 @@ from .bases import TwoSided, Weights
 class Bollobas(TwoSided):
     """The directed model of Bollobás, Borgs, Chayes and Riordan.
 
+    The preferences and the options are as in `Krapivsky`.
+
     Parameters
     ----------
     alpha : float
@@ -18,8 +20,6 @@ class Bollobas(TwoSided):
         The probability of an edge step, as in `Krapivsky`.
     gamma : float
         The probability that a node drawn by `out_preference` links to a new node.
-    in_preference, out_preference, self_loops, multi_edges, reciprocity, weights
-        As in `Krapivsky`.
     """
 
     alpha: float

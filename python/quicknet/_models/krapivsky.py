@@ -9,18 +9,21 @@ class Krapivsky(TwoSided):
     """A directed network that grows by node steps and edge steps.
 
     With probability `p` a new node links to a node drawn by `in_preference`. Otherwise an edge runs
-    from a node drawn by `out_preference` to a node drawn by `in_preference`.
+    from a node drawn by `out_preference` to a node drawn by `in_preference`. `reciprocity` and
+    `weights` are as in `Price`.
 
     Parameters
     ----------
     p : float
         The probability of a node step, in (0, 1].
-    in_preference, out_preference : preference or callable
-        The mass of a target by its in-degree, and of a source by its out-degree.
-    self_loops, multi_edges : bool
-        If false, an edge step that draws such a pair adds nothing.
-    reciprocity, weights
-        As in `Price`.
+    in_preference : preference or callable
+        The mass of a target, by its in-degree.
+    out_preference : preference or callable
+        The mass of a source, by its out-degree.
+    self_loops : bool
+        If false, an edge step that draws a loop adds nothing.
+    multi_edges : bool
+        If false, an edge step that draws an existing edge adds nothing.
     """
 
     p: float
