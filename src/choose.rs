@@ -60,7 +60,27 @@ pub fn choose<I: Id>(plan: &Plan) -> Result<Choice<I>> {
 }
 
 impl<I: Id> Choice<I> {
-    /// About the most memory that the run takes, the host's arrays included.
+    /// How the plan will run, and what keeps it from the batch engines, in words.
+    pub fn explain(&self, plan: &Plan) -> String {
+        let samplers = match &self.way {
+            Way::InBatches(engine) => return engine.summary().into(),
+            Way::StepByStep(samplers) => samplers,
+        };
+        let mut summaries: Vec<_> = samplers.iter().map(|sampler| sampler.summary()).collect();
+        summaries.dedup();
+        let any = |holds: fn(&Side) -> bool| plan.sides.iter().any(holds);
+        let causes = [
+            plan.method.as_ref().map(|_| "the method that was asked for"),
+            plan.stepwise_option(),
+            any(|side| side.aging.is_some()).then_some("aging"),
+            any(|side| side.preference.is_joint()).then_some("a mass that sees both degrees"),
+        ];
+        let cause = causes.into_iter().flatten().next().unwrap_or("values that differ by node");
+        format!("{}, one step at a time on one thread, because of {cause}", summaries.join(" and "))
+    }
+
+    /// About the most memory that the run takes, the host's arrays included. It leaves out
+    /// [`Plan::table_bytes`], which few runs come near.
     pub fn peak_bytes(&self, plan: &Plan) -> f64 {
         let size = plan.size;
         // A stream's reader still holds one chunk while the next is made.

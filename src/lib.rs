@@ -14,6 +14,7 @@
 //! | [`affine`], [`bands`], [`heap`], [`treap`] | the law of edge copying; the indexes of masses |
 //! | [`plan`], `urn` | what a run is asked to do; draws among a few groups |
 //! | [`engine`], [`index`], [`mass`], [`schedule`], [`text`] | traits, masses, steps, edge lists |
+//! | [`formula`] | the expression language |
 //! | [`base`] | ids and edges, errors, memory, threads, random numbers |
 
 #[cfg(not(target_pointer_width = "64"))]
@@ -25,6 +26,7 @@ pub mod base;
 pub mod batch;
 pub mod choose;
 pub mod engine;
+pub mod formula;
 pub mod heap;
 pub mod index;
 pub mod mass;

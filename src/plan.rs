@@ -9,6 +9,7 @@ use crate::base::parallel::Cpu;
 use crate::base::random::{Coins, Key};
 use crate::mass::aging::Curve;
 use crate::mass::preference::Preference;
+use crate::mass::simplify;
 use crate::schedule::{Arrivals, Counts, Mixed, Schedule};
 
 /// A run whose parameters the host has checked.
@@ -100,6 +101,27 @@ impl Purpose {
 }
 
 impl Plan {
+    /// Replaces each aging formula that amounts to a built-in curve.
+    pub fn simplify_aging(&mut self) {
+        let least_degree = if self.options.weights.is_some() { 0.0 } else { self.least_degree() };
+        let greatest_degree = if self.options.weights.is_some() { f64::MAX } else { 2f64.powi(52) };
+        // One of this many newest nodes is a candidate in every draw.
+        let newest = match self.steps {
+            Steps::Constant(m) => Some(m as f64),
+            Steps::Mixed { .. } => Some(1.0),
+            Steps::Varying => None,
+        };
+        for Side { preference, aging, .. } in &mut self.sides {
+            if let Some(Curve::Formula(formula)) =
+                aging.take_if(|it| matches!(it, Curve::Formula(_)))
+            {
+                let masses = preference.extremes(least_degree, greatest_degree);
+                let are_sizeable = masses.is_some_and(|(low, high)| 1e-50 < low && high < 1e150);
+                *aging = simplify::curve(formula, self.nodes.end, newest.filter(|_| are_sizeable));
+            }
+        }
+    }
+
     pub fn is_streamed(&self) -> bool {
         self.size.chunk.is_some()
     }
@@ -131,6 +153,13 @@ impl Plan {
     /// The degree that every node is known to have by the time of the first draw.
     pub fn least_degree(&self) -> f64 {
         if self.is_regular() && !self.is_directed() { self.size.edges_per_node } else { 0.0 }
+    }
+
+    /// The most memory that the remembered answers of the host's functions can take.
+    pub fn table_bytes(&self) -> f64 {
+        let Size { nodes, edges, .. } = self.size;
+        let degree = if self.options.multi_edges { edges } else { edges.min(nodes) };
+        self.sides.iter().map(|side| side.preference.table_bytes(degree)).sum()
     }
 
     /// An option under which a step cannot be planned before the earlier ones are drawn.

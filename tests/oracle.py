@@ -50,6 +50,10 @@ def own(parameter, node):
     return float(parameter[node]) if isinstance(parameter, np.ndarray) else parameter
 
 
+def as_python(text, **names):
+    return eval(text.replace("^", "**"), vars(math) | names)
+
+
 def mass(preference, node, nodes, edges, view):
     """A Decimal, which does not underflow."""
     into = sum(w for _, target, w in edges if target == node)
@@ -58,6 +62,9 @@ def mass(preference, node, nodes, edges, view):
     k = int(k) if k == int(k) else k
     if isinstance(preference, qn.Joint):
         value = preference.function(into, out)
+    elif isinstance(preference, qn.Formula):
+        fitness = own(preference.fitness, node)
+        value = as_python(preference.text, k=k, k_in=into, k_out=out, fitness=fitness)
     elif isinstance(preference, qn.Custom):
         more = [] if preference.fitness is None else [own(preference.fitness, node)]
         value = preference.function(k, *more)
@@ -70,6 +77,8 @@ def mass(preference, node, nodes, edges, view):
         factor = Decimal(age) ** Decimal(-aging.beta)
     elif isinstance(aging, qn.ExponentialAging):
         factor = Decimal(-age / aging.tau).exp()
+    elif isinstance(aging, str):
+        factor = Decimal(as_python(aging, age=age))
     else:
         factor = Decimal(1 if aging is None else aging(age))
     return Decimal(float(value)) * factor

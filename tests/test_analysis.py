@@ -159,7 +159,8 @@ def test_theory_matches_simulation(model, direction):
     ("model", "direction"),
     [
         (qn.Price(1, qn.Power(1.1)), "in"),
-        (qn.Price(1, lambda k: k + 1), "in"),
+        (qn.Price(1, lambda k: sum([k, 1])), "in"),
+        (qn.Price(1, "k + k_out"), "in"),
         (qn.Price(1, [1, 2].__getitem__), "in"),
         (qn.Price(1, qn.Linear(0)), "in"),
         (qn.Price(1, qn.Linear(-1)), "in"),

@@ -3,6 +3,7 @@
 import json
 import tomllib
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -15,6 +16,7 @@ MODELS = [
     qn.BarabasiAlbert(qn.Poisson(2), qn.Polynomial({2: 0.5, 0.5: 1, -1e-7: 2}), triad=0.5),
     qn.Krapivsky(0.3, qn.Power(1.1, qn.Normal(1, 2), aging=qn.PowerAging(1)), self_loops=False),
     qn.Bollobas(out_preference=qn.Linear(aging=qn.ExponentialAging(9)), weights=qn.Uniform(1, 2)),
+    qn.Krapivsky(0.5, "k^2 + 1", qn.Formula("fitness * k_in", qn.Uniform(1, 2), aging="1 / age")),
 ]
 
 
@@ -61,7 +63,7 @@ def test_code_is_not_data(preference):
         ({"model": "Price", "preference": {"type": "Linear", "a": 1}}, "unknown key 'a' in Linear"),
         ({"model": "Price", "preference": {"type": "Power"}}, "needs the key 'exponent'"),
         ({"model": "Price", "preference": {"type": "Custom", "function": "abs"}}, "got 'Custom'"),
-        ({"model": "Price", "preference": "lambda k: k"}, "preference must be"),
+        ({"model": "Price", "preference": "lambda k: k"}, "character 1 .* unknown name 'lambda'"),
         ({"model": "Price", "preference": abs}, "plain data"),
         ({"model": "Price", "weights": {"type": "scipy.stats.expon"}}, "must be one of"),
         ({"model": "Price", "m": [1, True]}, "numbers only"),
@@ -119,6 +121,9 @@ def test_any_body_gives_a_model_or_a_clear_error(kind, fields):
         (qn.Price(), {"chunk_size": 1000}, 0, 0),
         (qn.BarabasiAlbert(1, triad=0.5), {}, 8, 8),
         (qn.Price(1, qn.Power(0.5)), {}, 12, 12),
+        (qn.Price(1, "log(k + 2)"), {}, 12, 12),
+        (qn.Price(1, np.cbrt), {}, 20, 20),
+        (qn.Price(1, qn.Linear(aging="exp(-age / 500)")), {}, 12, 12),
         (qn.Price(), {"method": "heap"}, 40, 56),
         (qn.Price(1, qn.Power(0.5, scale=qn.Uniform(0, 1))), {}, 32, 80),
     ],

@@ -72,10 +72,10 @@ def test_files_of_format_version_1_keep_opening(extension):
 
 @pytest.mark.parametrize("extension", LOSSLESS)
 def test_a_function_is_recorded_by_name(extension, tmp_path):
-    qn.Price(2, np.sqrt).generate(9).save(path := tmp_path / f"net{extension}")
+    qn.Price(2, np.cbrt).generate(9).save(path := tmp_path / f"net{extension}")
     qn.load(path).save(path)
     assert qn.load(path).model is None
-    assert "Custom(function=sqrt" in qn.load(path).model_name
+    assert "Custom(function=cbrt" in qn.load(path).model_name
 
 
 @pytest.mark.filterwarnings("ignore:.npy holds no weights")

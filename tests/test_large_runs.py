@@ -8,6 +8,7 @@ from scipy import stats
 
 import quicknet as qn
 
+from functions import in_python
 from statistics_of_runs import LEVEL, profile, same_means
 
 CORE = qn.Price(2).generate(300, seed=0).edges
@@ -31,7 +32,8 @@ CASES = [
     (qn.BarabasiAlbert(2, triad=0.7), "copy"),
     (qn.Price(1, qn.Power(0.5)), "classes"),
     (qn.Price(1, qn.Power(1.2)), "classes"),
-    (qn.Price(3, lambda k: k + 0.2), "classes"),
+    (qn.Price(3, in_python(lambda k: k + 0.2)), "classes"),
+    (qn.BarabasiAlbert(2, "k**(1 + 0.048 * log10(k))"), "classes"),
     (qn.Price(2, lambda k: 1e6 if k % 7 == 3 else 1), "classes"),
     (qn.BarabasiAlbert(3, qn.Power(1.3)), "classes"),
     (qn.BarabasiAlbert(3, qn.Power(1.05, 0), multi_edges=True), "classes"),
@@ -85,9 +87,11 @@ def test_the_comparison_notices_a_slightly_wrong_mass():
         (qn.Price(1, qn.Power(0.5)), lambda k: k**0.5 + 1),
         (qn.Price(1, qn.Power(1.1, 3)), lambda k: k**1.1 + 3),
         (qn.Price(1, qn.Power(1.02, 0.05)), lambda k: k**1.02 + 0.05),
+        (qn.Price(1, "(k + 1)**1.05 + k % 8"), lambda k: (k + 1) ** 1.05 + k % 8),
+        (qn.Price(1, in_python(lambda k: k**1.1 + 0.5)), lambda k: k**1.1 + 0.5),
         (qn.Price(1, qn.Power(1.1, 3), weights=1), lambda k: k**1.1 + 3),
     ],
-    ids=["linear", "sublinear", "superlinear", "hubs", "bands"],
+    ids=["linear", "sublinear", "superlinear", "hubs", "formula", "function", "bands"],
 )
 @pytest.mark.parametrize("method", ["auto", "heap"])
 def test_each_draw_has_its_exact_chance_given_the_run_so_far(model, mass, method):

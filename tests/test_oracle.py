@@ -10,6 +10,7 @@ from scipy import stats
 import quicknet as qn
 
 import oracle
+from functions import in_python
 from statistics_of_runs import LEVEL, draws_with_scipy, fit_to_law, outcomes
 
 RUNS = 2000
@@ -29,12 +30,14 @@ PREFERENCES = {
     "polynomial": lambda n, **aging: qn.Polynomial({2: 0.5, 1: -1.0}, 0.8, **aging),
     "affine polynomial": lambda n, **aging: qn.Polynomial({1: 2, 0: 3}, -1, scale=0.5, **aging),
     "falling function": lambda n, **aging: qn.Custom(lambda k: 1 / (1 + k) ** 2, **aging),
-    "function with zeros": lambda n, **aging: qn.Custom(lambda k: k % 2, **aging),
+    "function with zeros": lambda n, **aging: qn.Custom(in_python(lambda k: k % 2), **aging),
     "vectorized": lambda n, **aging: qn.Custom(np.hypot, 0.5, vectorized=True, **aging),
     "linear, own fitness": lambda n, **aging: qn.Linear(FITNESS[:n], **aging),
     "own scale": lambda n, **aging: qn.Linear(0.5, scale=SCALE[:n], **aging),
     "power, own both": lambda n, **aging: qn.Power(1.5, FITNESS[:n], scale=SCALE[:n], **aging),
     "function, own fitness": lambda n, **aging: qn.Custom(lambda k, f: f**k, FITNESS[:n], **aging),
+    "formula": lambda n, **aging: qn.Formula("k^1.5 + 0.4 if k < 2 else log(k)", **aging),
+    "batches": lambda n, **aging: qn.Custom(np.hypot, FITNESS[:n], vectorized=True, **aging),
 }
 AGINGS = {
     "power": qn.PowerAging(1.5),
@@ -44,6 +47,8 @@ AGINGS = {
     "peaked": lambda age: [1e-9, 5.0, 1.0, 0.2, 0.1, 0.0, 0.0][age - 1],
     "gappy": lambda age: age % 2 * age,
     "late": lambda age: float(age > 3),
+    "formula": "age * exp(-age)",
+    "formula of a power": "2 / age^2",
 }
 MODELS = {
     "Price": (6, lambda p: qn.Price(1, p)),
@@ -112,6 +117,14 @@ def test_aging(model, preference, aging):
         (qn.BarabasiAlbert(1, qn.Linear(-0.5)), 6, STAR),
         (qn.BarabasiAlbert(2, math.log), 6, None),
         (qn.BarabasiAlbert(4), 6, STAR),
+        (qn.BarabasiAlbert(2, "(k - 2) / 4"), 5, None),
+        (qn.Price(1, qn.Formula("2 * (k + fitness) + 0.1", FITNESS[:6])), 6, None),
+        (qn.Price(1, qn.Formula("fitness * (k + 3) + 0.1", SCALE[:6])), 6, None),
+        (qn.Price(2, qn.Formula("k * fitness + k^2 + 0.2", SCALE[:5], aging="0.5^age")), 5, None),
+        (qn.Price(1, qn.Custom(in_python(lambda k, f: f**k), FITNESS[:6])), 6, None),
+        (qn.Price(1, qn.Joint(in_python(joint(0).function)), reciprocity=0.5), 5, None),
+        (qn.Krapivsky(0.7, "k + 3 * k_out + 0.1", qn.Formula("k^2 + k_in * fitness", 4)), 4, None),
+        (qn.Krapivsky(0.7, "k_out + 0.1", "k_out^2 + 0.3"), 4, None),
         (qn.Price(1, qn.Linear(5e-324, scale=5e-324)), 5, None),
         (qn.Price(3, qn.Linear(1e-30)), 6, [(1, 0), (2, 0), (3, 0)]),
         (qn.Price(2, qn.Linear([1e30, 1, 2, 3, 1])), 5, None),

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import os
 import subprocess
 import sys
@@ -25,7 +26,8 @@ RUNS = {
     "copy, own fitness": (qn.Krapivsky(0.5, qn.Linear(qn.Pareto(2, 1))), 200_000, "auto"),
     "classes": (qn.Price(1, qn.Power(0.5)), 2_200_000, "auto"),
     "classes, distinct": (qn.BarabasiAlbert(3, qn.Power(1.2)), 100_000, "auto"),
-    "classes, multi": (qn.Price(3, lambda k: k + 1, multi_edges=True), 100_000, "auto"),
+    "classes, multi": (qn.Price(3, lambda k: sum([k, 1]), multi_edges=True), 100_000, "auto"),
+    "classes, formula": (qn.Krapivsky(0.2, "k * log(k + 2)^0.3 + 1", math.sqrt), 50_000, "auto"),
     "classes, two sides": (qn.Krapivsky(0.2, qn.Power(1.1), qn.Power(0.9)), 250_000, "auto"),
     "stepwise copy": (qn.Krapivsky(reciprocity=0.2, multi_edges=False), 10_000, "auto"),
     "thinned copy": (

@@ -22,7 +22,7 @@ from ._network.fit import ExponentFit
 from ._network.network import Network
 from ._parts.aging import ExponentialAging, PowerAging
 from ._parts.distributions import Normal, Pareto, Poisson, Uniform
-from ._parts.preferences import Custom, Joint, Linear, Polynomial, Power, Preference
+from ._parts.preferences import Custom, Formula, Joint, Linear, Polynomial, Power, Preference
 from ._run.estimate import Estimate
 from ._run.stream import EdgeStream
 
@@ -38,6 +38,7 @@ __all__ = [
     "Estimate",
     "ExponentFit",
     "ExponentialAging",
+    "Formula",
     "Joint",
     "Krapivsky",
     "Linear",

@@ -6,15 +6,18 @@ from numpy.typing import NDArray
 
 from ._files.layout import Layout
 from ._run.plan import Plan
+from ._run.sides import SidePlan
 
 __all__ = [
     "VERSION",
     "WIDEST_ROW",
+    "Expression",
     "Run",
     "SmallRuns",
     "can_count",
     "count_degrees",
     "draw_into",
+    "explain",
     "foresee",
     "format_rows",
     "parse_rows",
@@ -26,6 +29,15 @@ VERSION: str
 WIDEST_ROW: int
 
 @final
+class Expression:
+    def __new__(cls, text: str, of_age: bool) -> Self: ...
+    @property
+    def names(self) -> list[str]: ...
+    def hangs_on_rounding(self) -> bool: ...
+    def terms(self, fitness: float) -> list[tuple[float, float]] | None: ...
+    def evaluate(self, degrees: NDArray[np.float64], fitness: float) -> NDArray[np.float64]: ...
+
+@final
 class Run:
     def __new__(
         cls,
@@ -33,20 +45,27 @@ class Run:
         initial: NDArray[Any],
         weights: NDArray[np.float64] | None,
         admit: Callable[[float], object] | None,
+        remind: Callable[[], object] | None,
     ) -> Self: ...
     @property
     def most_edges(self) -> int: ...
     @property
     def method(self) -> str: ...
     def fill(
-        self, edges: NDArray[Any], weights: NDArray[np.float64] | None, at: int
+        self,
+        edges: NDArray[Any],
+        weights: NDArray[np.float64] | None,
+        at: int,
+        remind: Callable[[], object] | None,
     ) -> tuple[int, int | None]: ...
     def seek(self, edge: int) -> None: ...
 
 @final
 class SmallRuns:
     def __new__(cls, plan: Plan) -> Self: ...
-    def grow(self, n: int, seed: int) -> tuple[NDArray[np.int32], str]: ...
+    def grow(
+        self, n: int, seed: int, sides: list[SidePlan] | None
+    ) -> tuple[NDArray[np.int32], str]: ...
 
 def count_degrees(
     plan: Plan, initial: NDArray[Any], add_out_degrees: bool, report: Callable[[int], object]
@@ -66,7 +85,8 @@ def format_rows(
     threads: int | None,
 ) -> list[tuple[int, int]]: ...
 def can_count(plan: Plan) -> bool: ...
-def foresee(plan: Plan, id_size: int) -> tuple[str, float]: ...
+def explain(plan: Plan) -> tuple[str, str]: ...
+def foresee(plan: Plan, id_size: int) -> tuple[float, float]: ...
 def why_no_shards(plan: Plan) -> str | None: ...
 def parse_rows(
     data: bytes, layout: Layout

@@ -17,6 +17,7 @@ from ._base.types import Count, Ints, PathLike, Seed
 from ._files import Source, parquet, record
 from ._files.atomic import LEFTOVERS, replacing
 from ._models.model import Model
+from ._models.to_data import with_formulas
 from ._network.network import Network
 from ._run.job import Job, grown
 from ._run.stream import shard_bounds, shardable_edges
@@ -73,6 +74,8 @@ def _shards(model: Model, n: Count, seed: Seed, chunk_size: Count) -> _Shards:
         raise ValueError(
             f"a network can have at most {_MOST_PARTS:,} parts, got {count:,}: raise chunk_size"
         )
+    # The workers get formulas, so that all of them see what a function means now.
+    model = with_formulas(model, job.readings.formulas)
     return _Shards(model, job.n, job.seed, job.dtype, total, count)
 
 

@@ -18,9 +18,12 @@ from ._base import checks as check
 from ._base.extras import require
 from ._base.types import Direction, Floats
 from ._models.model import Model
+from ._models.to_data import with_formulas
 from ._network.degrees import check_direction
-from ._parts.preferences import Custom, PowerSum, Preference, affine, sees_degree_alone
-from ._run.sides import masses
+from ._parts.preferences import Formula, Joint, Polynomial, PowerSum, Preference, is_uniform
+from ._run.readings import Readings
+from ._run.rule import Side
+from ._run.vectorized import masses
 
 __all__ = ["DegreeLaw", "NoTheoryError", "degree_law", "tail_exponent"]
 
@@ -104,22 +107,21 @@ def degree_law(model: Model, direction: Direction = "total") -> DegreeLaw:
         own = rule.alpha if direction == "out" else rule.gamma
         births, draws = {0: 1 - own / growth, 1: own / growth}, (1 - own) / growth
         births = {degree: share for degree, share in births.items() if share > 0}
-    if not sees_degree_alone(side.preference):
+    if (preference := _of_degree(model, side)) is None:
         raise _none("where the mass depends on more than one degree")
-    if rule.drops_steps and not all(_has_no_hub(each.preference) for each in rule.sides):
+    if rule.drops_steps and not all(_has_no_hub(_of_degree(model, each)) for each in rule.sides):
         raise _none(
             "with forbidden pairs, unless both preferences are affine or sublinear formulas"
         )
-    mass = _mass_function(side.preference)
+    mass = _mass_function(preference)
     newborn = mass(np.array(list(births), float))
     if draws == 0 or not newborn.any():
         raise _none("where new nodes never gain an edge")
-    line = affine(side.preference)
-    if line is not None and (slope := line[0] * getattr(side.preference, "scale", 1.0)) > 0:
+    if (slope := _slope(preference)) > 0:
         c = slope + float(newborn @ list(births.values())) / draws
         offset = float(newborn[0]) / slope - min(births)
         return DegreeLaw(1 + c / slope, c, births, _affine_reach(offset, c / slope), shift)
-    _check_sublinear(side.preference, mass)
+    _check_sublinear(preference, mass)
     c = _fixed_point(mass, births, draws)
     return DegreeLaw(None, c, births, lambda start, k: _product_reach(mass, c, start, k), shift)
 
@@ -128,13 +130,34 @@ def _none(case: str) -> NoTheoryError:
     return NoTheoryError(f"no limit law is known {case}")
 
 
-def _has_no_hub(preference: Preference) -> bool:
+def _of_degree(model: Model, side: Side) -> Preference | None:
+    """The side's preference, as a sum of powers if it is one; None if it sees more than degree."""
+    sides = with_formulas(model, Readings(model._rule).formulas)._rule.sides
+    plain = next(each.preference for each in sides if each.view == side.view)
+    if not is_uniform(plain) or isinstance(plain, Joint):
+        return None
+    if not isinstance(plain, Formula):
+        return plain
+    if ("k_in" if side.view == "out" else "k_out") in plain._expression.names:
+        return None
+    if terms := plain._expression.terms(_fitness(plain)):
+        return Polynomial(dict(terms), 0.0)
+    return plain if isinstance(side.preference, Joint) else side.preference
+
+
+def _fitness(formula: Formula) -> float:
+    return formula.fitness if isinstance(formula.fitness, float) else 0.0
+
+
+def _slope(preference: Any) -> float:
+    """The coefficient of k in an affine preference, and 0 for any other."""
+    terms = dict(preference._terms) if isinstance(preference, PowerSum) else {}
+    return float(terms[1.0] * preference.scale) if terms.keys() - {0.0} == {1.0} else 0.0
+
+
+def _has_no_hub(preference: Preference | None) -> bool:
     """Whether no node keeps a share of all edges, so that forbidden pairs become rare."""
-    return (
-        isinstance(preference, PowerSum)
-        and sees_degree_alone(preference)
-        and all(power <= 1 for power, _ in preference._terms)
-    )
+    return isinstance(preference, PowerSum) and all(power <= 1 for power, _ in preference._terms)
 
 
 def _mass_function(preference: Any) -> _Mass:
@@ -143,6 +166,8 @@ def _mass_function(preference: Any) -> _Mass:
             with np.errstate(all="ignore"):
                 total = sum((c * degrees**power for power, c in preference._terms), 0 * degrees)
                 values = np.asarray(preference.scale * total + preference.fitness)  # type: ignore[operator]
+        elif isinstance(preference, Formula):
+            values = preference._expression.evaluate(degrees, _fitness(preference))
         elif preference.vectorized:
             values = masses(preference, degrees)
         else:
@@ -156,17 +181,16 @@ def _mass_function(preference: Any) -> _Mass:
 
 
 def _check_sublinear(preference: Preference, mass: _Mass) -> None:
-    if isinstance(preference, Custom):
+    if not isinstance(preference, PowerSum):
         try:
             near, far = mass(np.array([1e9, 1e12]))
         except (ArithmeticError, LookupError, ValueError) as error:
             raise _none("for a function that has no mass at very large degrees") from error
         is_sublinear = far <= near * 1e3**0.99
     else:
-        assert isinstance(preference, PowerSum)
         is_sublinear = preference.scale == 0 or all(power < 1 for power, _ in preference._terms)
     if not is_sublinear:
-        raise _none("unless the mass is sublinear, or affine and stated as Linear")
+        raise _none("unless the mass is sublinear, or an affine formula")
 
 
 def _affine_reach(offset: float, rate: float) -> Callable[[int, Floats], Floats]:

@@ -38,7 +38,7 @@ pub fn make_room<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
     Ok(())
 }
 
-#[inline]
+#[inline(always)]
 pub fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
     make_room(values, 1)?;
     values.push(value);

@@ -19,6 +19,9 @@ pub trait Method<I: Id>: Sync {
     /// What `Network.method` shows.
     fn name(&self) -> &'static str;
 
+    /// What `Model.explain` says of it.
+    fn summary(&self) -> &'static str;
+
     /// Whether it draws all sides exactly, and quickly.
     fn serves(&self, plan: &Plan) -> bool;
 

@@ -1,9 +1,11 @@
 //! The factor by which age multiplies a mass, and upper bounds on its future.
 
-use crate::base::error::Result;
+use super::preference::show;
+use crate::base::error::{Result, invalid};
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::reserved;
 use crate::base::wide::Wide;
+use crate::formula::{Evaluator, inputs};
 
 pub enum Curve {
     /// age^-beta
@@ -12,6 +14,8 @@ pub enum Curve {
     Exponential { tau: f64 },
     /// The factors at ages 1, 2, …
     Table(Vec<f64>),
+    /// It becomes a table when the run starts.
+    Formula(Evaluator),
 }
 
 impl Curve {
@@ -25,7 +29,25 @@ impl Curve {
                 Wide::exp2(-(age as f64) * std::f64::consts::LOG2_E / tau.max(1e-4))
             }
             Self::Table(factors) => factors[age - 1].into(),
+            Self::Formula(_) => unreachable!("`Aging::new` tabulates a formula"),
         }
+    }
+
+    fn tabulated(self, greatest_age: usize, interrupt: &mut Interrupt) -> Result<Self> {
+        let Self::Formula(mut evaluator) = self else { return Ok(self) };
+        let mut factors = reserved(greatest_age)?;
+        for age in 1..=greatest_age {
+            interrupt.poll()?;
+            let factor = evaluator.at(&inputs(age as f64, 0.0))?;
+            if !(0.0..f64::INFINITY).contains(&factor) {
+                let got = show(factor);
+                return invalid(format!(
+                    "aging must be finite and not negative, got {got} at age {age}"
+                ));
+            }
+            factors.push(factor);
+        }
+        Ok(Self::Table(factors))
     }
 
     /// The memory of an [`Aging`] for each age, a table's own included.
@@ -38,6 +60,7 @@ impl Curve {
             Self::Power { beta } => *beta >= 0.0,
             Self::Exponential { .. } => true,
             Self::Table(factors) => factors.is_sorted_by(|a, b| a >= b),
+            Self::Formula(_) => false,
         }
     }
 }
@@ -57,6 +80,7 @@ pub struct Aging {
 
 impl Aging {
     pub fn new(curve: Curve, greatest_age: usize, interrupt: &mut Interrupt) -> Result<Self> {
+        let curve = curve.tabulated(greatest_age, interrupt)?;
         let young = (1..=greatest_age.min(1 << 15)).map(|age| curve.at(age)).collect();
         if curve.is_falling() {
             return Ok(Self { curve, young, rises: Vec::new(), ceiling: Vec::new() });

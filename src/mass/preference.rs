@@ -2,47 +2,57 @@
 
 use rustc_hash::FxHashMap;
 
+use super::batched::Batched;
+use super::table::Table;
 use super::values::Values;
+use crate::base::edge::View;
 use crate::base::error::{Result, invalid};
-use crate::base::memory::{exhausted, make_room, touch};
+use crate::base::memory::{exhausted, touch};
+use crate::formula::{Evaluator, Range, inputs, power};
 
 /// The host's function of a degree and a second number: the fitness, or the out-degree.
 pub type Function = Box<dyn Fn(f64, f64) -> Result<f64> + Send>;
 
-/// The host's function of degree alone. It gives the mass at the degree asked for, and may go on
-/// with those at the next degrees.
+/// The host's function of degree alone. It gives the masses at the degree asked for and the next.
 pub type Tabulate = Box<dyn Fn(usize) -> Result<Vec<f64>> + Send>;
 
 pub enum Form {
     /// `scale * Σ coefficient * degree^power + fitness`, from pairs of power and coefficient.
     Polynomial(Vec<(f64, f64)>),
-    /// Asked once per degree.
-    Table(Tabulate),
+    /// Of one degree and the fitness.
+    Formula(Evaluator),
+    /// Of both degrees and the fitness. The view says which degree is `k`.
+    JointFormula(Evaluator, View),
+    /// Of degree and a shared fitness, asked once per degree.
+    OfDegree(Function),
+    /// Likewise, but asked for many degrees at once.
+    Tabulated(Tabulate),
     /// Of degree and fitness, asked every time.
     Function(Function),
+    /// Of whole degree and fitness, asked for many masses at once.
+    Batched(Box<Batched>),
     /// Of in-degree and out-degree, asked once per pair of whole numbers.
     Joint(Function),
 }
 
-/// Powers of degrees below this are remembered.
-const REMEMBERED_POWERS: usize = 1 << 12;
+/// What the core can work out itself, it remembers for degrees below this.
+const REMEMBERED: usize = 1 << 12;
 
 pub struct Preference {
     form: Form,
     pub fitness: Values,
     pub scale: Values,
-    /// NaN stands for a value that is not known yet.
-    by_degree: Vec<f64>,
+    by_degree: Table,
     by_pair: FxHashMap<(usize, usize), f64>,
 }
 
 impl Preference {
     pub fn new(form: Form, fitness: Values, scale: Values) -> Self {
-        Self { form, fitness, scale, by_degree: Vec::new(), by_pair: FxHashMap::default() }
+        Self { form, fitness, scale, by_degree: Table::default(), by_pair: FxHashMap::default() }
     }
 
     pub fn is_joint(&self) -> bool {
-        matches!(self.form, Form::Joint(_))
+        matches!(self.form, Form::Joint(_) | Form::JointFormula(..))
     }
 
     /// How many of fitness and scale differ from node to node.
@@ -52,7 +62,18 @@ impl Preference {
 
     /// The host holds each per-node value too.
     pub fn bytes_per_node(&self) -> f64 {
-        16.0 * self.varying() as f64
+        let own = if matches!(self.form, Form::Batched(_)) { Batched::BYTES_PER_NODE } else { 0 };
+        (16 * self.varying() + own) as f64
+    }
+
+    /// The most that the host's remembered answers take, which is when one hub gets every edge.
+    pub fn table_bytes(&self, greatest_degree: f64) -> f64 {
+        match self.form {
+            Form::OfDegree(_) | Form::Tabulated(_) => 8.0 * greatest_degree,
+            // A hash map's load is at least 7/16, and it has a control byte per slot.
+            Form::Joint(_) => 25.0 * (16.0 / 7.0) * greatest_degree,
+            _ => 0.0,
+        }
     }
 
     pub fn sees_degree_alone(&self) -> bool {
@@ -60,13 +81,35 @@ impl Preference {
     }
 
     pub fn calls_host(&self) -> bool {
-        !matches!(self.form, Form::Polynomial(_))
+        !matches!(self.form, Form::Polynomial(_) | Form::Formula(_) | Form::JointFormula(..))
     }
 
-    /// Whether the mass is known to be a non-decreasing function of degree alone.
-    pub fn is_rising(&self) -> bool {
-        matches!((&self.form, &self.scale), (Form::Polynomial(terms), Values::Constant(scale))
-            if terms.iter().all(|&(power, coefficient)| power >= 0.0 && scale * coefficient >= 0.0))
+    /// About how many times the work of a short formula one mass takes.
+    pub fn cost(&self) -> usize {
+        match &self.form {
+            Form::Formula(evaluator) | Form::JointFormula(evaluator, _) => evaluator.formula.cost(),
+            _ => 1,
+        }
+    }
+
+    /// Bounds on the mass of any node whose degrees are from `low` to `high`, if all those masses
+    /// are known to be good. This never asks the host.
+    pub fn extremes(&mut self, low: f64, high: f64) -> Option<(f64, f64)> {
+        let (fitness, scale) = (self.fitness.range(), self.scale.range());
+        match &mut self.form {
+            Form::Polynomial(terms) => {
+                let is_rising =
+                    |&(power, coefficient): &(f64, f64)| power >= 0.0 && coefficient >= 0.0;
+                let ends =
+                    (scale.0 * sum(terms, low) + fitness.0, scale.1 * sum(terms, high) + fitness.1);
+                let is_good = 0.0 <= ends.0 && ends.1 < f64::INFINITY;
+                (scale.0 >= 0.0 && terms.iter().all(is_rising) && is_good).then_some(ends)
+            }
+            Form::Formula(evaluator) | Form::JointFormula(evaluator, _) => {
+                evaluator.extremes(&inputs(Range::new(low, high), Range::new(fitness.0, fitness.1)))
+            }
+            _ => None,
+        }
     }
 
     /// The coefficients of degree and of 1, if the form is a polynomial with no others.
@@ -91,7 +134,8 @@ impl Preference {
     pub fn mass(&mut self, node: usize, degree: f64, out_degree: f64) -> Result<f64> {
         let mass = self.unchecked(node, degree, out_degree)?;
         if (0.0..f64::INFINITY).contains(&mass) {
-            Ok(mass)
+            // Adding zero turns -0 into 0.
+            Ok(mass + 0.0)
         } else {
             self.bad(mass, degree, out_degree)
         }
@@ -123,34 +167,40 @@ impl Preference {
         }
     }
 
-    #[inline]
-    pub fn unchecked(&mut self, node: usize, degree: f64, out_degree: f64) -> Result<f64> {
+    #[inline(always)]
+    fn unchecked(&mut self, node: usize, degree: f64, out_degree: f64) -> Result<f64> {
         let index = degree as i64 as usize;
         let whole = index as i64 as f64 == degree;
-        let known = self.by_degree.get(index).copied().filter(|value| whole && !value.is_nan());
-        match &self.form {
-            Form::Polynomial(terms) => {
+        let known = self.by_degree.get(index).filter(|_| whole);
+        let mut remember = |mass: f64| match whole && index < REMEMBERED {
+            true => self.by_degree.put(index, &[mass]),
+            false => Ok(mass),
+        };
+        match (&mut self.form, known) {
+            (Form::Polynomial(terms), _) => {
                 let sum = match (&terms[..], known) {
                     (&[(1.0, coefficient)], _) => coefficient * degree,
                     (_, Some(sum)) => sum,
-                    _ => {
-                        let sum = terms.iter().map(|&(p, c)| c * power(degree, p)).sum();
-                        if whole && index < REMEMBERED_POWERS {
-                            remember(&mut self.by_degree, index, &[sum])?;
-                        }
-                        sum
-                    }
+                    _ => remember(sum(terms, degree))?,
                 };
                 Ok(self.scale.get(node) * sum + self.fitness.get(node))
             }
-            Form::Table(tabulate) => {
-                if known.is_none() {
-                    remember(&mut self.by_degree, index, &tabulate(index)?)?;
-                }
-                Ok(self.by_degree[index])
+            (_, Some(mass)) => Ok(mass),
+            (Form::Formula(evaluator), _) => {
+                let mass = evaluator.at(&inputs(degree, self.fitness.get(node)))?;
+                if self.fitness.is_shared() { remember(mass) } else { Ok(mass) }
             }
-            Form::Function(function) => function(degree, self.fitness.get(node)),
-            Form::Joint(function) => {
+            (Form::JointFormula(evaluator, view), _) => {
+                let own = if *view == View::Out { out_degree } else { degree };
+                evaluator.at(&[own, degree, out_degree, self.fitness.get(node), 0.0])
+            }
+            (Form::OfDegree(function), _) => {
+                self.by_degree.put(index, &[function(degree, self.fitness.get(node))?])
+            }
+            (Form::Tabulated(tabulate), _) => self.by_degree.put(index, &tabulate(index)?),
+            (Form::Function(function), _) => function(degree, self.fitness.get(node)),
+            (Form::Batched(batched), _) => batched.mass(node, index, &self.fitness),
+            (Form::Joint(function), _) => {
                 let pair = (index, out_degree as usize);
                 if !whole || pair.1 as f64 != out_degree {
                     return function(degree, out_degree);
@@ -167,27 +217,10 @@ impl Preference {
     }
 }
 
-fn remember(table: &mut Vec<f64>, start: usize, values: &[f64]) -> Result<()> {
-    let (len, end) = (table.len(), start + values.len());
-    if end > len {
-        make_room(table, end - len)?;
-        table.resize(end, f64::NAN);
-    }
-    table[start..end].copy_from_slice(values);
-    Ok(())
+fn sum(terms: &[(f64, f64)], degree: f64) -> f64 {
+    terms.iter().map(|&(exponent, coefficient)| coefficient * power(degree, exponent)).sum()
 }
 
-/// `libm` gives the same bits on every platform, which the system's `pow` does not.
-fn power(base: f64, exponent: f64) -> f64 {
-    match exponent {
-        0.5 => base.sqrt(),
-        1.0 => base,
-        1.5 => base * base.sqrt(),
-        2.0 => base * base,
-        _ => libm::pow(base, exponent),
-    }
-}
-
-fn show(value: f64) -> String {
+pub(super) fn show(value: f64) -> String {
     format!("{value:?}").to_lowercase()
 }

@@ -41,6 +41,27 @@ impl Values {
         }
     }
 
+    /// How many nodes have a value.
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::Constant(_) => usize::MAX,
+            Self::PerNode { values, .. } => values.len(),
+        }
+    }
+
+    /// Each value times a positive `factor`, plus `shift`.
+    pub fn stretched(mut self, factor: f64, shift: f64) -> Self {
+        let stretch = |value: &mut f64| *value = *value * factor + shift;
+        match &mut self {
+            _ if (factor, shift) == (1.0, 0.0) => {}
+            Self::Constant(value) => stretch(value),
+            Self::PerNode { values, low, high } => {
+                values.iter_mut().chain([low, high]).for_each(stretch)
+            }
+        }
+        self
+    }
+
     pub fn is_shared(&self) -> bool {
         matches!(self, Self::Constant(_))
     }

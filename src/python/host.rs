@@ -12,6 +12,10 @@ use crate::base::interrupt::Interrupt;
 
 /// How long a run goes without looking for signals or reporting progress.
 pub const SLICE: Duration = Duration::from_millis(30);
+/// Work that has overrun its slice by this much reminds the package, so that a deadline holds.
+const OVERDUE: Duration = Duration::from_millis(250);
+/// After this many calls in a row that each follow closely on the last, the GIL is kept.
+const STREAK: usize = 64;
 
 impl From<Box<Error>> for PyErr {
     fn from(error: Box<Error>) -> Self {
@@ -29,11 +33,14 @@ impl From<Box<Error>> for PyErr {
 ///
 /// Beside a busy Python thread, each return to the interpreter waits out a switch interval of 5 ms,
 /// which would turn a million calls of a preference into an hour. So a call that had to wait keeps
-/// the GIL for the rest of the slice. The interpreter still shares it out while the function runs.
+/// the GIL for the rest of the slice. So does a streak of calls, for which taking it would cost as
+/// much as the function. The interpreter still shares it out while the function runs.
 struct HeldGil(ffi::PyGILState_STATE);
 
 thread_local! {
     static HELD_GIL: Cell<Option<HeldGil>> = const { Cell::new(None) };
+    /// When the last call returned, and the length of its streak.
+    static LAST_CALL: Cell<Option<(Instant, usize)>> = const { Cell::new(None) };
 }
 
 impl HeldGil {
@@ -67,12 +74,25 @@ pub fn detached<T: Send>(
     keep_gil: bool,
     work: impl FnOnce(&mut Interrupt) -> Result<T> + Send,
 ) -> PyResult<T> {
+    detached_with_reminders(py, keep_gil, None, work)
+}
+
+pub fn detached_with_reminders<T: Send>(
+    py: Python,
+    keep_gil: bool,
+    remind: Option<&Py<PyAny>>,
+    work: impl FnOnce(&mut Interrupt) -> Result<T> + Send,
+) -> PyResult<T> {
     let watched = || {
-        let (_section, mut checked) = (Section(HELD_GIL.take()), Instant::now());
+        let (_section, started) = (Section(HELD_GIL.take()), Instant::now());
+        let mut checked = started;
         let mut check = || {
             if checked.elapsed() >= SLICE {
                 HELD_GIL.set(None);
-                Python::attach(|py| py.check_signals()).map_err(wrap)?;
+                let remind = remind.filter(|_| started.elapsed() >= OVERDUE);
+                call_from_any_thread(|py| {
+                    remind.map(|remind| remind.call0(py)).transpose().map(drop)
+                })?;
                 checked = Instant::now();
             }
             Ok(())
@@ -82,15 +102,30 @@ pub fn detached<T: Send>(
     Ok(if keep_gil { watched() } else { py.detach(watched) }?)
 }
 
-/// Calls into Python from the thread that runs `detached`.
+/// Calls into Python from the thread that runs `detached`. It may keep the GIL, so the work must
+/// not go on to wait for a thread that needs it.
 pub fn call<T>(work: impl FnOnce(Python) -> PyResult<T>) -> Result<T> {
-    let asked = Instant::now();
-    let (waited, result) =
-        Python::attach(|py| (asked.elapsed(), py.check_signals().and_then(|()| work(py))));
-    if waited > Duration::from_millis(1) {
-        HELD_GIL.set(Some(HELD_GIL.take().unwrap_or_else(HeldGil::take)));
+    if let Some(held) = HELD_GIL.take() {
+        HELD_GIL.set(Some(held));
+        return Python::attach(work).map_err(wrap);
     }
-    result.map_err(wrap)
+    let (asked, mut waited) = (Instant::now(), Duration::ZERO);
+    let result = call_from_any_thread(|py| {
+        waited = asked.elapsed();
+        work(py)
+    });
+    let recent = LAST_CALL.get().filter(|&(ended, _)| asked - ended < Duration::from_micros(5));
+    let streak = recent.map_or(1, |(_, streak)| streak + 1);
+    LAST_CALL.set(Some((Instant::now(), streak)));
+    if waited > Duration::from_millis(1) || streak >= STREAK {
+        HELD_GIL.set(Some(HeldGil::take()));
+    }
+    result
+}
+
+/// Calls into Python, and does not keep the GIL.
+pub fn call_from_any_thread<T>(work: impl FnOnce(Python) -> PyResult<T>) -> Result<T> {
+    Python::attach(|py| py.check_signals().and_then(|()| work(py))).map_err(wrap)
 }
 
 fn wrap(error: PyErr) -> Box<Error> {

@@ -1,9 +1,12 @@
 //! `quicknet._core`: convert, detach, hand over. The Python package checks all input first.
 
+mod arrays;
+mod formula;
 mod host;
 mod plan;
 mod questions;
 mod run;
+mod side;
 mod text;
 
 use numpy::PyReadwriteArray1;
@@ -39,7 +42,8 @@ mod _core {
     #[pymodule_export]
     use super::{
         draw_into,
-        questions::{can_count, foresee, why_no_shards},
+        formula::Expression,
+        questions::{can_count, explain, foresee, why_no_shards},
         run::{Run, SmallRuns, count_degrees},
         text::{format_rows, parse_rows, split_fields},
     };

@@ -9,14 +9,21 @@ use crate::batch::{classes, copy};
 use crate::choose::choose;
 use crate::plan::Plan;
 
-/// The method that would run, and its peak bytes with ids of 4 or 8 bytes.
+/// The peak bytes with ids of 4 or 8 bytes, and the most that tables of masses can add to them.
 #[pyfunction]
-pub fn foresee(py: Python, plan: PlanArgs, id_size: usize) -> PyResult<(&'static str, f64)> {
-    fn with<I: Id>(plan: &Plan) -> Result<(&'static str, f64)> {
-        choose::<I>(plan).map(|choice| (choice.name, choice.peak_bytes(plan)))
+pub fn foresee(py: Python, plan: PlanArgs, id_size: usize) -> PyResult<(f64, f64)> {
+    fn with<I: Id>(plan: &Plan) -> Result<(f64, f64)> {
+        choose::<I>(plan).map(|choice| (choice.peak_bytes(plan), plan.table_bytes()))
     }
     let plan = plan.build(py, 0)?;
     Ok(if id_size == 4 { with::<i32>(&plan) } else { with::<i64>(&plan) }?)
+}
+
+/// The name of the method that would run, and how it would.
+#[pyfunction]
+pub fn explain(py: Python, plan: PlanArgs) -> PyResult<(&'static str, String)> {
+    let plan = plan.build(py, 0)?;
+    Ok(choose::<i64>(&plan).map(|choice| (choice.name, choice.explain(&plan)))?)
 }
 
 /// Whether `count_degrees` serves the plan.

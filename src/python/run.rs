@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 
 use super::host::{self, SLICE};
 use super::plan::PlanArgs;
+use super::side::SideArgs;
 use crate::base::edge::Id;
 use crate::batch::classes::Counting;
 use crate::choose::choose;
@@ -37,15 +38,17 @@ pub struct Run {
 
 #[pymethods]
 impl Run {
-    /// `admit` is called with the peak bytes before the engine allocates them, and may raise.
+    /// `admit` is called with the peak bytes before the engine allocates them, and may raise. So may
+    /// `remind`, here and in `fill`, which is called while the work goes on for unusually long.
     #[new]
     fn new(
         plan: PlanArgs,
         initial: &Bound<PyAny>,
         weights: Option<PyReadonlyArray1<f64>>,
         admit: Option<Bound<PyAny>>,
+        remind: Option<Py<PyAny>>,
     ) -> PyResult<Self> {
-        let py = initial.py();
+        let (py, calls) = (initial.py(), Callbacks { admit, remind });
         let weights = weights.as_ref().map(|weights| weights.as_slice()).transpose()?;
         if let Ok(narrow) = initial.extract::<PyReadonlyArray2<i32>>() {
             let initial = Initial { edges: narrow.as_slice()?.as_chunks().0, weights };
@@ -54,13 +57,13 @@ impl Run {
                 &plan,
                 plan.build(py, initial.edges.len())?,
                 initial,
-                admit,
+                calls,
                 AnyEngine::Narrow,
             );
         }
         let wide: PyReadonlyArray2<i64> = initial.extract()?;
         let initial = Initial { edges: wide.as_slice()?.as_chunks().0, weights };
-        start(py, &plan, plan.build(py, initial.edges.len())?, initial, admit, AnyEngine::Wide)
+        start(py, &plan, plan.build(py, initial.edges.len())?, initial, calls, AnyEngine::Wide)
     }
 
     /// Writes edges from row `at` on, for one slice of time at most. Returns the row reached, and
@@ -70,9 +73,10 @@ impl Run {
         edges: &Bound<PyAny>,
         mut weights: Option<PyReadwriteArray1<f64>>,
         at: usize,
+        remind: Option<Py<PyAny>>,
     ) -> PyResult<(usize, Option<usize>)> {
         let weights = weights.as_mut().map(|weights| weights.as_slice_mut()).transpose()?;
-        let rows = Rows { first_new: self.first_new, at, keep_gil: self.keep_gil };
+        let rows = Rows { first_new: self.first_new, at, keep_gil: self.keep_gil, remind };
         match self.engine() {
             AnyEngine::Narrow(engine) => rows.fill(&mut **engine, edges.extract()?, weights),
             AnyEngine::Wide(engine) => rows.fill(&mut **engine, edges.extract()?, weights),
@@ -93,12 +97,18 @@ impl Run {
     }
 }
 
+#[derive(Default)]
+struct Callbacks<'py> {
+    admit: Option<Bound<'py, PyAny>>,
+    remind: Option<Py<PyAny>>,
+}
+
 fn start<I: Id>(
     py: Python,
     args: &PlanArgs,
     plan: Plan,
     initial: Initial<I>,
-    admit: Option<Bound<PyAny>>,
+    Callbacks { admit, remind }: Callbacks,
     wrap: fn(Box<dyn Engine<I>>) -> AnyEngine,
 ) -> PyResult<Run> {
     let (keep_gil, counts) = (args.keep_gil, args.counts(py));
@@ -108,7 +118,7 @@ fn start<I: Id>(
         admit.call1((choice.peak_bytes(&plan),))?;
     }
     let (method, first_new) = (choice.name, (!plan.is_streamed()).then_some(initial.edges.len()));
-    host::detached(py, keep_gil, |interrupt| {
+    host::detached_with_reminders(py, keep_gil, remind.as_ref(), |interrupt| {
         let schedule = plan.schedule(counts, interrupt)?;
         let most_edges = plan.most_edges(&schedule, interrupt)?;
         let engine = Mutex::new(wrap(choice.start(plan, schedule, initial, interrupt)?));
@@ -120,6 +130,7 @@ struct Rows {
     first_new: Option<usize>,
     at: usize,
     keep_gil: bool,
+    remind: Option<Py<PyAny>>,
 }
 
 impl Rows {
@@ -132,7 +143,7 @@ impl Rows {
         let (py, started, first_new) = (edges.py(), Instant::now(), self.first_new);
         let mut output =
             Output { edges: edges.as_slice_mut()?.as_chunks_mut().0, weights, first_new };
-        host::detached(py, self.keep_gil, |interrupt| {
+        host::detached_with_reminders(py, self.keep_gil, self.remind.as_ref(), |interrupt| {
             let at = output.fill(engine, self.at, || started.elapsed() < SLICE, interrupt)?;
             Ok((at, engine.progress()))
         })
@@ -151,18 +162,22 @@ impl SmallRuns {
         Self(plan)
     }
 
-    /// The edges and the method of a whole [`Run`], with `n` and `seed` in place of the plan's.
+    /// The edges and the method of a whole [`Run`], with these arguments in place of the plan's.
+    /// Sides that hold a function must come here: the collector of cycles cannot see the plan.
     fn grow<'py>(
         &self,
         py: Python<'py>,
         n: usize,
         seed: u128,
+        sides: Option<Vec<SideArgs>>,
     ) -> PyResult<(Bound<'py, PyArray2<i32>>, &'static str)> {
-        let (plan, initial) =
-            (self.0.build_with(py, 0, n, seed)?, Initial { edges: &[], weights: None });
-        let mut run = start(py, &self.0, plan, initial, None, AnyEngine::Narrow)?;
+        let (plan, initial) = (
+            self.0.build_with(py, 0, n, seed, sides.as_deref())?,
+            Initial { edges: &[], weights: None },
+        );
+        let mut run = start(py, &self.0, plan, initial, Callbacks::default(), AnyEngine::Narrow)?;
         let (edges, mut at) = (PyArray2::zeros(py, [run.most_edges, 2], false), 0);
-        while let (row, Some(_)) = run.fill(&edges, None, at)? {
+        while let (row, Some(_)) = run.fill(&edges, None, at, None)? {
             at = row;
         }
         Ok((edges, run.method))

@@ -52,6 +52,10 @@ impl<I: Id> Method<I> for ByEndpoints {
         "copy"
     }
 
+    fn summary(&self) -> &'static str {
+        "edge copying"
+    }
+
     /// A scale per node is served by rejection, which has no room for a scaled constant term.
     fn serves(&self, plan: &Plan, side: &Side) -> bool {
         let Side { preference, aging, .. } = side;

@@ -33,6 +33,10 @@ impl<I: Id, X: Index<f64>, W: Index<Wide>> Method<I> for OnIndex<X, W> {
         X::NAME
     }
 
+    fn summary(&self) -> &'static str {
+        "an index of every node's mass"
+    }
+
     fn serves(&self, _: &Plan, _: &Side) -> bool {
         true
     }

@@ -30,6 +30,9 @@ pub trait Method<I: Id>: Sync {
     /// What `Network.method` shows.
     fn name(&self) -> &'static str;
 
+    /// What `Model.explain` says of it.
+    fn summary(&self) -> &'static str;
+
     /// Whether it draws this side exactly, and quickly.
     fn serves(&self, plan: &Plan, side: &Side) -> bool;
 

@@ -47,6 +47,10 @@ impl<I: Id> Method<I> for ByRecentEndpoints {
         "copy"
     }
 
+    fn summary(&self) -> &'static str {
+        "edge copying by age"
+    }
+
     /// Few trials would succeed if the base were tiny beside a step's edges, or if the curve fell
     /// steeply over the ages that one step may have to avoid.
     fn serves(&self, plan: &Plan, side: &Side) -> bool {

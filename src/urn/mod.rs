@@ -4,9 +4,14 @@
 //! A draw picks a point in a uniformly drawn cell and keeps it if a member lies there, so members
 //! are drawn in proportion to mass. A change of a group's size seldom needs more than a store. Where
 //! masses swing so wildly that the cells would be laid out again and again, a sum tree takes over
-//! for a while.
+//! for a while. A heavy group that keeps coming and going can be set apart, in a small tree of its
+//! own, so that the others keep their cells.
 
 mod sum_tree;
+#[cfg(test)]
+mod tests;
+
+use std::num::NonZeroU32;
 
 use crate::base::error::Result;
 use crate::base::memory::push;
@@ -29,6 +34,8 @@ pub struct Group<T> {
     members_per_cell: f64,
     mass: f64,
     cells: u32,
+    /// Its place among the groups that are set apart.
+    apart: Option<NonZeroU32>,
     pub data: T,
 }
 
@@ -43,6 +50,10 @@ impl<T> Group<T> {
 
     fn weight(&self) -> f64 {
         self.count as f64 * self.mass
+    }
+
+    fn weight_in_cells(&self) -> f64 {
+        if self.apart.is_some() { 0.0 } else { self.weight() }
     }
 }
 
@@ -79,6 +90,8 @@ pub struct Urn<T> {
     rejections: usize,
     /// The tree, and the draws that it has yet to serve.
     tree: Option<(SumTree, usize)>,
+    /// The weights of the groups that are set apart, and their numbers.
+    apart: Option<(SumTree, Vec<usize>)>,
     random: Stream,
 }
 
@@ -102,6 +115,7 @@ impl<T> Urn<T> {
             located: 0,
             rejections: 0,
             tree: None,
+            apart: None,
             random,
         }
     }
@@ -114,6 +128,7 @@ impl<T> Urn<T> {
             members_per_cell: f64::INFINITY,
             mass: 0.0,
             cells: 0,
+            apart: None,
             data,
         };
         push(&mut self.groups, group)?;
@@ -150,7 +165,9 @@ impl<T> Urn<T> {
     #[inline(never)]
     fn attend(&mut self, group: usize) -> Result<()> {
         let entry = &self.groups[group];
-        if let Some((tree, _)) = &mut self.tree {
+        if let (Some(place), Some((tree, _))) = (entry.apart, &mut self.apart) {
+            tree.set(place.get() as usize - 1, entry.weight())?;
+        } else if let Some((tree, _)) = &mut self.tree {
             tree.set(group, entry.weight())?;
         } else if !self.cells.is_empty() {
             let room = (2 * self.laid).saturating_sub(self.cells.len()) + entry.cells as usize;
@@ -167,6 +184,36 @@ impl<T> Urn<T> {
         Ok(())
     }
 
+    /// Sets a group apart for good, if it has more than this share of the others' weight.
+    pub fn set_apart_if_above(&mut self, group: usize, share: f64) -> Result<()> {
+        let entry = &self.groups[group];
+        if entry.apart.is_some() || !self.span().is_some_and(|span| entry.weight() > share * span) {
+            return Ok(());
+        }
+        if self.apart.is_none() {
+            self.apart = Some((SumTree::new(std::iter::empty())?, Vec::new()));
+        }
+        let (_, members) = self.apart.as_mut().expect("made above");
+        push(members, group)?;
+        let entry = &mut self.groups[group];
+        (entry.apart, entry.covered) = (NonZeroU32::new(members.len() as u32), 0);
+        if let Some((tree, _)) = &mut self.tree {
+            tree.set(group, 0.0)?;
+        }
+        self.cells.clear();
+        self.drop_trials();
+        self.attend(group)
+    }
+
+    /// The weight that a trial is drawn from, unless neither the cells nor the tree are up to date.
+    #[inline(always)]
+    fn span(&self) -> Option<f64> {
+        match &self.tree {
+            Some((tree, _)) => Some(tree.total()),
+            None => (!self.cells.is_empty()).then_some(self.cells.len() as f64 * self.cell_size),
+        }
+    }
+
     fn drop_trials(&mut self) {
         self.located -= TRIALS - self.next;
         self.next = TRIALS;
@@ -174,6 +221,9 @@ impl<T> Urn<T> {
 
     fn cover(&mut self, index: usize) -> Result<()> {
         let group = &mut self.groups[index];
+        if group.apart.is_some() {
+            return Ok(());
+        }
         group.members_per_cell = self.cell_size / group.mass;
         let covered = |cells: u32| (f64::from(cells) * group.members_per_cell) as usize;
         while group.mass > 0.0 && covered(group.cells) < group.count {
@@ -200,11 +250,16 @@ impl<T> Urn<T> {
     #[inline(always)]
     pub fn draw(&mut self) -> Result<Draw> {
         loop {
+            if self.next == TRIALS {
+                self.prepare()?;
+            }
+            if self.apart.is_some()
+                && let Some(draw) = self.draw_apart()
+            {
+                return Ok(draw);
+            }
             let Some(&(group, at)) = self.trials.get(self.next) else {
-                match self.draw_without_trials()? {
-                    Some(draw) => return Ok(draw),
-                    None => continue,
-                }
+                return Ok(self.draw_from_tree());
             };
             self.next += 1;
             let point = at * self.groups[group].members_per_cell;
@@ -214,6 +269,40 @@ impl<T> Urn<T> {
             }
             self.rejections += 1;
         }
+    }
+
+    /// `None` if the trial falls among the other groups.
+    #[inline(always)]
+    fn draw_apart(&mut self) -> Option<Draw> {
+        let (tree, members) = self.apart.as_ref()?;
+        let total = tree.total() + self.span()?;
+        if total == f64::INFINITY {
+            return Some(Draw::Overflow);
+        }
+        let point = total.point(self.random.word());
+        let group = (point < tree.total()).then(|| members[tree.find(point)])?;
+        Some(self.member_of(group))
+    }
+
+    #[inline(never)]
+    fn draw_from_tree(&mut self) -> Draw {
+        let (tree, left) = self.tree.as_mut().expect("without trials there is a tree");
+        *left -= 1;
+        match tree.total() {
+            0.0 => Draw::AllZero,
+            f64::INFINITY => Draw::Overflow,
+            total => {
+                let group = tree.find(total.point(self.random.word()));
+                self.member_of(group)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn member_of(&mut self, group: usize) -> Draw {
+        let scaled = u128::from(self.random.word()) * self.groups[group].count as u128;
+        let member = (scaled >> 64) as usize;
+        Draw::Member { group, member, point: member as i64 as f64 + unit(scaled as u64) }
     }
 
     fn locate_trials(&mut self) {
@@ -227,29 +316,26 @@ impl<T> Urn<T> {
         self.located += TRIALS;
     }
 
-    /// Draws from the tree, or else prepares trials, the tree or the table.
+    /// Makes sure that there are trials, or a tree with draws left.
     #[inline(never)]
-    fn draw_without_trials(&mut self) -> Result<Option<Draw>> {
-        if !self.cells.is_empty() && self.rejections <= 2 * self.laid {
+    fn prepare(&mut self) -> Result<()> {
+        if matches!(self.tree, Some((_, 1..))) {
+            return Ok(());
+        }
+        if self.cells.is_empty() || self.rejections > 2 * self.laid {
+            self.renew()?;
+        }
+        if self.tree.is_none() {
             self.locate_trials();
-            return Ok(None);
         }
+        Ok(())
+    }
+
+    fn renew(&mut self) -> Result<()> {
         self.cells.clear();
-        if let Some((tree, left @ 1..)) = &mut self.tree {
-            *left -= 1;
-            return Ok(Some(match tree.total() {
-                0.0 => Draw::AllZero,
-                f64::INFINITY => Draw::Overflow,
-                total => {
-                    let group = tree.find(total.point(self.random.word()));
-                    let member = self.random.below(self.groups[group].count);
-                    Draw::Member { group, member, point: member as f64 + self.random.unit() }
-                }
-            }));
-        }
         let served = self.located - self.rejections;
         let table_paid = self.tree.take().is_some() || served >= self.laid / 2;
-        let weights = self.groups.iter().map(Group::weight);
+        let weights = self.groups.iter().map(Group::weight_in_cells);
         let (total, weighty) =
             (weights.clone().sum(), weights.clone().filter(|&w| w > 0.0).count());
         let cells = LEAST_CELLS.max(CELLS_PER_GROUP * weighty).max(self.groups.len());
@@ -259,7 +345,7 @@ impl<T> Urn<T> {
             self.tree = Some((SumTree::new(weights)?, 8 * self.laid.max(self.groups.len())));
             self.groups.iter_mut().for_each(|group| group.covered = 0);
         }
-        Ok(None)
+        Ok(())
     }
 
     fn lay_out(&mut self, cell_size: f64) -> Result<()> {
@@ -270,63 +356,5 @@ impl<T> Urn<T> {
         }
         (self.laid, self.located, self.rejections) = (self.cells.len(), 0, 0);
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::base::random::Key;
-
-    /// Before each draw one group gets a new count and mass. Compares the hits on each half of each
-    /// group with their expected number.
-    fn follows(change: impl Fn(usize) -> (usize, f64), mostly_table: bool) {
-        let mut urn = Urn::new(Key::new(4).stream());
-        (0..5).for_each(|_| drop(urn.add_group(())));
-        let (mut hits, mut expected, mut in_table) = ([0.0f64; 10], [0.0; 10], 0);
-        let mut weights = [0.0; 5];
-        for step in 0..400_000 {
-            let (count, mass) = change(step);
-            weights[step % 5] = count as f64 * mass;
-            urn.set_count(step % 5, |_| count).unwrap();
-            if mass != urn.groups[step % 5].mass {
-                urn.set_mass(step % 5, mass).unwrap();
-            }
-            let Draw::Member { group, member, point } = urn.draw().unwrap() else { panic!("none") };
-            let count = urn.groups[group].count;
-            assert!(member < count && member == point as usize);
-            hits[2 * group + usize::from(point >= count as f64 / 2.0)] += 1.0;
-            for (half, expected) in expected.iter_mut().enumerate() {
-                *expected += weights[half / 2] / weights.iter().sum::<f64>() / 2.0;
-            }
-            in_table += usize::from(urn.tree.is_none());
-        }
-        for (hits, expected) in hits.into_iter().zip(expected) {
-            assert!((hits - expected).abs() <= 4.5 * expected.sqrt(), "{hits} for {expected}");
-        }
-        assert_eq!(in_table > 200_000, mostly_table);
-    }
-
-    #[test]
-    fn follows_growing_counts() {
-        follows(|step| (step + 1, [1.0, 0.0, 7.0, 0.002, 2.5][step % 5]), true);
-    }
-
-    #[test]
-    fn follows_falling_masses() {
-        follows(|step| (1, 1.0 + ((step % 5) as f64 * 1e9) / (step + 1).pow(2) as f64), true);
-    }
-
-    #[test]
-    fn follows_wild_masses() {
-        follows(|step| (1 + step % 3, if step % 13 == 0 { 1e40 } else { 1.0 }), false);
-    }
-
-    #[test]
-    fn whole_parts_of_huge_points_are_never_members() {
-        assert_eq!([0.0, 0.99, 1.01, 1e15 + 0.5].map(whole_part), [0, 0, 1, 10usize.pow(15)]);
-        assert!(
-            [1e16, f64::INFINITY, f64::NAN, -f64::NAN].iter().all(|&x| whole_part(x) >= 1 << 51)
-        );
     }
 }

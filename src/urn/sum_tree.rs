@@ -20,11 +20,17 @@ impl SumTree {
         Ok(Self { sums })
     }
 
+    #[cold]
+    fn grow(&mut self, items: usize) -> Result<()> {
+        let leaves = &self.sums[self.sums.len() / 2..];
+        *self = Self::new((0..items).map(|item| leaves.get(item).copied().unwrap_or(0.0)))?;
+        Ok(())
+    }
+
+    #[inline(always)]
     pub fn set(&mut self, item: usize, mut sum: f64) -> Result<()> {
-        let leaves = self.sums.len() / 2;
-        if item >= leaves {
-            let weight = |item: usize| self.sums.get(leaves + item).copied().unwrap_or(0.0);
-            *self = Self::new((0..item + 1).map(weight))?;
+        if item >= self.sums.len() / 2 {
+            self.grow(item + 1)?;
         }
         let mut at = self.sums.len() / 2 + item;
         while at > 0 {
@@ -40,6 +46,7 @@ impl SumTree {
     }
 
     /// The item that covers a point below the total. Rounding never leads to an item of weight 0.
+    #[inline(always)]
     pub fn find(&self, mut point: f64) -> usize {
         let (leaves, mut at) = (self.sums.len() / 2, 1);
         while at < leaves {

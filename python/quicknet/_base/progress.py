@@ -1,5 +1,6 @@
 """The `progress` argument of long calls."""
 
+from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
@@ -18,6 +19,7 @@ class Reporter:
             )
         self._progress, self._total, self._unit = progress, total, unit
         self._bar: Any = None
+        self._done = 0
 
     def __enter__(self) -> Self:
         if not callable(self._progress) and self._progress:
@@ -27,10 +29,16 @@ class Reporter:
         return self
 
     def __call__(self, done: int) -> None:
+        self._done = done
         if self._bar is not None:
             self._bar.update(done - self._bar.n)
         elif callable(self._progress):
             self._progress(done, self._total)
+
+    @property
+    def reminder(self) -> Callable[[], None] | None:
+        """Repeats the last report to the user's callable, which may want to cancel."""
+        return (lambda: self(self._done)) if callable(self._progress) else None
 
     def __exit__(self, *_: object) -> None:
         if self._bar is not None:

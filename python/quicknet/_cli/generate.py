@@ -12,6 +12,7 @@ from typing import Any
 from .. import _files
 from .._base.types import METHODS
 from .._base.value import parameters
+from .._core import Expression
 from .._files import edge_list
 from .._files.decode import read_text
 from .._models.barabasi_albert import BarabasiAlbert
@@ -20,7 +21,7 @@ from .._models.from_data import model_from_dict
 from .._models.krapivsky import Krapivsky
 from .._models.model import Model
 from .._models.price import Price
-from .._parts.preferences import Linear, Power, Preference
+from .._parts.preferences import Formula, Linear, Power, Preference
 from .._run.job import Job
 from .._run.stream import CHUNK_SIZE, EdgeStream
 from .arguments import Commands, UsageError, count, say
@@ -40,6 +41,8 @@ _FLAGS: dict[str, tuple[list[str], Callable[[str], Any] | None, str]] = {
     "self_loops": (["--self-loops"], None, "allow loops"),
     "multi_edges": (["--multi-edges"], None, "allow repeated edges"),
 }
+#: Each has a flag of its own name too, for a formula.
+_FITNESS_FLAGS = ("preference", "in_preference", "out_preference")
 _MODELS: dict[str, tuple[type[Model], str, str]] = {
     "price": (Price, "directed; each new node links to m others", "-m 3 --exponent 0.5"),
     "barabasi-albert": (BarabasiAlbert, "undirected; likewise", "-m 5 --triad 0.5"),
@@ -101,20 +104,47 @@ def _add_model_options(group: Any, kind: type[Model]) -> None:
             group.add_argument(
                 *flags,
                 dest=name,
-                default=default,
+                default=None if name in _FITNESS_FLAGS else default,
                 help=f"{meaning} (default: {default})",
                 **(form if convert else {"action": argparse.BooleanOptionalAction}),
             )
-    group.add_argument("--exponent", type=float, default=1.0, metavar="X", help="(default: 1.0)")
+    group.add_argument("--exponent", type=float, metavar="X", help="(default: 1.0)")
+    for name in filter(parameters(kind).__contains__, _FITNESS_FLAGS):
+        meaning = (
+            f"the mass as a formula, such as 'k**0.8 + 1'; {_FLAGS[name][0][0]} sets its fitness"
+        )
+        group.add_argument(
+            _formula_flag(name), dest=f"{name}_text", metavar="FORMULA", help=meaning
+        )
+    meaning = "a factor of every mass, such as 'exp(-age / 500)'"
+    group.add_argument("--aging", metavar="FORMULA", help=meaning)
+
+
+def _formula_flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def _grow_model(args: argparse.Namespace) -> None:
-    def preference(fitness: float) -> Preference:
-        return Linear(fitness) if args.exponent == 1 else Power(args.exponent, fitness)
-
     given = {name: getattr(args, name) for name in parameters(args.kind) if name in _FLAGS}
-    given |= {name: preference(value) for name, value in given.items() if "preference" in name}
-    _grow(args.kind(**given), args)
+    names = [name for name in given if name in _FITNESS_FLAGS]
+    if args.exponent is not None and all(getattr(args, f"{it}_text") is not None for it in names):
+        raise UsageError(
+            "--exponent does not apply to a formula: write it there, as in 'k**1.2 + 1'"
+        )
+    _grow(args.kind(**given | {name: _preference(name, args) for name in names}), args)
+
+
+def _preference(name: str, args: argparse.Namespace) -> Preference:
+    fitness, text = getattr(args, name), getattr(args, f"{name}_text")
+    if text is None:
+        fitness = parameters(args.kind)[name].default.fitness if fitness is None else fitness
+        if args.exponent in (None, 1):
+            return Linear(fitness, aging=args.aging)
+        return Power(args.exponent, fitness, aging=args.aging)
+    if ("fitness" in Expression(text, of_age=False).names) != (fitness is not None):
+        flags = _FLAGS[name][0][0], _formula_flag(name)
+        raise UsageError("give {} exactly if the formula of {} uses fitness".format(*flags))
+    return Formula(text, fitness, aging=args.aging)
 
 
 def _grow_configured(args: argparse.Namespace) -> None:

@@ -11,7 +11,7 @@ from .._base import checks as check
 from .._base.types import Floats
 from .._core import VERSION
 from .._models.from_data import from_dict
-from .._models.to_data import to_dict
+from .._models.to_data import to_record
 from .._network.network import PER_NODE, Network
 
 FORMAT_VERSION = 1
@@ -21,7 +21,7 @@ _COLLECTIONS: dict[str, type] = {"tuple": tuple, "list": list, "frozenset": froz
 
 def describe(net: Network) -> dict[str, Any]:
     try:
-        model = None if net.model is None else to_dict(net.model, with_scipy=True)
+        model = None if net.model is None else to_record(net.model, net._formulas)
     except ValueError:
         model = None
     return {

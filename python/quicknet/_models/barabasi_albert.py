@@ -1,7 +1,7 @@
 """The model of Barabási and Albert."""
 
 from .._base import checks as check
-from .._parts.preferences import Joint, Linear, PreferenceLike
+from .._parts.preferences import Linear, PreferenceLike, needs_direction
 from .._run.rule import Rule, Side
 from .bases import Attachment, EdgeCountsLike, Weights
 
@@ -13,7 +13,7 @@ class BarabasiAlbert(Attachment):
 
     Parameters
     ----------
-    preference : preference or callable
+    preference : preference, str or callable
         The mass of a target, by its degree.
     triad : float
         Holme and Kim's probability that a further target is a neighbour of the last preferentially
@@ -32,10 +32,10 @@ class BarabasiAlbert(Attachment):
         weights: Weights = None,
     ) -> None:
         self._define(m, preference, multi_edges, weights)
-        if isinstance(preference, Joint):
+        if needs_direction(self.preference):
             raise ValueError(
-                "a Joint preference needs in- and out-degrees, and BarabasiAlbert is undirected: "
-                "use Price, or a function of degree"
+                "a Joint preference, or a formula in k_in or k_out, needs in- and out-degrees, and "
+                "BarabasiAlbert is undirected: use Price, or a function of degree"
             )
         self._set(triad=check.probability("triad", triad))
         sides = (Side("total", self.preference),)

@@ -1,6 +1,6 @@
 """A model from its configuration.
 
-Reading looks names up in fixed tables and passes numbers to constructors, and does nothing else.
+Reading looks names up in fixed tables and passes plain data to constructors, and does nothing else.
 """
 
 from collections.abc import Mapping

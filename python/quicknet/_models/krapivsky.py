@@ -16,9 +16,9 @@ class Krapivsky(TwoSided):
     ----------
     p : float
         The probability of a node step, in (0, 1].
-    in_preference : preference or callable
+    in_preference : preference, str or callable
         The mass of a target, by its in-degree.
-    out_preference : preference or callable
+    out_preference : preference, str or callable
         The mass of a source, by its out-degree.
     self_loops : bool
         If false, an edge step that draws a loop adds nothing.

@@ -14,6 +14,7 @@ from .._network.network import Network
 from .._parts.distributions import Distribution
 from .._run import counting
 from .._run.estimate import Estimate
+from .._run.explain import explain
 from .._run.job import Job
 from .._run.rule import Rule
 from .._run.small import Shortcut, shortcut
@@ -158,6 +159,14 @@ class Model(Value):
         """Expected edges and peak bytes of `generate`, or of `stream` given a `chunk_size`."""
         chunk = None if chunk_size is None else check.whole("chunk_size", chunk_size, least=1)
         return Job(self, n, 0, initial, method, dtype=dtype).estimate(chunk)
+
+    def explain(self, n: Count, *, initial: Any = None, method: Method = "auto") -> str:
+        """A few lines on how `generate` would run, to show why a run is slow.
+
+        They name the sampler, and say of each function whether it runs natively, or else what
+        stands in the way.
+        """
+        return explain(Job(self, n, 0, initial, method))
 
     def to_dict(self) -> dict[str, Any]:
         """The model as data for JSON or TOML, which `model_from_dict` reads.

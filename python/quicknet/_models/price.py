@@ -13,7 +13,7 @@ class Price(Attachment):
     ----------
     m : int, array or distribution
         Edges per new node: one count, a count for each new node, or a distribution of counts.
-    preference : preference or callable
+    preference : preference, str or callable
         The mass of a target, by its in-degree.
     multi_edges : bool
         Make `m` independent draws. By default a node links to min(m, nodes present) distinct nodes.

@@ -1,23 +1,54 @@
 """A model as plain data: a configuration."""
 
 import sys
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
 from .._base.value import Value, arguments, is_scipy, scipy_parts
+from .._core import Expression
 from .._parts.aging import ExponentialAging, PowerAging
 from .._parts.distributions import Normal, Pareto, Poisson, Uniform
-from .._parts.preferences import Linear, Polynomial, Power
+from .._parts.preferences import Formula, Linear, Polynomial, Power, Preference
 
 VERSION = 1
-PARTS = (Linear, Power, Polynomial, Pareto, Normal, Uniform, Poisson, PowerAging, ExponentialAging)
+PARTS = (
+    *(Linear, Power, Polynomial, Formula),
+    *(Pareto, Normal, Uniform, Poisson),
+    *(PowerAging, ExponentialAging),
+)
 SCIPY = "scipy.stats."
+
+_Model = TypeVar("_Model", bound=Value)
 
 
 def to_dict(model: Value, with_scipy: bool = False) -> dict[str, Any]:
-    """`with_scipy` is for network files, whose reader may import scipy."""
     return {"version": VERSION, "model": type(model).__name__, **_fields(model, with_scipy)}
+
+
+def to_record(model: Value, formulas: Mapping[str, str]) -> dict[str, Any]:
+    """For network files, whose reader may import scipy. Formulas replace the model's functions."""
+    return to_dict(with_formulas(model, formulas), with_scipy=True)
+
+
+def with_formulas(model: _Model, formulas: Mapping[str, str]) -> _Model:
+    """`formulas` has names such as "preference" and "in_aging"."""
+    if not formulas:
+        return model
+    given = arguments(model)
+    for name, preference in given.items():
+        if isinstance(preference, Preference):
+            own = arguments(preference)
+            own["aging"] = formulas.get(name.replace("preference", "aging"), own["aging"])
+            if (text := formulas.get(name)) is None:
+                given[name] = type(preference)(**own)
+            else:
+                uses_fitness = "fitness" in Expression(text, of_age=False).names
+                given[name] = Formula(
+                    text, own["fitness"] if uses_fitness else None, aging=own["aging"]
+                )
+    return type(model)(**given)
 
 
 def _fields(value: Value, with_scipy: bool) -> dict[str, Any]:
@@ -32,7 +63,7 @@ def _encode(name: str, value: Any, with_scipy: bool) -> Any:
         return value.tolist()
     if isinstance(value, dict):
         return {repr(power).removesuffix(".0"): factor for power, factor in value.items()}
-    if isinstance(value, int | float):
+    if isinstance(value, int | float | str):
         return value
     if with_scipy and is_scipy(value):
         family, given = scipy_parts(value)

@@ -1,7 +1,8 @@
 """A network as an array of edges."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -57,6 +58,8 @@ class Network:
     in_fitness, in_scale = _PerNode(), _PerNode()
     out_fitness, out_scale = _PerNode(), _PerNode()
     _model_name: str | None = None
+    #: What the model's Python functions amounted to in the run, by names such as "in_aging".
+    _formulas: Mapping[str, str] = MappingProxyType({})
     #: False if the network comes from a file that does not say.
     _direction_known = True
 

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._base import checks as check
-from .._base.types import Floats
 from .._base.value import Value
+from .._core import Expression
 
 
 class PowerAging(Value):
@@ -29,15 +29,18 @@ class ExponentialAging(Value):
         self._set(tau=check.positive("tau", tau))
 
 
-Aging: TypeAlias = PowerAging | ExponentialAging | Callable[[int], float]
+Aging: TypeAlias = PowerAging | ExponentialAging | str | Callable[[int], float]
 
 
 def checked_aging(aging: object) -> object:
+    if isinstance(aging, str):
+        Expression(aging, of_age=True)
+        return str(aging)
     is_function = callable(aging) and not isinstance(aging, type)
     if not (aging is None or is_function or isinstance(aging, PowerAging | ExponentialAging)):
         raise TypeError(
-            "aging must be PowerAging(beta), ExponentialAging(tau), a function of age or None, "
-            f"got {check.show(aging)}"
+            "aging must be PowerAging(beta), ExponentialAging(tau), a formula or a function of "
+            f"age, or None, got {check.show(aging)}"
         )
     return aging
 
@@ -46,7 +49,7 @@ def is_active(aging: Aging | None) -> bool:
     return aging is not None and not (isinstance(aging, PowerAging) and aging.beta == 0)
 
 
-def curve(aging: Aging | None, n: int) -> tuple[str, float | Floats] | None:
+def curve(aging: Aging | None, n: int) -> tuple[str, Any] | None:
     """The aging of a run of `n` nodes, as the engine takes it."""
     if aging is None or not is_active(aging):
         return None
@@ -54,18 +57,20 @@ def curve(aging: Aging | None, n: int) -> tuple[str, float | Floats] | None:
         return "power", aging.beta
     if isinstance(aging, ExponentialAging):
         return "exponential", aging.tau
-    return "table", np.fromiter((_factor(aging, age) for age in range(1, n)), float, max(n - 1, 0))
+    if isinstance(aging, str):
+        return "formula", (Expression(aging, of_age=True), None)
+    return "table", np.fromiter((factor(aging, age) for age in range(1, n)), float, max(n - 1, 0))
 
 
-def _factor(function: Callable[[int], float], age: int) -> float:
-    factor = function(age)
-    if type(factor) is not float:
-        if not hasattr(factor, "__float__") or np.ndim(factor) or np.iscomplexobj(factor):
-            raise TypeError(f"aging must give a real number, got {check.show(factor)} at age {age}")
+def factor(function: Callable[[int], float], age: int) -> float:
+    value = function(age)
+    if type(value) is not float:
+        if not hasattr(value, "__float__") or np.ndim(value) or np.iscomplexobj(value):
+            raise TypeError(f"aging must give a real number, got {check.show(value)} at age {age}")
         try:
-            factor = float(factor)
+            value = float(value)
         except OverflowError:
-            factor = math.inf
-    if not 0 <= factor < math.inf:
-        raise ValueError(f"aging must be finite and not negative, got {factor} at age {age}")
-    return factor
+            value = math.inf
+    if not 0 <= value < math.inf:
+        raise ValueError(f"aging must be finite and not negative, got {value} at age {age}")
+    return value

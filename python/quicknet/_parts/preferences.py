@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from .._base import checks as check
 from .._base.value import Value
+from .._core import Expression
 from .aging import Aging, checked_aging, is_active
 from .distributions import PerNode, PerNodeLike, per_node
 
@@ -44,9 +45,11 @@ class Linear(PowerSum):
 
     Parameters
     ----------
-    fitness, scale : number, array or distribution
+    fitness : number, array or distribution
         One value for all nodes, a value per node, or a distribution to draw one per node from.
-    aging : PowerAging, ExponentialAging or callable, optional
+    scale : number, array or distribution
+        Likewise.
+    aging : PowerAging, ExponentialAging, str or callable, optional
         A factor of the node's age that multiplies the mass.
     """
 
@@ -104,19 +107,58 @@ class Polynomial(PowerSum):
         self._define(terms, fitness, scale, aging)
 
 
+class Formula(Preference):
+    """The mass that a text such as ``"fitness * (k + 1)**0.8"`` gives. It is parsed, never run.
+
+    Parameters
+    ----------
+    text : str
+        Python's arithmetic in `k`, in `fitness`, and in directed models in `k_in` and `k_out`.
+    fitness : number, array or distribution, optional
+        As in `Linear`. It must be given exactly if the text uses it.
+    aging : PowerAging, ExponentialAging, str or callable, optional
+    """
+
+    text: str
+    fitness: PerNode | None
+    _expression: Expression
+
+    def __init__(
+        self, text: str, fitness: PerNodeLike | None = None, *, aging: Aging | None = None
+    ) -> None:
+        if not isinstance(text, str):
+            raise TypeError(f"text must be a str, such as 'k + 1', got {check.show(text)}")
+        self._set(
+            _expression=Expression(text, of_age=False),
+            text=str(text),
+            fitness=None if fitness is None else per_node("fitness", fitness),
+            aging=checked_aging(aging),
+        )
+        uses_fitness = "fitness" in self._expression.names
+        if uses_fitness and fitness is None:
+            raise ValueError(
+                f"the formula {check.show(text)} uses fitness, but none is given: "
+                "write Formula(text, fitness=...)"
+            )
+        if fitness is not None and not uses_fitness:
+            raise ValueError(
+                f"a fitness is given, but the formula {check.show(text)} does not use it"
+            )
+
+
 class Custom(Preference):
     """The mass ``function(k)``, or ``function(k, fitness)`` when a fitness is given.
 
     Parameters
     ----------
     function : callable
-        A pure function. It gets degrees that occur, as ints, and each only once unless the fitness
-        differs between nodes.
+        A pure function. If it amounts to a `Formula`, it runs as one. Otherwise it gets degrees
+        that occur, as ints, and each only once unless the fitness differs between nodes.
     fitness : number, array or distribution, optional
     vectorized : bool
         Call `function` with float64 arrays instead. These may hold degrees that never occur, whose
         masses are ignored.
-    aging : PowerAging, ExponentialAging or callable, optional
+    aging : PowerAging, ExponentialAging, str or callable, optional
     """
 
     function: Callable[..., Any]
@@ -148,18 +190,20 @@ class Joint(Preference):
         self._set(function=_function(function), aging=checked_aging(aging))
 
 
-PreferenceLike: TypeAlias = Preference | Callable[..., Any]
+PreferenceLike: TypeAlias = Preference | str | Callable[..., Any]
 
 
 def as_preference(name: str, value: object) -> Preference:
-    if isinstance(value, PowerSum | Custom | Joint):
+    if isinstance(value, PowerSum | Formula | Custom | Joint):
         return value
+    if isinstance(value, str):
+        return Formula(value)
     if isinstance(value, type) and issubclass(value, Preference):
         raise TypeError(f"{name} must be an instance, as in {value.__name__}(...), got the class")
     if callable(value):
         return Custom(value)
     raise TypeError(
-        f"{name} must be a preference such as Linear(1.0), or a function of degree, "
+        f"{name} must be a preference such as Linear(1.0), a formula, or a function of degree, "
         f"got {check.show(value)}"
     )
 
@@ -170,16 +214,15 @@ def varying(preference: Preference) -> dict[str, Any]:
     return {k: v for k, v in values.items() if v is not None and not isinstance(v, float)}
 
 
-def sees_degree_alone(preference: Preference) -> bool:
-    return not (isinstance(preference, Joint) or varying(preference) or is_active(preference.aging))
+def needs_direction(preference: Preference) -> bool:
+    if isinstance(preference, Formula):
+        return not {"k_in", "k_out"}.isdisjoint(preference._expression.names)
+    return isinstance(preference, Joint)
 
 
-def affine(preference: Preference) -> tuple[float, float] | None:
-    """The coefficients of k and of 1, if this is a formula without other powers."""
-    if not isinstance(preference, PowerSum) or not dict(preference._terms).keys() <= {0.0, 1.0}:
-        return None
-    terms = dict(preference._terms)
-    return terms.get(1.0, 0.0), terms.get(0.0, 0.0)
+def is_uniform(preference: Preference) -> bool:
+    """Whether nodes differ by nothing but their degrees."""
+    return not (varying(preference) or is_active(preference.aging))
 
 
 def _function(function: object) -> object:

@@ -67,9 +67,8 @@ def _out_degrees_of_price(job: Job, progress: Progress) -> DegreeCounts:
 
 
 def _by_stream(job: Job, direction: Direction, progress: Progress) -> DegreeCounts:
-    estimate = job.estimate(CHUNK_SIZE)
     subject = f"the sampler and the degrees of {min(job.n, HUGE):.1e} nodes"
-    memory.ensure(estimate.peak_bytes + 8 * min(job.n, HUGE), subject, "use a smaller n")
+    memory.ensure(job.needed_bytes(CHUNK_SIZE) + 8 * min(job.n, HUGE), subject, "use a smaller n")
     degrees, edges = np.zeros(job.n, np.int64), 0
     for chunk in EdgeStream(job, CHUNK_SIZE, progress):
         add_degrees(degrees, chunk, direction)

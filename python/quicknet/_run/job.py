@@ -2,6 +2,7 @@
 
 import os
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -20,6 +21,7 @@ from .drawing import draw, weight_source
 from .estimate import HUGE, MOST_EDGES, Estimate, check_countable, expected_edges
 from .initial import as_initial
 from .plan import Options, Plan, Size
+from .readings import Readings
 from .rule import HasRule, Rule
 from .sides import SidePlan, plan_sides
 
@@ -60,32 +62,46 @@ class Job:
         #: The per-node parameters once they are drawn, by the names of the result's attributes.
         self.values: dict[str, Floats] = {}
 
+    @cached_property
+    def readings(self) -> Readings:
+        return Readings(self.rule)
+
     def outline(self, chunk: int | None) -> Plan:
         """The plan before anything is drawn. `chunk` is a stream's, or None to keep all edges."""
-        return self._plan(plan_sides(self.rule, {}, 0), _NO_COUNTS, chunk)
+        return self._plan(plan_sides(self.rule, self.readings, {}, 0), _NO_COUNTS, chunk)
+
+    def without_sides(self) -> Plan:
+        return self._plan([], _NO_COUNTS, None)
 
     def estimate(self, chunk: int | None) -> Estimate:
-        outline = self.outline(chunk)
-        return Estimate(round(self._edges), int(foresee(outline, self.dtype.itemsize)[1]))
+        return Estimate(round(self._edges), int(sum(self._foresee(chunk))))
+
+    def needed_bytes(self, chunk: int | None) -> float:
+        """The estimate without the tables of masses, which few runs fill."""
+        return self._foresee(chunk)[0]
+
+    def _foresee(self, chunk: int | None) -> tuple[float, float]:
+        return foresee(self.outline(chunk), self.dtype.itemsize)
 
     def plan(self, chunk: int | None) -> Plan:
         """Makes sure that the run fits in memory, then draws its parameters."""
         if not self.is_tiny:
-            self._ensure_fits(self.estimate(chunk).peak_bytes, chunk)
+            self._ensure_fits(self.needed_bytes(chunk), chunk)
             check_countable(self.n, self._edges)
         for side in self.rule.sides:
             for name, given in varying(side.preference).items():
                 self.values[side.prefix + name] = self._per_node(side.prefix + name, given)
-        return self._plan(plan_sides(self.rule, self.values, self.n), self.edge_counts(), chunk)
+        sides = plan_sides(self.rule, self.readings, self.values, self.n)
+        return self._plan(sides, self.edge_counts(), chunk)
 
-    def start(self, plan: Plan) -> Run:
+    def start(self, plan: Plan, remind: Callable[[], None] | None = None) -> Run:
         def admit(peak_bytes: float) -> None:
             # The drawn values may rule out the sampler of the first estimate. Both the package
             # and the core hold them by now.
             taken = 2 * sum(values.nbytes for values in self.values.values())
             self._ensure_fits(peak_bytes - taken, plan.size.chunk)
 
-        return Run(plan, *self.opening, admit if self.values else None)
+        return Run(plan, *self.opening, admit if self.values else None, remind)
 
     def _ensure_fits(self, peak_bytes: float, chunk: float | None) -> None:
         subject = f"{min(self.n, HUGE):.1e} nodes and {self._edges:.1e} edges"
@@ -161,7 +177,7 @@ class Job:
 
     def network(self, edges: Ints, weights: Floats | None, method: str) -> Network:
         net = grown(self.model, edges, weights, self.n, self.seed, method)
-        net._values = self.values
+        net._values, net._formulas = self.values, self.readings.formulas
         if self.initial is not None:
             net.labels = self.initial.labels
         return net
@@ -178,7 +194,7 @@ class Job:
 
     def grow(self, plan: Plan, report: Reporter) -> Network:
         initial, initial_weights = self.opening
-        run, at = self.start(plan), len(initial)
+        run, at = self.start(plan, report.reminder), len(initial)
         edges, weights = self.allocate(at + run.most_edges)
         if at:
             edges[:at] = initial
@@ -187,7 +203,7 @@ class Job:
         nodes: int | None = min(self.first_node, self.n)
         while nodes is not None:
             report(nodes)
-            at, nodes = run.fill(edges, weights, at)
+            at, nodes = run.fill(edges, weights, at, report.reminder)
         report(self.n)
         if at < len(edges):
             edges.resize((at, 2), refcheck=False)

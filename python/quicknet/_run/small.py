@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 from .._core import SmallRuns
 from .._network.network import Network
-from .._parts.preferences import PowerSum, sees_degree_alone
+from .._parts.preferences import Custom, Joint, is_uniform
 from .job import Job, grown, most_tiny_nodes
+from .readings import Readings
 from .rule import HasRule
+from .sides import plan_sides
 
 
 class Shortcut(NamedTuple):
@@ -14,16 +16,25 @@ class Shortcut(NamedTuple):
 
     most_nodes: int
     runs: SmallRuns
+    #: Python functions are read anew for each run.
+    has_functions: bool
 
     def generate(self, model: HasRule, n: int, seed: int) -> Network:
-        edges, method = self.runs.grow(n, seed)
-        return grown(model, edges, None, n, seed, method)
+        readings = Readings(model._rule) if self.has_functions else None
+        sides = None if readings is None else plan_sides(model._rule, readings, {}, n)
+        edges, method = self.runs.grow(n, seed, sides)
+        net = grown(model, edges, None, n, seed, method)
+        if readings:
+            net._formulas = readings.formulas
+        return net
 
 
 def shortcut(model: HasRule) -> Shortcut | None:
     rule, most_nodes = model._rule, int(most_tiny_nodes(model._rule))
-    preferences = (side.preference for side in rule.sides)
-    is_plain = all(isinstance(each, PowerSum) and sees_degree_alone(each) for each in preferences)
+    is_plain = all(is_uniform(side.preference) for side in rule.sides)
     if not is_plain or rule.option or not isinstance(rule.m, int | None) or most_nodes < 1:
         return None
-    return Shortcut(most_nodes, SmallRuns(Job(model, 1, 0).plan(None)))
+    job = Job(model, 1, 0)
+    has_functions = any(isinstance(side.preference, Custom | Joint) for side in rule.sides)
+    plan = job.without_sides() if has_functions else job.plan(None)
+    return Shortcut(most_nodes, SmallRuns(plan), has_functions)

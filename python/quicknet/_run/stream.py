@@ -28,7 +28,8 @@ class EdgeStream:
 
     def __init__(self, job: Job, chunk_size: Count, progress: Progress) -> None:
         size = check.whole("chunk_size", chunk_size, least=1)
-        report, run = Reporter(progress, job.n), job.start(job.plan(size))
+        report = Reporter(progress, job.n)
+        run = job.start(job.plan(size), report.reminder)
         self.seed, self.method = job.seed, run.method
         self.weights: Floats | None = None
         #: The network without its edges.
@@ -66,7 +67,7 @@ def _chunks(
                 weights[:at] = initial_weights[given]
             while nodes is not None and at < len(edges):
                 report(nodes)
-                at, nodes = run.fill(edges, weights, at)
+                at, nodes = run.fill(edges, weights, at, report.reminder)
             done += at
             if at:
                 yield edges[:at], None if weights is None else weights[:at]
@@ -99,5 +100,5 @@ def shard(job: Job, index: Count, count: Count) -> Ints:
     run.seek(start)
     at = 0
     while at < len(edges):
-        at, _ = run.fill(edges, None, at)
+        at, _ = run.fill(edges, None, at, None)
     return edges

@@ -14,8 +14,8 @@ use crate::urn::{Draw, Urn};
 
 /// A class, or a hub as a class of one.
 ///
-/// Under a rising built-in preference, a hub has in the urn its mass of a few degrees on. Its true
-/// mass is needed only when a draw falls beyond `least_share` of that bound.
+/// A hub has in the urn a bound on its masses of the next few degrees. Its true mass is needed only
+/// when a draw falls beyond `least_share` of that bound.
 struct Class {
     start: usize,
     /// For a hub. A class counts here too, to no effect.
@@ -29,6 +29,8 @@ struct Class {
 /// Values of `until`: the mass is yet to be asked for, and it needs no more asking.
 const UNKNOWN: i64 = -1;
 const FOREVER: i64 = i64::MAX;
+/// Beyond this, a sum of bounds could overflow where that of the masses does not.
+const GREATEST_BOUND: f64 = 1e290;
 
 /// A group of the urn, and a position in the row. Class k is group k, and the hubs follow.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,14 +45,15 @@ pub struct Chain {
     /// The groups whose mass is to be evaluated before the next draw.
     queued: Vec<usize>,
     preference: Preference,
-    rising: bool,
     random: Stream,
     pub present: usize,
+    /// The most nodes that a step has had to leave out of its draws.
+    pub most_left_out: usize,
 }
 
 impl Chain {
     pub fn new(classes: usize, preference: Preference, mut random: Stream) -> Result<Self> {
-        let (mut urn, rising) = (Urn::new(random.split()), preference.is_rising());
+        let mut urn = Urn::new(random.split());
         for _ in 0..classes {
             urn.add_group(Class {
                 start: 0,
@@ -59,7 +62,20 @@ impl Chain {
                 least_share: f64::INFINITY,
             })?;
         }
-        Ok(Self { urn, classes, queued: Vec::new(), preference, rising, random, present: 0 })
+        Ok(Self {
+            urn,
+            classes,
+            queued: Vec::new(),
+            preference,
+            random,
+            present: 0,
+            most_left_out: 0,
+        })
+    }
+
+    /// How many times fewer steps than usual make a round of the usual length.
+    pub fn cost(&self) -> usize {
+        self.preference.cost()
     }
 
     fn degree(&self, group: usize) -> usize {
@@ -198,9 +214,7 @@ impl Chain {
 
     #[cold]
     fn true_share(&mut self, hub: usize) -> Result<f64> {
-        let share = self.mass(hub)? / self.urn.groups()[hub].mass();
-        self.urn.data(hub).least_share = share;
-        Ok(share)
+        Ok(self.mass(hub)? / self.urn.groups()[hub].mass())
     }
 
     #[inline(never)]
@@ -211,25 +225,42 @@ impl Chain {
                 self.urn.data(group).until = UNKNOWN;
                 continue;
             }
-            let mass = self.mass(group)?;
-            let bound = if group < self.classes { mass } else { self.bound_hub(group, mass)? };
-            self.urn.set_mass(group, bound)?;
+            let held = self.urn.groups()[group].mass();
+            let bound =
+                if group < self.classes { self.mass(group) } else { self.bound_hub(group, held) }?;
+            if bound != held {
+                self.urn.set_mass(group, bound)?;
+                if group >= self.classes && self.most_left_out > 0 {
+                    self.urn.set_apart_if_above(group, 0.4 / self.most_left_out as f64)?;
+                }
+            }
         }
         Ok(())
     }
 
-    fn bound_hub(&mut self, group: usize, mass: f64) -> Result<f64> {
+    /// The hub's new mass in the urn, where it has had `held`.
+    fn bound_hub(&mut self, group: usize, held: f64) -> Result<f64> {
         let hub = self.urn.data(group);
-        let until = hub.degree + hub.degree / 64;
-        if self.rising && until > hub.degree {
-            let bound = self.preference.unchecked(0, until as f64, 0.0)?;
-            if bound < (1.5 * mass).min(1e290) {
-                (hub.until, hub.least_share) = (until, mass / bound);
-                return Ok(bound);
-            }
+        let (degree, until) = (hub.degree, hub.degree + hub.degree / 64);
+        if until > degree
+            && !self.preference.calls_host()
+            && let Some((low, high)) = self.preference.extremes(degree as f64, until as f64)
+            && high < (1.5 * low).min(GREATEST_BOUND)
+        {
+            (hub.until, hub.least_share) = (until, low / high);
+            return Ok(high);
         }
-        (hub.until, hub.least_share) = (hub.degree, f64::INFINITY);
-        Ok(mass)
+        // The next masses are not known. Some slack still spares the urn most changes.
+        let mass = self.preference.mass(0, degree as f64, 0.0)?;
+        let has_slack = until > degree && (1.0 / GREATEST_BOUND..GREATEST_BOUND).contains(&mass);
+        let bound = match has_slack {
+            true if mass <= held && held < 1.1 * mass => held,
+            true => 1.03 * mass,
+            false => mass,
+        };
+        (hub.until, hub.least_share) =
+            (degree, if has_slack { mass / bound } else { f64::INFINITY });
+        Ok(bound)
     }
 
     #[cold]

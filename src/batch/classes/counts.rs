@@ -46,7 +46,8 @@ impl Counting {
 
     /// Takes some steps. Returns the nodes present, or `None` when the run is over.
     pub fn advance(&mut self, interrupt: &mut Interrupt) -> Result<Option<usize>> {
-        let (edges, nodes) = (self.walk.edges + ROUND, self.walk.chain.present + ROUND);
+        let round = ROUND / self.walk.chain.cost();
+        let (edges, nodes) = (self.walk.edges + round, self.walk.chain.present + round);
         self.walk.run(&self.schedule, edges, nodes, &mut Ignore, interrupt)?;
         Ok(Some(self.walk.chain.present).filter(|&nodes| nodes < self.schedule.nodes().end))
     }

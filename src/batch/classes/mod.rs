@@ -51,6 +51,10 @@ impl<I: Id> Method<I> for ByClasses {
         "classes"
     }
 
+    fn summary(&self) -> &'static str {
+        "degree classes, on up to two threads"
+    }
+
     fn serves(&self, plan: &Plan) -> bool {
         serves(plan)
     }
@@ -130,7 +134,8 @@ fn hand_over<I: Id>(
 impl<I: Id> Engine<I> for Classes<I> {
     fn advance(&mut self, chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
         let (schedule, done) = (&self.schedule, self.done);
-        let size = chunk.edges.len().min(ROUND).min(schedule.edges() - done);
+        let cost = self.columns.iter().map(|column| column.walk.chain.cost()).fold(1, usize::max);
+        let size = chunk.edges.len().min(ROUND / cost).min(schedule.edges() - done);
         let (rows, until) = (&mut chunk.edges[..size], done + size);
         let threads = self.cpu.threads_for(size, SCRIPT).min(2);
         if let Schedule::Arrivals(arrivals) = schedule {

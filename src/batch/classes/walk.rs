@@ -131,6 +131,7 @@ impl Walk {
         interrupt: &mut Interrupt,
     ) -> Result<()> {
         self.drawn.clear();
+        self.chain.most_left_out = self.chain.most_left_out.max(m.saturating_sub(1));
         for _ in 0..m {
             interrupt.poll()?;
             let place = self.chain.draw()?;

@@ -82,6 +82,10 @@ impl<I: Id> Method<I> for ByCopying {
         "copy"
     }
 
+    fn summary(&self) -> &'static str {
+        "edge copying, on all threads"
+    }
+
     fn serves(&self, plan: &Plan) -> bool {
         serves(plan)
     }

@@ -1,0 +1,102 @@
+//! The expression language of preferences and aging.
+//!
+//! A formula is a flat list of nodes, each made from earlier ones. So nothing but the parser
+//! recurses, and an evaluation takes one pass.
+
+mod evaluator;
+mod operation;
+mod parse;
+mod range;
+mod shape;
+
+pub use evaluator::{Evaluator, Original};
+pub use operation::power;
+use operation::{Binary, Unary};
+pub use range::Range;
+pub use shape::{Decay, Term};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Variable {
+    Degree,
+    InDegree,
+    OutDegree,
+    Fitness,
+    Age,
+}
+
+impl Variable {
+    pub const ALL: [Self; 5] =
+        [Self::Degree, Self::InDegree, Self::OutDegree, Self::Fitness, Self::Age];
+
+    pub fn name(self) -> &'static str {
+        ["k", "k_in", "k_out", "fitness", "age"][self as usize]
+    }
+}
+
+/// A value for each of [`Variable::ALL`].
+pub type Inputs<T = f64> = [T; 5];
+
+/// The inputs of a formula that sees one degree, or one age, under whatever name.
+pub fn inputs<T: Copy>(own: T, fitness: T) -> Inputs<T> {
+    [own, own, own, fitness, own]
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Node {
+    /// The bits of an `f64`.
+    Number(u64),
+    Variable(Variable),
+    Unary(Unary, usize),
+    Binary(Binary, usize, usize),
+    /// The second if the first is not zero, else the third.
+    Select(usize, usize, usize),
+}
+
+#[derive(Debug)]
+pub struct Formula {
+    nodes: Vec<Node>,
+    result: usize,
+}
+
+/// What a formula can be evaluated on: numbers, or ranges of numbers.
+trait Operand: Copy + From<f64> {
+    fn unary(operation: Unary, a: Self) -> Self;
+    fn binary(operation: Binary, a: Self, b: Self) -> Self;
+    fn select(condition: Self, a: Self, b: Self) -> Self;
+}
+
+impl Formula {
+    pub fn uses(&self, variable: Variable) -> bool {
+        self.nodes.contains(&Node::Variable(variable))
+    }
+
+    /// About how many times the work of a short formula one evaluation takes.
+    pub fn cost(&self) -> usize {
+        1 + self.nodes.len() / 24
+    }
+
+    /// Leaves the value of every node in `values`, and returns the result.
+    #[inline]
+    fn evaluate<T: Operand>(&self, inputs: &Inputs<T>, values: &mut Vec<T>) -> T {
+        values.resize(self.nodes.len(), T::from(0.0));
+        for (at, &node) in self.nodes.iter().enumerate() {
+            values[at] = match node {
+                Node::Number(bits) => T::from(f64::from_bits(bits)),
+                Node::Variable(variable) => inputs[variable as usize],
+                Node::Unary(operation, a) => T::unary(operation, values[a]),
+                Node::Binary(operation, a, b) => T::binary(operation, values[a], values[b]),
+                Node::Select(condition, a, b) => T::select(values[condition], values[a], values[b]),
+            };
+        }
+        values[self.result]
+    }
+
+    /// Whether the result at some ordinary large degrees hangs on the last bits of a value, as that
+    /// of `k**30 % 7` does. Another arithmetic than ours would then give other masses.
+    pub fn hangs_on_rounding(&self) -> bool {
+        [1009.0, 100_003.0, 9_999_991.0].into_iter().any(|degree| {
+            let range = self.evaluate(&inputs(degree, 0.7).map(Range::from), &mut Vec::new());
+            range.high - range.low > 1e-6 * range.value.abs()
+        })
+    }
+}

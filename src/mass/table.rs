@@ -1,0 +1,30 @@
+//! Masses that are remembered by whole degree.
+
+use crate::base::error::Result;
+use crate::base::memory::{make_room, push};
+
+/// NaN stands for a mass that is not known yet.
+#[derive(Default)]
+pub struct Table(Vec<f64>);
+
+impl Table {
+    #[inline(always)]
+    pub fn get(&self, degree: usize) -> Option<f64> {
+        self.0.get(degree).copied().filter(|mass| !mass.is_nan())
+    }
+
+    /// Stores the masses at `degree` and the degrees after it, and returns the first.
+    #[inline(always)]
+    pub fn put(&mut self, degree: usize, masses: &[f64]) -> Result<f64> {
+        let (len, end) = (self.0.len(), degree + masses.len());
+        if let (&[mass], true) = (masses, degree == len) {
+            return push(&mut self.0, mass).map(|()| mass);
+        }
+        if end > len {
+            make_room(&mut self.0, end - len)?;
+            self.0.resize(end, f64::NAN);
+        }
+        self.0[degree..end].copy_from_slice(masses);
+        Ok(masses[0])
+    }
+}

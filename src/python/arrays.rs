@@ -1,0 +1,37 @@
+//! Copies of the package's arrays of floats.
+
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+use pyo3::types::PyFloat;
+
+use super::host;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::reserved;
+use crate::mass::values::Values;
+
+/// This many floats are copied sooner than the GIL is won back.
+const PART: usize = 1 << 16;
+
+pub fn values(value: &Bound<PyAny>) -> PyResult<Values> {
+    if let Ok(constant) = value.cast::<PyFloat>() {
+        return Ok(Values::Constant(constant.value()));
+    }
+    let borrowed: PyReadonlyArray1<f64> = value.extract()?;
+    let given = borrowed.as_slice()?;
+    host::detached(value.py(), given.len() <= PART, |interrupt| Values::per_node(given, interrupt))
+}
+
+pub fn floats(array: &Bound<PyAny>) -> PyResult<Vec<f64>> {
+    let borrowed: PyReadonlyArray1<f64> = array.extract()?;
+    let values = borrowed.as_slice()?;
+    let copy = |interrupt: &mut Interrupt| -> Result<_> {
+        let mut copy = reserved(values.len())?;
+        for part in values.chunks(PART) {
+            interrupt.check()?;
+            copy.extend_from_slice(part);
+        }
+        Ok(copy)
+    };
+    host::detached(array.py(), values.len() <= PART, copy)
+}

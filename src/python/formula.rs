@@ -1,0 +1,47 @@
+//! A parsed formula, which the package holds on to.
+
+use std::sync::Arc;
+
+use numpy::{PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::base::error::Result;
+use crate::formula::{Evaluator, Formula, Variable, inputs};
+
+#[pyclass(module = "quicknet._core", frozen)]
+pub struct Expression(pub Arc<Formula>);
+
+#[pymethods]
+impl Expression {
+    #[new]
+    fn new(text: &str, of_age: bool) -> PyResult<Self> {
+        let (of_nodes, of_ages) = Variable::ALL.split_at(Variable::Age as usize);
+        Ok(Self(Arc::new(Formula::parse(text, if of_age { of_ages } else { of_nodes })?)))
+    }
+
+    /// The variables that it uses.
+    #[getter]
+    fn names(&self) -> Vec<&'static str> {
+        Variable::ALL.into_iter().filter(|&it| self.0.uses(it)).map(Variable::name).collect()
+    }
+
+    fn hangs_on_rounding(&self) -> bool {
+        self.0.hangs_on_rounding()
+    }
+
+    /// Pairs of power and coefficient, if it is a sum of powers of the one degree that it sees.
+    fn terms(&self, fitness: f64) -> Option<Vec<(f64, f64)>> {
+        Some(self.0.terms(Some(fitness))?.iter().map(|it| (it.power, it.coefficient)).collect())
+    }
+
+    /// Its value at each of some degrees or ages.
+    fn evaluate<'py>(
+        &self,
+        degrees: PyReadonlyArray1<'py, f64>,
+        fitness: f64,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let mut evaluator = Evaluator::new(self.0.clone(), None);
+        let values = degrees.as_slice()?.iter().map(|&at| evaluator.at(&inputs(at, fitness)));
+        Ok(PyArray1::from_vec(degrees.py(), values.collect::<Result<_>>()?))
+    }
+}

@@ -1,0 +1,194 @@
+//! The tuples of `quicknet._run.sides`, turned into a [`Side`].
+
+use std::sync::{Arc, Mutex};
+
+use numpy::PyArray1;
+use pyo3::exceptions::{PyOverflowError, PyTypeError};
+use pyo3::ffi;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedStr;
+use pyo3::types::{PyFloat, PyInt};
+
+use super::arrays::{floats, values};
+use super::formula::Expression;
+use super::host;
+use crate::base::edge::View;
+use crate::base::error::invalid;
+use crate::formula::{Evaluator, Original, Range};
+use crate::mass::aging::Curve;
+use crate::mass::batched::Batched;
+use crate::mass::preference::{Form, Function, Preference};
+use crate::mass::simplify;
+use crate::mass::table::Table;
+use crate::plan::Side;
+
+#[derive(FromPyObject)]
+pub struct SideArgs {
+    view: PyBackedStr,
+    form: PyBackedStr,
+    /// The terms of a polynomial, a formula, or a function.
+    definition: Py<PyAny>,
+    fitness: Py<PyAny>,
+    scale: Py<PyAny>,
+    aging: Option<(String, Py<PyAny>)>,
+}
+
+/// The answers of a function that serves both sides, so that it gets each degree once.
+type Shared = Arc<Mutex<Table>>;
+
+pub fn build(py: Python, sides: &[SideArgs], weighted: bool) -> PyResult<Vec<Side>> {
+    let is_shared = matches!(sides, [a, b]
+        if a.definition.is(&b.definition) && a.form == "degree" && b.form == "degree");
+    let shared = is_shared.then(Shared::default);
+    sides.iter().map(|side| side.build(py, weighted, shared.clone())).collect()
+}
+
+impl SideArgs {
+    fn build(&self, py: Python, weighted: bool, shared: Option<Shared>) -> PyResult<Side> {
+        let view = match &*self.view {
+            "in" => View::In,
+            "out" => View::Out,
+            "total" => View::Total,
+            other => invalid(format!("unknown view {other}"))?,
+        };
+        let (fitness, scale) = (values(self.fitness.bind(py))?, values(self.scale.bind(py))?);
+        let preference = match &*self.form {
+            "formula" => simplify::preference(evaluator(self.definition.bind(py))?, view, fitness),
+            _ => Preference::new(
+                self.form(py, weighted, fitness.is_shared(), shared)?,
+                fitness,
+                scale,
+            ),
+        };
+        let aging = self.aging.as_ref().map(|(name, value)| match &**name {
+            "power" => value.extract(py).map(|beta| Curve::Power { beta }),
+            "exponential" => value.extract(py).map(|tau| Curve::Exponential { tau }),
+            "formula" => evaluator(value.bind(py)).map(Curve::Formula),
+            _ => floats(value.bind(py)).map(Curve::Table),
+        });
+        Ok(Side { view, preference, aging: aging.transpose()? })
+    }
+
+    fn form(
+        &self,
+        py: Python,
+        weighted: bool,
+        one_fitness: bool,
+        shared: Option<Shared>,
+    ) -> PyResult<Form> {
+        let degree = if weighted { Argument::Float } else { Argument::Int };
+        let second = if self.form == "degree" { Argument::Absent } else { Argument::Float };
+        let callable = self.definition.clone_ref(py);
+        Ok(match &*self.form {
+            "polynomial" => Form::Polynomial(self.definition.extract(py)?),
+            "degree" | "fitness" => match (function(callable, degree, second), shared) {
+                (function, _) if weighted || !one_fitness => Form::Function(function),
+                (function, Some(table)) => Form::OfDegree(remembering(function, table)),
+                (function, None) => Form::OfDegree(function),
+            },
+            "table" => Form::Tabulated(Box::new(move |degree| {
+                host::call(|py| floats(&callable.bind(py).call1((degree,))?))
+            })),
+            "batches" => {
+                Form::Batched(Box::new(Batched::new(Box::new(move |degrees, fitness| {
+                    host::call(|py| {
+                        let arrays =
+                            (PyArray1::from_slice(py, degrees), PyArray1::from_slice(py, fitness));
+                        floats(&callable.bind(py).call1(arrays)?)
+                    })
+                }))))
+            }
+            "joint" => Form::Joint(function(callable, degree, degree)),
+            other => invalid(format!("unknown form {other}"))?,
+        })
+    }
+}
+
+/// From an expression, and the `Reading` of the function that it stands for, if there is one.
+fn evaluator(definition: &Bound<PyAny>) -> PyResult<Evaluator> {
+    let (expression, reading): (Bound<Expression>, Option<Py<PyAny>>) = definition.extract()?;
+    let original = reading.map(|reading| -> Original {
+        Box::new(move |inputs, native| {
+            host::call_from_any_thread(|py| {
+                let reading = reading.bind(py);
+                let mass = number(&reading.call_method1("ask", (*inputs,))?, inputs[0])?;
+                if !Range::agrees_with(native, mass) {
+                    reading.call_method0("overrule")?;
+                }
+                Ok(mass)
+            })
+        })
+    });
+    Ok(Evaluator::new(expression.get().0.clone(), original))
+}
+
+fn remembering(function: Function, table: Shared) -> Function {
+    Box::new(move |degree, fitness| {
+        let table = || table.lock().expect("no holder of the table panics");
+        if let Some(mass) = table().get(degree as usize) {
+            return Ok(mass);
+        }
+        let mass = function(degree, fitness)?;
+        table().put(degree as usize, &[mass])
+    })
+}
+
+#[derive(Clone, Copy)]
+enum Argument {
+    Absent,
+    Int,
+    Float,
+}
+
+impl Argument {
+    fn of(self, py: Python<'_>, value: f64) -> Option<Bound<'_, PyAny>> {
+        match self {
+            Self::Absent => None,
+            Self::Int => Some(PyInt::new(py, value as i64).into_any()),
+            Self::Float => Some(PyFloat::new(py, value).into_any()),
+        }
+    }
+}
+
+fn function(callable: Py<PyAny>, first: Argument, second: Argument) -> Function {
+    Box::new(move |a, b| {
+        host::call(|py| {
+            number(&call_with(callable.bind(py), [first.of(py, a), second.of(py, b)])?, a)
+        })
+    })
+}
+
+/// Under the stable ABI of Python 3.11, PyO3's calls make a tuple, which costs a quarter as much
+/// as a short function.
+fn call_with<'py>(
+    callable: &Bound<'py, PyAny>,
+    arguments: [Option<Bound<PyAny>>; 2],
+) -> PyResult<Bound<'py, PyAny>> {
+    let end = std::ptr::null_mut::<ffi::PyObject>();
+    let [a, b] = arguments.each_ref().map(|argument| argument.as_ref().map_or(end, Bound::as_ptr));
+    // SAFETY: the `Bound`s prove that the thread is attached and keep the objects alive. The list
+    // ends with a null, and the call returns a new reference, or null with an exception set.
+    unsafe {
+        let result = ffi::PyObject_CallFunctionObjArgs(callable.as_ptr(), a, b, end);
+        Bound::from_owned_ptr_or_err(callable.py(), result)
+    }
+}
+
+#[inline(always)]
+fn number(mass: &Bound<PyAny>, degree: f64) -> PyResult<f64> {
+    // Python's own way from int to float is slow. Both round to the nearest.
+    if let Some(whole) = mass.cast_exact::<PyInt>().ok().and_then(|it| it.extract::<i64>().ok()) {
+        return Ok(whole as f64);
+    }
+    mass.extract().or_else(|error: PyErr| {
+        if error.is_instance_of::<PyOverflowError>(mass.py()) {
+            return Ok(if mass.gt(0)? { f64::INFINITY } else { f64::NEG_INFINITY });
+        }
+        if !error.is_instance_of::<PyTypeError>(mass.py()) {
+            return Err(error);
+        }
+        let got = mass.repr()?;
+        let message = format!("a mass must be a real number, got {got} at degree {degree}");
+        Err(PyTypeError::new_err(message))
+    })
+}
