@@ -1,6 +1,7 @@
 """What the benchmarks time. A job imports its peer itself, in a process of its own."""
 
 import importlib
+import math
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -49,12 +50,79 @@ MODELS: dict[str, qn.Model] = {
     ),
 }
 
+_IN, _OUT = qn.Pareto(3.5, 2.5), qn.Pareto(1.8, 0.8)
+#: Each as a built-in, as a Python function and as text.
+TWINS: dict[str, list[qn.Model]] = {
+    "Krapivsky, k^1.2": [
+        qn.Krapivsky(0.2, qn.Power(1.2, 3.5), qn.Power(1.2, 1.8)),
+        qn.Krapivsky(0.2, lambda k: k**1.2 + 3.5, lambda k: k**1.2 + 1.8),
+        qn.Krapivsky(0.2, "k**1.2 + 3.5", "k**1.2 + 1.8"),
+    ],
+    "Krapivsky, k + fitness": [
+        qn.Krapivsky(0.2, make(_IN), make(_OUT))
+        for make in (
+            qn.Linear,
+            partial(qn.Custom, lambda k, f: k + f),
+            partial(qn.Formula, "k + fitness"),
+        )
+    ],
+    "Price, fitness·k^0.8 + 1": [
+        qn.Price(1, qn.Power(0.8, scale=_UNIFORM)),
+        qn.Price(1, qn.Custom(lambda k, f: f * k**0.8 + 1, _UNIFORM)),
+        qn.Price(1, qn.Formula("fitness * k**0.8 + 1", _UNIFORM)),
+    ],
+    "BA, m = 2, k^(1 + 0.048 log₁₀ k) against k^1.2": [
+        qn.BarabasiAlbert(2, qn.Power(1.2, 0)),
+        qn.BarabasiAlbert(2, lambda k: k ** (1 + 0.048 * math.log10(k))),
+        qn.BarabasiAlbert(2, "k**(1 + 0.048 * log10(k))"),
+    ],
+}
+
 
 def grow(name: str, edges: float = EDGES, **options: Any) -> Job:
+    return _grow(MODELS[name], edges, **options)
+
+
+def twin(name: str, form: int) -> Job:
+    return _grow(TWINS[name][form], EDGES)
+
+
+def _grow(model: qn.Model, edges: float, **options: Any) -> Job:
     """Counts the edges that the steps set out to make, whether or not they are allowed."""
-    model = MODELS[name]
     n = round(edges * 10**6 / model.estimate(10**6).edges)
     return Job(partial(model.generate, n, seed=1, **options), edges)
+
+
+def _typed_square(k: int) -> int:
+    """The test of a type keeps it in Python."""
+    return k**2 + 1 if isinstance(k, int) else 0
+
+
+def hub_in_python() -> Job:
+    return _grow(qn.Price(1, _typed_square), EDGES)
+
+
+def only_calls() -> Job:
+    def call(function: Callable[[int], int] = _typed_square) -> None:
+        for k in range(EDGES):
+            function(k)
+
+    return Job(call, EDGES)
+
+
+def small_with_function(is_fresh: bool, calls: int = 2000) -> Job:
+    """With one model, or with a new function and model for each call."""
+
+    def make() -> qn.Model:
+        return qn.BarabasiAlbert(2, lambda k: k**0.5 + 1)
+
+    model = make()
+
+    def call() -> None:
+        for _ in range(calls):
+            (make() if is_fresh else model).generate(100, seed=1)
+
+    return Job(call, calls)
 
 
 def floor() -> Job:

@@ -16,6 +16,10 @@ BA_PEERS = [
     name for name in ("networkit", "rustworkx", "kagen", "igraph") if importlib.util.find_spec(name)
 ]
 HEAP = "Price, √k + 1, heap"
+SMALL_WITH_FUNCTION = {
+    "quicknet, √k + 1 as a lambda": False,
+    "quicknet, a new lambda and model per call": True,
+}
 #: The first models run at 10^8 edges too.
 LARGE = list(MODELS)[:9]
 
@@ -57,6 +61,12 @@ def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
     every[HEAP] = partial(jobs.grow, "Price, √k + 1", method="heap")
     for name in ("quicknet", *BA_PEERS):
         every[f"{name}/small"] = partial(jobs.barabasi_albert, name, 100, 2, calls=5000)
+    for name in jobs.TWINS:
+        for form in range(3):
+            every[f"{name}/twin {form}"] = partial(jobs.twin, name, form)
+    every["hub in Python"], every["hub in Python/calls"] = jobs.hub_in_python, jobs.only_calls
+    for name, is_fresh in SMALL_WITH_FUNCTION.items():
+        every[f"{name}/small"] = partial(jobs.small_with_function, is_fresh)
     for action in ("save", "savetxt", "write_csv", "load", "read_csv"):
         every[action] = partial(jobs.csv, action, folder)
     return every | {"shard": jobs.shard}
@@ -108,6 +118,21 @@ def report(results: dict[str, Result]) -> list[tuple[str, float, str, float]]:
         ),
     )
     table(["Peer", "ns/edge", "Bytes/edge"], ([name, ns[name], size(name)] for name in PEERS))
+    table(
+        ["Model", "Built in, ns/edge", "As a function, over that", "As text, over that"],
+        (
+            [
+                name,
+                ns[f"{name}/twin 0"],
+                *(ratio(f"{name}/twin {i}", f"{name}/twin 0") for i in (1, 2)),
+            ]
+            for name in jobs.TWINS
+        ),
+    )
+    table(
+        ["A function that stays in Python", "ns/edge", "Over a loop that only calls it"],
+        [["Price, k² + 1", ns["hub in Python"], ratio("hub in Python", "hub in Python/calls")]],
+    )
     small = [name for name in ns if name.endswith("/small")]
     table(
         ["BA, n = 100, m = 2", "µs/call", "Time over ours"],
