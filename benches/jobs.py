@@ -1,5 +1,6 @@
 """What the benchmarks time. A job imports its peer itself, in a process of its own."""
 
+import copy
 import importlib
 import math
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import stats
 
 import quicknet as qn
 
@@ -21,6 +23,8 @@ class Job(NamedTuple):
 
 
 _UNIFORM = qn.Uniform(0, 1)
+_IN, _OUT = qn.Pareto(3.5, 2.5), qn.Pareto(1.8, 0.8)
+_LOG_NORMAL = "exp(-log(age / 10_000)^2 / 2) / age"
 MODELS: dict[str, qn.Model] = {
     "BA, m = 5": qn.BarabasiAlbert(5),
     "Price, k + 1": qn.Price(),
@@ -28,29 +32,34 @@ MODELS: dict[str, qn.Model] = {
     "Price, √k + 1 as a lambda": qn.Price(1, lambda k: k**0.5 + 1),
     "Price, k^1.5 + 1": qn.Price(1, qn.Power(1.5)),
     "Krapivsky": qn.Krapivsky(),
-    "Krapivsky, Pareto fitness": qn.Krapivsky(
-        0.2, qn.Linear(qn.Pareto(3.5, 2.5)), qn.Linear(qn.Pareto(1.8, 0.8))
-    ),
+    "Krapivsky, Pareto fitness": qn.Krapivsky(0.2, qn.Linear(_IN), qn.Linear(_OUT)),
     "Krapivsky, k^1.1": qn.Krapivsky(0.2, qn.Power(1.1, 3.5), qn.Power(1.1, 1.8)),
-    "Price, per-node scale": qn.Price(1, qn.Linear(scale=_UNIFORM)),
     "Bollobás": qn.Bollobas(),
-    "Holme–Kim, m = 5": qn.BarabasiAlbert(5, triad=0.5),
+    "BA, Poisson m": qn.BarabasiAlbert(qn.Poisson(5)),
+    "BA, m = 200": qn.BarabasiAlbert(200),
+    "BA, m = 5, k^1.5": qn.BarabasiAlbert(5, qn.Power(1.5)),
+    "BA, m = 3, k²": qn.BarabasiAlbert(3, qn.Power(2)),
+    "Price, per-node scale": qn.Price(1, qn.Linear(scale=_UNIFORM)),
+    "Price, √k, per-node scale": qn.Price(1, qn.Power(0.5, scale=_UNIFORM)),
+    "Krapivsky, k^1.1, Pareto fitness": qn.Krapivsky(0.2, qn.Power(1.1, _IN), qn.Power(1.1, _OUT)),
     "Price, power aging": qn.Price(1, qn.Linear(aging=qn.PowerAging(1))),
     "Price, exponential aging": qn.Price(1, qn.Linear(aging=qn.ExponentialAging(1000))),
     "Price, √k + 1, power aging": qn.Price(1, qn.Power(0.5, aging=qn.PowerAging(1))),
-    "Price, √k, per-node scale": qn.Price(1, qn.Power(0.5, scale=_UNIFORM)),
+    "Price, m = 10, power aging": qn.Price(10, qn.Linear(aging=qn.PowerAging(0.5))),
+    "Price, m = 10, citations": qn.Price(
+        10, qn.Formula("fitness * (k + 30)", stats.lognorm(1), aging=_LOG_NORMAL)
+    ),
     "Price, Joint": qn.Price(1, qn.Joint(lambda into, out: into + out + 1), reciprocity=0.2),
-    "BA, m = 3, k²": qn.BarabasiAlbert(3, qn.Power(2)),
-    "BA, Poisson m": qn.BarabasiAlbert(qn.Poisson(5)),
+    "Holme–Kim, m = 5": qn.BarabasiAlbert(5, triad=0.5),
     "BA, m = 5, weights": qn.BarabasiAlbert(5, weights=qn.Uniform(0.5, 2)),
     "Krapivsky, reciprocity": qn.Krapivsky(reciprocity=0.1),
+    "Krapivsky, no loops": qn.Krapivsky(self_loops=False),
     "Krapivsky, no multi-edges": qn.Krapivsky(multi_edges=False),
     "Krapivsky, k^1.1, no multi-edges": qn.Krapivsky(
         0.2, qn.Power(1.1, 3.5), qn.Power(1.1, 1.8), multi_edges=False
     ),
 }
 
-_IN, _OUT = qn.Pareto(3.5, 2.5), qn.Pareto(1.8, 0.8)
 #: Each as a built-in, as a Python function and as text.
 TWINS: dict[str, list[qn.Model]] = {
     "Krapivsky, k^1.2": [
@@ -88,9 +97,12 @@ def twin(name: str, form: int) -> Job:
 
 
 def _grow(model: qn.Model, edges: float, **options: Any) -> Job:
+    return Job(partial(model.generate, _nodes(model, edges), seed=1, **options), edges)
+
+
+def _nodes(model: qn.Model, edges: float) -> int:
     """Counts the edges that the steps set out to make, whether or not they are allowed."""
-    n = round(edges * 10**6 / model.estimate(10**6).edges)
-    return Job(partial(model.generate, n, seed=1, **options), edges)
+    return round(edges * 10**6 / model.estimate(10**6).edges)
 
 
 def _typed_square(k: int) -> int:
@@ -190,6 +202,7 @@ def csv(action: str, folder: str) -> Job:
         "save": to_new_file(net.save),
         "savetxt": to_new_file(lambda path: np.savetxt(path, net.edges, "%d", ",")),
         "write_csv": to_new_file(lambda path: pa.csv.write_csv(table, path, no_header)),
+        "gzip": lambda: net.save(path.with_name("new.csv.gz")),
         "load": lambda: qn.load(path),
         "read_csv": lambda: pa.csv.read_csv(path, no_names),
     }
@@ -198,3 +211,20 @@ def csv(action: str, folder: str) -> Job:
 
 def shard() -> Job:
     return Job(lambda: qn.Price().shard(10**12 + 1, 77_777, 10**12 // EDGES, seed=1), EDGES)
+
+
+def streamed(name: str, edges: float = EDGES) -> Job:
+    n = _nodes(MODELS[name], edges)
+    return Job(lambda: sum(map(len, MODELS[name].stream(n, seed=1))), edges)
+
+
+def after_a_run(action: str) -> Job:
+    net = MODELS["BA, m = 5"].generate(EDGES // 5, seed=1)
+    # A copy has no degrees yet.
+    return Job(net.to_scipy if action == "to_scipy" else lambda: copy.copy(net).degree, EDGES)
+
+
+def end_to_end(library: str) -> Job:
+    importlib.import_module(library)
+    grown = grow("BA, m = 5").call
+    return Job(lambda: getattr(grown(), f"to_{library}")(), EDGES)

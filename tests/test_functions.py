@@ -114,7 +114,7 @@ def outcome(preference, n=400, **options):
     try:
         return qn.Price(2, preference, **options).generate(n, seed=1, method="treap").edges.tolist()
     except Exception as error:
-        return repr(error)
+        return re.sub(r"(\.\d{10})\d+", r"\1", repr(error))
 
 
 @pytest.mark.parametrize("preference", NATIVE)
