@@ -2,7 +2,6 @@
 //! Krapivsky's model (p = 0.2, mass k + 3.5).
 
 use criterion::{BenchmarkId, Criterion, Throughput, criterion_group, criterion_main};
-use quicknet::bands::Bands;
 use quicknet::base::random::Key;
 use quicknet::heap::Heap;
 use quicknet::index::Index;
@@ -30,7 +29,6 @@ fn compare(criterion: &mut Criterion) {
         group.throughput(Throughput::Elements(5 * n as u64));
         let id = |name: &str| BenchmarkId::new(name, n);
         group.bench_function(id("heap"), |b| b.iter(|| grow(Heap::new(n, draws()).unwrap(), n)));
-        group.bench_function(id("bands"), |b| b.iter(|| grow(Bands::new(n, draws()).unwrap(), n)));
         for sort in [Sort::Id, Sort::Mass] {
             for priority in [Priority::Random, Priority::Mass] {
                 group.bench_function(id(&format!("treap {sort:?} {priority:?}")), |b| {

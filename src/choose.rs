@@ -1,6 +1,5 @@
 //! The one place that chooses how a plan runs. It asks each method in turn whether it can serve.
 
-use crate::bands::Bands;
 use crate::base::edge::Id;
 use crate::base::error::{Result, invalid};
 use crate::base::interrupt::Interrupt;
@@ -17,13 +16,13 @@ fn engines<I: Id>() -> Vec<&'static dyn batch::Method<I>> {
     vec![&batch::copy::ByCopying, &batch::classes::ByClasses]
 }
 
-/// The samplers of the step-by-step engine, fastest first. The bands serve every side, so those
+/// The samplers of the step-by-step engine, fastest first. The tickets serve every side, so those
 /// after them run only if the user names them.
 fn samplers<I: Id>() -> Vec<&'static dyn sampler::Method<I>> {
     vec![
         &sampler::endpoints::ByEndpoints,
         &sampler::recent::ByRecentEndpoints,
-        on_index::<I, Bands, Bands>(),
+        &sampler::tickets::ByTickets,
         on_index::<I, Heap<_>, Heap<_>>(),
         on_index::<I, Treap<_>, Treap<_>>(),
     ]

@@ -1,4 +1,4 @@
-//! What the heap, the treap and the bands have in common: they hold one mass per node and draw a
+//! What the heap and the treap have in common: they hold one mass per node and draw a
 //! node in proportion to it.
 
 use std::hint::{black_box, select_unpredictable};
@@ -6,7 +6,7 @@ use std::ops::{Add, Mul, Sub};
 
 use crate::base::error::Result;
 use crate::base::random::{Stream, below, unit};
-use crate::base::wide::{Wide, power_of_two};
+use crate::base::wide::Wide;
 
 /// A non-negative number: `f64`, or [`Wide`] where masses may underflow.
 pub trait Mass:
@@ -14,7 +14,6 @@ pub trait Mass:
     + Send
     + PartialOrd
     + From<f64>
-    + Into<Wide>
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>
@@ -33,9 +32,6 @@ pub trait Mass:
     fn point(self, word: u64) -> Self {
         self * Self::from(unit(word))
     }
-
-    /// Undoes `into`.
-    fn from_wide(wide: Wide) -> Self;
 }
 
 impl Mass for f64 {
@@ -56,20 +52,10 @@ impl Mass for f64 {
         let mask = black_box(0u64).wrapping_sub(choose.into());
         f64::from_bits(b.to_bits() ^ ((a.to_bits() ^ b.to_bits()) & mask))
     }
-
-    #[inline(always)]
-    fn from_wide(Wide { exponent, mantissa }: Wide) -> Self {
-        // In two steps, since a subnormal's power of two is itself subnormal.
-        mantissa * power_of_two(exponent / 2) * power_of_two(exponent - exponent / 2)
-    }
 }
 
 impl Mass for Wide {
     const ZERO: Self = Wide::ZERO;
-
-    fn from_wide(wide: Wide) -> Self {
-        wide
-    }
 }
 
 pub trait Index<M: Mass>: Send + Sized + 'static {

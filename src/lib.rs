@@ -11,7 +11,7 @@
 //! | [`choose`] | asks each method whether it can serve a plan, and at what cost in memory |
 //! | [`batch`], [`model`] | the engines: many edges at once, or a growth rule step by step |
 //! | [`sampler`] | one draw at a time, for those rules |
-//! | [`affine`], [`bands`], [`heap`], [`treap`] | the law of edge copying; the indexes of masses |
+//! | [`affine`], [`heap`], [`treap`] | the law of edge copying; the indexes of masses |
 //! | [`plan`], `urn` | what a run is asked to do; draws among a few groups |
 //! | [`engine`], [`index`], [`mass`], [`schedule`], [`text`] | traits, masses, steps, edge lists |
 //! | [`formula`] | the expression language |
@@ -21,7 +21,6 @@
 compile_error!("edge counts and random positions need a 64-bit usize");
 
 pub mod affine;
-pub mod bands;
 pub mod base;
 pub mod batch;
 pub mod choose;

@@ -39,13 +39,13 @@ CASES = [
     (qn.BarabasiAlbert(3, qn.Power(1.05, 0), multi_edges=True), "classes"),
     (qn.BarabasiAlbert(qn.Poisson(2), qn.Power(0.8)), "classes"),
     (qn.Bollobas(0.3, 0.5, 0.2, qn.Power(1.1, 2), qn.Power(0.7, 0.1)), "classes"),
-    (qn.Price(2, qn.Linear(0.5, scale=qn.Uniform(0, 1))), "copy"),
+    (qn.Price(2, qn.Linear(0.5, scale=qn.Uniform(0, 1))), "tickets"),
     (qn.BarabasiAlbert(2, qn.Linear(0, aging=qn.ExponentialAging(300))), "copy"),
     (qn.Price(1, qn.Linear(aging=qn.PowerAging(0.7)), reciprocity=0.3), "copy"),
-    (qn.Price(2, qn.Linear(0.5, scale=qn.Pareto(2, 1))), "bands"),
-    (qn.BarabasiAlbert(2, qn.Power(0.8, qn.Pareto(1.2, 1)), weights=qn.Uniform(0.1, 2)), "bands"),
-    (qn.Price(1, qn.Power(0.5, aging=qn.PowerAging(1))), "bands"),
-    (qn.Price(1, qn.Power(0.9, aging=citation_curve), reciprocity=0.2), "bands"),
+    (qn.Price(2, qn.Linear(0.5, scale=qn.Pareto(2, 1))), "tickets"),
+    (qn.BarabasiAlbert(2, qn.Power(0.8, qn.Pareto(1.2, 1)), weights=qn.Uniform(0.1, 2)), "tickets"),
+    (qn.Price(1, qn.Power(0.5, aging=qn.PowerAging(1))), "tickets"),
+    (qn.Price(1, qn.Power(0.9, aging=citation_curve), reciprocity=0.2), "tickets"),
 ]
 
 
@@ -91,7 +91,7 @@ def test_the_comparison_notices_a_slightly_wrong_mass():
         (qn.Price(1, in_python(lambda k: k**1.1 + 0.5)), lambda k: k**1.1 + 0.5),
         (qn.Price(1, qn.Power(1.1, 3), weights=1), lambda k: k**1.1 + 3),
     ],
-    ids=["linear", "sublinear", "superlinear", "hubs", "formula", "function", "bands"],
+    ids=["linear", "sublinear", "superlinear", "hubs", "formula", "function", "tickets"],
 )
 @pytest.mark.parametrize("method", ["auto", "heap"])
 def test_each_draw_has_its_exact_chance_given_the_run_so_far(model, mass, method):

@@ -30,14 +30,18 @@ RUNS = {
     "classes, formula": (qn.Krapivsky(0.2, "k * log(k + 2)^0.3 + 1", math.sqrt), 50_000, "auto"),
     "classes, two sides": (qn.Krapivsky(0.2, qn.Power(1.1), qn.Power(0.9)), 250_000, "auto"),
     "stepwise copy": (qn.Krapivsky(reciprocity=0.2, multi_edges=False), 10_000, "auto"),
-    "thinned copy": (
+    "tickets, triads": (
         qn.BarabasiAlbert(3, qn.Linear(scale=qn.Uniform(0, 1)), triad=0.3),
         20_000,
         "auto",
     ),
     "aged copy": (qn.Price(2, qn.Linear(aging=qn.PowerAging(1))), 20_000, "auto"),
-    "bands": (qn.Price(2, qn.Power(0.8, qn.Normal(1, 1)), weights=qn.Pareto(3, 1)), 40_000, "auto"),
-    "aged bands": (qn.Price(2, qn.Power(0.5, aging=qn.ExponentialAging(99))), 10_000, "auto"),
+    "tickets": (
+        qn.Price(2, qn.Power(0.8, qn.Normal(1, 1)), weights=qn.Pareto(3, 1)),
+        40_000,
+        "auto",
+    ),
+    "cohorts": (qn.Price(2, qn.Power(0.5, aging=qn.ExponentialAging(99))), 10_000, "auto"),
     "heap": (qn.Price(1, qn.Power(0.7)), 70_000, "heap"),
     "treap": (qn.Krapivsky(), 3_000, "treap"),
 }

@@ -21,19 +21,18 @@ pub struct Bases {
 }
 
 impl Bases {
-    /// The listed masses are `mass(node, values[node])`.
     pub fn new(
-        mut values: Vec<f64>,
-        mass: impl Fn(usize, f64) -> f64,
+        listed: usize,
+        mass: impl Fn(usize) -> f64,
         shared: f64,
         interrupt: &mut Interrupt,
     ) -> Result<Self> {
         const PART: usize = 1 << 16;
-        let mut total = 0.0;
+        let (mut values, mut total) = (zeroed::<f64>(listed)?, 0.0);
         for (part, values) in values.chunks_mut(PART).enumerate() {
             interrupt.check()?;
             for (value, node) in values.iter_mut().zip(part * PART..) {
-                total += mass(node, *value);
+                total += mass(node);
                 *value = total;
             }
         }
@@ -144,7 +143,7 @@ mod tests {
             let values: Vec<f64> = listed.into_iter().map(f64::from).collect();
             let mass = |node: usize| values.get(node).copied().unwrap_or(shared.into());
             let interrupt = &mut Interrupt::default();
-            let bases = Bases::new(values.clone(), |_, value| value, shared.into(), interrupt).unwrap();
+            let bases = Bases::new(values.len(), mass, shared.into(), interrupt).unwrap();
             let through = |node: usize| (0..=node).map(mass).sum::<f64>();
             prop_assert_eq!(bases.total(present), through(present - 1));
             prop_assume!(bases.total(present) > 0.0);

@@ -4,9 +4,6 @@
 //! wide, then the nodes, each as wide as its base. A node covers as much of that line as it has
 //! mass, so a uniform point on it is an exact draw. Which end or node the point hits depends on
 //! nothing that was drawn before.
-//!
-//! Where the slope differs between nodes, every end is as wide as the greatest slope. Its node
-//! covers only its own share of that, and a point on the rest is drawn again.
 
 mod bases;
 mod limits;
@@ -14,23 +11,20 @@ mod limits;
 use crate::base::chosen::Chosen;
 use crate::base::error::{Result, invalid};
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::{reserved, touch, zeroed};
-use crate::base::random::{Stream, unit};
+use crate::base::memory::reserved;
+use crate::base::random::Stream;
 use crate::mass::preference::Preference;
 use crate::mass::values::Values;
 use crate::plan::{Plan, Side};
 pub use bases::Bases;
-pub use limits::{Line, MOST_TRIALS};
+pub use limits::serves;
 
-/// The mass must be one that [`Line::of`] accepts.
+/// The mass must be one that [`serves`] accepts.
 pub struct Affine {
     pub slope: f64,
     /// 1 / slope, or 0 for a slope of 0.
     pub per_slope: f64,
     pub bases: Bases,
-    /// Empty unless the slope differs between nodes. Node v's is `slope * scales[v] / top_scale`.
-    scales: Vec<f64>,
-    top_scale: f64,
 }
 
 pub fn reciprocal(value: f64) -> f64 {
@@ -39,8 +33,7 @@ pub fn reciprocal(value: f64) -> f64 {
 
 impl Affine {
     /// Degree that will not be copied becomes part of the base: `degrees` gives it for the first
-    /// nodes, and `later_degree` for the others. With a scale per node there must be no such degree,
-    /// and no constant term.
+    /// nodes, and `later_degree` for the others.
     pub fn new(
         preference: Preference,
         degrees: &[usize],
@@ -51,57 +44,34 @@ impl Affine {
         let Some((linear, constant)) = preference.affine() else {
             return invalid("edge copying needs an affine preference");
         };
-        let (top_scale, scales) = match preference.scale {
-            Values::Constant(scale) => (scale, Vec::new()),
-            Values::PerNode { values, high, .. } => (high.max(0.0), values),
-        };
-        let (slope, intercept) = (top_scale * linear, top_scale * constant);
+        let scale = preference.scale.get(0);
+        let (slope, intercept) = (scale * linear, scale * constant);
         let base = |node: usize, fitness: f64| {
             let degree = degrees.get(node).copied().unwrap_or(later_degree);
             slope * degree as f64 + intercept + fitness
         };
         let bases = match preference.fitness {
-            Values::PerNode { values, .. } => Bases::new(values, base, 0.0, interrupt)?,
+            Values::PerNode { .. } => {
+                let listed = preference.fitness.listed();
+                Bases::new(listed.len(), |node| base(node, listed[node]), 0.0, interrupt)?
+            }
             Values::Constant(fitness) => {
                 let unusual = degrees.iter().rposition(|&degree| degree != later_degree);
-                let listed = zeroed(unusual.map_or(0, |node| node + 1))?;
-                Bases::new(listed, |node, _| base(node, fitness), base(n, fitness), interrupt)?
+                let listed = unusual.map_or(0, |node| node + 1);
+                Bases::new(listed, |node| base(node, fitness), base(n, fitness), interrupt)?
             }
         };
-        Ok(Self { slope, per_slope: reciprocal(slope), bases, scales, top_scale })
+        Ok(Self { slope, per_slope: reciprocal(slope), bases })
     }
 
-    /// Per-node values are taken over in place. A guide to them adds a quarter.
+    /// The running sums of per-node bases, and a guide to them.
     pub fn bytes(plan: &Plan, side: &Side) -> f64 {
-        2.0 * side.preference.varying() as f64 * plan.size.nodes
+        10.0 * side.preference.varying() as f64 * plan.size.nodes
     }
 
     #[inline]
     pub fn total(&self, ends: usize, present: usize) -> f64 {
         self.slope * ends as f64 + self.bases.total(present)
-    }
-
-    /// The length of the line that a draw falls on: the total, rounded up. It changes seldom, so the
-    /// ends that the next draws will hit are known in advance.
-    #[inline]
-    fn span(total: f64) -> f64 {
-        f64::from_bits(total.to_bits() | ((1 << 45) - 1))
-    }
-
-    /// Brings what the next `N` trials of `draw` will read into the cache.
-    pub fn warm<const N: usize>(
-        &self,
-        ends: usize,
-        present: usize,
-        owner: impl Fn(usize) -> usize,
-        random: &Stream,
-    ) {
-        let Some(last) = ends.checked_sub(1) else { return };
-        let span = Self::span(self.total(ends, present));
-        let end =
-            |i| ((unit(random.peek(1 + i)) * span * self.per_slope) as i64 as usize).min(last);
-        let nodes = std::array::from_fn::<_, N, _>(end).map(owner);
-        std::hint::black_box(&nodes).iter().for_each(|&node| touch(&self.scales, node));
     }
 
     /// A draw among the nodes below `present` and outside `avoid`. `owner` gives the node at each
@@ -121,19 +91,13 @@ impl Affine {
             return Ok(avoid.draw_other(present, random));
         }
         for _ in 0..8 + (ends + present) / 4 {
-            let point = random.unit() * Self::span(total);
+            let point = random.unit() * total;
             let node = if point < copied {
-                let at = point * self.per_slope;
-                let end = (at as i64 as usize).min(ends - 1);
-                let (node, within) = (owner(end), at - end as i64 as f64);
-                self.scales
-                    .get(node)
-                    .is_none_or(|&own| within * self.top_scale < own)
-                    .then_some(node)
+                owner(((point * self.per_slope) as i64 as usize).min(ends - 1))
             } else {
-                (point < total).then(|| self.bases.find(point - copied, present))
+                self.bases.find(point - copied, present)
             };
-            if let Some(node) = node.filter(|&node| !avoid.contains(node)) {
+            if !avoid.contains(node) {
                 return Ok(node);
             }
             interrupt.poll()?;
@@ -157,9 +121,7 @@ impl Affine {
         masses.extend((0..present).map(|node| self.bases.of(node)));
         for end in 0..ends {
             interrupt.poll()?;
-            let node = owner(end);
-            masses[node] +=
-                self.slope * self.scales.get(node).map_or(1.0, |own| own / self.top_scale);
+            masses[owner(end)] += self.slope;
         }
         for &node in avoid.nodes() {
             masses[node] = 0.0;

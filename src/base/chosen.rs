@@ -1,19 +1,17 @@
 //! The targets that one step has chosen so far.
 
-use rustc_hash::FxHashSet;
-
 use crate::base::error::Result;
-use crate::base::memory::{exhausted, push};
+use crate::base::memory::{push, zeroed};
 use crate::base::random::Stream;
 
-/// Up to this many nodes, a scan beats a hash set.
-const SCANNED: usize = 24;
+/// Up to this many nodes, a scan beats a read of memory that may not be in the cache.
+const SCANNED: usize = 12;
 
 #[derive(Default)]
 pub struct Chosen {
     nodes: Vec<usize>,
-    /// Those past the first `SCANNED`.
-    later: FxHashSet<usize>,
+    /// A bit per node, in use while there are more than `SCANNED`.
+    bits: Vec<u64>,
 }
 
 impl Chosen {
@@ -24,26 +22,38 @@ impl Chosen {
     #[inline]
     pub fn clear(&mut self) {
         if self.nodes.len() > SCANNED {
-            self.later.clear();
-            // Clearing takes time in proportion to the capacity, which one large step must not set.
-            self.later.shrink_to(4 * self.nodes.len());
+            self.nodes.iter().for_each(|node| self.bits[node / 64] = 0);
         }
         self.nodes.clear();
     }
 
     #[inline(always)]
     pub fn push(&mut self, node: usize) -> Result<()> {
-        if self.nodes.len() >= SCANNED {
-            self.later.try_reserve(1).map_err(|_| exhausted::<usize>(2 * self.nodes.len()))?;
-            self.later.insert(node);
+        push(&mut self.nodes, node)?;
+        match self.bits.get_mut(node / 64) {
+            _ if self.nodes.len() <= SCANNED => {}
+            Some(word) if self.nodes.len() > SCANNED + 1 => *word |= 1 << (node % 64),
+            _ => self.mark_all()?,
         }
-        push(&mut self.nodes, node)
+        Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
+    fn mark_all(&mut self) -> Result<()> {
+        let words = self.nodes.iter().fold(0, |words, node| (node / 64 + 1).max(words));
+        if words > self.bits.len() {
+            self.bits = zeroed(2 * words)?;
+        }
+        self.nodes.iter().for_each(|node| self.bits[node / 64] |= 1 << (node % 64));
+        Ok(())
+    }
+
+    #[inline(always)]
     pub fn contains(&self, node: usize) -> bool {
-        self.nodes.iter().take(SCANNED).any(|&chosen| chosen == node)
-            || (self.nodes.len() > SCANNED && self.later.contains(&node))
+        if self.nodes.len() <= SCANNED {
+            return self.nodes.iter().fold(false, |any, &chosen| any | (chosen == node));
+        }
+        self.bits.get(node / 64).is_some_and(|word| word >> (node % 64) & 1 == 1)
     }
 
     /// A uniform draw among the other nodes below `present`, of which there must be one.

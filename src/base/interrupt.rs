@@ -24,6 +24,7 @@ impl<'a> Interrupt<'a> {
     }
 
     #[cold]
+    #[inline(never)]
     pub fn check(&mut self) -> Result<()> {
         self.polls = 0;
         self.check.as_mut().map_or(Ok(()), |check| check())

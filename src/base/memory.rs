@@ -40,6 +40,16 @@ pub fn make_room<T>(values: &mut Vec<T>, more: usize) -> Result<()> {
 
 #[inline(always)]
 pub fn push<T>(values: &mut Vec<T>, value: T) -> Result<()> {
+    if values.len() == values.capacity() {
+        return push_with_growth(values, value);
+    }
+    values.push(value);
+    Ok(())
+}
+
+#[cold]
+#[inline(never)]
+fn push_with_growth<T>(values: &mut Vec<T>, value: T) -> Result<()> {
     make_room(values, 1)?;
     values.push(value);
     Ok(())

@@ -7,4 +7,5 @@ pub mod interrupt;
 pub mod memory;
 pub mod parallel;
 pub mod random;
+pub mod rounding;
 pub mod wide;

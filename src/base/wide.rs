@@ -43,6 +43,14 @@ impl Wide {
         Self::new(libm::exp2(power - whole as f64), whole)
     }
 
+    /// Zero below the range of a double, and infinite above it.
+    #[inline(always)]
+    pub fn to_f64(self) -> f64 {
+        // In two steps, since a subnormal's power of two is itself subnormal.
+        let half = self.exponent / 2;
+        self.mantissa * power_of_two(half) * power_of_two(self.exponent - half)
+    }
+
     /// The value in units of 2^exponent.
     #[inline]
     fn over(self, exponent: i64) -> f64 {

@@ -52,6 +52,18 @@ enum Node {
     Select(usize, usize, usize),
 }
 
+impl Node {
+    fn operands(self) -> impl Iterator<Item = usize> {
+        let (places, count) = match self {
+            Self::Number(_) | Self::Variable(_) => ([0; 3], 0),
+            Self::Unary(_, a) => ([a; 3], 1),
+            Self::Binary(_, a, b) => ([a, b, b], 2),
+            Self::Select(a, b, c) => ([a, b, c], 3),
+        };
+        places.into_iter().take(count)
+    }
+}
+
 #[derive(Debug)]
 pub struct Formula {
     nodes: Vec<Node>,
@@ -79,8 +91,19 @@ impl Formula {
     #[inline]
     fn evaluate<T: Operand>(&self, inputs: &Inputs<T>, values: &mut Vec<T>) -> T {
         values.resize(self.nodes.len(), T::from(0.0));
-        for (at, &node) in self.nodes.iter().enumerate() {
-            values[at] = match node {
+        self.update(0..self.nodes.len(), inputs, values)
+    }
+
+    /// Likewise, but evaluates only some nodes, in order.
+    #[inline]
+    fn update<T: Operand>(
+        &self,
+        places: impl Iterator<Item = usize>,
+        inputs: &Inputs<T>,
+        values: &mut [T],
+    ) -> T {
+        for at in places {
+            values[at] = match self.nodes[at] {
                 Node::Number(bits) => T::from(f64::from_bits(bits)),
                 Node::Variable(variable) => inputs[variable as usize],
                 Node::Unary(operation, a) => T::unary(operation, values[a]),

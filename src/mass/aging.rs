@@ -22,18 +22,18 @@ impl Curve {
     /// The clamps keep exponents within `Wide`. At the clamped values the factors of neighbouring
     /// ages already differ by more than any two `f64` masses can.
     #[inline]
-    fn at(&self, age: usize) -> Wide {
+    pub fn at(&self, age: usize) -> Wide {
         match self {
             Self::Power { beta } => Wide::exp2(-beta.clamp(-1e16, 1e16) * libm::log2(age as f64)),
             Self::Exponential { tau } => {
                 Wide::exp2(-(age as f64) * std::f64::consts::LOG2_E / tau.max(1e-4))
             }
             Self::Table(factors) => factors[age - 1].into(),
-            Self::Formula(_) => unreachable!("`Aging::new` tabulates a formula"),
+            Self::Formula(_) => unreachable!("a formula is tabulated first"),
         }
     }
 
-    fn tabulated(self, greatest_age: usize, interrupt: &mut Interrupt) -> Result<Self> {
+    pub(super) fn tabulated(self, greatest_age: usize, interrupt: &mut Interrupt) -> Result<Self> {
         let Self::Formula(mut evaluator) = self else { return Ok(self) };
         let mut factors = reserved(greatest_age)?;
         for age in 1..=greatest_age {
@@ -48,6 +48,15 @@ impl Curve {
             factors.push(factor);
         }
         Ok(Self::Table(factors))
+    }
+
+    pub fn table_bytes_per_age(&self) -> f64 {
+        match self {
+            // The host holds it too.
+            Self::Table(_) => 16.0,
+            Self::Formula(_) => 8.0,
+            _ => 0.0,
+        }
     }
 
     /// The memory of an [`Aging`] for each age, a table's own included.

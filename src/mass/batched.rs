@@ -95,7 +95,7 @@ impl Batched {
         let (nodes, degrees) = if is_new {
             let seen = std::mem::replace(&mut self.seen, degree..degree + 1);
             let first = if seen.is_empty() { degree } else { seen.start };
-            let nodes = node..(node + ARRIVALS).min(fitness.len());
+            let nodes = node..(node + ARRIVALS).min(fitness.listed().len());
             (nodes, first..(seen.end + 1).clamp(first + 2, first + WIDEST))
         } else {
             (node..node + 1, degree..degree + degree.clamp(STRETCH.start, STRETCH.end))

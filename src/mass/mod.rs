@@ -2,6 +2,8 @@
 
 pub mod aging;
 pub mod batched;
+pub mod factors;
+pub mod powers;
 pub mod preference;
 pub mod simplify;
 pub mod table;

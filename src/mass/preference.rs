@@ -3,12 +3,14 @@
 use rustc_hash::FxHashMap;
 
 use super::batched::Batched;
-use super::table::Table;
+use super::powers::Powers;
+use super::table::{REMEMBERED, Table};
 use super::values::Values;
 use crate::base::edge::View;
 use crate::base::error::{Result, invalid};
-use crate::base::memory::{exhausted, touch};
-use crate::formula::{Evaluator, Range, inputs, power};
+use crate::base::memory::exhausted;
+use crate::base::rounding::whole;
+use crate::formula::{Evaluator, Range, inputs};
 
 /// The host's function of a degree and a second number: the fitness, or the out-degree.
 pub type Function = Box<dyn Fn(f64, f64) -> Result<f64> + Send>;
@@ -17,8 +19,8 @@ pub type Function = Box<dyn Fn(f64, f64) -> Result<f64> + Send>;
 pub type Tabulate = Box<dyn Fn(usize) -> Result<Vec<f64>> + Send>;
 
 pub enum Form {
-    /// `scale * Σ coefficient * degree^power + fitness`, from pairs of power and coefficient.
-    Polynomial(Vec<(f64, f64)>),
+    /// `scale * Σ coefficient * degree^power + fitness`.
+    Polynomial(Powers),
     /// Of one degree and the fitness.
     Formula(Evaluator),
     /// Of both degrees and the fitness. The view says which degree is `k`.
@@ -34,9 +36,6 @@ pub enum Form {
     /// Of in-degree and out-degree, asked once per pair of whole numbers.
     Joint(Function),
 }
-
-/// What the core can work out itself, it remembers for degrees below this.
-const REMEMBERED: usize = 1 << 12;
 
 pub struct Preference {
     form: Form,
@@ -60,10 +59,9 @@ impl Preference {
         usize::from(!self.fitness.is_shared()) + usize::from(!self.scale.is_shared())
     }
 
-    /// The host holds each per-node value too.
     pub fn bytes_per_node(&self) -> f64 {
         let own = if matches!(self.form, Form::Batched(_)) { Batched::BYTES_PER_NODE } else { 0 };
-        (16 * self.varying() + own) as f64
+        (8 * self.varying() + own) as f64
     }
 
     /// The most that the host's remembered answers take, which is when one hub gets every edge.
@@ -97,13 +95,15 @@ impl Preference {
     pub fn extremes(&mut self, low: f64, high: f64) -> Option<(f64, f64)> {
         let (fitness, scale) = (self.fitness.range(), self.scale.range());
         match &mut self.form {
-            Form::Polynomial(terms) => {
+            Form::Polynomial(powers) => {
                 let is_rising =
                     |&(power, coefficient): &(f64, f64)| power >= 0.0 && coefficient >= 0.0;
-                let ends =
-                    (scale.0 * sum(terms, low) + fitness.0, scale.1 * sum(terms, high) + fitness.1);
+                let ends = (
+                    scale.0 * powers.plainly(low) + fitness.0,
+                    scale.1 * powers.plainly(high) + fitness.1,
+                );
                 let is_good = 0.0 <= ends.0 && ends.1 < f64::INFINITY;
-                (scale.0 >= 0.0 && terms.iter().all(is_rising) && is_good).then_some(ends)
+                (scale.0 >= 0.0 && powers.terms.iter().all(is_rising) && is_good).then_some(ends)
             }
             Form::Formula(evaluator) | Form::JointFormula(evaluator, _) => {
                 evaluator.extremes(&inputs(Range::new(low, high), Range::new(fitness.0, fitness.1)))
@@ -114,25 +114,35 @@ impl Preference {
 
     /// The coefficients of degree and of 1, if the form is a polynomial with no others.
     pub fn affine(&self) -> Option<(f64, f64)> {
-        let Form::Polynomial(terms) = &self.form else { return None };
+        let Form::Polynomial(Powers { terms, .. }) = &self.form else { return None };
         let of = |power| terms.iter().find(|term| term.0 == power).map_or(0.0, |term| term.1);
         terms.iter().all(|&(power, _)| power == 0.0 || power == 1.0).then(|| (of(1.0), of(0.0)))
     }
 
-    #[inline]
-    pub fn warm(&self, nodes: &[usize]) {
-        for values in [&self.fitness, &self.scale] {
-            if let Values::PerNode { values, .. } = values {
-                nodes.iter().for_each(|&node| touch(values, node));
+    /// The mass of a node at a whole degree, if that is a good one and a table gives it at once.
+    /// A joint preference takes a [`place_of_pair`] for the degree.
+    #[inline(always)]
+    pub fn remembered(&self, node: usize, degree: usize) -> Option<f64> {
+        let mass = match &self.form {
+            Form::Polynomial(powers) => {
+                self.scale.get(node) * powers.remembered(degree) + self.fitness.get(node)
             }
-        }
+            _ => self.by_degree.or_nan(degree),
+        };
+        // In their bits, negative numbers and NaN come after infinity.
+        (mass.to_bits() < f64::INFINITY.to_bits()).then_some(mass)
     }
 
     /// The mass of a node, or an error if it is negative or not finite. Only a joint preference
     /// reads `out_degree`; its `degree` is the in-degree.
     #[inline(always)]
     pub fn mass(&mut self, node: usize, degree: f64, out_degree: f64) -> Result<f64> {
-        let mass = self.unchecked(node, degree, out_degree)?;
+        let mass = match &mut self.form {
+            Form::Polynomial(powers) => {
+                self.scale.get(node) * powers.at(degree, whole(degree))? + self.fitness.get(node)
+            }
+            _ => self.unchecked(node, degree, out_degree)?,
+        };
         if (0.0..f64::INFINITY).contains(&mass) {
             // Adding zero turns -0 into 0.
             Ok(mass + 0.0)
@@ -167,43 +177,43 @@ impl Preference {
         }
     }
 
-    #[inline(always)]
     fn unchecked(&mut self, node: usize, degree: f64, out_degree: f64) -> Result<f64> {
-        let index = degree as i64 as usize;
-        let whole = index as i64 as f64 == degree;
-        let known = self.by_degree.get(index).filter(|_| whole);
-        let mut remember = |mass: f64| match whole && index < REMEMBERED {
-            true => self.by_degree.put(index, &[mass]),
-            false => Ok(mass),
+        let (degrees, fitness) = (whole(degree).zip(whole(out_degree)), self.fitness.get(node));
+        let place = match degrees {
+            Some((into, out)) if self.is_joint() => place_of_pair(into, out),
+            None if self.is_joint() => None,
+            _ => whole(degree),
         };
-        match (&mut self.form, known) {
-            (Form::Polynomial(terms), _) => {
-                let sum = match (&terms[..], known) {
-                    (&[(1.0, coefficient)], _) => coefficient * degree,
-                    (_, Some(sum)) => sum,
-                    _ => remember(sum(terms, degree))?,
-                };
-                Ok(self.scale.get(node) * sum + self.fitness.get(node))
+        if let Some(mass) = place.and_then(|place| self.by_degree.get(place)) {
+            return Ok(mass);
+        }
+        let mut remember = |mass: f64| match place {
+            Some(place) if place < REMEMBERED && self.fitness.is_shared() => {
+                self.by_degree.put(place, &[mass])
             }
-            (_, Some(mass)) => Ok(mass),
-            (Form::Formula(evaluator), _) => {
-                let mass = evaluator.at(&inputs(degree, self.fitness.get(node)))?;
-                if self.fitness.is_shared() { remember(mass) } else { Ok(mass) }
+            _ => Ok(mass),
+        };
+        let index = place.unwrap_or(0);
+        match &mut self.form {
+            Form::Polynomial(_) => unreachable!("`mass` works it out"),
+            Form::Formula(evaluator) if self.fitness.is_shared() => {
+                remember(evaluator.at(&inputs(degree, fitness))?)
             }
-            (Form::JointFormula(evaluator, view), _) => {
+            Form::Formula(evaluator) => {
+                evaluator.at_degree(&inputs(degree, fitness), place.filter(|&it| it < REMEMBERED))
+            }
+            Form::JointFormula(evaluator, view) => {
                 let own = if *view == View::Out { out_degree } else { degree };
-                evaluator.at(&[own, degree, out_degree, self.fitness.get(node), 0.0])
+                remember(evaluator.at(&[own, degree, out_degree, fitness, 0.0])?)
             }
-            (Form::OfDegree(function), _) => {
-                self.by_degree.put(index, &[function(degree, self.fitness.get(node))?])
-            }
-            (Form::Tabulated(tabulate), _) => self.by_degree.put(index, &tabulate(index)?),
-            (Form::Function(function), _) => function(degree, self.fitness.get(node)),
-            (Form::Batched(batched), _) => batched.mass(node, index, &self.fitness),
-            (Form::Joint(function), _) => {
-                let pair = (index, out_degree as usize);
-                if !whole || pair.1 as f64 != out_degree {
-                    return function(degree, out_degree);
+            Form::OfDegree(function) => self.by_degree.put(index, &[function(degree, fitness)?]),
+            Form::Tabulated(tabulate) => self.by_degree.put(index, &tabulate(index)?),
+            Form::Function(function) => function(degree, fitness),
+            Form::Batched(batched) => batched.mass(node, index, &self.fitness),
+            Form::Joint(function) => {
+                let Some(pair) = degrees else { return function(degree, out_degree) };
+                if place.is_some() {
+                    return remember(function(degree, out_degree)?);
                 }
                 if let Some(&mass) = self.by_pair.get(&pair) {
                     return Ok(mass);
@@ -217,8 +227,10 @@ impl Preference {
     }
 }
 
-fn sum(terms: &[(f64, f64)], degree: f64) -> f64 {
-    terms.iter().map(|&(exponent, coefficient)| coefficient * power(degree, exponent)).sum()
+/// Where the table by degree holds the mass of a small pair of degrees.
+#[inline(always)]
+pub fn place_of_pair(in_degree: usize, out_degree: usize) -> Option<usize> {
+    (out_degree < 32 && 32 * in_degree < REMEMBERED).then_some(32 * in_degree + out_degree)
 }
 
 pub(super) fn show(value: f64) -> String {

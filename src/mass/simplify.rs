@@ -1,42 +1,48 @@
 //! Turns a formula into the built-in form that it amounts to, which more samplers can serve.
 
 use super::aging::Curve;
+use super::powers::Powers;
 use super::preference::{Form, Preference};
 use super::values::Values;
 use crate::base::edge::View;
+use crate::base::error::Result;
 use crate::formula::{Decay, Evaluator, Range, Term, Variable, inputs};
 
 /// A formula's preference, on a side with this view.
-pub fn preference(mut evaluator: Evaluator, view: View, mut fitness: Values) -> Preference {
+pub fn preference(mut evaluator: Evaluator, view: View, mut fitness: Values) -> Result<Preference> {
     let (formula, one) = (&evaluator.formula, Values::Constant(1.0));
     if !formula.uses(Variable::Fitness) {
         fitness = Values::Constant(0.0);
     }
     if formula.uses(if view == View::Out { Variable::InDegree } else { Variable::OutDegree }) {
-        return Preference::new(Form::JointFormula(evaluator, view), fitness, one);
+        return Ok(Preference::new(Form::JointFormula(evaluator, view), fitness, one));
     }
     let (low, high) = fitness.range();
     let is_plain =
         |term: &Term| term.coefficient > 0.0 && (!term.has_fitness || (0.0 <= low && high < 1e60));
     let terms = (formula.terms(fitness.is_shared().then_some(low)))
         .filter(|terms| terms.iter().all(is_plain) || is_exact_line(terms, &mut evaluator, low));
-    let Some(terms) = terms else { return Preference::new(Form::Formula(evaluator), fitness, one) };
+    let Some(terms) = terms else {
+        return Ok(Preference::new(Form::Formula(evaluator), fitness, one));
+    };
     let (own, mut shared): (Vec<Term>, Vec<Term>) = terms.iter().partition(|term| term.has_fitness);
     let has_constant = shared.first().is_some_and(|term| term.power == 0.0);
     let constant = if has_constant { shared.remove(0).coefficient } else { 0.0 };
     let polynomial = |terms: &[Term]| {
-        Form::Polynomial(terms.iter().map(|term| (term.power, term.coefficient)).collect())
+        Form::Polynomial(Powers::new(
+            terms.iter().map(|term| (term.power, term.coefficient)).collect(),
+        ))
     };
-    match own[..] {
+    Ok(match own[..] {
         [] => Preference::new(polynomial(&shared), Values::Constant(constant), one),
         [Term { power: 0.0, coefficient, .. }] => {
-            Preference::new(polynomial(&shared), fitness.stretched(coefficient, constant), one)
+            Preference::new(polynomial(&shared), fitness.stretched(coefficient, constant)?, one)
         }
         _ if shared.is_empty() => {
             Preference::new(polynomial(&own), Values::Constant(constant), fitness)
         }
         _ => Preference::new(Form::Formula(evaluator), fitness, one),
-    }
+    })
 }
 
 /// Whether the terms make a line that has the formula's very values next to its root, where

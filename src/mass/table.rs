@@ -3,6 +3,9 @@
 use crate::base::error::Result;
 use crate::base::memory::{make_room, push};
 
+/// What the core can work out itself, it remembers for degrees below this.
+pub const REMEMBERED: usize = 1 << 12;
+
 /// NaN stands for a mass that is not known yet.
 #[derive(Default)]
 pub struct Table(Vec<f64>);
@@ -11,6 +14,11 @@ impl Table {
     #[inline(always)]
     pub fn get(&self, degree: usize) -> Option<f64> {
         self.0.get(degree).copied().filter(|mass| !mass.is_nan())
+    }
+
+    #[inline(always)]
+    pub fn or_nan(&self, degree: usize) -> f64 {
+        self.0.get(degree).copied().unwrap_or(f64::NAN)
     }
 
     /// Stores the masses at `degree` and the degrees after it, and returns the first.

@@ -4,21 +4,52 @@ use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::reserved;
 
+/// Floats that are read where their owner keeps them. A copy of the host's would add a fifth to
+/// the memory of a run.
+pub struct List {
+    values: *const [f64],
+    _owner: Box<dyn Send>,
+}
+
+// SAFETY: the values are only read, and the owner may be sent.
+unsafe impl Send for List {}
+
+impl List {
+    /// # Safety
+    ///
+    /// The values must stay where and as they are for as long as `owner` lives.
+    pub unsafe fn lent(values: *const [f64], owner: Box<dyn Send>) -> Self {
+        Self { values, _owner: owner }
+    }
+
+    #[inline(always)]
+    fn values(&self) -> &[f64] {
+        // SAFETY: as `lent` was promised.
+        unsafe { &*self.values }
+    }
+}
+
+impl From<Vec<f64>> for List {
+    fn from(values: Vec<f64>) -> Self {
+        // SAFETY: moving a vector does not move its items, and nothing else can reach it.
+        unsafe { Self::lent(&raw const values[..], Box::new(values)) }
+    }
+}
+
 pub enum Values {
     Constant(f64),
-    PerNode { values: Vec<f64>, low: f64, high: f64 },
+    PerNode { list: List, low: f64, high: f64 },
 }
 
 impl Values {
-    /// A copy of finite values. An estimate is made before they are drawn, from an empty list, and
+    /// From finite values. An estimate is made before they are drawn, from an empty list, and
     /// takes them all to be 1.
-    pub fn per_node(given: &[f64], interrupt: &mut Interrupt) -> Result<Self> {
-        let mut values = reserved(given.len())?;
+    pub fn per_node(list: List, interrupt: &mut Interrupt) -> Result<Self> {
+        let given = list.values();
         let first = given.first().copied().unwrap_or(1.0);
         let (mut lows, mut highs) = ([first; 8], [first; 8]);
         for part in given.chunks(1 << 12) {
             interrupt.check()?;
-            values.extend_from_slice(part);
             let mut widen = |lanes: &[f64]| {
                 for ((low, high), &value) in lows.iter_mut().zip(&mut highs).zip(lanes) {
                     *low = if value < *low { value } else { *low };
@@ -30,38 +61,38 @@ impl Values {
             widen(rest);
         }
         let low = lows.into_iter().fold(first, f64::min);
-        Ok(Self::PerNode { values, low, high: highs.into_iter().fold(first, f64::max) })
+        Ok(Self::PerNode { list, low, high: highs.into_iter().fold(first, f64::max) })
     }
 
-    #[inline]
+    /// Empty if all nodes share one value.
+    #[inline(always)]
+    pub fn listed(&self) -> &[f64] {
+        match self {
+            Self::Constant(_) => &[],
+            Self::PerNode { list, .. } => list.values(),
+        }
+    }
+
+    #[inline(always)]
     pub fn get(&self, node: usize) -> f64 {
-        match self {
-            Self::Constant(value) => *value,
-            Self::PerNode { values, .. } => values[node],
-        }
-    }
-
-    /// How many nodes have a value.
-    pub(super) fn len(&self) -> usize {
-        match self {
-            Self::Constant(_) => usize::MAX,
-            Self::PerNode { values, .. } => values.len(),
-        }
+        if let Self::Constant(value) = self { *value } else { self.listed()[node] }
     }
 
     /// Each value times a positive `factor`, plus `shift`.
-    pub fn stretched(mut self, factor: f64, shift: f64) -> Self {
-        let stretch = |value: &mut f64| *value = *value * factor + shift;
-        match &mut self {
-            _ if (factor, shift) == (1.0, 0.0) => {}
-            Self::Constant(value) => stretch(value),
-            Self::PerNode { values, low, high } => {
-                values.iter_mut().chain([low, high]).for_each(stretch)
+    pub fn stretched(self, factor: f64, shift: f64) -> Result<Self> {
+        let stretch = |value: f64| value * factor + shift;
+        Ok(match self {
+            _ if (factor, shift) == (1.0, 0.0) => self,
+            Self::Constant(value) => Self::Constant(stretch(value)),
+            Self::PerNode { low, high, .. } => {
+                let mut list = reserved(self.listed().len())?;
+                list.extend(self.listed().iter().copied().map(stretch));
+                Self::PerNode { list: list.into(), low: stretch(low), high: stretch(high) }
             }
-        }
-        self
+        })
     }
 
+    #[inline(always)]
     pub fn is_shared(&self) -> bool {
         matches!(self, Self::Constant(_))
     }
@@ -73,24 +104,6 @@ impl Values {
             Self::PerNode { low, high, .. } => (low, high),
         }
     }
-
-    /// The least mean over the nodes present, at a few sizes of the growing network.
-    pub fn least_running_mean(&self) -> f64 {
-        match self {
-            Self::PerNode { values, high, .. } if !values.is_empty() && *high <= 1e200 => {
-                let (mut sum, mut least, mut size) = (0.0, f64::INFINITY, 64);
-                for (block, values) in values.chunks(64).enumerate() {
-                    sum += values.iter().sum::<f64>();
-                    let seen = 64 * block + values.len();
-                    if seen == size || block == 0 {
-                        (least, size) = (least.min(sum / seen as f64), 4 * size);
-                    }
-                }
-                least
-            }
-            _ => self.range().0,
-        }
-    }
 }
 
 #[cfg(test)]
@@ -98,13 +111,12 @@ mod tests {
     use super::*;
 
     #[test]
-    fn range_and_running_mean() {
+    fn the_range_covers_every_value() {
+        let range = |list: Vec<f64>| {
+            Values::per_node(list.into(), &mut Interrupt::default()).unwrap().range()
+        };
         let mut given = vec![2.0; 300];
-        given[64..256].fill(0.0);
-        given[299] = 9.0;
-        let values = Values::per_node(&given, &mut Interrupt::default()).unwrap();
-        assert_eq!((values.range(), values.least_running_mean()), ((0.0, 9.0), 0.5));
-        let undrawn = Values::per_node(&[], &mut Interrupt::default()).unwrap();
-        assert_eq!((undrawn.range(), undrawn.least_running_mean()), ((1.0, 1.0), 1.0));
+        (given[70], given[299]) = (0.0, 9.0);
+        assert_eq!((range(given), range(Vec::new())), ((0.0, 9.0), (1.0, 1.0)));
     }
 }

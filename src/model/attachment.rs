@@ -19,31 +19,54 @@ impl Attachment {
     pub fn new(arrivals: Arrivals, triad: f64, key: Key) -> Self {
         Self { arrivals, triad, random: key.stream(), targets: Chosen::default() }
     }
-}
 
-impl<I: Id> Rule<I> for Attachment {
-    fn step(&mut self, net: &mut Growth<I>, interrupt: &mut Interrupt) -> Result<()> {
+    fn choose_targets<I: Id>(
+        &mut self,
+        net: &mut Growth<I>,
+        interrupt: &mut Interrupt,
+    ) -> Result<()> {
         let Self { arrivals, triad, random, targets } = self;
         let (present, nobody) = (net.nodes(), &Chosen::default());
         let m = arrivals.edges_of(present).len();
         let forced = present <= m && arrivals.is_forced(present);
-        let mut last_drawn = None;
+        let mut anchor = None;
         targets.clear();
         for i in 0..m {
             interrupt.poll()?;
-            let anchor = last_drawn.filter(|_| *triad > 0.0 && random.unit() < *triad);
             let target = if forced {
                 i % present
-            } else if let Some(neighbour) = net.draw_neighbour(anchor, targets, random) {
+            } else if let Some(anchor) = anchor
+                && random.unit() < *triad
+                && let Some(neighbour) = net.draw_neighbour(anchor, targets, random)?
+            {
                 neighbour
             } else {
-                let avoid = if arrivals.distinct { &*targets } else { nobody };
-                *last_drawn.insert(net.draw_target(avoid, interrupt)?)
+                let target =
+                    net.draw_target(if arrivals.distinct { targets } else { nobody }, interrupt)?;
+                if *triad > 0.0 {
+                    anchor = Some(target);
+                    net.expect_neighbours();
+                }
+                target
             };
             targets.push(target)?;
         }
+        Ok(())
+    }
+}
+
+impl<I: Id> Rule<I> for Attachment {
+    #[inline(always)]
+    fn step(&mut self, net: &mut Growth<I>, interrupt: &mut Interrupt) -> Result<()> {
+        if self.arrivals.m == 1 {
+            // The commonest step needs no list of targets.
+            let target = net.draw_target(&self.targets, interrupt)?;
+            let source = net.add_node();
+            return net.link(source, target);
+        }
+        self.choose_targets(net, interrupt)?;
         let source = net.add_node();
-        for &target in targets.nodes() {
+        for &target in self.targets.nodes() {
             interrupt.poll()?;
             net.link(source, target)?;
         }

@@ -1,15 +1,12 @@
 //! The growing network, as a rule sees it.
 
-use std::collections::VecDeque;
-
-use rustc_hash::FxHashSet;
-
 use super::neighbours::Neighbours;
+use super::pairs::Pairs;
 use crate::base::chosen::Chosen;
 use crate::base::edge::{Edge, Id};
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::exhausted;
+use crate::base::memory::push;
 use crate::base::random::{Coins, Flips, Stream};
 use crate::engine::Chunk;
 use crate::plan::{Initial, WeightSource};
@@ -17,36 +14,50 @@ use crate::sampler::Sampler;
 
 pub struct Growth<I> {
     nodes: usize,
-    /// For targets, then for sources.
-    samplers: Vec<Box<dyn Sampler>>,
+    targets: Box<dyn Sampler>,
+    sources: Option<Box<dyn Sampler>>,
     reversals: Option<Flips>,
     weights: Option<(WeightSource, std::vec::IntoIter<f64>)>,
-    existing: Option<FxHashSet<(I, I)>>,
+    existing: Option<Pairs<I>>,
     neighbours: Option<Neighbours<I>>,
-    waiting: VecDeque<(Edge<I>, f64)>,
+    /// The edges and any weights that are made, of which the first `handed_over` are gone.
+    made: (Vec<Edge<I>>, Vec<f64>),
+    handed_over: usize,
+}
+
+/// An end of an edge that is yet to be made.
+#[derive(Clone, Copy)]
+pub enum End {
+    New(usize),
+    /// By the draw that follows this many more on its side.
+    Drawn {
+        skipped: usize,
+    },
 }
 
 impl<I: Id> Growth<I> {
     pub fn new(
         nodes: usize,
-        samplers: Vec<Box<dyn Sampler>>,
+        mut samplers: Vec<Box<dyn Sampler>>,
         reciprocity: Option<Coins>,
         weights: Option<WeightSource>,
     ) -> Self {
         Self {
             nodes,
-            samplers,
+            targets: samplers.remove(0),
+            sources: samplers.pop(),
             reversals: reciprocity.map(Coins::flips),
             weights: weights.map(|source| (source, Default::default())),
             existing: None,
             neighbours: None,
-            waiting: VecDeque::new(),
+            made: Default::default(),
+            handed_over: 0,
         }
     }
 
     pub fn forbid_multi_edges(&mut self, most_edges: usize) -> Result<()> {
-        let existing = self.existing.insert(FxHashSet::default());
-        existing.try_reserve(most_edges).map_err(|_| exhausted::<Edge<I>>(most_edges))
+        self.existing = Some(Pairs::new(most_edges)?);
+        Ok(())
     }
 
     pub fn track_neighbours(&mut self, n: usize) -> Result<()> {
@@ -58,7 +69,7 @@ impl<I: Id> Growth<I> {
         for (i, &[source, target]) in initial.edges.iter().enumerate() {
             interrupt.poll()?;
             if let Some(existing) = &mut self.existing {
-                existing.insert((source, target));
+                existing.insert([source.index(), target.index()]);
             }
             let weight = initial.weights.map_or(1.0, |weights| weights[i]);
             self.count([source.index(), target.index()], weight)?;
@@ -75,34 +86,60 @@ impl<I: Id> Growth<I> {
         self.nodes - 1
     }
 
+    #[inline(always)]
     pub fn draw_target(&mut self, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
-        self.draw(0, avoid, interrupt)
+        if self.nodes == 1 { Ok(0) } else { self.targets.draw(self.nodes, avoid, interrupt) }
     }
 
+    #[inline(always)]
     pub fn draw_source(&mut self, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
-        self.draw(1, avoid, interrupt)
-    }
-
-    fn draw(&mut self, side: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
-        interrupt.poll()?;
-        if self.nodes == 1 { Ok(0) } else { self.samplers[side].draw(self.nodes, avoid, interrupt) }
+        let sources = self.sources.as_mut().expect("a rule that draws sources has a side for them");
+        if self.nodes == 1 { Ok(0) } else { sources.draw(self.nodes, avoid, interrupt) }
     }
 
     /// A uniformly drawn neighbour of `node` outside `avoid`, if there is one.
     pub fn draw_neighbour(
-        &self,
-        node: Option<usize>,
+        &mut self,
+        node: usize,
         avoid: &Chosen,
         random: &mut Stream,
-    ) -> Option<usize> {
-        self.neighbours.as_ref()?.draw(node?, avoid, random)
+    ) -> Result<Option<usize>> {
+        self.neighbours.as_mut().map_or(Ok(None), |neighbours| neighbours.draw(node, avoid, random))
+    }
+
+    /// Starts to load the neighbours of the next few targets, if neighbours are kept.
+    #[inline(always)]
+    pub fn expect_neighbours(&self) {
+        if let Some(neighbours) = &self.neighbours {
+            neighbours.prefetch([2, 5].map(|skipped| self.targets.foresee(skipped)));
+        }
+    }
+
+    /// Starts to load the place of a later edge in the set of all edges.
+    #[inline(always)]
+    pub fn expect_edge(&self, [source, target]: [End; 2]) {
+        let node = |end, sampler: Option<&dyn Sampler>| match end {
+            End::New(node) => Some(node),
+            End::Drawn { skipped } => sampler?.foresee(skipped),
+        };
+        if let (Some(pairs), Some(source), Some(target)) = (
+            &self.existing,
+            node(source, self.sources.as_deref()),
+            node(target, Some(&*self.targets)),
+        ) {
+            pairs.prefetch([source, target]);
+        }
     }
 
     /// Adds an edge, and perhaps its reverse. A forbidden multi-edge adds nothing.
     #[inline(always)]
     pub fn link(&mut self, source: usize, target: usize) -> Result<()> {
         let added = self.add_edge(source, target)?;
-        if added && source != target && self.reversals.as_mut().is_some_and(Flips::flip) {
+        if let Some(reversals) = &mut self.reversals
+            && added
+            && source != target
+            && reversals.flip()
+        {
             self.add_edge(target, source)?;
         }
         Ok(())
@@ -110,13 +147,11 @@ impl<I: Id> Growth<I> {
 
     #[inline(always)]
     fn add_edge(&mut self, source: usize, target: usize) -> Result<bool> {
-        let edge = [I::of(source), I::of(target)];
-        if self.existing.as_mut().is_some_and(|existing| !existing.insert(edge.into())) {
+        if self.existing.as_mut().is_some_and(|existing| !existing.insert([source, target])) {
             return Ok(false);
         }
-        let (weight, len) = (self.next_weight()?, self.waiting.len());
-        self.waiting.try_reserve(1).map_err(|_| exhausted::<(Edge<I>, f64)>(2 * len))?;
-        self.waiting.push_back((edge, weight));
+        let weight = self.next_weight()?;
+        push(&mut self.made.0, [I::of(source), I::of(target)])?;
         self.count([source, target], weight)?;
         Ok(true)
     }
@@ -126,7 +161,7 @@ impl<I: Id> Growth<I> {
         let Some((source, drawn)) = &mut self.weights else { return Ok(1.0) };
         loop {
             match drawn.next() {
-                Some(weight) => return Ok(weight),
+                Some(weight) => return push(&mut self.made.1, weight).map(|()| weight),
                 None => *drawn = source()?.into_iter(),
             }
         }
@@ -137,21 +172,28 @@ impl<I: Id> Growth<I> {
         if let Some(neighbours) = &mut self.neighbours {
             neighbours.join(edge)?;
         }
-        self.samplers.iter_mut().try_for_each(|sampler| sampler.count(edge, weight))
+        self.targets.count(edge, weight)?;
+        self.sources.as_mut().map_or(Ok(()), |sources| sources.count(edge, weight))
     }
 
     /// The edges that are made but not handed over.
+    #[inline(always)]
     pub fn waiting(&self) -> usize {
-        self.waiting.len()
+        self.made.0.len() - self.handed_over
     }
 
     pub fn hand_over(&mut self, chunk: Chunk<I>) -> usize {
-        let count = self.waiting.len().min(chunk.edges.len()).min(1 << 20);
-        for (i, (edge, weight)) in self.waiting.drain(..count).enumerate() {
-            chunk.edges[i] = edge;
-            if let Some(slot) = chunk.weights.get_mut(i) {
-                *slot = weight;
-            }
+        let ((edges, weights), first) = (&mut self.made, self.handed_over);
+        let count = (edges.len() - first).min(chunk.edges.len()).min(1 << 20);
+        chunk.edges[..count].copy_from_slice(&edges[first..first + count]);
+        if !weights.is_empty() {
+            chunk.weights[..count].copy_from_slice(&weights[first..first + count]);
+        }
+        self.handed_over += count;
+        if 2 * self.handed_over >= edges.len() {
+            edges.drain(..self.handed_over);
+            weights.drain(..self.handed_over.min(weights.len()));
+            self.handed_over = 0;
         }
         count
     }

@@ -4,6 +4,7 @@ mod attachment;
 mod bollobas;
 mod growth;
 mod neighbours;
+mod pairs;
 
 use crate::base::edge::Id;
 use crate::base::error::Result;
@@ -16,6 +17,7 @@ use attachment::Attachment;
 use bollobas::Bollobas;
 use growth::Growth;
 use neighbours::Neighbours;
+use pairs::Pairs;
 
 pub trait Rule<I: Id>: Send {
     fn step(&mut self, net: &mut Growth<I>, interrupt: &mut Interrupt) -> Result<()>;
@@ -37,6 +39,7 @@ impl<I: Id, R: Rule<I>> Engine<I> for Stepwise<I, R> {
             if self.net.nodes() == self.n || self.net.waiting() >= wanted {
                 break;
             }
+            interrupt.poll()?;
             self.rule.step(&mut self.net, interrupt)?;
         }
         Ok(self.net.hand_over(chunk))
@@ -53,8 +56,7 @@ pub fn bytes<I: Id>(plan: &Plan, samplers: &[&dyn Method<I>]) -> f64 {
     let mut bytes = sides.map(|(sampler, side)| sampler.bytes(plan, side)).sum();
     bytes += plan.bytes_of_one_step();
     if keeps_all_pairs(plan) {
-        // A hash set's load is at least 7/16, and it has a control byte per slot.
-        bytes += size.edges * (2 * size_of::<I>() + 1) as f64 * (16.0 / 7.0);
+        bytes += size.edges * Pairs::<I>::BYTES_PER_EDGE as f64;
     }
     if plan.options.triad > 0.0 {
         bytes += Neighbours::<I>::bytes(size);
@@ -77,7 +79,8 @@ pub fn start<I: Id>(
     let (reciprocity, keeps_all_pairs) = (plan.reciprocity_coins(), keeps_all_pairs(&plan));
     let m = if let Schedule::Arrivals(arrivals) = &schedule { arrivals.m.min(edges) } else { 0 };
     let edges_per_step = if reciprocity.is_some() { 2 * m } else { m };
-    let capacity = Capacity { nodes: n, edges, edges_per_step };
+    let capacity =
+        Capacity { nodes: n, edges, edges_per_step, is_weighted: plan.options.weights.is_some() };
     let Plan { nodes, sides, options, key, .. } = plan;
     let samplers = (sides.into_iter().zip(methods).zip(Purpose::SIDES))
         .map(|((side, method), purpose)| method.build(side, capacity, purpose.key(key), interrupt))
@@ -97,7 +100,7 @@ pub fn start<I: Id>(
                 net.forbid_multi_edges(edges)?;
             }
             net.load(initial, interrupt)?;
-            let rule = Bollobas { kinds: mixed.kinds(), self_loops: options.self_loops };
+            let rule = Bollobas::new(&mixed, options.self_loops, keeps_all_pairs);
             Ok(Box::new(Stepwise { rule, net, n }))
         }
     }

@@ -1,4 +1,4 @@
-//! Copies of the package's arrays of floats.
+//! The package's arrays of floats.
 
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
@@ -8,7 +8,7 @@ use super::host;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::reserved;
-use crate::mass::values::Values;
+use crate::mass::values::{List, Values};
 
 /// This many floats are copied sooner than the GIL is won back.
 const PART: usize = 1 << 16;
@@ -19,7 +19,10 @@ pub fn values(value: &Bound<PyAny>) -> PyResult<Values> {
     }
     let borrowed: PyReadonlyArray1<f64> = value.extract()?;
     let given = borrowed.as_slice()?;
-    host::detached(value.py(), given.len() <= PART, |interrupt| Values::per_node(given, interrupt))
+    // SAFETY: the array is the package's own. It is read-only, or not shown to the user before the
+    // run is over, and the package neither writes nor resizes it.
+    let lent = unsafe { List::lent(given, Box::new(value.clone().unbind())) };
+    host::detached(value.py(), given.len() <= PART, |interrupt| Values::per_node(lent, interrupt))
 }
 
 pub fn floats(array: &Bound<PyAny>) -> PyResult<Vec<f64>> {

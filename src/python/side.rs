@@ -17,6 +17,7 @@ use crate::base::error::invalid;
 use crate::formula::{Evaluator, Original, Range};
 use crate::mass::aging::Curve;
 use crate::mass::batched::Batched;
+use crate::mass::powers::Powers;
 use crate::mass::preference::{Form, Function, Preference};
 use crate::mass::simplify;
 use crate::mass::table::Table;
@@ -53,7 +54,7 @@ impl SideArgs {
         };
         let (fitness, scale) = (values(self.fitness.bind(py))?, values(self.scale.bind(py))?);
         let preference = match &*self.form {
-            "formula" => simplify::preference(evaluator(self.definition.bind(py))?, view, fitness),
+            "formula" => simplify::preference(evaluator(self.definition.bind(py))?, view, fitness)?,
             _ => Preference::new(
                 self.form(py, weighted, fitness.is_shared(), shared)?,
                 fitness,
@@ -80,7 +81,7 @@ impl SideArgs {
         let second = if self.form == "degree" { Argument::Absent } else { Argument::Float };
         let callable = self.definition.clone_ref(py);
         Ok(match &*self.form {
-            "polynomial" => Form::Polynomial(self.definition.extract(py)?),
+            "polynomial" => Form::Polynomial(Powers::new(self.definition.extract(py)?)),
             "degree" | "fitness" => match (function(callable, degree, second), shared) {
                 (function, _) if weighted || !one_fitness => Form::Function(function),
                 (function, Some(table)) => Form::OfDegree(remembering(function, table)),

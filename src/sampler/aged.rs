@@ -4,6 +4,8 @@
 //! bound, so each trial returns a node in proportion to its true mass, whatever the bounds are. A
 //! rejection tightens the bound.
 
+use bytemuck::Zeroable;
+
 use super::Sampler;
 use super::degrees::Degrees;
 use crate::base::chosen::Chosen;
@@ -19,9 +21,9 @@ use crate::mass::aging::Aging;
 /// that none is rejected twice.
 const PATIENCE: usize = 16;
 
-pub struct Aged<X> {
+pub struct Aged<X, T = ()> {
     index: X,
-    degrees: Degrees,
+    degrees: Degrees<T>,
     aging: Aging,
     /// The masses before aging.
     ageless: Vec<f64>,
@@ -30,10 +32,16 @@ pub struct Aged<X> {
     random: Stream,
 }
 
-impl<X: Index<Wide>> Aged<X> {
+impl<X: Index<Wide>, T: Zeroable> Aged<X, T> {
     pub const BYTES_PER_NODE: usize = X::BYTES_PER_NODE + size_of::<f64>();
 
-    pub fn new(index: X, degrees: Degrees, aging: Aging, n: usize, random: Stream) -> Result<Self> {
+    pub fn new(
+        index: X,
+        degrees: Degrees<T>,
+        aging: Aging,
+        n: usize,
+        random: Stream,
+    ) -> Result<Self> {
         Ok(Self { index, degrees, aging, ageless: reserved(n)?, pinned: Vec::new(), random })
     }
 
@@ -54,7 +62,7 @@ impl<X: Index<Wide>> Aged<X> {
                 index.update(node, bound(node, ageless[node]))?;
             }
         }
-        degrees.refresh(present, interrupt, |node, mass, new| {
+        degrees.refresh(present, interrupt, |node, mass, new, _| {
             if new {
                 ageless.push(0.0);
                 index.insert(bound(node, mass))?;
@@ -66,7 +74,7 @@ impl<X: Index<Wide>> Aged<X> {
     }
 }
 
-impl<X: Index<Wide>> Sampler for Aged<X> {
+impl<X: Index<Wide>, T: Zeroable + Send> Sampler for Aged<X, T> {
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
         self.degrees.count(edge, weight)
     }

@@ -1,10 +1,15 @@
 //! Each node's degree, and the nodes whose mass is out of date.
 
+use bytemuck::Zeroable;
+
+use super::Capacity;
 use crate::base::edge::View;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::{push, touch, zeroed};
-use crate::mass::preference::Preference;
+use crate::base::memory::{prefetch, push, zeroed};
+use crate::base::rounding::nearest;
+use crate::mass::preference::{Preference, place_of_pair};
+use crate::plan::{Plan, Side};
 
 /// Masses are summed in this unit to watch for an overflow.
 const HUGE_UNIT: f64 = 1.0 / (1u64 << 60) as f64;
@@ -12,12 +17,24 @@ const HUGE_UNIT: f64 = 1.0 / (1u64 << 60) as f64;
 /// The margin is for indexes that sum in another order, and must not reach infinity.
 const GREATEST_TOTAL: f64 = f64::MAX * (1.0 - 1e-6);
 
-pub struct Degrees {
+/// With fewer edges than this, every degree fits a record.
+const FEW_EDGES: usize = 1 << 31;
+
+/// What a sampler keeps of a node lies beside the degree, so that one read of memory brings both.
+#[derive(Clone, Copy, Zeroable)]
+#[repr(C)]
+pub struct Record<T> {
+    pub own: T,
+    degree: u32,
+}
+
+pub struct Degrees<T = ()> {
     view: View,
     preference: Preference,
-    /// Summed weights, which are whole numbers in an unweighted network.
-    degrees: Vec<f64>,
-    /// Empty unless the preference is joint; `degrees` then holds in-degrees.
+    pub records: Vec<Record<T>>,
+    /// Takes the place of the records' degrees if there are weights, or very many edges.
+    strengths: Vec<f64>,
+    /// Empty unless the preference is joint; the other degrees are then in-degrees.
     out_degrees: Vec<f64>,
     /// The nodes below this have had a mass reported.
     reported: usize,
@@ -26,13 +43,15 @@ pub struct Degrees {
     total: f64,
 }
 
-impl Degrees {
-    pub fn new(view: View, preference: Preference, n: usize) -> Result<Self> {
-        let joint = preference.is_joint();
+impl<T: Zeroable> Degrees<T> {
+    pub fn new(view: View, preference: Preference, capacity: Capacity) -> Result<Self> {
+        let (joint, n) = (preference.is_joint(), capacity.nodes);
+        let needs_strengths = capacity.is_weighted || capacity.edges >= FEW_EDGES;
         Ok(Self {
             view: if joint { View::In } else { view },
             preference,
-            degrees: zeroed(n)?,
+            records: zeroed(n)?,
+            strengths: zeroed(if needs_strengths { n } else { 0 })?,
             out_degrees: zeroed(if joint { n } else { 0 })?,
             reported: 0,
             stale: Vec::new(),
@@ -40,64 +59,136 @@ impl Degrees {
         })
     }
 
-    pub fn bytes_per_node(preference: &Preference) -> usize {
-        size_of::<f64>() * (1 + usize::from(preference.is_joint()))
+    pub fn bytes_per_node(plan: &Plan, side: &Side) -> f64 {
+        let needs_strengths = plan.options.weights.is_some() || plan.size.edges >= FEW_EDGES as f64;
+        let lists = usize::from(needs_strengths) + usize::from(side.preference.is_joint());
+        (size_of::<Record<T>>() + lists * size_of::<f64>()) as f64
     }
 
-    #[inline]
-    pub fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
-        for &node in self.view.ends(&edge) {
-            self.degrees[node] += weight;
-            self.outdate(node)?;
+    #[inline(always)]
+    pub fn count(&mut self, [source, target]: [usize; 2], weight: f64) -> Result<()> {
+        if self.view != View::In {
+            self.raise(source, weight)?;
         }
-        if let Some(out_degree) = self.out_degrees.get_mut(edge[0]) {
+        if self.view != View::Out {
+            self.raise(target, weight)?;
+        }
+        if let Some(out_degree) = self.out_degrees.get_mut(source) {
             *out_degree += weight;
-            self.outdate(edge[0])?;
+            self.outdate(source)?;
         }
         Ok(())
     }
 
-    #[inline]
-    fn outdate(&mut self, node: usize) -> Result<()> {
-        if node < self.reported { push(&mut self.stale, node) } else { Ok(()) }
+    #[inline(always)]
+    fn raise(&mut self, node: usize, weight: f64) -> Result<()> {
+        match self.strengths.get_mut(node) {
+            Some(strength) => *strength += weight,
+            None => self.records[node].degree += 1,
+        }
+        self.outdate(node)
     }
 
-    #[inline]
-    pub fn warm(&self, nodes: &[usize]) {
-        nodes.iter().for_each(|&node| touch(&self.degrees, node));
-        self.preference.warm(nodes);
+    #[inline(always)]
+    fn outdate(&mut self, node: usize) -> Result<()> {
+        let is_listed = node >= self.reported || self.stale.last() == Some(&node);
+        if is_listed { Ok(()) } else { push(&mut self.stale, node) }
+    }
+
+    /// Starts to load what a change of these nodes will read.
+    #[inline(always)]
+    pub fn prefetch(&self, nodes: &[usize]) {
+        let Preference { fitness, scale, .. } = &self.preference;
+        nodes.iter().for_each(|&node| prefetch(&self.records, node));
+        for list in [&self.strengths, &self.out_degrees, fitness.listed(), scale.listed()] {
+            if !list.is_empty() {
+                nodes.iter().for_each(|&node| prefetch(list, node));
+            }
+        }
     }
 
     /// Reports the mass of each node that has changed or arrived since the last call. `store` gets
-    /// the node, its mass and whether it is new, and returns the mass that it had.
-    #[inline]
+    /// the node, its mass, whether it is new and its record, and returns the mass that it had.
+    #[inline(always)]
     pub fn refresh(
         &mut self,
         present: usize,
         interrupt: &mut Interrupt,
-        mut store: impl FnMut(usize, f64, bool) -> Result<f64>,
+        mut store: impl FnMut(usize, f64, bool, &mut T) -> Result<f64>,
     ) -> Result<()> {
+        let mut change = 0.0;
+        for at in 0..self.stale.len() {
+            let node = self.stale[at];
+            let mass = self.mass(node, interrupt)?;
+            change += (mass - store(node, mass, false, &mut self.records[node].own)?) * HUGE_UNIT;
+        }
+        for node in self.reported..present {
+            interrupt.poll()?;
+            let mass = self.mass(node, interrupt)?;
+            store(node, mass, true, &mut self.records[node].own)?;
+            change += mass * HUGE_UNIT;
+        }
+        self.total += change;
+        if self.total > GREATEST_TOTAL * HUGE_UNIT {
+            return self.overflow(present);
+        }
+        self.stale.clear();
+        self.reported = present;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn mass(&mut self, node: usize, interrupt: &mut Interrupt) -> Result<f64> {
+        let (degree, out_degree) = (self.records[node].degree as usize, self.out_degrees.get(node));
+        let known = match out_degree {
+            _ if !self.strengths.is_empty() => None,
+            None => self.preference.remembered(node, degree),
+            Some(&out) => place_of_pair(degree, nearest(out))
+                .and_then(|at| self.preference.remembered(node, at)),
+        };
+        known.map_or_else(|| self.work_out(node, interrupt), Ok)
+    }
+
+    #[inline(never)]
+    fn work_out(&mut self, node: usize, interrupt: &mut Interrupt) -> Result<f64> {
+        interrupt.poll()?;
+        let (degree, out_degree) = self.of(node);
+        self.preference.mass(node, degree, out_degree)
+    }
+
+    /// Blames the heaviest of the nodes that have just been reported.
+    #[cold]
+    fn overflow(&mut self, present: usize) -> Result<()> {
         let mut heaviest = (0.0, 0.0, 0.0);
         for node in self.stale.iter().copied().chain(self.reported..present) {
-            interrupt.poll()?;
-            let degree = self.degrees[node];
-            let out_degree = self.out_degrees.get(node).copied().unwrap_or(0.0);
+            let (degree, out_degree) = self.of(node);
             let mass = self.preference.mass(node, degree, out_degree)?;
-            self.total += (mass - store(node, mass, node >= self.reported)?) * HUGE_UNIT;
             if mass > heaviest.0 {
                 heaviest = (mass, degree, out_degree);
             }
         }
-        self.stale.clear();
-        self.reported = present;
-        if self.total > GREATEST_TOTAL * HUGE_UNIT {
-            return self.preference.overflow(heaviest.0, heaviest.1, heaviest.2);
-        }
-        Ok(())
+        self.preference.overflow(heaviest.0, heaviest.1, heaviest.2)
+    }
+
+    #[inline(always)]
+    fn of(&self, node: usize) -> (f64, f64) {
+        let degree = self.strengths.get(node).map_or(self.records[node].degree.into(), |&it| it);
+        (degree, self.out_degrees.get(node).copied().unwrap_or(0.0))
     }
 
     /// Records that a mass has left the total until its node changes.
     pub fn withdraw(&mut self, mass: f64) {
         self.total -= mass * HUGE_UNIT;
+    }
+
+    /// About the sum of the reported masses.
+    pub fn total(&self) -> f64 {
+        self.total / HUGE_UNIT
+    }
+
+    /// Makes every node count as new, for a sampler that takes over from another.
+    pub fn start_over(&mut self) {
+        self.stale.clear();
+        (self.reported, self.total) = (0, 0.0);
     }
 }

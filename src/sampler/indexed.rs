@@ -46,7 +46,7 @@ impl<I: Id, X: Index<f64>, W: Index<Wide>> Method<I> for OnIndex<X, W> {
             None => X::BYTES_PER_NODE as f64,
             Some(curve) => Aged::<W>::BYTES_PER_NODE as f64 + curve.bytes_per_age(),
         };
-        plan.size.nodes * (index + Degrees::bytes_per_node(&side.preference) as f64)
+        plan.size.nodes * (index + Degrees::<()>::bytes_per_node(plan, side))
     }
 
     fn build(
@@ -57,7 +57,7 @@ impl<I: Id, X: Index<f64>, W: Index<Wide>> Method<I> for OnIndex<X, W> {
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Sampler>> {
         let (n, random, own) = (capacity.nodes, key.child(0).stream(), key.child(1).stream());
-        let degrees = Degrees::new(side.view, side.preference, n)?;
+        let degrees = Degrees::new(side.view, side.preference, capacity)?;
         Ok(match side.aging {
             None => Box::new(Indexed { index: X::with_capacity(n, own)?, degrees, random }),
             Some(curve) => {
@@ -75,10 +75,10 @@ impl<X: Index<f64>> Sampler for Indexed<X> {
 
     fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
         let Self { index, degrees, random } = self;
-        degrees.refresh(present, interrupt, |node, mass, new| {
+        degrees.refresh(present, interrupt, |node, mass, new, _| {
             if new { index.insert(mass).map(|()| 0.0) } else { index.update(node, mass) }
         })?;
-        while let Some((node, _)) = index.sample(|nodes| degrees.warm(nodes))? {
+        while let Some((node, _)) = index.sample(|nodes| degrees.prefetch(nodes))? {
             if !avoid.contains(node) {
                 return Ok(node);
             }

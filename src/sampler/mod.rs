@@ -5,6 +5,7 @@ mod degrees;
 pub mod endpoints;
 mod indexed;
 pub mod recent;
+pub mod tickets;
 
 use crate::base::chosen::Chosen;
 use crate::base::edge::Id;
@@ -23,6 +24,12 @@ pub trait Sampler: Send {
     ///
     /// Once avoided, a node stays out until an edge is counted toward its degree.
     fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize>;
+
+    /// The node that the draw after `skipped` more, a few at most, will probably give. It serves to
+    /// warm the cache, and affects no result.
+    fn foresee(&self, _skipped: usize) -> Option<usize> {
+        None
+    }
 }
 
 /// What a sampler says of itself, so that it can be chosen.
@@ -55,4 +62,5 @@ pub struct Capacity {
     pub edges: usize,
     /// If all steps add a node with the same number of edges; else 0.
     pub edges_per_step: usize,
+    pub is_weighted: bool,
 }

@@ -5,29 +5,45 @@
 //! the ratio of the node's true factor to the envelope. Each node and each end is thus accepted in
 //! proportion to its part of the aged mass, and nothing is ever updated.
 
+use std::hint::select_unpredictable;
+
 use super::endpoints::Ends;
 use super::{Capacity, Method, Sampler};
-use crate::affine::{Affine, Bases, Line, MOST_TRIALS};
+use crate::affine::{self, Affine, Bases};
 use crate::base::chosen::Chosen;
 use crate::base::edge::Id;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
-use crate::base::random::{Key, Stream};
-use crate::base::wide::Wide;
-use crate::index::Mass;
-use crate::mass::aging::{Aging, Curve};
+use crate::base::memory::prefetch;
+use crate::base::random::{Key, Stream, unit};
+use crate::mass::aging::Curve;
+use crate::mass::factors::Factors;
 use crate::plan::{Plan, Side};
+
+/// This is worth it while at least one in this many trials succeeds.
+const MOST_TRIALS: f64 = 32.0;
+/// Trials are drawn this many at a time, so that their reads of memory overlap.
+const BURST: usize = 64;
 
 /// Ages over which the envelope is flat.
 struct Stretch {
     first_age: usize,
     ages: usize,
-    envelope: Wide,
+    envelope: f64,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Trial {
+    is_node: bool,
+    /// Counted from the last node, or from the last end, which is 1.
+    back: usize,
+    /// The node's factor must exceed this.
+    bar: f64,
 }
 
 struct Recent<I> {
     ends: Ends<I>,
-    aging: Aging,
+    factors: Factors,
     stretches: Vec<Stretch>,
     by_stretch: Bases,
     /// How many stretches hold an age that occurs.
@@ -37,6 +53,7 @@ struct Recent<I> {
     row: usize,
     /// The chance that a trial proposes a node, and not an end.
     by_base: f64,
+    trials: Vec<Trial>,
     random: Stream,
 }
 
@@ -51,19 +68,28 @@ impl<I: Id> Method<I> for ByRecentEndpoints {
         "edge copying by age"
     }
 
-    /// Few trials would succeed if the base were tiny beside a step's edges, or if the curve fell
-    /// steeply over the ages that one step may have to avoid.
-    fn serves(&self, plan: &Plan, side: &Side) -> bool {
-        let avoided = if plan.has_distinct_targets() { plan.size.edges_per_node } else { 1.0 };
-        let log_of_fall = match side.aging {
-            Some(Curve::Power { beta }) if beta > 0.0 => beta * libm::log(avoided + 1.0),
+    /// Few trials would succeed if a new node's mass were tiny beside a step's edges, or if the
+    /// curve fell steeply over the ages that one step may have to avoid.
+    fn serves(&self, plan: &Plan, Side { preference, aging, .. }: &Side) -> bool {
+        let m = plan.size.edges_per_node;
+        let avoided = if plan.has_distinct_targets() { m } else { 1.0 };
+        let log_of_fall = match aging {
+            Some(Curve::Power { beta }) if *beta > 0.0 => beta * libm::log(avoided + 1.0),
             Some(Curve::Exponential { tau }) => avoided / tau,
             _ => return false,
         };
-        log_of_fall <= libm::log(MOST_TRIALS)
-            && plan.is_regular()
-            && side.preference.varying() == 0
-            && Line::of(plan, side, 0.0).is_some_and(|line| line.bears_rejection(plan, side))
+        let is_linear = preference.varying() == 0 && affine::serves(plan, preference, 0.0);
+        let Some((linear, constant)) = preference.affine().filter(|_| is_linear) else {
+            return false;
+        };
+        let (scale, fitness) = (preference.scale.get(0), preference.fitness.get(0));
+        let ends = if plan.is_directed() && plan.options.reciprocity == 0.0 { m } else { 2.0 * m };
+        let proposed = scale * linear * ends;
+        let newcomer = scale * (linear * plan.least_degree() + constant) + fitness;
+        plan.is_regular()
+            && log_of_fall <= libm::log(MOST_TRIALS)
+            && 0.0 < proposed
+            && proposed <= MOST_TRIALS * newcomer
     }
 
     fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
@@ -77,48 +103,51 @@ impl<I: Id> Method<I> for ByRecentEndpoints {
         key: Key,
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Sampler>> {
-        let Capacity { nodes: n, edges, edges_per_step } = capacity;
+        let Capacity { nodes: n, edges, edges_per_step, .. } = capacity;
         let law = Affine::new(side.preference, &[], 0, n, interrupt)?;
-        let aging = Aging::new(side.aging.expect("only aging is served"), n - 1, interrupt)?;
+        let factors = Factors::new(side.aging.expect("only aging is served"), n - 1, interrupt)?;
         let (ends, random) = (Ends::<I>::new(side.view, edges)?, key.child(0).stream());
         let (mut stretches, mut first_age) = (Vec::new(), 1);
         while first_age < n {
-            let ages = 1 + first_age / 16;
-            stretches.push(Stretch { first_age, ages, envelope: aging.at(first_age) });
+            let (ages, envelope) = (1 + first_age / 16, factors.curve.at(first_age).to_f64());
+            stretches.push(Stretch { first_age, ages, envelope });
             first_age += ages;
         }
-        let mass =
-            |at: usize, _| stretches[at].ages as f64 * f64::from_wide(stretches[at].envelope);
-        let by_stretch = Bases::new(vec![0.0; stretches.len()], mass, 0.0, interrupt)?;
+        let mass = |at: usize| stretches[at].ages as f64 * stretches[at].envelope;
+        let by_stretch = Bases::new(stretches.len(), mass, 0.0, interrupt)?;
         let row = edges_per_step * ends.per_edge();
         let by_base = law.bases.shared / (law.bases.shared + law.slope * row as f64);
+        let trials = Vec::new();
         Ok(Box::new(Recent {
             ends,
-            aging,
+            factors,
             stretches,
             by_stretch,
             reached: 0,
             row,
             by_base,
+            trials,
             random,
         }))
     }
 }
 
 impl<I: Id> Recent<I> {
-    #[inline]
-    fn trial(&mut self, present: usize) -> Option<usize> {
-        let Self { ends, by_stretch, reached, row, random, .. } = self;
-        let point = random.unit() * by_stretch.total(*reached);
-        let Stretch { first_age, ages, envelope } =
-            self.stretches[by_stretch.find(point, *reached)];
-        let node = if random.unit() < self.by_base {
-            present.checked_sub(first_age + random.below(ages))?
-        } else {
-            let back = (first_age - 1) * *row + random.below(ages * *row);
-            ends.nodes[ends.nodes.len().checked_sub(1 + back)?].index()
-        };
-        (envelope * Wide::from(random.unit()) < self.aging.at(present - node)).then_some(node)
+    #[inline(never)]
+    fn draw_trials(&mut self, count: usize) {
+        let Self { ends: Ends { nodes: ends, .. }, by_stretch, reached, row, random, .. } = self;
+        let total = by_stretch.total(*reached);
+        self.trials.resize_with(count, || {
+            let Stretch { first_age, ages, envelope } =
+                self.stretches[by_stretch.find(random.unit() * total, *reached)];
+            let is_node = random.unit() < self.by_base;
+            let per_age = select_unpredictable(is_node, 1, *row);
+            let scaled = u128::from(random.word()) * (ages * per_age) as u128;
+            let back = (first_age - 1) * per_age + (scaled >> 64) as usize + 1;
+            Trial { is_node, back, bar: envelope * unit(scaled as u64) }
+        });
+        let behind = |trial: &Trial| select_unpredictable(trial.is_node, 0, trial.back);
+        self.trials.iter().for_each(|trial| prefetch(ends, ends.len().wrapping_sub(behind(trial))));
     }
 }
 
@@ -130,12 +159,22 @@ impl<I: Id> Sampler for Recent<I> {
     fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
         while self.stretches.get(self.reached).is_some_and(|next| next.first_age <= present) {
             self.reached += 1;
+            self.trials.clear();
         }
         loop {
-            if let Some(node) = self.trial(present).filter(|&node| !avoid.contains(node)) {
+            let Some(Trial { is_node, back, bar }) = self.trials.pop() else {
+                interrupt.poll()?;
+                self.draw_trials((present / 16).clamp(2, BURST));
+                continue;
+            };
+            let ends = &self.ends.nodes;
+            let end = ends.len().wrapping_sub(select_unpredictable(is_node, 1, back));
+            let copied = ends.get(end).map_or(usize::MAX, |id| id.index());
+            let node = select_unpredictable(is_node, present.wrapping_sub(back), copied);
+            if node < present && self.factors.exceeds(present - node, bar) && !avoid.contains(node)
+            {
                 return Ok(node);
             }
-            interrupt.poll()?;
         }
     }
 }

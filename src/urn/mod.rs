@@ -16,13 +16,14 @@ use std::num::NonZeroU32;
 use crate::base::error::Result;
 use crate::base::memory::push;
 use crate::base::random::{Stream, unit};
+use crate::base::rounding::whole_part;
 use crate::index::Mass;
-use sum_tree::SumTree;
+pub use sum_tree::SumTree;
 
 const CELLS_PER_GROUP: usize = 12;
 /// Trials are located this many at a time, which keeps that work off the path from one draw to the
 /// next. Dropping unseen ones when the cells change biases nothing.
-pub const TRIALS: usize = 64;
+const TRIALS: usize = 64;
 const LEAST_CELLS: usize = 1024;
 /// Totals between these leave room for the cells' size and for growth.
 const TABLE_TOTALS: std::ops::Range<f64> = 1e-280..1e300;
@@ -93,14 +94,6 @@ pub struct Urn<T> {
     /// The weights of the groups that are set apart, and their numbers.
     apart: Option<(SumTree, Vec<usize>)>,
     random: Stream,
-}
-
-/// The whole part of a non-negative number, without the range checks of a cast. From 2^51 up, and
-/// for NaN, it gives something at least that large.
-#[inline(always)]
-fn whole_part(value: f64) -> usize {
-    const SHIFT: f64 = (3u64 << 51) as f64;
-    ((value - 0.5) + SHIFT).to_bits().wrapping_sub(SHIFT.to_bits()) as usize
 }
 
 impl<T> Urn<T> {
@@ -190,10 +183,7 @@ impl<T> Urn<T> {
         if entry.apart.is_some() || !self.span().is_some_and(|span| entry.weight() > share * span) {
             return Ok(());
         }
-        if self.apart.is_none() {
-            self.apart = Some((SumTree::new(std::iter::empty())?, Vec::new()));
-        }
-        let (_, members) = self.apart.as_mut().expect("made above");
+        let (_, members) = self.apart.get_or_insert_default();
         push(members, group)?;
         let entry = &mut self.groups[group];
         (entry.apart, entry.covered) = (NonZeroU32::new(members.len() as u32), 0);
@@ -233,18 +223,6 @@ impl<T> Urn<T> {
         group.covered =
             if group.mass > 0.0 { covered(group.cells).saturating_add(1) } else { usize::MAX };
         Ok(())
-    }
-
-    /// Changes whenever new trials are located.
-    #[inline(always)]
-    pub fn stamp(&self) -> usize {
-        self.random.used()
-    }
-
-    /// The groups and members that the next trials will propose. Some may not exist.
-    pub fn upcoming(&self) -> impl Iterator<Item = (usize, usize)> {
-        let member = |group: usize, at: f64| whole_part(at * self.groups[group].members_per_cell);
-        self.trials[self.next..].iter().map(move |&(group, at)| (group, member(group, at)))
     }
 
     #[inline(always)]

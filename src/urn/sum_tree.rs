@@ -1,10 +1,11 @@
-//! A complete binary tree of sums over the urn's groups.
+//! A complete binary tree of sums over a few items.
 
 use crate::base::error::Result;
 use crate::base::memory::zeroed;
 use crate::index::Mass;
 
 /// The root is at 1, and the leaves fill the second half.
+#[derive(Default)]
 pub struct SumTree {
     sums: Vec<f64>,
 }
@@ -41,8 +42,9 @@ impl SumTree {
         Ok(())
     }
 
+    #[inline(always)]
     pub fn total(&self) -> f64 {
-        self.sums[1]
+        self.sums.get(1).copied().unwrap_or(0.0)
     }
 
     /// The item that covers a point below the total. Rounding never leads to an item of weight 0.

@@ -56,9 +56,3 @@ fn a_heavy_group_that_comes_and_goes_leaves_the_others_their_cells() {
         |step: usize| if step.is_multiple_of(5) { (1 - step / 5 % 2, 400.0) } else { (2, 1.0) };
     follows(change, 0.6, true);
 }
-
-#[test]
-fn whole_parts_of_huge_points_are_never_members() {
-    assert_eq!([0.0, 0.99, 1.01, 1e15 + 0.5].map(whole_part), [0, 0, 1, 10usize.pow(15)]);
-    assert!([1e16, f64::INFINITY, f64::NAN, -f64::NAN].iter().all(|&x| whole_part(x) >= 1 << 51));
-}

@@ -96,9 +96,9 @@ class Job:
 
     def start(self, plan: Plan, remind: Callable[[], None] | None = None) -> Run:
         def admit(peak_bytes: float) -> None:
-            # The drawn values may rule out the sampler of the first estimate. Both the package
-            # and the core hold them by now.
-            taken = 2 * sum(values.nbytes for values in self.values.values())
+            # The drawn values may rule out the sampler of the first estimate. They are
+            # allocated by now.
+            taken = sum(values.nbytes for values in self.values.values())
             self._ensure_fits(peak_bytes - taken, plan.size.chunk)
 
         return Run(plan, *self.opening, admit if self.values else None, remind)

@@ -19,6 +19,7 @@ impl Coins {
     /// Each coin compares a uniform number with the probability, one binary digit after another,
     /// until they differ. One random word holds a digit of all 64 numbers, and about eight words
     /// decide them all.
+    #[inline(never)]
     pub fn word(&self, index: usize) -> u64 {
         if self.probability >= 1.0 {
             return u64::MAX;
@@ -51,7 +52,7 @@ pub struct Flips {
 }
 
 impl Flips {
-    #[inline]
+    #[inline(always)]
     pub fn flip(&mut self) -> bool {
         let bit = self.position % 64;
         if bit == 0 {

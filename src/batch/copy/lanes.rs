@@ -3,23 +3,15 @@
 use super::steps::StepIndex;
 use crate::affine::{Affine, reciprocal};
 use crate::base::random::{Key, unit};
+use crate::base::rounding::nearest;
 
 pub const LANES: usize = 32;
 
 pub type Lanes<T> = [T; LANES];
 
-/// Floats from 2^52 up have their value in the low bits, which converts them without an instruction
-/// that AVX2 lacks.
-const SHIFT: f64 = (1u64 << 52) as f64;
-
-#[inline(always)]
-pub fn to_float(value: usize) -> f64 {
-    f64::from_bits(SHIFT.to_bits() | value as u64) - SHIFT
-}
-
 #[inline(always)]
 pub fn to_int(whole: f64) -> i64 {
-    ((whole + SHIFT).to_bits() ^ SHIFT.to_bits()) as i64
+    nearest(whole) as i64
 }
 
 /// One end of the edges, and how it is drawn.

@@ -11,7 +11,7 @@ mod lanes;
 mod steps;
 
 use super::{Method, initial_degrees};
-use crate::affine::{Affine, Line};
+use crate::affine::{self, Affine};
 use crate::base::edge::{Edge, Id, View};
 use crate::base::error::{Result, invalid};
 use crate::base::interrupt::Interrupt;
@@ -47,9 +47,7 @@ pub struct ByCopying;
 
 fn serves(plan: &Plan) -> bool {
     let can_copy = |side: &Side| {
-        side.aging.is_none()
-            && side.preference.scale.is_shared()
-            && Line::of(plan, side, plan.least_degree()).is_some()
+        side.aging.is_none() && affine::serves(plan, &side.preference, plan.least_degree())
     };
     plan.stepwise_option().is_none() && plan.sides.iter().all(can_copy)
 }

@@ -1,6 +1,7 @@
 //! The step of any edge, looked up for a group at a time.
 
-use super::lanes::{Group, LANES, to_float};
+use super::lanes::{Group, LANES};
+use crate::base::rounding::to_float;
 use crate::schedule::{Arrivals, MixedIndex};
 
 pub enum StepIndex {

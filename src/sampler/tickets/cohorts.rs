@@ -1,0 +1,341 @@
+//! Tickets under aging.
+//!
+//! The newest nodes are weighed one by one. The others form *cohorts* of consecutive nodes, each with
+//! a pool of tickets and a ceiling on the factors of its ages. A trial picks a cohort by its pool's
+//! span times its ceiling, makes a trial in the pool, and accepts with the node's factor over the
+//! ceiling. So each trial gives a node in proportion to its aged mass.
+//!
+//! Cohorts merge in fours as they grow old, and stay narrow beside their age. Most curves vary
+//! little within one. Where too many trials fail all the same, the heap takes over for good.
+
+use super::pool::{Holding, Pool};
+use crate::base::chosen::Chosen;
+use crate::base::edge::Id;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::random::{Key, Stream};
+use crate::base::wide::Wide;
+use crate::heap::Heap;
+use crate::index::Mass;
+use crate::mass::aging::{Aging, Curve};
+use crate::mass::factors::Factors;
+use crate::sampler::Sampler;
+use crate::sampler::aged::Aged;
+use crate::sampler::degrees::Degrees;
+
+/// The nodes of a new cohort. From this many to twice as many are in none.
+const NARROWEST: usize = 16;
+/// Four cohorts merge when their newest node is this many times as old as they are wide.
+const LEAST_AGE_PER_WIDTH: usize = 2;
+/// Within these totals, whatever underflows in a double is far below the precision of a draw.
+const SAFE_TOTALS: std::ops::Range<f64> = 1e-100..1e100;
+/// The failed trials that each draw may have on average, and those that may come on top.
+const PATIENCE: (usize, usize) = (24, 1 << 17);
+
+struct Cohort<I> {
+    pool: Pool<I>,
+    ceiling: f64,
+    /// The ceiling holds while fewer nodes than this are present.
+    until: usize,
+}
+
+impl<I: Id> Cohort<I> {
+    /// Takes note of a change in its span.
+    #[inline(always)]
+    fn weigh(&self, at: usize, weights: &mut [f64], summed: &mut usize) {
+        let weight = self.pool.span() * self.ceiling;
+        if std::mem::replace(&mut weights[at], weight) != weight {
+            *summed = at.min(*summed);
+        }
+    }
+}
+
+struct Cohorts<I> {
+    degrees: Degrees<Holding>,
+    factors: Factors,
+    /// From the oldest.
+    cohorts: Vec<Cohort<I>>,
+    /// Each cohort's first node, and then the first node that is in none.
+    starts: Vec<usize>,
+    /// Each cohort's span times its ceiling.
+    weights: Vec<f64>,
+    /// The running sums of those, from zero. Those after `summed` are out of date.
+    sums: Vec<f64>,
+    summed: usize,
+    last_tried: usize,
+    /// The aged mass of the nodes in no cohort, unless it is out of date.
+    newest: Option<f64>,
+    waste: usize,
+    density: f64,
+    random: Stream,
+    pools: Key,
+}
+
+struct UnderAging<I> {
+    cohorts: Option<Cohorts<I>>,
+    heap: Option<Aged<Heap<Wide>, Holding>>,
+}
+
+pub fn build<I: Id>(
+    degrees: Degrees<Holding>,
+    curve: Curve,
+    density: f64,
+    key: Key,
+    interrupt: &mut Interrupt,
+) -> Result<Box<dyn Sampler>> {
+    let cohorts = Cohorts::<I> {
+        factors: Factors::new(curve, degrees.records.len() - 1, interrupt)?,
+        degrees,
+        cohorts: Vec::new(),
+        starts: vec![0],
+        weights: Vec::new(),
+        sums: vec![0.0],
+        summed: 0,
+        last_tried: 0,
+        newest: None,
+        waste: 0,
+        density,
+        random: key.child(0).stream(),
+        pools: key.child(1),
+    };
+    Ok(Box::new(UnderAging { cohorts: Some(cohorts), heap: None }))
+}
+
+impl<I: Id> Sampler for UnderAging<I> {
+    fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
+        match &mut self.cohorts {
+            Some(cohorts) => cohorts.degrees.count(edge, weight),
+            None => self.heap.as_mut().map_or(Ok(()), |heap| heap.count(edge, weight)),
+        }
+    }
+
+    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+        if let Some(cohorts) = &mut self.cohorts {
+            if let Some(node) = cohorts.draw(present, avoid, interrupt)? {
+                return Ok(node);
+            }
+            self.heap = self.cohorts.take().map(|it| it.into_heap(interrupt)).transpose()?;
+        }
+        self.heap.as_mut().expect("an error ends a run").draw(present, avoid, interrupt)
+    }
+}
+
+impl<I: Id> Cohorts<I> {
+    fn into_heap(self, interrupt: &mut Interrupt) -> Result<Aged<Heap<Wide>, Holding>> {
+        let Self { mut degrees, factors, mut random, .. } = self;
+        let n = degrees.records.len();
+        degrees.start_over();
+        let aging = Aging::new(factors.curve, n - 1, interrupt)?;
+        Aged::new(Heap::new(n, random.split())?, degrees, aging, n, random)
+    }
+
+    /// `None` if it gives up.
+    #[inline(always)]
+    fn draw(
+        &mut self,
+        present: usize,
+        avoid: &Chosen,
+        interrupt: &mut Interrupt,
+    ) -> Result<Option<usize>> {
+        self.refresh(present, interrupt)?;
+        self.waste = self.waste.saturating_sub(PATIENCE.0);
+        while self.waste < PATIENCE.1 {
+            let (older, newest) = (self.sum_cohorts(), self.sum_newest(present));
+            if !SAFE_TOTALS.contains(&(older + newest)) || self.degrees.total() > SAFE_TOTALS.end {
+                self.waste += present;
+                return self.draw_by_scan(present, avoid, interrupt).map(Some);
+            }
+            let point = self.random.unit() * (older + newest);
+            let drawn = if point < newest {
+                self.find_newest(present, point)
+            } else {
+                let at = self.sums[1..].partition_point(|&sum| sum <= point - newest);
+                self.try_cohort(at, present, interrupt)?
+            };
+            match drawn {
+                Some(node) if avoid.contains(node) => self.leave_out(node, avoid.nodes().len())?,
+                Some(node) => return Ok(Some(node)),
+                None => self.waste += 1,
+            }
+            interrupt.poll()?;
+        }
+        Ok(None)
+    }
+
+    #[inline(always)]
+    fn refresh(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
+        let Self { degrees, cohorts, starts, weights, summed, newest, .. } = self;
+        degrees.refresh(
+            present,
+            interrupt,
+            #[inline(always)]
+            |node, mass, _, own| {
+                if node >= starts[cohorts.len()] {
+                    *newest = None;
+                    return Ok(own.replace_mass(mass));
+                }
+                let at = match cohorts.get(self.last_tried) {
+                    Some(cohort) if cohort.pool.nodes.contains(&node) => self.last_tried,
+                    _ => starts.partition_point(|&start| start <= node) - 1,
+                };
+                let old = cohorts[at].pool.set(node, mass, false, own)?;
+                cohorts[at].weigh(at, weights, summed);
+                Ok(old)
+            },
+        )?;
+        if present >= self.starts[self.cohorts.len()] + 2 * NARROWEST {
+            self.regroup(present, interrupt)?;
+        }
+        Ok(())
+    }
+
+    /// Forms and merges cohorts, and renews the ceilings that would end before the next call.
+    #[inline(never)]
+    fn regroup(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
+        let Self { cohorts, starts, degrees: Degrees { records, .. }, .. } = self;
+        let mut start = starts[cohorts.len()];
+        while present >= start + 2 * NARROWEST {
+            let (end, key) = (start + NARROWEST, self.pools.child(start));
+            // Pools of one size of ticket merge quickly. Now and then the size is fitted anew.
+            let mut pool = match cohorts.last().filter(|_| !start.is_multiple_of(64 * NARROWEST)) {
+                Some(last) => last.pool.followed_by(end, key, records)?,
+                None => Pool::new(start..end, self.density, key),
+            };
+            if pool.is_due {
+                pool.lay_out(records, interrupt)?;
+            }
+            cohorts.push(Cohort { pool, ceiling: 0.0, until: 0 });
+            start = end;
+            starts.push(start);
+            // Each width has its turn when the nodes in cohorts come to a multiple of four of it.
+            let mut width = NARROWEST;
+            while start.is_multiple_of(4 * width)
+                && let Some(first) = start.checked_sub(4 * width * (1 + LEAST_AGE_PER_WIDTH))
+            {
+                let at = starts.partition_point(|&other| other < first);
+                for _ in 1..4 {
+                    let next = cohorts.remove(at + 1).pool;
+                    cohorts[at].pool.merge(next, records)?;
+                }
+                cohorts[at].pool.is_due |= first == 0;
+                starts.drain(at + 1..at + 4);
+                (cohorts[at].until, width) = (0, 4 * width);
+            }
+            interrupt.poll()?;
+        }
+        let next_call = start + 2 * NARROWEST;
+        self.weights.resize(cohorts.len(), f64::NAN);
+        self.sums.resize(starts.len(), 0.0);
+        let due =
+            cohorts.iter().position(|cohort| cohort.until < next_call).unwrap_or(cohorts.len());
+        for (at, cohort) in cohorts.iter_mut().enumerate().skip(due) {
+            let nodes = cohort.pool.nodes.clone();
+            if cohort.until < next_call {
+                cohort.until = next_call.next_multiple_of((nodes.len() / 4).max(NARROWEST));
+                cohort.ceiling =
+                    self.factors.ceiling(present + 1 - nodes.end, cohort.until - 1 - nodes.start);
+            }
+            self.weights[at] = cohort.pool.span() * cohort.ceiling;
+        }
+        (self.summed, self.newest) = (self.summed.min(due), None);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn sum_cohorts(&mut self) -> f64 {
+        let mut total = self.sums[self.summed];
+        for (sum, weight) in
+            self.sums[self.summed + 1..].iter_mut().zip(&self.weights[self.summed..])
+        {
+            total += weight;
+            *sum = total;
+        }
+        self.summed = self.weights.len();
+        total
+    }
+
+    /// The aged masses of the nodes in no cohort, from the newest.
+    #[inline(always)]
+    fn newest_masses(&self, present: usize) -> impl Iterator<Item = f64> {
+        let records = &self.degrees.records[self.starts[self.cohorts.len()]..present];
+        records.iter().rev().zip(&self.factors.first).map(|(it, factor)| it.own.mass * factor)
+    }
+
+    #[inline(always)]
+    fn sum_newest(&mut self, present: usize) -> f64 {
+        // Two sums wait less for each other's additions.
+        let add = |(a, b), mass| (b, a + mass);
+        let sum = self.newest.unwrap_or_else(|| {
+            let (a, b) = self.newest_masses(present).fold((0.0, 0.0), add);
+            a + b
+        });
+        *self.newest.insert(sum)
+    }
+
+    #[inline(always)]
+    fn find_newest(&self, present: usize, mut point: f64) -> Option<usize> {
+        let covers = |mass| {
+            point -= mass;
+            point < 0.0
+        };
+        self.newest_masses(present).position(covers).map(|younger| present - 1 - younger)
+    }
+
+    #[inline(always)]
+    fn try_cohort(
+        &mut self,
+        at: usize,
+        present: usize,
+        interrupt: &mut Interrupt,
+    ) -> Result<Option<usize>> {
+        let Some(cohort) = self.cohorts.get_mut(at) else { return Ok(None) };
+        let (drawn, point) =
+            (cohort.pool.trial(&mut self.degrees)?, self.random.unit() * cohort.ceiling);
+        self.last_tried = at;
+        if drawn.is_none() || cohort.pool.is_due {
+            if cohort.pool.is_due {
+                cohort.pool.lay_out(&mut self.degrees.records, interrupt)?;
+            }
+            cohort.weigh(at, &mut self.weights, &mut self.summed);
+        }
+        Ok(drawn.filter(|&node| self.factors.exceeds(present - node, point)))
+    }
+
+    #[cold]
+    fn leave_out(&mut self, node: usize, among: usize) -> Result<()> {
+        let own = &mut self.degrees.records[node].own;
+        let at = self.starts.partition_point(|&start| start <= node) - 1;
+        let mass = match self.cohorts.get_mut(at) {
+            Some(cohort) => {
+                let mass = cohort.pool.leave_out(node, among, own)?;
+                cohort.weigh(at, &mut self.weights, &mut self.summed);
+                mass
+            }
+            None => own.replace_mass(0.0),
+        };
+        self.newest = None;
+        self.degrees.withdraw(mass);
+        Ok(())
+    }
+
+    /// The same draw in linear time, with masses that do not underflow.
+    #[cold]
+    fn draw_by_scan(
+        &mut self,
+        present: usize,
+        avoid: &Chosen,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
+        let (mut total, mut drawn) = (Wide::ZERO, None);
+        for node in (0..present).filter(|&node| !avoid.contains(node)) {
+            interrupt.poll()?;
+            let mass = Wide::from(self.degrees.records[node].own.mass)
+                * self.factors.curve.at(present - node);
+            total = total + mass;
+            if total.point(self.random.word()) < mass {
+                drawn = Some(node);
+            }
+        }
+        Ok(drawn.unwrap_or_else(|| avoid.draw_other(present, &mut self.random)))
+    }
+}

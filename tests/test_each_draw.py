@@ -1,0 +1,206 @@
+"""In runs long enough for bursts, cohorts and hubs, each draw has its chance given the run so far.
+
+Beside each drawn node we draw a *rival*, by a law q that we know. Told only the two nodes, one
+would take v for the drawn one with odds mass(v) / q(v). That needs no total mass, so it serves any
+rule. For any feature of a node, the drawn one's value less its expectation is a martingale.
+"""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import quicknet as qn
+
+from functions import in_python
+from statistics_of_runs import LEVEL
+
+
+class History:
+    """Sums of a value per row, over the rows before some row that have some key."""
+
+    def __init__(self, keys, values):
+        places = keys * len(keys) + np.arange(len(keys))
+        order = np.argsort(places)
+        self.places, self.sums = places[order], np.append(0, np.cumsum(values[order]))
+
+    def __call__(self, keys, before):
+        ends = (np.searchsorted(self.places, keys * len(self.places) + at) for at in (before, 0))
+        return np.subtract(*(self.sums[end] for end in ends))
+
+
+def drawn_rows(net, end):
+    """The rows whose end was drawn; the first row of each one's step; and the nodes present."""
+    (sources, targets), rows = net.edges.T, np.arange(net.n_edges)
+    if isinstance(net.model, qn.Price | qn.BarabasiAlbert):
+        newest = np.maximum.accumulate(sources)
+        is_drawn, first, present = sources > targets, np.searchsorted(newest, newest), newest
+    else:
+        assert net.model.reciprocity in (0, 1)
+        first, present = rows, np.append(0, np.maximum.accumulate(net.edges.max(axis=1))[:-1]) + 1
+        is_drawn = (net.edges[:, end] < present) & (rows % (1 + net.model.reciprocity) == 0)
+    rows = rows[is_drawn & (present > 1000)]
+    return rows, first[rows], present[rows].astype(np.int64)
+
+
+def scores(net, mass, end=1):
+    """A standard score for each of some features."""
+    edges, model, rng = net.edges.astype(np.int64), net.model, np.random.default_rng(0)
+    rows, first, present = drawn_rows(net, end)
+    ones = np.ones(len(edges))
+    out, into = (History(it, ones if net.weights is None else net.weights) for it in edges.T)
+    counts, pairs = History(edges[:, end], ones), History(edges @ [net.n_nodes, 1], ones)
+    prefix = ["out_", "in_"][end] * isinstance(model, qn.Krapivsky | qn.Bollobas)
+    own = [getattr(net, prefix + name) for name in ("fitness", "scale")]
+    own = next((each for each in own if each is not None), np.ones(net.n_nodes))
+
+    def describe(nodes):
+        degrees, age = (out(nodes, first), into(nodes, first)), present - nodes
+        k = degrees[end] if net.directed else sum(degrees)
+        pair = [nodes, edges[rows, 1]] if end == 0 else [edges[rows, 0], nodes]
+        allowed = model.multi_edges | (pairs(pair[0] * net.n_nodes + pair[1], rows) == 0)
+        allowed &= getattr(model, "self_loops", True) | (pair[0] != pair[1])
+        q = 1 / present + np.log1p(1 / age) / np.log1p(present) + counts(nodes, first) / first
+        features = [k > least for least in (0, 1, 2, 5, 20, 300, 5000)]
+        features += [age > least for least in (1, 15, 31, 100, 1000, 10_000)]
+        features += [np.log1p(k), np.log(age), nodes % 16, nodes % 64, np.log1p(own[nodes])]
+        features += [np.log1p(degrees[1 - end])]
+        return allowed * mass(k=k, other=degrees[1 - end], f=own[nodes], age=age) / q, np.array(
+            features
+        )
+
+    rivals = [
+        rng.integers(present),
+        present - ((present + 1) ** rng.random(len(rows))).astype(np.int64),
+        edges[rng.integers(first), end],
+    ]
+    (odds, ours), (rival_odds, theirs) = map(
+        describe, (edges[rows, end], np.choose(rng.integers(3, size=len(rows)), rivals))
+    )
+    assert (odds > 0).all()
+    wrong, gaps = rival_odds / (odds + rival_odds), ours - theirs
+    # Pairs whose outcome is nearly sure would make the sum far from normal.
+    gaps *= abs(wrong - 0.5) < 0.499
+    spreads = np.sqrt(gaps**2 @ (wrong * (1 - wrong)))
+    return (gaps @ wrong)[spreads > 5] / spreads[spreads > 5]
+
+
+def holds(net, mass, end=1):
+    found = scores(net, mass, end)
+    assert len(found) >= 3
+    return abs(found).max() < stats.norm.isf(LEVEL / 2)
+
+
+UNIFORM, PARETO = qn.Uniform(0, 1), qn.Pareto(1.5, 1)
+LOG_NORMAL = "exp(-log(age / 300)^2 / 2) / age"
+ONE_SIDED = {
+    "copy": (qn.Price(3), lambda k, **_: k + 1),
+    "copy, wide steps": (qn.BarabasiAlbert(40), lambda k, **_: k),
+    "classes, hubs set apart": (qn.BarabasiAlbert(4, qn.Power(1.3)), lambda k, **_: k**1.3 + 1),
+    "classes, a hub in Python": (
+        qn.Price(2, in_python(lambda k: k**1.2 + k % 3 + 1)),
+        lambda k, **_: k**1.2 + k % 3 + 1,
+    ),
+    "endpoints": (qn.Price(2, reciprocity=0.3), lambda k, **_: k + 1),
+    "endpoints, own fitness": (
+        qn.Price(1, qn.Linear(PARETO), reciprocity=0.3),
+        lambda k, f, **_: k + f,
+    ),
+    "recent": (
+        qn.Price(3, qn.Linear(aging=qn.PowerAging(0.5))),
+        lambda k, age, **_: (k + 1) / age**0.5,
+    ),
+    "recent, undirected": (
+        qn.BarabasiAlbert(2, qn.Linear(0, aging=qn.ExponentialAging(300))),
+        lambda k, age, **_: k * np.exp(-age / 300),
+    ),
+    "tickets": (qn.Price(1, qn.Power(0.5, scale=UNIFORM)), lambda k, f, **_: f * k**0.5 + 1),
+    "tickets, hubs left out": (qn.Price(3, qn.Power(1.4, PARETO)), lambda k, f, **_: k**1.4 + f),
+    "tickets, heavy tail": (
+        qn.Price(2, qn.Linear(scale=qn.Pareto(0.8, 1))),
+        lambda k, f, **_: f * k + 1,
+    ),
+    "tickets, falling": (
+        qn.Price(2, qn.Formula("fitness * 9^(k % 3) / (k + 1)^2", UNIFORM)),
+        lambda k, f, **_: f * 9 ** (k % 3) / (k + 1) ** 2,
+    ),
+    "tickets, weights": (
+        qn.BarabasiAlbert(2, qn.Power(1.1), weights=PARETO),
+        lambda k, **_: k**1.1 + 1,
+    ),
+    "tickets, joint": (
+        qn.Price(1, qn.Joint(lambda i, o: i + 3 * o + 0.5), reciprocity=0.4),
+        lambda k, other, **_: k + 3 * other + 0.5,
+    ),
+    "cohorts": (
+        qn.Price(1, qn.Power(0.5, aging=qn.PowerAging(1))),
+        lambda k, age, **_: (k**0.5 + 1) / age,
+    ),
+    "cohorts, citations": (
+        qn.Price(4, qn.Formula("fitness * (k + 3)", PARETO, aging=LOG_NORMAL)),
+        lambda k, f, age, **_: f * (k + 3) * np.exp(-(np.log(age / 300) ** 2) / 2) / age,
+    ),
+    "cohorts, hubs": (
+        qn.Price(3, qn.Power(1.5, aging=qn.PowerAging(0.8))),
+        lambda k, age, **_: (k**1.5 + 1) / age**0.8,
+    ),
+    "cohorts, rising": (
+        qn.Price(1, qn.Power(0.3, aging=qn.PowerAging(-2))),
+        lambda k, age, **_: (k**0.3 + 1) * age**2,
+    ),
+    "cohorts give up": (
+        qn.Price(1, qn.Power(0.5, aging="1 if 3000 < age < 3020 else 1e-5")),
+        lambda k, age, **_: (k**0.5 + 1) * np.where(abs(age - 3010) < 10, 1, 1e-5),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", ONE_SIDED)
+def test_targets(name):
+    model, mass = ONE_SIDED[name]
+    assert holds(model.generate(min(150_000, 600_000 // model.m), seed=1), mass)
+
+
+@pytest.mark.parametrize(
+    ("power", "options"),
+    [
+        (1, {}),
+        (1, {"self_loops": False, "reciprocity": 1}),
+        (1, {"multi_edges": False}),
+        (1.1, {"multi_edges": False, "self_loops": False}),
+    ],
+)
+def test_both_ends(power, options):
+    preferences = qn.Power(power, 0.5), qn.Power(power, PARETO)
+    net = qn.Bollobas(0.3, 0.6, 0.1, *preferences, **options).generate(100_000, seed=1)
+    assert holds(net, lambda k, **_: k**power + 0.5)
+    assert holds(net, lambda k, f, **_: k**power + f, end=0)
+
+
+def test_the_heap():
+    model, mass = ONE_SIDED["tickets"]
+    assert holds(model.generate(150_000, seed=1, method="heap"), mass)
+
+
+@pytest.mark.parametrize(
+    ("name", "mass"),
+    [
+        ("tickets", lambda k, f, **_: f * k**0.5 + 1.15),
+        ("cohorts", lambda k, age, **_: (k**0.5 + 1) / age**1.02),
+        ("cohorts", lambda k, age, **_: (k**0.5 + 1) / (age + 0.5)),
+    ],
+)
+def test_a_slightly_wrong_mass_is_caught(name, mass):
+    assert not holds(ONE_SIDED[name][0].generate(150_000, seed=1), mass)
+
+
+def test_a_triad_closes_on_a_uniformly_drawn_neighbour():
+    edges = qn.BarabasiAlbert(2, triad=1).generate(100_000, seed=1).edges
+    neighbours, shares = {0: {1: 0}, 1: {0: 0}}, []
+    for node, anchor, _, other in edges[1:].reshape(-1, 4).tolist():
+        shares.append((neighbours[anchor][other], len(neighbours[anchor])))
+        neighbours[node] = {anchor: 0, other: 1}
+        for target in (anchor, other):
+            neighbours[target][node] = len(neighbours[target])
+    ranks, sizes = np.transpose(shares)
+    smoothed = (ranks + np.random.default_rng(0).random(len(ranks))) / sizes
+    assert stats.kstest(smoothed, "uniform").pvalue > LEVEL
