@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::reserved;
+use crate::base::memory::{prefetch, reserved};
 use crate::base::random::{Coins, Flips, Key};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,15 +54,20 @@ impl Mixed {
     }
 
     pub fn index(&self, interrupt: &mut Interrupt) -> Result<MixedIndex> {
-        let mut words = reserved(self.steps.div_ceil(64))?;
+        let len = self.steps.div_ceil(64);
+        let mut words = reserved(len)?;
+        let mut as_target = reserved(if self.as_target.can_show_heads() { len } else { 0 })?;
         let mut present = self.nodes.start;
-        for word in 0..self.steps.div_ceil(64) {
+        for word in 0..len {
             interrupt.poll()?;
-            let (added, as_target) = (self.adds_node.word(word), self.as_target.word(word));
-            words.push(Word { present, new_end: [added & !as_target, added & as_target] });
+            let added = self.adds_node.word(word);
+            words.push(Word { present, added });
             present += added.count_ones() as usize;
+            if self.as_target.can_show_heads() {
+                as_target.push(self.as_target.word(word));
+            }
         }
-        Ok(MixedIndex { words })
+        Ok(MixedIndex { words, as_target })
     }
 }
 
@@ -84,33 +89,59 @@ impl Kinds {
 }
 
 /// Sixty-four steps.
+#[derive(Clone, Copy, Default)]
 struct Word {
     present: usize,
-    /// A bit per step for a new source, and one for a new target.
-    new_end: [u64; 2],
+    /// A bit per step that adds a node.
+    added: u64,
 }
 
-/// The same steps, readable in any order, in three bits each.
+/// The same steps, readable in any order, in two or three bits each.
 pub struct MixedIndex {
     words: Vec<Word>,
+    /// Empty if no new node is a target.
+    as_target: Vec<u64>,
 }
 
 impl MixedIndex {
-    /// The nodes present before a step, and whether that end (0 or 1) of its edge is a new node.
     #[inline(always)]
-    pub fn step(&self, step: usize, end: usize) -> (usize, bool) {
-        let (present, _, new) = self.run(step, end);
-        (present, new & 1 == 1)
+    pub fn prefetch(&self, step: usize) {
+        prefetch(&self.words, step / 64);
     }
 
-    /// From a step to the end of its word: the nodes present, and a bit per step for whether it adds
-    /// a node, and for whether that node is the given end.
+    /// For each step: the nodes present before it, and 1 if that end (0 or 1) of its edge is a new
+    /// node. With `in_one_word`, all steps must have the same quotient by 64.
     #[inline(always)]
-    pub fn run(&self, step: usize, end: usize) -> (usize, u64, u64) {
-        let (Word { present, new_end }, bit) = (&self.words[step / 64], step % 64);
-        let added = new_end[0] | new_end[1];
-        let earlier = (added & ((1 << bit) - 1)).count_ones() as usize;
-        (present + earlier, added >> bit, new_end[end % 2] >> bit)
+    pub fn look_up<const N: usize>(
+        &self,
+        steps: &[usize; N],
+        end: usize,
+        in_one_word: bool,
+    ) -> ([usize; N], [u64; N]) {
+        let (mut present, mut added, mut as_target) = ([0; N], [0; N], [0; N]);
+        let Some(last) = self.words.len().checked_sub(1) else { return (present, added) };
+        if in_one_word {
+            let word = self.words[steps[0] / 64];
+            (present, added) = ([word.present; N], [word.added; N]);
+            as_target = [self.as_target.get(steps[0] / 64).copied().unwrap_or(0); N];
+        } else {
+            for i in 0..N {
+                let word = self.words[last.min(steps[i] / 64)];
+                (present[i], added[i]) = (word.present, word.added);
+            }
+            if let Some(last) = self.as_target.len().checked_sub(1) {
+                for i in 0..N {
+                    as_target[i] = self.as_target[last.min(steps[i] / 64)];
+                }
+            }
+        }
+        let as_source = (end as u64).wrapping_sub(1);
+        for i in 0..N {
+            let bit = steps[i] % 64;
+            present[i] += (added[i] & !(u64::MAX << bit)).count_ones() as usize;
+            added[i] = (added[i] & (as_target[i] ^ as_source)) >> bit & 1;
+        }
+        (present, added)
     }
 }
 
@@ -128,8 +159,10 @@ mod tests {
             for step in 0..mixed.steps {
                 let kind = kinds.next_kind();
                 assert!(present < n);
-                assert_eq!(index.step(step, 0), (present, kind == Kind::NewSource));
-                assert_eq!(index.step(step, 1), (present, kind == Kind::NewTarget));
+                for (end, new) in [Kind::NewSource, Kind::NewTarget].into_iter().enumerate() {
+                    let expected = ([present], [u64::from(kind == new)]);
+                    assert_eq!(index.look_up(&[step], end, step % 3 == 0), expected);
+                }
                 present += usize::from(kind != Kind::Between);
             }
             assert_eq!(present, n);

@@ -38,6 +38,10 @@ impl Coins {
         heads
     }
 
+    pub fn can_show_heads(&self) -> bool {
+        self.probability > 0.0
+    }
+
     pub fn flips(self) -> Flips {
         Flips { coins: self, position: 0, word: 0 }
     }

@@ -16,8 +16,8 @@ use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::schedule::Arrivals;
 
-/// Steps with more edges than this are left to the serial pass.
-const WIDEST_COMPARED: usize = 128;
+/// Steps with more edges than this are left to the serial pass. Most of them hold a repeat anyway.
+const WIDEST_COMPARED: usize = 48;
 
 /// The steps and rows in a part of a round that the serial pass must look at again.
 pub struct Rechecks {
@@ -47,8 +47,10 @@ impl Rechecks {
         (may_repeat[0], may_repeat[len - 1]) = (true, true);
         // A step is forced if it has as many edges as its node's id.
         let widest = WIDEST_COMPARED.min(sources[0].index());
+        let is_wide = |at: usize| sources.get(at + widest) == Some(&sources[at]);
+        let gives_up = is_wide(0) || is_wide(len / 2);
         for gap in 1..len {
-            if gap >= widest {
+            if gives_up || gap >= widest {
                 may_repeat.fill(true);
                 break;
             }

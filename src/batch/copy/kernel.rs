@@ -2,9 +2,11 @@
 
 use super::distinct::Rechecks;
 use super::lanes::{Column, Group, LANES, to_int};
+use super::pack::Packer;
 use super::steps::StepIndex;
 use crate::base::edge::{Edge, Id};
 use crate::base::memory::prefetch;
+use crate::base::parallel::Cpu;
 
 pub const BATCH: usize = 1024;
 const AHEAD: usize = 64;
@@ -33,7 +35,8 @@ impl<'a, I: Id> Stored<'a, I> {
 }
 
 /// A row of the batch that waits for the end of an edge.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub struct Request(usize);
 
 impl Request {
@@ -80,18 +83,20 @@ pub struct Batch<I> {
     places: Vec<usize>,
     searches: Vec<Search>,
     group: Group,
+    packer: Packer,
     /// By row.
     ends: [I; BATCH],
     new_nodes: [I; BATCH],
 }
 
 impl<I: Id> Batch<I> {
-    pub fn new(rows: usize) -> Self {
+    pub fn new(rows: usize, cpu: Cpu) -> Self {
         Self {
             requests: vec![Request(0); rows.min(BATCH) + LANES],
             places: vec![0; rows.min(BATCH) + AHEAD],
             searches: Vec::new(),
             group: Group::default(),
+            packer: Packer::new(cpu),
             ends: [I::default(); BATCH],
             new_nodes: [I::default(); BATCH],
         }
@@ -142,7 +147,7 @@ impl<I: Id> Batch<I> {
         waiting: usize,
         is_first_pass: bool,
     ) -> usize {
-        let Self { requests, searches, group, ends, new_nodes, .. } = self;
+        let Self { requests, searches, group, packer, ends, new_nodes, .. } = self;
         let (bases, padding, requests) =
             (&column.law.bases, requests[waiting - 1], &mut requests[..]);
         requests[waiting..waiting + LANES].fill(padding);
@@ -153,6 +158,9 @@ impl<I: Id> Batch<I> {
         for start in (0..waiting).step_by(LANES) {
             let own: [Request; LANES] = *requests[start..].first_chunk().expect("padded above");
             let own_len = LANES.min(waiting - start);
+            if !is_first_pass && let Some(later) = requests[start + LANES..].first_chunk::<LANES>() {
+                steps.prefetch(later.iter().map(|request| request.edge()));
+            }
             for (edge, request) in group.edges.iter_mut().zip(own) {
                 *edge = request.edge();
             }
@@ -160,19 +168,23 @@ impl<I: Id> Batch<I> {
             if is_first_pass {
                 let nodes = new_nodes[start..start + LANES].iter_mut().zip(group.present);
                 nodes.for_each(|(node, present)| *node = I::wrap(to_int(present)));
-                ends[start..start + LANES].copy_from_slice(&group.picks.map(I::wrap));
+                let own_ends = ends[start..start + LANES].iter_mut().zip(group.picks);
+                own_ends.for_each(|(end, pick)| *end = I::wrap(pick));
             } else {
                 for (request, &pick) in own[..own_len].iter().zip(&group.picks) {
                     ends[request.row()] = I::wrap(pick);
                 }
             }
             // The complement of a node is negative, and so is its request, which is dropped.
-            let next: [_; LANES] =
-                std::array::from_fn(|i| Request::new(!group.picks[i] as usize, own[i].row()));
-            for &request in &next[..own_len] {
-                requests[copies % BATCH] = request;
-                copies += usize::from(request.0 as isize >= 0);
+            let mut next = own;
+            for (request, pick) in next.iter_mut().zip(&group.picks) {
+                *request = Request::new(!pick as usize, request.row());
             }
+            if own_len < LANES {
+                next[own_len..].fill(Request(usize::MAX));
+            }
+            let out: &mut [_; LANES] = requests[copies..].first_chunk_mut().expect("padded above");
+            copies += packer.pack(bytemuck::cast_ref(&next), bytemuck::cast_mut(out));
             if !bases.all_shared() {
                 for (i, request) in own[..own_len].iter().enumerate() {
                     let (point, present) = (group.points[i], group.present[i]);

@@ -8,6 +8,7 @@
 mod distinct;
 mod kernel;
 mod lanes;
+mod pack;
 mod steps;
 
 use super::{Method, initial_degrees};
@@ -91,7 +92,7 @@ impl<I: Id> Method<I> for ByCopying {
     fn bytes(&self, plan: &Plan) -> f64 {
         let keeps_targets = plan.has_distinct_targets() || plan.steps == Steps::Varying;
         let per_edge = match plan.steps {
-            Steps::Mixed { .. } => 3.0 / 8.0,
+            Steps::Mixed { gamma, .. } => (2.0 + f64::from(gamma > 0.0)) / 8.0,
             _ if plan.is_streamed() && keeps_targets => size_of::<I>() as f64,
             _ => 0.0,
         };
@@ -186,14 +187,15 @@ impl<I: Id> Copying<I> {
         let task = round.len().div_ceil(threads).next_multiple_of(64).clamp(1, GREATEST_TASK);
         let tasks = round.chunks_mut(task).zip((self.done..).step_by(task));
         let rechecks = parallel::map(threads, tasks, |(rows, first)| {
-            let mut batch = Batch::new(rows.len());
+            let mut batch = Batch::new(rows.len(), self.cpu);
             let mut rechecks = self.steps.distinct().map(|_| Rechecks::new(self.done));
+            let stored = [0, 1].map(|end| self.stored(earlier, end));
             for (rows, first) in rows.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
                 self.cpu.vectorized(
                     #[inline(always)]
                     || {
                         for column in &self.columns {
-                            let stored = self.stored(earlier, column.end);
+                            let stored = stored[column.end];
                             batch.draw(&self.steps, column, stored, first, rows, rechecks.as_mut());
                         }
                     },

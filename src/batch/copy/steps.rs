@@ -25,7 +25,15 @@ impl StepIndex {
     pub fn present(&self, edge: usize) -> usize {
         match self {
             Self::Arrivals(arrivals) => arrivals.source(edge, 0),
-            Self::Mixed(index) => index.step(edge, 0).0,
+            Self::Mixed(index) => index.look_up(&[edge], 0, true).0[0],
+        }
+    }
+
+    /// Starts to load what `locate` will read for these edges.
+    #[inline(always)]
+    pub fn prefetch(&self, edges: impl Iterator<Item = usize>) {
+        if let Self::Mixed(index) = self {
+            edges.for_each(|edge| index.prefetch(edge));
         }
     }
 
@@ -51,21 +59,13 @@ impl StepIndex {
                     }
                 }
             }
-            Self::Mixed(index) if consecutive && edges[0] % 64 + LANES <= 64 => {
-                let (nodes, added, new) = index.run(edges[0], end);
-                for i in 0..LANES {
-                    let earlier = (added as u32 & ((1 << i) - 1)).count_ones();
-                    present[i] = to_float(nodes) + f64::from(earlier as i32);
-                    is_new[i] = -((new >> i & 1) as i64);
-                    first_edge[i] = to_float(edges[i]);
-                }
-            }
             Self::Mixed(index) => {
+                let in_one_word = consecutive && edges[0] % 64 + LANES <= 64;
+                let (nodes, new) = index.look_up(edges, end, in_one_word);
                 for i in 0..LANES {
-                    let (nodes, new) = index.step(edges[i], end);
-                    (present[i], is_new[i]) = (nodes as i64 as f64, -i64::from(new));
+                    (present[i], first_edge[i]) = (to_float(nodes[i]), to_float(edges[i]));
+                    is_new[i] = -(new[i] as i64);
                 }
-                *first_edge = edges.map(to_float);
             }
         }
     }
