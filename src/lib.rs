@@ -14,12 +14,13 @@
 //! | [`affine`], [`heap`], [`treap`] | the law of edge copying; the indexes of masses |
 //! | [`plan`], `urn` | what a run is asked to do; draws among a few groups |
 //! | [`engine`], [`index`], [`mass`], [`schedule`], [`text`] | traits, masses, steps, edge lists |
-//! | [`formula`] | the expression language |
+//! | [`formula`], [`adjacency`] | the expression language; degrees and matrices of finished edges |
 //! | [`base`] | ids and edges, errors, memory, threads, random numbers |
 
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("edge counts and random positions need a 64-bit usize");
 
+pub mod adjacency;
 pub mod affine;
 pub mod base;
 pub mod batch;

@@ -4,6 +4,7 @@ import errno
 import json
 import os
 import sys
+import zlib
 from pathlib import Path
 
 import igraph
@@ -241,3 +242,14 @@ def test_a_rewritten_parquet_file_says_what_it_has_lost(tmp_path):
     pq.write_table(pq.read_table(path), path)
     with pytest.warns(UserWarning, match="lost its labels"):
         assert np.array_equal(qn.load(path), rich_network())
+
+
+def test_gzip_is_one_member_whatever_the_threads(tmp_path):
+    model, paths = qn.Price(), [tmp_path / name for name in ("a.csv", "b.csv.gz", "c.csv.gz")]
+    for path in paths[:2]:
+        model.generate(10**6, seed=1).save(path, header=True)
+    model.write(paths[2], 10**6, seed=1, header=True, threads=1)
+    plain, packed, again = (path.read_bytes() for path in paths)
+    assert packed == again
+    assert zlib.decompress(packed, wbits=31) == plain
+    assert len(packed) < len(plain) / 2

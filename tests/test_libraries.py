@@ -48,6 +48,41 @@ def test_scipy_and_pandas(directed, weights):
     assert frame.attrs == {"n_nodes": 6, "directed": directed}
 
 
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("weighted", [True, False])
+@pytest.mark.parametrize("grown", [True, False])
+def test_a_dense_network_keeps_every_edge(directed, weighted, grown):
+    rng = np.random.default_rng(1)
+    edges = rng.integers(60, size=(1500, 2)) ** 2 // 60
+    if grown:
+        edges = qn.BarabasiAlbert(7).generate(60, seed=1).edges
+    weights = rng.integers(1, 9, len(edges)) if weighted else None
+    net = qn.Network(edges, 62, directed=directed, weights=weights)
+    expected = np.zeros((62, 62))
+    np.add.at(expected, tuple(edges.T), weights if weighted else 1)
+    if not directed:
+        expected += expected.T - np.diag(expected.diagonal())
+    matrix = net.to_scipy()
+    assert np.array_equal(matrix.toarray(), expected)
+    assert np.array_equal(matrix.indices, expected.nonzero()[1])
+    graph = net.to_networkit()
+    assert (graph.numberOfEdges(), graph.numberOfSelfLoops()) == (
+        len(edges),
+        np.equal(*edges.T).sum(),
+    )
+    assert [graph.weightedDegree(node) for node in range(62)] == list(expected.sum(axis=1))
+    assert [graph.weightedDegreeIn(node) for node in range(62)] == list(expected.sum(axis=0))
+
+
+@pytest.mark.parametrize("stray", [-1, 6])
+def test_edges_that_were_changed_to_a_missing_node_are_refused(stray):
+    net = qn.Network(np.array(EDGES), 6)
+    net.edges[1, 1] = stray
+    for convert in (net.to_scipy, net.to_networkit, net.degree_counts):
+        with pytest.raises(ValueError, match=f"node {stray}, which"):
+            convert()
+
+
 def labelled_graphs():
     graph = nx.Graph([("b", (1, 2)), ((1, 2), 10**20)])
     graph.add_node("alone")

@@ -14,10 +14,13 @@ __all__ = [
     "Expression",
     "Run",
     "SmallRuns",
+    "add_degrees",
     "can_count",
     "count_degrees",
+    "deflate",
     "draw_into",
     "explain",
+    "fill_rows",
     "foresee",
     "format_rows",
     "parse_rows",
@@ -84,6 +87,14 @@ def format_rows(
     text: NDArray[np.uint8],
     threads: int | None,
 ) -> list[tuple[int, int]]: ...
+def add_degrees(degrees: NDArray[np.int64], edges: NDArray[Any], direction: str) -> None: ...
+def fill_rows(
+    edges: NDArray[Any],
+    weights: NDArray[np.float64],
+    mirrored: bool,
+    rows: tuple[NDArray[Any], NDArray[Any], NDArray[np.float64]],
+) -> bool: ...
+def deflate(text: bytes, threads: int | None) -> list[bytes]: ...
 def can_count(plan: Plan) -> bool: ...
 def explain(plan: Plan) -> tuple[str, str]: ...
 def foresee(plan: Plan, id_size: int) -> tuple[float, float]: ...

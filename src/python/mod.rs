@@ -1,5 +1,6 @@
 //! `quicknet._core`: convert, detach, hand over. The Python package checks all input first.
 
+mod adjacency;
 mod arrays;
 mod formula;
 mod host;
@@ -41,11 +42,12 @@ fn draw_into(
 mod _core {
     #[pymodule_export]
     use super::{
+        adjacency::{add_degrees, fill_rows},
         draw_into,
         formula::Expression,
         questions::{can_count, explain, foresee, why_no_shards},
         run::{Run, SmallRuns, count_degrees},
-        text::{format_rows, parse_rows, split_fields},
+        text::{deflate, format_rows, parse_rows, split_fields},
     };
 
     #[pymodule_export]

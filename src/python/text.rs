@@ -33,6 +33,11 @@ pub fn format_rows(
     Ok(parts.into_iter().map(|part| (part.start, part.end)).collect())
 }
 
+#[pyfunction]
+pub fn deflate(py: Python, text: &[u8], threads: Option<usize>) -> PyResult<Vec<Vec<u8>>> {
+    host::detached(py, false, |_| text::deflate(text, Cpu { threads, vector: false }))
+}
+
 /// The fields of one line, or `None` if a quote is out of place.
 #[pyfunction]
 pub fn split_fields(line: &str, delimiter: char) -> Option<Vec<String>> {

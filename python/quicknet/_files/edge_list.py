@@ -1,9 +1,8 @@
 """``.csv``, ``.tsv`` and ``.txt``: a row of text per edge."""
 
-import gzip
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -12,7 +11,7 @@ import numpy as np
 from .._base.types import Floats, Ints
 from .._core import WIDEST_ROW, format_rows, parse_rows
 from .._network.network import Network
-from . import labels
+from . import gzip_writer, labels
 from .decode import read_text
 from .layout import Hints, Survey, survey
 from .source import Source
@@ -26,12 +25,14 @@ _ATTRIBUTES = re.compile(rb"\{(?:'weight': (?:np\.\w+\()?([^,(){}]+)\)?)?\}(?=\r
 def write(
     file: BinaryIO, source: Source, delimiter: str, header: bool, gzipped: bool = False
 ) -> None:
-    # Level 1 is several times faster than the default, and digits gain little from more.
-    with gzip.GzipFile("", "wb", 1, file, mtime=0) if gzipped else nullcontext(file) as out:
-        if header:
-            names = ["source", "target", *["weight"] * source.weighted]
-            out.write(f"{delimiter.join(names)}\n".encode())
-        out.writelines(as_text(source, delimiter, 0, source.threads))
+    names = delimiter.join(["source", "target", *["weight"] * source.weighted])
+    parts: Iterable[bytes | memoryview] = as_text(source, delimiter, 0, source.threads)
+    if header:
+        parts = chain([f"{names}\n".encode()], parts)
+    if gzipped:
+        gzip_writer.write(file, parts, source.threads)
+    else:
+        file.writelines(parts)
 
 
 def as_text(

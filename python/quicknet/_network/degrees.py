@@ -5,14 +5,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _core
 from .._base import checks as check
 from .._base.types import Direction, Floats, Ints
 from . import fit
 from .fit import ExponentFit
 
 DIRECTIONS = ("in", "out", "total")
-#: numpy widens indices to int64, so working in parts bounds the copy, and lets Ctrl-C through.
-_PART = 1 << 20
 
 
 def check_direction(direction: Direction, directed: bool) -> None:
@@ -21,10 +20,7 @@ def check_direction(direction: Direction, directed: bool) -> None:
 
 
 def add_degrees(degrees: Ints, edges: Ints, direction: Direction) -> None:
-    for start in range(0, len(edges), _PART):
-        part = edges[start : start + _PART]
-        ends = part.ravel() if direction == "total" else part[:, int(direction == "in")]
-        np.add.at(degrees, ends.astype(np.intp), 1)
+    _core.add_degrees(degrees, np.require(edges, requirements=["C", "A"]), direction)
 
 
 class DegreeCounts:

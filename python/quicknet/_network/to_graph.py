@@ -1,11 +1,15 @@
 """A network in the types of other libraries. Node i stays node i."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .._base import memory
 from .._base.extras import require
+from .._base.types import Ints
+from .._core import fill_rows
 
 if TYPE_CHECKING:
     from .network import Network
@@ -25,7 +29,7 @@ def networkx(net: "Network") -> Any:
 
 def igraph(net: "Network") -> Any:
     graph = require("igraph", "to_igraph()").Graph(n=net.n_nodes, directed=net.directed)
-    graph.add_edges(zip(*net.edges.T.tolist(), strict=True))
+    graph.add_edges(_pairs(net))
     if net.weights is not None:
         graph.es["weight"] = net.weights.tolist()
     if labels := _labels(net):
@@ -38,16 +42,23 @@ def rustworkx(net: "Network") -> Any:
     graph = rx.PyDiGraph() if net.directed else rx.PyGraph()
     labels = _labels(net)
     graph.add_nodes_from([*labels, *range(len(labels), net.n_nodes)])
-    if net.weights is None:
-        graph.extend_from_edge_list(list(_rows(net)))
-    else:
-        graph.extend_from_weighted_edge_list(list(_rows(net)))
+    extend = getattr(graph, f"extend_from_{'' if net.weights is None else 'weighted_'}edge_list")
+    try:
+        extend(_rows(net))
+    except TypeError:
+        # Older versions take no iterator.
+        extend(list(_rows(net)))
     return graph
 
 
 def networkit(net: "Network") -> Any:
     nk = require("networkit", "to_networkit()")
-    graph = nk.Graph(net.n_nodes, weighted=net.weights is not None, directed=net.directed)
+    weighted = net.weights is not None
+    if net.n_edges and hasattr(nk.graph, "GraphFromCsr"):
+        # This makes each list of neighbours at its final size. It takes each entry for an edge.
+        rows = _compressed_rows(net, mirrored=False)
+        return nk.graph.GraphFromCsr(rows, directed=net.directed, weighted=weighted)
+    graph = nk.Graph(net.n_nodes, weighted=weighted, directed=net.directed)
     if net.n_edges:
         ends = tuple(column.astype(np.uint64) for column in net.edges.T)
         graph.addEdges(ends if net.weights is None else (net.weights.copy(), ends))
@@ -56,14 +67,12 @@ def networkit(net: "Network") -> Any:
 
 def scipy(net: "Network") -> Any:
     sparse = require("scipy.sparse", "to_scipy()")
-    values: Any = np.ones(net.n_edges, np.int64) if net.weights is None else net.weights
-    edges = net.edges
-    if not net.directed:
-        # A loop stands once on the diagonal, as in networkx.
-        mirrored = edges[:, 0] != edges[:, 1]
-        edges = np.concatenate([edges, edges[mirrored, ::-1]])
-        values = np.concatenate([values, values[mirrored]])
-    return sparse.coo_array((values, tuple(edges.T)), shape=(net.n_nodes,) * 2).tocsr()
+    # A loop stands once on the diagonal, as in networkx.
+    rows = _compressed_rows(net, mirrored=not net.directed)
+    matrix = sparse.csr_array((rows.data, rows.indices, rows.indptr), rows.shape)
+    matrix.has_sorted_indices, matrix.has_canonical_format = True, not rows.has_repeats
+    matrix.sum_duplicates()
+    return matrix
 
 
 def pandas(net: "Network") -> Any:
@@ -80,12 +89,40 @@ def _labels(net: "Network") -> list[Any]:
     return [] if net.labels is None else list(net.labels.tolist())
 
 
+def _pairs(net: "Network", *columns: Iterable[Any]) -> Iterator[tuple[Any, ...]]:
+    """Python's numbers are made as they are needed, and so never leave the cache."""
+    ends = iter(np.require(net.edges, requirements=["C", "A"]).ravel().data)
+    return zip(ends, ends, *columns, strict=True)
+
+
 def _rows(net: "Network") -> Iterator[tuple[Any, ...]]:
-    weights = [] if net.weights is None else [net.weights.tolist()]
-    return zip(*net.edges.T.tolist(), *weights, strict=True)
+    return _pairs(net) if net.weights is None else _pairs(net, net.weights.tolist())
+
+
+class _CompressedRows(NamedTuple):
+    """A matrix with an entry per edge, under the names that scipy gives its parts."""
+
+    data: NDArray[Any]
+    indices: Ints
+    indptr: Ints
+    shape: tuple[int, int]
+    has_repeats: bool
+
+
+def _compressed_rows(net: "Network", mirrored: bool) -> _CompressedRows:
+    most = net.n_edges * (1 + mirrored)
+    dtype = np.promote_types(net.edges.dtype, np.int32 if most < 2**31 else np.int64)
+    needed = dtype.itemsize * (net.n_nodes + most) + 8 * most
+    memory.ensure(needed, f"the rows of {net.n_nodes:,} nodes", "work on net.edges")
+    weights = np.empty(0) if net.weights is None else np.require(net.weights, float, ["C", "A"])
+    starts, columns = np.zeros(net.n_nodes + 1, dtype), np.empty(most, dtype)
+    values = np.empty(len(weights) * (1 + mirrored))
+    edges = np.require(net.edges, dtype, ["C", "A"])
+    has_repeats = fill_rows(edges, weights, mirrored, (starts, columns, values))
+    size = starts[-1]
+    data = np.ones(size, np.int64) if net.weights is None else values[:size]
+    return _CompressedRows(data, columns[:size], starts, (net.n_nodes,) * 2, has_repeats)
 
 
 def _has_repeats(net: "Network") -> bool:
-    pairs = net.edges if net.directed else np.sort(net.edges, axis=1)
-    pairs = pairs[np.lexsort(pairs.T)]
-    return bool((pairs[1:] == pairs[:-1]).all(axis=1).any())
+    return _compressed_rows(net, mirrored=not net.directed).has_repeats
