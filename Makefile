@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(BIN)/python
 
-.PHONY: build demo test test-deep docs lint format bench bench-scale bench-trees memcheck wheel check-install
+.PHONY: build demo test test-deep docs lint format bench bench-sweep bench-scale bench-trees memcheck wheel check-install
 
 .venv/group-build: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -48,8 +48,12 @@ format: .venv/group-test
 	$(BIN)/ruff check --fix-only
 	$(BIN)/ruff format
 
+# ROWS='^Krapivsky$' times only the jobs whose names match.
 bench: build .venv/group-bench
-	$(BIN)/python benches/speed.py --chart target/speed.png
+	$(BIN)/python benches/speed.py --chart target/speed.png --rows '$(value ROWS)'
+
+bench-sweep: build .venv/group-bench
+	$(BIN)/python benches/sweep.py
 
 bench-scale: build
 	$(BIN)/python benches/scale.py

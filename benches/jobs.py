@@ -89,14 +89,14 @@ TWINS: dict[str, list[qn.Model]] = {
 
 
 def grow(name: str, edges: float = EDGES, **options: Any) -> Job:
-    return _grow(MODELS[name], edges, **options)
+    return grow_model(MODELS[name], edges, **options)
 
 
 def twin(name: str, form: int) -> Job:
-    return _grow(TWINS[name][form], EDGES)
+    return grow_model(TWINS[name][form], EDGES)
 
 
-def _grow(model: qn.Model, edges: float, **options: Any) -> Job:
+def grow_model(model: qn.Model, edges: float, **options: Any) -> Job:
     return Job(partial(model.generate, _nodes(model, edges), seed=1, **options), edges)
 
 
@@ -111,7 +111,7 @@ def _typed_square(k: int) -> int:
 
 
 def hub_in_python() -> Job:
-    return _grow(qn.Price(1, _typed_square), EDGES)
+    return grow_model(qn.Price(1, _typed_square), EDGES)
 
 
 def only_calls() -> Job:

@@ -1,16 +1,17 @@
-"""Time and peak memory of a job, in a fresh process."""
+"""Time and peak memory of a job in a fresh process, and tables of them."""
 
+import math
 import multiprocessing
 import statistics
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from jobs import Job
 
 #: A process repeats its job until it has run this often or this long.
-MOST_RUNS, MOST_SECONDS = 7, 1.5
+MOST_RUNS, MOST_SECONDS = 7, 1.0
 
 
 class Result(NamedTuple):
@@ -43,18 +44,38 @@ def _in_this_process(make: Callable[[], Job]) -> Result:
 
 
 def measure(make: Callable[[], Job]) -> Result:
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["jobs"])
+    with context.Pool(1) as pool:
         return pool.apply(_in_this_process, [make])
 
 
 def measure_all(jobs: Mapping[str, Callable[[], Job]], rounds: int) -> dict[str, Result]:
-    """Medians over rounds of all jobs, so that a slow minute hits none of them alone."""
+    """Medians over rounds of all jobs, so that a slow minute hits none of them alone.
+
+    The runs of 10^8 edges are long, and take part in the first round only.
+    """
     from tqdm import tqdm
 
     results: dict[str, list[Result]] = {name: [] for name in jobs}
     for name in tqdm([*jobs] * rounds, unit="job", disable=None):
-        results[name].append(measure(jobs[name]))
+        if not (results[name] and name.endswith("/1e8")):
+            results[name].append(measure(jobs[name]))
     return {
         name: Result(*map(statistics.median, zip(*each, strict=True)))
         for name, each in results.items()
     }
+
+
+def show(value: float | str) -> str:
+    if isinstance(value, str) or math.isnan(value):
+        return value if isinstance(value, str) else ""
+    return f"{value:,.0f}" if value >= 30 else f"{value:.1f}" if value >= 3 else f"{value:.2f}"
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[float | str]]) -> None:
+    """NaN stands for what was not measured. A row whose first figure is NaN is left out."""
+    if measured := [row for row in rows if show(row[1])]:
+        for row in (columns, ["---"] * len(columns), *measured):
+            print("| " + " | ".join(map(show, row)) + " |")
+        print()

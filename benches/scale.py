@@ -11,8 +11,7 @@ import quicknet as qn
 
 import jobs
 from jobs import Job
-from measure import measure, memory
-from speed import table
+from measure import measure, memory, table
 
 
 def stream() -> Job:

@@ -3,14 +3,17 @@
 import argparse
 import importlib.metadata
 import importlib.util
+import math
+import re
 import tempfile
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import jobs
 from jobs import MODELS, Job
-from measure import Result, measure_all
+from measure import Result, measure_all, show, table
 
 BA_PEERS = [
     name for name in ("networkit", "rustworkx", "kagen", "igraph") if importlib.util.find_spec(name)
@@ -20,13 +23,28 @@ SMALL_WITH_FUNCTION = {
     "quicknet, √k + 1 as a lambda": False,
     "quicknet, a new lambda and model per call": True,
 }
-#: The first models run at 10^8 edges too.
-LARGE = list(MODELS)[:9]
+#: These use a second thread.
+THREADED = list(MODELS)[:13]
+YARDSTICK = "igraph power=0.5"
+GRAPHS = ("networkit", "rustworkx", "igraph")
+#: Each with the job that it is compared with.
+AFTERWARDS = {
+    "`net.save`, CSV": ("save", "save"),
+    "`numpy.savetxt`": ("savetxt", "save"),
+    "`pyarrow.csv.write_csv`": ("write_csv", "save"),
+    "`net.save`, CSV with gzip": ("gzip", ""),
+    "`qn.load`, CSV": ("load", "load"),
+    "`pyarrow.csv.read_csv`": ("read_csv", "load"),
+    "`net.degree`": ("degree", ""),
+    "`net.to_scipy()`": ("to_scipy", ""),
+    "Krapivsky as a stream, against `generate`": ("stream", "Krapivsky"),
+    "A shard of a 10¹²-edge network": ("shard", ""),
+}
 
 PEERS: dict[str, Callable[[], Job]] = {
     **{f"{name} BA": partial(jobs.barabasi_albert, name, jobs.EDGES // 5, 5) for name in BA_PEERS},
     "igraph bag": partial(jobs.igraph_price, implementation="bag"),
-    "igraph power=0.5": partial(jobs.igraph_price, power=0.5),
+    YARDSTICK: partial(jobs.igraph_price, power=0.5),
     "igraph power=1.5": partial(jobs.igraph_price, power=1.5),
     "networkx Krapivsky": partial(
         jobs.networkx, "scale_free_graph", 200_000, 0.2 - 1e-9, 0.8, 1e-9, 3.5, 1.8
@@ -42,11 +60,6 @@ AGAINST = {
     "Bollobás": ["networkx Bollobás"],
     "Holme–Kim, m = 5": ["networkx Holme–Kim"],
 }
-AGAINST |= {
-    name: ["igraph power=0.5"]
-    for name in [*MODELS, HEAP]
-    if "Price" in name and name not in AGAINST
-}
 
 
 def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
@@ -54,10 +67,9 @@ def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
     for name in MODELS:
         every[name] = partial(jobs.grow, name)
         every[f"{name}/1e6"] = partial(jobs.grow, name, 10**6)
-        if name in [*LARGE, "Bollobás", "BA, Poisson m"]:
+        every[f"{name}/1e8"] = partial(jobs.grow, name, 10**8)
+        if name in THREADED:
             every[f"{name}/one"] = partial(jobs.grow, name, threads=1)
-        if name in LARGE:
-            every[f"{name}/1e8"] = partial(jobs.grow, name, 10**8)
     every[HEAP] = partial(jobs.grow, "Price, √k + 1", method="heap")
     for name in ("quicknet", *BA_PEERS):
         every[f"{name}/small"] = partial(jobs.barabasi_albert, name, 100, 2, calls=5000)
@@ -67,95 +79,66 @@ def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
     every["hub in Python"], every["hub in Python/calls"] = jobs.hub_in_python, jobs.only_calls
     for name, is_fresh in SMALL_WITH_FUNCTION.items():
         every[f"{name}/small"] = partial(jobs.small_with_function, is_fresh)
-    for action in ("save", "savetxt", "write_csv", "load", "read_csv"):
+    for action in ("save", "savetxt", "write_csv", "gzip", "load", "read_csv"):
         every[action] = partial(jobs.csv, action, folder)
-    return every | {"shard": jobs.shard}
-
-
-def show(value: float | str | None) -> str:
-    if value is None or isinstance(value, str):
-        return value or ""
-    return f"{value:,.0f}" if value >= 30 else f"{value:.1f}" if value >= 3 else f"{value:.2f}"
-
-
-def table(columns: Sequence[str], rows: Iterable[Sequence[float | str | None]]) -> None:
-    for row in (columns, ["---"] * len(columns), *rows):
-        print("| " + " | ".join(map(show, row)) + " |")
-    print()
+    for action in ("degree", "to_scipy"):
+        every[action] = partial(jobs.after_a_run, action)
+    for name in GRAPHS:
+        every[f"to_{name}"] = partial(jobs.end_to_end, name)
+    return every | {"stream": partial(jobs.streamed, "Krapivsky"), "shard": jobs.shard}
 
 
 def report(results: dict[str, Result]) -> list[tuple[str, float, str, float]]:
     """Prints the tables, and returns each job's time beside its fastest peer's."""
-    ns = {name: result.nanoseconds for name, result in results.items()}
-
-    def ratio(above: str, below: str) -> float | None:
-        return ns[above] / ns[below] if above in ns and below in ns else None
-
-    def size(name: str) -> float:
-        return results[name].peak / results[name].units
-
-    peers = {name: min(others, key=ns.__getitem__) for name, others in AGAINST.items()}
-
-    def compared(name: str) -> list[float | str | None]:
-        growth = ratio(name, f"{name}/1e6"), ratio(f"{name}/1e8", name)
-        return [peers.get(name), ratio(peers.get(name, ""), name), *growth]
-
+    ns = defaultdict(lambda: math.nan, {name: it.nanoseconds for name, it in results.items()})
+    peak = defaultdict(lambda: math.nan, {name: it.peak for name, it in results.items()})
+    size = defaultdict(lambda: math.nan, {name: it.peak / it.units for name, it in results.items()})
+    rows = [*MODELS, HEAP]
+    peers = {name: min(AGAINST.get(name, [YARDSTICK]), key=ns.__getitem__) for name in rows}
+    table(["Floor", "ns/edge"], [["filling a fresh array of the result's size", ns["floor"]]])
     table(
-        [
-            "Job",
-            "ns/edge",
-            "Floor",
-            "One thread",
-            "Bytes/edge",
-            "Peer",
-            "Times faster",
-            "10⁶ → 10⁷",
-            "10⁷ → 10⁸",
-        ],
-        (
-            [name, ns[name], ns["floor"], ns.get(f"{name}/one"), size(name), *compared(name)]
-            for name in [*MODELS, HEAP]
-        ),
-    )
-    table(["Peer", "ns/edge", "Bytes/edge"], ([name, ns[name], size(name)] for name in PEERS))
-    table(
-        ["Model", "Built in, ns/edge", "As a function, over that", "As text, over that"],
+        ["Job", "ns/edge", "One thread", "Bytes/edge", "Yardstick over ours", "10⁸ over 10⁶"],
         (
             [
-                name,
-                ns[f"{name}/twin 0"],
-                *(ratio(f"{name}/twin {i}", f"{name}/twin 0") for i in (1, 2)),
+                *(name, ns[name], ns[f"{name}/one"], size[name]),
+                *(ns[YARDSTICK] / ns[name], ns[f"{name}/1e8"] / ns[f"{name}/1e6"]),
             ]
-            for name in jobs.TWINS
+            for name in rows
         ),
     )
+    ours = {peer: name for name, others in AGAINST.items() for peer in others}
+    ours[YARDSTICK] = "Price, √k + 1"
+    table(
+        ["Peer", "ns/edge", "Bytes/edge", "Our job", "Time over ours"],
+        ([name, ns[name], size[name], ours[name], ns[name] / ns[ours[name]]] for name in PEERS),
+    )
+    table(
+        ["BA, m = 5, as a graph of", "Through quicknet, ns/edge", "Its own generator, ns/edge"],
+        ([name, ns[f"to_{name}"], ns[f"{name} BA"]] for name in GRAPHS),
+    )
+    twins = {name: [ns[f"{name}/twin {form}"] for form in range(3)] for name in jobs.TWINS}
+    table(
+        ["Model", "Built in, ns/edge", "As a function, over that", "As text, over that"],
+        ([name, built, func / built, text / built] for name, (built, func, text) in twins.items()),
+    )
+    hub = ns["hub in Python"]
     table(
         ["A function that stays in Python", "ns/edge", "Over a loop that only calls it"],
-        [["Price, k² + 1", ns["hub in Python"], ratio("hub in Python", "hub in Python/calls")]],
+        [["Price, k² + 1", hub, hub / ns["hub in Python/calls"]]],
     )
-    small = [name for name in ns if name.endswith("/small")]
+    small = {name.removesuffix("/small"): ns[name] for name in results if name.endswith("/small")}
     table(
         ["BA, n = 100, m = 2", "µs/call", "Time over ours"],
-        ([name.removesuffix("/small"), ns[name] / 1000, ratio(name, small[0])] for name in small),
+        ([name, time / 1000, time / ns["quicknet/small"]] for name, time in small.items()),
     )
-    files = [
-        ("`net.save`, CSV", "save", "save"),
-        ("`numpy.savetxt`", "savetxt", "save"),
-        ("`pyarrow.csv.write_csv`", "write_csv", "save"),
-        ("`qn.load`, CSV", "load", "load"),
-        ("`pyarrow.csv.read_csv`", "read_csv", "load"),
-        ("A shard of a 10¹²-edge network", "shard", ""),
-    ]
     table(
         ["10⁷ edges", "ns/edge", "Peak MB", "Time over ours"],
         (
-            [title, ns[name], results[name].peak / 1e6, ratio(name, ours)]
-            for title, name, ours in files
+            [title, ns[name], peak[name] / 1e6, ns[name] / ns[other]]
+            for title, (name, other) in AFTERWARDS.items()
         ),
     )
-    return [
-        (name, ns[name], peers[name], ns[peers[name]]) for name in [*MODELS, HEAP] if name in peers
-    ]
+    return [(name, ns[name], peers[name], ns[peers[name]]) for name in rows if name in results]
 
 
 def chart(rows: list[tuple[str, float, str, float]], floor: float, path: Path) -> None:
@@ -182,13 +165,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--chart", type=Path, help="an image to draw the comparison to")
+    parser.add_argument("--rows", default="", help="a regular expression for the names of jobs")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        results = measure_all(all_jobs(folder), args.rounds)
+        every = all_jobs(folder)
+        chosen = {name: job for name, job in every.items() if re.search(args.rows, name)}
+        if not chosen:
+            parser.error(f"--rows matches none of: {'; '.join(every)}")
+        results = measure_all(chosen, args.rounds)
     libraries = [*BA_PEERS, "networkx", "numpy", "pyarrow"]
     print(", ".join(f"{name} {importlib.metadata.version(name)}" for name in libraries), "\n")
     rows = report(results)
-    if args.chart:
+    if args.chart and not args.rows:
         chart(rows, results["floor"].nanoseconds, args.chart)
 
 

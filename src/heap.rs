@@ -27,6 +27,11 @@ pub struct Heap<M> {
     node_at: Vec<usize>,
     position_of: Vec<usize>,
     random: Stream,
+    /// For each of the next draws: where its scout left the top levels, and the item that it found
+    /// below. That holds until the subtree changes.
+    scouted: [(usize, usize); SCOUTS],
+    /// By position at the foot of the top levels.
+    changed: Vec<bool>,
 }
 
 impl<M: Mass> Heap<M> {
@@ -34,7 +39,14 @@ impl<M: Mass> Heap<M> {
         let (mut items, mut node_at) = (reserved(capacity + 1)?, reserved(capacity + 1)?);
         items.push(Item { mass: M::ZERO, subtree: M::ZERO });
         node_at.push(usize::MAX);
-        Ok(Self { items, node_at, position_of: reserved(capacity)?, random })
+        Ok(Self {
+            items,
+            node_at,
+            position_of: reserved(capacity)?,
+            random,
+            scouted: [(0, 0); SCOUTS],
+            changed: vec![false; 2 << TOP_LEVELS],
+        })
     }
 
     fn subtree(&self, position: usize) -> M {
@@ -72,7 +84,9 @@ impl<M: Mass> Heap<M> {
             position = child;
         }
         self.place(position, node, mass);
-        self.sum_up(position.max(start));
+        let deepest = position.max(start);
+        self.changed[deepest >> deepest.ilog2().saturating_sub(TOP_LEVELS)] = true;
+        self.sum_up(deepest);
     }
 
     fn sum_up(&mut self, mut position: usize) {
@@ -110,20 +124,26 @@ impl<M: Mass> Heap<M> {
         (position, self.subtree(position).point(word))
     }
 
-    /// Walks the next draws side by side, only to bring their paths into the cache. One descent is
-    /// a chain of dependent misses; those of several overlap.
-    fn scout(&self, soon: impl Fn(&[usize])) {
+    /// Walks the next draws side by side, which affects no result. One descent is a chain of
+    /// dependent cache misses; those of several overlap.
+    fn scout(&mut self, soon: impl Fn(&[usize])) {
         let word = |scout: usize, which: usize| self.random.peek(2 * scout + which);
         let mut scouts: [_; SCOUTS] = std::array::from_fn(|i| self.enter(1, word(i, 1)));
-        for level in 0..self.items.len().ilog2() {
+        let (mut tops, mut found) = ([0; SCOUTS], [false; SCOUTS]);
+        for level in 0..=self.items.len().ilog2() {
             if level == TOP_LEVELS {
+                tops = scouts.map(|scout| scout.0);
                 scouts = std::array::from_fn(|i| self.enter(scouts[i].0, word(i, 2)));
             }
             if level >= TOP_LEVELS {
                 scouts.iter().for_each(|scout| touch(&self.items, 2 * scout.0));
             }
-            scouts.iter_mut().for_each(|scout| _ = self.descend(scout, 1));
+            for (scout, found) in scouts.iter_mut().zip(&mut found) {
+                *found = self.descend(scout, 1);
+            }
         }
+        self.scouted = std::array::from_fn(|i| (if found[i] { tops[i] } else { 0 }, scouts[i].0));
+        tops.iter().for_each(|&top| self.changed[top] = false);
         // A raised node mostly changes places with its parent, or its grandparent too.
         for up in 0..3 {
             let nodes = scouts.map(|scout| self.node_at.get(scout.0 >> up).copied().unwrap_or(0));
@@ -167,12 +187,16 @@ impl<M: Mass> Index<M> for Heap<M> {
             if self.items.len() >= LEAST_SCOUTED && self.random.used().is_multiple_of(2 * SCOUTS) {
                 self.scout(&soon);
             }
+            let (top, below) = self.scouted[self.random.used() / 2 % SCOUTS];
             let (first, second) = (self.random.word(), self.random.word());
             let mut at = self.enter(1, first);
-            let found = self.descend(&mut at, TOP_LEVELS) || {
+            let mut found = self.descend(&mut at, TOP_LEVELS);
+            if !found && at.0 == top && !self.changed[top] {
+                (found, at.0) = (true, below);
+            } else if !found {
                 at = self.enter(at.0, second);
-                self.descend(&mut at, u32::MAX)
-            };
+                found = self.descend(&mut at, u32::MAX);
+            }
             if found {
                 return Ok(Some((self.node_at[at.0], self.items[at.0].mass)));
             }

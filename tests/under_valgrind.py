@@ -23,6 +23,7 @@ def workload():
     aged = qn.Price(2, qn.Power(0.5, aging=qn.PowerAging(1)), weights=qn.Uniform(1, 2))
     for method in ("auto", "heap", "treap"):
         net = aged.generate(3000, seed=1, method=method)
+    qn.Price(2, qn.Power(0.5, scale=qn.Uniform(0, 1))).generate(40_000, seed=1).to_scipy()
     with tempfile.TemporaryDirectory() as folder:
         net.save(Path(folder, "net.csv"))
         qn.load(Path(folder, "net.csv"))

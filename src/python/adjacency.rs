@@ -17,7 +17,11 @@ pub fn add_degrees(
     edges: &Bound<PyAny>,
     direction: &str,
 ) -> PyResult<()> {
-    fn add<I: Id + Element>(to: &mut [i64], edges: PyReadonlyArray2<I>, view: View) -> PyResult<()> {
+    fn add<I: Id + Element>(
+        to: &mut [i64],
+        edges: PyReadonlyArray2<I>,
+        view: View,
+    ) -> PyResult<()> {
         let rows = edges.as_slice()?.as_chunks().0;
         host::detached(edges.py(), rows.len() < FEW, |interrupt| {
             adjacency::add_degrees(to, rows, view, interrupt)

@@ -48,11 +48,9 @@ impl Rechecks {
         // A step is forced if it has as many edges as its node's id.
         let widest = WIDEST_COMPARED.min(sources[0].index());
         let is_wide = |at: usize| sources.get(at + widest) == Some(&sources[at]);
-        let gives_up = is_wide(0) || is_wide(len / 2);
         for gap in 1..len {
-            if gives_up || gap >= widest {
-                may_repeat.fill(true);
-                break;
+            if gap >= widest || is_wide(0) || is_wide(len / 2) {
+                return self.steps.extend(sources[0].index()..=sources[len - 1].index());
             }
             let same_step = sources[gap..].iter().zip(sources).map(|(a, b)| a == b);
             let same_target = targets[gap..].iter().zip(targets).map(|(a, b)| a == b);

@@ -158,7 +158,8 @@ impl<I: Id> Batch<I> {
         for start in (0..waiting).step_by(LANES) {
             let own: [Request; LANES] = *requests[start..].first_chunk().expect("padded above");
             let own_len = LANES.min(waiting - start);
-            if !is_first_pass && let Some(later) = requests[start + LANES..].first_chunk::<LANES>() {
+            if !is_first_pass && let Some(later) = requests[start + LANES..].first_chunk::<LANES>()
+            {
                 steps.prefetch(later.iter().map(|request| request.edge()));
             }
             for (edge, request) in group.edges.iter_mut().zip(own) {
