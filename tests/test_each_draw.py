@@ -105,6 +105,7 @@ ONE_SIDED = {
         qn.Price(1, qn.Linear(PARETO), reciprocity=0.3),
         lambda k, f, **_: k + f,
     ),
+    "endpoints, own scale": (qn.Price(2, qn.Linear(scale=UNIFORM)), lambda k, f, **_: f * k + 1),
     "recent": (
         qn.Price(3, qn.Linear(aging=qn.PowerAging(0.5))),
         lambda k, age, **_: (k + 1) / age**0.5,

@@ -117,6 +117,8 @@ def test_aging(model, preference, aging):
         (qn.BarabasiAlbert(1, qn.Linear(-0.5)), 6, STAR),
         (qn.BarabasiAlbert(2, math.log), 6, None),
         (qn.BarabasiAlbert(4), 6, STAR),
+        (qn.Price(1, qn.Linear(SCALE.max() / 2.5, scale=SCALE[:6])), 6, None),
+        (qn.BarabasiAlbert(2, qn.Linear(SCALE.max() * 1.5, scale=SCALE[:5])), 5, None),
         (qn.BarabasiAlbert(2, "(k - 2) / 4"), 5, None),
         (qn.Price(1, qn.Formula("2 * (k + fitness) + 0.1", FITNESS[:6])), 6, None),
         (qn.Price(1, qn.Formula("fitness * (k + 3) + 0.1", SCALE[:6])), 6, None),

@@ -2,6 +2,9 @@
 //!
 //! The first trial of a draw falls on a line with some room to spare after the bases and after the
 //! ends. That line changes seldom, so many such trials can be drawn in advance.
+//!
+//! With a scale per node, every end is as wide as the greatest scale makes it. A trial that hits one
+//! stands with the chance of its node's scale over that.
 
 use std::hint::select_unpredictable;
 
@@ -14,7 +17,8 @@ use crate::base::interrupt::Interrupt;
 use crate::base::memory::{prefetch, push, reserved};
 use crate::base::random::{Key, Stream};
 use crate::base::rounding::whole_part;
-use crate::plan::{Plan, Side};
+use crate::mass::values::Values;
+use crate::plan::{Plan, Side, Steps};
 
 /// Up to this many first trials are drawn at once, so that their reads of memory overlap.
 const BURST: usize = 128;
@@ -49,6 +53,7 @@ impl<I: Id> Ends<I> {
 
 struct Endpoints<I> {
     law: Affine,
+    scale: Values,
     ends: Ends<I>,
     /// The nodes and the ends that the line has room for.
     room: (usize, usize),
@@ -60,6 +65,23 @@ struct Endpoints<I> {
 
 pub struct ByEndpoints;
 
+/// Whether the mass is a scale per node times the degree, plus a shared fitness that by itself makes
+/// one trial in four succeed. The tickets are faster where it does not.
+fn has_mild_scale(plan: &Plan, side: &Side) -> bool {
+    let (preference, is_plain) = (&side.preference, plan.options.weights.is_none());
+    let (Some((linear, 0.0)), Values::Constant(fitness)) =
+        (preference.affine(), &preference.fitness)
+    else {
+        return false;
+    };
+    let (least, greatest) = preference.scale.range();
+    let ends = if plan.is_directed() { 1.0 + plan.options.reciprocity } else { 2.0 };
+    let copied = greatest * linear * plan.size.edges_per_node * ends;
+    let is_steady = !plan.has_initial && plan.steps != Steps::Varying;
+    let is_moderate = [copied, greatest, *fitness].iter().all(|it| (1e-50..1e50).contains(it));
+    is_plain && is_steady && is_moderate && least >= 0.0 && copied <= 3.0 * fitness
+}
+
 impl<I: Id> Method<I> for ByEndpoints {
     fn name(&self) -> &'static str {
         "copy"
@@ -70,21 +92,25 @@ impl<I: Id> Method<I> for ByEndpoints {
     }
 
     fn serves(&self, plan: &Plan, side: &Side) -> bool {
-        side.aging.is_none() && affine::serves(plan, &side.preference, 0.0)
+        side.aging.is_none()
+            && (affine::serves(plan, &side.preference, 0.0) || has_mild_scale(plan, side))
     }
 
     fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
-        Affine::bytes(plan, side) + Ends::<I>::bytes(plan, side)
+        let law = if side.preference.scale.is_shared() { Affine::bytes(plan, side) } else { 0.0 };
+        law + Ends::<I>::bytes(plan, side)
     }
 
     fn build(
         &self,
-        side: Side,
+        mut side: Side,
         capacity: Capacity,
         key: Key,
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Sampler>> {
+        let greatest = Values::Constant(side.preference.scale.range().1);
         Ok(Box::new(Endpoints::<I> {
+            scale: std::mem::replace(&mut side.preference.scale, greatest),
             law: Affine::new(side.preference, &[], 0, capacity.nodes, interrupt)?,
             ends: Ends::new(side.view, capacity.edges)?,
             room: (0, 0),
@@ -125,6 +151,37 @@ impl<I: Id> Endpoints<I> {
             self.picks.extend(points.iter().map(pick));
         }
         self.picks.iter().rev().for_each(|&pick| prefetch(ends, (!pick).max(0) as usize));
+        if !self.scale.is_shared() {
+            let scales = self.scale.listed();
+            self.picks.iter().rev().for_each(|&pick| prefetch(scales, self.node_at(pick)));
+        }
+    }
+
+    #[inline(always)]
+    fn next_pick(&mut self, present: usize) -> i64 {
+        if self.picks.is_empty() || present > self.room.0 || self.ends.nodes.len() > self.room.1 {
+            self.draw_picks(present);
+        }
+        self.picks.pop().unwrap_or(i64::MAX)
+    }
+
+    #[inline(never)]
+    fn draw_scaled(
+        &mut self,
+        present: usize,
+        avoid: &Chosen,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
+        loop {
+            let pick = self.next_pick(present);
+            let (node, least) = (self.node_at(pick), self.random.unit() * self.scale.range().1);
+            let scale =
+                self.scale.listed()[select_unpredictable(pick < 0, node.min(present - 1), 0)];
+            if (node < present) & ((pick >= 0) | (least < scale)) && !avoid.contains(node) {
+                return Ok(node);
+            }
+            interrupt.poll()?;
+        }
     }
 
     /// Some number beyond the nodes if the pick is in the spare room.
@@ -160,11 +217,12 @@ impl<I: Id> Sampler for Endpoints<I> {
     }
 
     fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
-        if self.picks.is_empty() || present > self.room.0 || self.ends.nodes.len() > self.room.1 {
-            self.draw_picks(present);
+        if !self.scale.is_shared() {
+            return self.draw_scaled(present, avoid, interrupt);
         }
-        match self.picks.pop().map(|pick| self.node_at(pick)) {
-            Some(node) if node < present && !avoid.contains(node) => Ok(node),
+        let pick = self.next_pick(present);
+        match self.node_at(pick) {
+            node if node < present && !avoid.contains(node) => Ok(node),
             _ => self.draw_again(present, avoid, interrupt),
         }
     }
