@@ -71,12 +71,11 @@ impl Walk {
         let nodes = nodes.min(schedule.nodes().end);
         if let Schedule::Arrivals(arrivals) = schedule {
             if arrivals.m == 1 {
-                // The commonest run gets a loop without the schedule's arithmetic.
                 let steps = edges.saturating_sub(self.edges).min(nodes - self.chain.present);
-                for _ in 0..steps {
-                    self.chain.link_one(moves)?;
-                    add_node(&mut self.chain, usize::from(self.view == View::Total), moves)?;
-                }
+                match self.view {
+                    View::Total => single_edges::<1>(&mut self.chain, steps, moves),
+                    _ => single_edges::<0>(&mut self.chain, steps, moves),
+                }?;
                 self.edges += steps;
             }
             while self.edges < edges && self.chain.present < nodes {
@@ -193,4 +192,18 @@ fn settle(chain: &mut Chain, mut place: Place, by: usize, moves: &mut impl Moves
         place = chain.raise(place, false, moves)?;
     }
     chain.enter(place.group)
+}
+
+/// The commonest run gets a loop of its own, without the schedule's arithmetic.
+#[inline(never)]
+fn single_edges<const DEGREE: usize>(
+    chain: &mut Chain,
+    steps: usize,
+    moves: &mut impl Moves,
+) -> Result<()> {
+    for _ in 0..steps {
+        chain.link_one(moves)?;
+        add_node(chain, DEGREE, moves)?;
+    }
+    Ok(())
 }
