@@ -5,14 +5,17 @@ uvicorn service:app --app-dir examples
 curl 'localhost:8000/edges?n=1000&seed=1' -d '{"model": "Price", "m": 3}'
 """
 
+import itertools
 import json
 import time
-from collections.abc import Iterator
+from contextlib import closing, suppress
 from typing import Annotated
 
 from fastapi import FastAPI, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
+from starlette.requests import ClientDisconnect
+from starlette.types import Receive, Scope, Send
 
 import quicknet as qn
 
@@ -33,12 +36,14 @@ async def edges(
     seed: Annotated[int | None, Query(ge=0, lt=2**63)] = None,
 ) -> StreamingResponse:
     body = bytearray()
-    async for part in request.stream():
-        body += part
-        if len(body) > MAX_BODY_BYTES:
-            raise HTTPException(413, f"a configuration may have {MAX_BODY_BYTES} bytes")
     try:
+        async for part in request.stream():
+            body += part
+            if len(body) > MAX_BODY_BYTES:
+                raise HTTPException(413, f"a configuration may have {MAX_BODY_BYTES} bytes")
         return await run_in_threadpool(respond, qn.model_from_dict(json.loads(body)), n, seed)
+    except ClientDisconnect:
+        raise HTTPException(400, "the upload was broken off") from None
     except (RecursionError, TypeError, ValueError) as error:
         raise HTTPException(422, str(error)) from error
     except (MemoryError, TimeoutError) as error:
@@ -55,15 +60,26 @@ def respond(model: qn.Model, n: int, seed: int | None) -> StreamingResponse:
         if time.monotonic() > deadline:
             raise TimeoutError(f"the run took more than {MAX_SECONDS} s")
 
-    stream = model.stream(n, seed=seed, chunk_size=CHUNK_SIZE, threads=1, progress=stop_if_late)
-    # Most bad masses show in the first chunk, while the status can still say so.
-    first = next_text(stream)
+    return Download(
+        model.stream(n, seed=seed, chunk_size=CHUNK_SIZE, threads=1, progress=stop_if_late)
+    )
 
-    def body() -> Iterator[str]:
-        yield first
-        yield from iter(lambda: next_text(stream), "")
 
-    return StreamingResponse(body(), media_type="text/csv", headers={"X-Seed": str(stream.seed)})
+class Download(StreamingResponse):
+    """Closes its stream however it ends. Starlette would leave that to the collector of cycles."""
+
+    def __init__(self, stream: qn.EdgeStream) -> None:
+        self.stream = stream
+        # Most bad masses show in the first chunk, while the status can still say so.
+        texts = itertools.chain([next_text(stream)], iter(lambda: next_text(self.stream), ""))
+        super().__init__(texts, media_type="text/csv", headers={"X-Seed": str(stream.seed)})
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            with closing(self.stream), suppress(ClientDisconnect):
+                await super().__call__(scope, receive, send)
+        finally:
+            del self.stream
 
 
 def next_text(stream: qn.EdgeStream) -> str:

@@ -4,8 +4,10 @@ import gc
 import multiprocessing
 import runpy
 import signal
+import socket
 import sys
 import threading
+import time
 import types
 import weakref
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import uvicorn
 from fastapi.testclient import TestClient
 
 import quicknet as qn
@@ -145,6 +148,44 @@ def test_the_example_service():
     ]:
         response = client.post(f"/edges?{query}", content=body)
         assert (response.status_code, text in response.text) == (status, True)
+
+
+def test_the_example_service_lets_go_of_clients_that_leave(monkeypatch, caplog):
+    app = runpy.run_path(Path(__file__).parent.parent / "examples/service.py")["app"]
+    app.routes[-1].endpoint.__globals__["CHUNK_SIZE"] = 1000
+    streams, start = [], qn.Model.stream
+
+    def watched(*args, **options):
+        streams.append(weakref.ref(stream := start(*args, **options)))
+        return stream
+
+    monkeypatch.setattr(qn.Model, "stream", watched)
+    server = uvicorn.Server(uvicorn.Config(app, log_config=None, lifespan="off"))
+    request = (
+        b'POST /edges?n=5000000 HTTP/1.1\r\nHost: x\r\nContent-Length: 18\r\n\r\n{"model": "Price"}'
+    )
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        address = listener.getsockname()
+        serving = threading.Thread(target=server.run, args=[[listener]])
+        gc.disable()
+        serving.start()
+        try:
+            with socket.create_connection(address) as uploading:
+                uploading.sendall(request[:-5])
+            for _ in range(200):
+                with socket.create_connection(address) as downloading:
+                    downloading.sendall(request)
+                    assert downloading.recv(99).startswith(b"HTTP/1.1 200")
+            for _ in range(300):
+                if not (alive := [stream for stream in streams if stream()]):
+                    break
+                time.sleep(0.1)
+        finally:
+            gc.enable()
+            server.should_exit = True
+            serving.join()
+    assert (len(streams), alive) == (200, [])
+    assert [record for record in caplog.records if record.levelname == "ERROR"] == []
 
 
 def test_an_error_whose_traceback_holds_a_running_call_arrives_whole():
