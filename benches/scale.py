@@ -1,8 +1,11 @@
 """``make bench-scale``: the largest runs, and how soon Ctrl-C stops a run. Needs 10 GB."""
 
+import itertools
 import signal
+import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -40,12 +43,39 @@ def counts() -> Job:
     return Job(lambda: qn.Price(1, qn.Power(0.5)).degree_counts(10**9, "in", seed=1), 10**9)
 
 
+def far_shard(with_index: bool) -> Job:
+    """The last 10^7 of 10^10 edges. Each new seed needs a new index."""
+    seeds = itertools.count(1) if with_index else itertools.repeat(1)
+    if not with_index:
+        qn.Krapivsky().shard(2 * 10**9, 0, 10**9, seed=1)
+    return Job(lambda: qn.Krapivsky().shard(2 * 10**9, 999, 1000, seed=next(seeds)), 10**7)
+
+
+def start_of_many_parts() -> Job:
+    def stop(done: int, total: int) -> None:
+        if done:
+            raise TimeoutError
+
+    def run() -> None:
+        with (
+            tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder,
+            suppress(TimeoutError),
+        ):
+            qn.dask.to_parquet(qn.Price(), folder, 10**8, seed=1, chunk_size=1000, progress=stop)
+
+    return Job(run, 1)
+
+
 RUNS: dict[str, Callable[[], Job]] = {
     "Krapivsky, 10⁸ nodes": partial(jobs.grow, "Krapivsky", 5 * 10**8),
     "Krapivsky, k^1.1, 10⁸ nodes": partial(jobs.grow, "Krapivsky, k^1.1", 5 * 10**8),
     "BA, m = 5, 10⁹ edges in memory": partial(jobs.grow, "BA, m = 5", 10**9),
     "Price, 2.2·10⁹ edges streamed and checked": stream,
     "`degree_counts`, Price, √k + 1, 10⁹ nodes": counts,
+    "Krapivsky, `generate`, 10⁷ edges": partial(jobs.grow, "Krapivsky"),
+    "Krapivsky, the last 10⁷ of 10¹⁰ edges as a shard": partial(far_shard, False),
+    "The same as a process's first shard, which makes the index": partial(far_shard, True),
+    "`to_parquet` with 10⁵ parts, until the first is written": start_of_many_parts,
 }
 
 
@@ -63,9 +93,9 @@ def interrupt(job: Job, after: float) -> tuple[float, float]:
 def main() -> None:
     results = {name: measure(make) for name, make in RUNS.items()}
     table(
-        ["Run", "Seconds", "ns/edge", "Peak MB", "Bytes/edge"],
+        ["Run", "Seconds", "ns/edge", "Peak MB"],
         (
-            [name, ns * units / 1e9, ns, peak / 1e6, peak / units]
+            [name, ns * units / 1e9, ns if units > 1 else "", peak / 1e6]
             for name, (ns, peak, units) in results.items()
         ),
     )

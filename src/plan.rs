@@ -10,7 +10,7 @@ use crate::base::random::{Coins, Key};
 use crate::mass::aging::Curve;
 use crate::mass::preference::Preference;
 use crate::mass::simplify;
-use crate::schedule::{Arrivals, Counts, Mixed, Schedule};
+use crate::schedule::{Arrivals, Counts, Mixed, Schedule, StepCoins};
 
 /// A run whose parameters the host has checked.
 pub struct Plan {
@@ -186,11 +186,15 @@ impl Plan {
             Steps::Constant(m) => Counts::Constant(m),
             Steps::Varying => Counts::PerNode(counts),
             Steps::Mixed { alpha, gamma } => {
-                let key = Purpose::Schedule.key(self.key);
-                return Mixed::new(nodes, alpha, gamma, key, interrupt).map(Schedule::Mixed);
+                let coins = self.step_coins(alpha, gamma);
+                return Mixed::new(nodes, coins, interrupt).map(Schedule::Mixed);
             }
         };
         Arrivals::new(nodes, counts, !self.options.multi_edges, interrupt).map(Schedule::Arrivals)
+    }
+
+    pub fn step_coins(&self, alpha: f64, gamma: f64) -> StepCoins {
+        StepCoins::new(alpha, gamma, Purpose::Schedule.key(self.key))
     }
 
     /// Coin i says whether the i-th edge that could be reversed is.

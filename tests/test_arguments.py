@@ -233,3 +233,52 @@ def test_a_missing_extra_is_named_with_its_command(monkeypatch, tmp_path):
     with pytest.raises(ImportError, match="pip install pyarrow"):
         qn.Price().generate(5).save(tmp_path / "net.parquet")
     assert not list(tmp_path.iterdir())
+
+
+def test_misaligned_arrays():
+    def misaligned(values):
+        return np.frombuffer(b" " + values.tobytes(), values.dtype, offset=1).reshape(values.shape)
+
+    edges, fitness, m = np.array([[1, 0], [2, 1]], np.int32), np.arange(1.0, 6), np.array([1, 2])
+    expected = qn.Price(m, qn.Linear(fitness)).generate(5, seed=1, initial=edges)
+    model, net = qn.Price(misaligned(m), qn.Linear(misaligned(fitness))), qn.Network(edges)
+    net.edges = misaligned(edges)
+    for initial in (net, net.edges):
+        assert np.array_equal(model.generate(5, seed=1, initial=initial), expected)
+
+
+def test_a_random_state_is_a_seed_that_advances():
+    first, again = np.random.RandomState(3), np.random.RandomState(3)
+    seeds = [qn.Price().generate(5, seed=state).seed for state in (first, again, first)]
+    assert seeds[0] == seeds[1] != seeds[2]
+    with pytest.raises(ValueError, match="same seed"):
+        qn.Price().shard(5, 0, 1, seed=first)
+
+
+def test_the_newer_distributions_of_scipy(tmp_path):
+    gamma_law = stats.make_distribution(stats.gamma)
+
+    def model(high=2.0):
+        gamma = qn.Linear(gamma_law(a=3.0), scale=2 * stats.Uniform(a=1, b=high) + 1)
+        return qn.Price(stats.Binomial(n=4, p=0.5), gamma, weights=stats.Uniform(a=1, b=2))
+
+    assert model() == model() != model(2 + 1e-12)
+    net = model().generate(5000, seed=1)
+    assert np.array_equal(model().generate(5000, seed=1), net)
+    for values, law in [
+        (net.fitness, stats.gamma(3)),
+        (net.scale, stats.uniform(3, 2)),
+        (net.weights, stats.uniform(1, 1)),
+    ]:
+        assert stats.kstest(values, law.cdf).pvalue > 1e-4
+    assert net.n_edges == pytest.approx(10_000, abs=350)
+    net.save(tmp_path / "net.npz")
+    assert "Binomial(n=4" in qn.load(tmp_path / "net.npz").model_name
+    for make, message in [
+        (lambda: qn.Price(stats.Uniform(a=0, b=3)), "whole numbers"),
+        (lambda: qn.Linear(stats.Uniform(a=[0, 1], b=3)), "one valid number"),
+        (lambda: qn.Linear(stats.Uniform(a=3, b=0)), "one valid number"),
+        (lambda: qn.Price(weights=stats.Normal()), "must be positive"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            make()

@@ -147,3 +147,11 @@ def test_reproduce(tmp_path):
     shares = star[star.statistic == "in-degree"].set_index("model")["mean"]
     assert (len(shares), shares[1.0] < 0.05, shares[1.4] > 0.8) == (13, True, True)
     assert set(pd.read_csv("out/run_time.csv").method) == {"heap", "treap", "auto"}
+
+
+def test_whole_numbers_of_a_configuration_may_be_floats(tmp_path, capsys):
+    for seed, status, text in [(1.0, 0, "seed 1\n"), (1.5, 1, "whole"), (1e17, 1, "lost digits")]:
+        config = f'{{"version": 1.0, "model": "Price", "n": 12.0, "seed": {seed}}}'
+        (tmp_path / "model.json").write_text(config)
+        assert main(["run", str(tmp_path / "model.json")]) == status
+        assert text in capsys.readouterr().err

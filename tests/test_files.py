@@ -253,3 +253,19 @@ def test_gzip_is_one_member_whatever_the_threads(tmp_path):
     assert packed == again
     assert zlib.decompress(packed, wbits=31) == plain
     assert len(packed) < len(plain) / 2
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("extension", [*LOSSLESS, ".csv.gz"])
+def test_no_flipped_bit_gives_other_edges(extension, tmp_path):
+    net = qn.Price(weights=qn.Uniform(1, 2)).generate(91, seed=1)
+    net.save(path := tmp_path / f"net{extension}")
+    whole = path.read_bytes()
+    for at in range(len(whole)):
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 1 << at % 8]) + whole[at + 1 :])
+        try:
+            back = qn.load(path)
+        except (ValueError, Warning):
+            continue
+        assert np.array_equal(back.edges, net.edges), at
+        assert np.array_equal(back.weights, net.weights), at

@@ -117,3 +117,10 @@ def test_labels_map_the_initial_nodes_back(graph, labels, edges):
 def test_a_graph_of_the_other_direction_is_refused():
     with pytest.raises(ValueError, match="initial is undirected and the model is directed"):
         qn.Price().generate(10, initial=nx.path_graph(3))
+
+
+@pytest.mark.parametrize("library", ["networkx", "igraph"])
+def test_labels_come_back_from_a_graph(library):
+    net = qn.Network(EDGES, 6, labels=["ann", (1, 2), 7])
+    grown = qn.Price().generate(9, initial=getattr(net, f"to_{library}")())
+    assert grown.labels.tolist() == ["ann", (1, 2), 7]

@@ -1,4 +1,4 @@
-"""Pickles and Dask folders that version 0.1 wrote. Its single files are in test_files.py."""
+"""Pickles and Dask folders that earlier versions wrote. Single files are in test_files.py."""
 
 import pickle
 from pathlib import Path
@@ -43,3 +43,9 @@ def test_a_dask_folder_of_format_1_keeps_opening():
     assert (net.model, net.seed, net.n_nodes, net.method) == (qn.Price(), 1, 9, "copy")
     assert np.array_equal(net.edges[:, 0], np.arange(1, 9))
     assert net.edges[:, 1].tolist() == [0, 0, 0, 0, 0, 0, 5, 5]
+
+
+def test_a_dask_folder_without_a_manifest_keeps_opening():
+    net = qn.load(DATA / "version-0.2-folder")
+    assert (net.model, net.seed, net.n_nodes) == (qn.Krapivsky(0.5), 1, 5)
+    assert net.edges.tolist() == [[0, 0], [1, 0], [2, 0], [3, 0], [3, 0], [4, 0]]

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, Self, final
+from typing import Any, ClassVar, Self, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ __all__ = [
     "Expression",
     "Run",
     "SmallRuns",
+    "StepIndex",
     "add_degrees",
     "can_count",
     "count_degrees",
@@ -61,7 +62,16 @@ class Run:
         at: int,
         remind: Callable[[], object] | None,
     ) -> tuple[int, int | None]: ...
+    @staticmethod
+    def from_index(plan: Plan, index: StepIndex, id_size: int) -> Run: ...
     def seek(self, edge: int) -> None: ...
+
+@final
+class StepIndex:
+    BYTES_PER_EDGE: ClassVar[float]
+    def __new__(cls, plan: Plan) -> Self: ...
+    @property
+    def edges(self) -> int: ...
 
 @final
 class SmallRuns:

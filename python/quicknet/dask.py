@@ -3,8 +3,10 @@
 The work goes to the current ``dask.distributed`` client, or to local threads if there is none.
 """
 
-import json
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,19 +15,22 @@ import numpy as np
 from ._base import checks as check
 from ._base import seeds
 from ._base.extras import require
-from ._base.types import Count, Ints, PathLike, Seed
-from ._files import Source, parquet, record
-from ._files.atomic import LEFTOVERS, replacing
+from ._base.progress import Reporter
+from ._base.types import Count, Ints, PathLike, Progress, Seed, StorageOptions
+from ._files import folder as parts
+from ._files import parquet, record
+from ._files.place import Place, place
 from ._models.model import Model
 from ._models.to_data import with_formulas
-from ._network.network import Network
 from ._run.job import Job, grown
-from ._run.stream import shard_bounds, shardable_edges
+from ._run.shards import bounds, count_edges
 
 __all__ = ["edges", "to_parquet"]
 
 _CHUNK_SIZE = 10_000_000
 _MOST_PARTS = 10_000_000
+#: Dask is given about this many tasks at a time, so that starting takes no longer with more.
+_TASKS_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -38,38 +43,29 @@ class _Shards:
     count: int
 
     def size(self, index: int) -> int:
-        start, stop = shard_bounds(self.edges, index, self.count)
+        start, stop = bounds(self.edges, index, self.count)
         return stop - start
 
     def make(self, block_id: tuple[int, ...]) -> Ints:
+        # While one thread makes the index, the worker's others wait. So it may use all cores.
+        count_edges(Job(self.model, self.n, self.seed))
         return self.model.shard(self.n, block_id[0], self.count, seed=self.seed, threads=1)
 
-    def header(self) -> Network:
-        return grown(self.model, np.empty((0, 2), self.dtype), None, self.n, self.seed, "copy")
+    def describe(self) -> parts.Description:
+        header = grown(self.model, np.empty((0, 2), self.dtype), None, self.n, self.seed, "copy")
+        return record.describe(header) | {"parts": self.count}
 
-    def path(self, folder: Path, index: int) -> Path:
-        return folder / parquet.part_name(index, self.count)
-
-    def write(self, folder: Path, index: int) -> None:
-        part = self.header()
-        part.edges = self.make((index,))
-        with replacing(self.path(folder, index)) as file:
-            parquet.write(file, Source.of_network(part), described=False)
-
-    def is_written(self, folder: Path, index: int) -> bool:
-        pa, pq = parquet.libraries()
-        try:
-            return bool(pq.read_metadata(self.path(folder, index)).num_rows == self.size(index))
-        except (OSError, pa.ArrowInvalid):
-            return False
+    def write(self, folder: Place, index: int, exists: bool) -> None:
+        if not (exists and parts.is_sound(folder, self.describe(), index)):
+            parts.write_part(folder, self.describe(), index, self.make((index,)))
 
 
 def _shards(model: Model, n: Count, seed: Seed, chunk_size: Count) -> _Shards:
     if not isinstance(model, Model):
         raise TypeError(f"model must be a model, got {check.show(model)}")
     job = Job(model, n, seeds.resolve_shared(seed))
-    total = shardable_edges(job)
-    count = max(1, -(-total // check.whole("chunk_size", chunk_size, least=1)))
+    size, total = check.whole("chunk_size", chunk_size, least=1), count_edges(job)
+    count = max(1, -(-total // size))
     if count > _MOST_PARTS:
         raise ValueError(
             f"a network can have at most {_MOST_PARTS:,} parts, got {count:,}: raise chunk_size"
@@ -89,41 +85,84 @@ def edges(model: Model, n: Count, *, seed: Seed, chunk_size: Count = _CHUNK_SIZE
 
 
 def to_parquet(
-    model: Model, folder: PathLike, n: Count, *, seed: Seed, chunk_size: Count = _CHUNK_SIZE
-) -> list[Path]:
-    """Write the edges to `folder`, a Parquet file per shard. Returns the files in order.
+    model: Model,
+    folder: PathLike,
+    n: Count,
+    *,
+    seed: Seed,
+    chunk_size: Count = _CHUNK_SIZE,
+    progress: Progress = None,
+    storage_options: StorageOptions = None,
+) -> list[Path | str]:
+    """Write the edges to `folder`, a Parquet file per shard. Returns their paths or URLs in order.
 
-    After a failure, the same call writes only the missing parts. A folder that holds anything else
-    raises FileExistsError. Every worker must see the folder under the same path.
+    The same call again checks the parts that are there, and writes those that are missing or
+    damaged. A folder that holds anything else raises FileExistsError.
+
+    Parameters
+    ----------
+    folder : path or URL
+        Every worker must see it under this name.
+    progress : bool or callable, optional
+        True for a bar, or a function of (parts done, parts). An exception from it stops the run.
+    storage_options : mapping, optional
+        What fsspec needs to reach a URL, such as keys. The workers get it too.
     """
-    dask = require("dask", "quicknet.dask")
+    require("dask", "quicknet.dask")
     parquet.libraries()
-    shards, folder = _shards(model, n, seed, chunk_size), Path(folder).absolute()
-    _claim(folder, record.describe(shards.header()) | {"parts": shards.count})
-    missing = (index for index in range(shards.count) if not shards.is_written(folder, index))
-    write = dask.delayed(shards.write, pure=False)
-    dask.compute(*(write(folder, index) for index in missing))
-    for leftover in folder.glob(LEFTOVERS):
-        leftover.unlink(missing_ok=True)
-    paths = [shards.path(folder, index) for index in range(shards.count)]
-    if absent := [path for path in paths if not path.exists()]:
-        raise FileNotFoundError(f"{absent[0]} is missing: the workers do not share this folder")
-    return paths
+    target, shards = place(folder, storage_options), _shards(model, n, seed, chunk_size)
+    names = [parts.part_name(index, shards.count) for index in range(shards.count)]
+    with Reporter(progress, shards.count, unit="part") as report:
+        target, done = target.make_folder(), itertools.count(1)
+        found = parts.claim(target, shards.describe())
+        report(0)
+        tasks = ((index, name in found) for index, name in enumerate(names))
+        _run_all(partial(shards.write, target), tasks, lambda: report(next(done)))
+    written = target.names()
+    parts.remove_leftovers(target, written)
+    if absent := set(names).difference(written):
+        raise FileNotFoundError(
+            f"{target / min(absent)} is missing: the workers do not share this folder"
+        )
+    return [(target / name).address for name in names]
 
 
-def _claim(folder: Path, description: dict[str, Any]) -> None:
-    """Records which network the folder holds, or refuses a folder that holds another."""
-    folder.mkdir(parents=True, exist_ok=True)
-    manifest = folder / parquet.MANIFEST
-    if manifest.exists():
-        found = record.parse(manifest.read_bytes())
-        for key, value in description.items():
-            if found.get(key) != value:
-                raise FileExistsError(
-                    f"{folder} holds another network: its {key} is {found.get(key)}, not {value}"
-                )
-    elif other := next((each for each in folder.iterdir() if not each.match(LEFTOVERS)), None):
-        raise FileExistsError(f"{folder} must be empty or hold this network, but has {other.name}")
-    else:
-        with replacing(manifest) as file:
-            file.write(json.dumps(description, indent=1).encode())
+def _run_all(
+    work: Callable[..., None], tasks: Iterator[tuple[Any, ...]], on_done: Callable[[], None]
+) -> None:
+    get = require("dask.base", "quicknet.dask").get_scheduler()
+    if hasattr(client := getattr(get, "__self__", None), "submit"):
+        _run_on_cluster(client, work, tasks, on_done)
+        return
+    get = get or require("dask.threaded", "quicknet.dask").get
+    callbacks = [(None, None, None, lambda *_: on_done(), None)]
+    while wave := list(itertools.islice(tasks, _TASKS_AT_ONCE)):
+        graph = {f"part-{task[0]}": (partial(work, *task),) for task in wave}
+        get(graph, list(graph), callbacks=callbacks)
+
+
+def _run_on_cluster(
+    client: Any,
+    work: Callable[..., None],
+    tasks: Iterator[tuple[Any, ...]],
+    on_done: Callable[[], None],
+) -> None:
+    running: set[Any] = set()
+    finished = require("dask.distributed", "quicknet.dask").as_completed(loop=client.loop)
+
+    def submit(batch: Iterable[tuple[Any, ...]]) -> None:
+        if columns := list(zip(*batch, strict=True)):
+            futures = client.map(work, *columns, pure=False)
+            running.update(futures)
+            finished.update(futures)
+
+    try:
+        submit(itertools.islice(tasks, _TASKS_AT_ONCE + 4 * sum(client.nthreads().values())))
+        for batch in finished.batches():
+            client.gather(batch)
+            running.difference_update(batch)
+            for _ in batch:
+                on_done()
+            submit(itertools.islice(tasks, len(batch)))
+    finally:
+        client.cancel(list(running))

@@ -7,6 +7,7 @@ use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::ffi;
 use pyo3::prelude::*;
 
+use super::calls;
 use crate::base::error::{Error, Result};
 use crate::base::interrupt::Interrupt;
 
@@ -45,7 +46,8 @@ thread_local! {
 
 impl HeldGil {
     fn take() -> Self {
-        // SAFETY: the interpreter is initialised, as this thread has just returned from it.
+        // SAFETY: this thread has just returned from the interpreter, so it has a state there. If
+        // shutdown has begun since, PyO3's wrapper puts it to sleep.
         Self(unsafe { ffi::PyGILState_Ensure() })
     }
 }
@@ -91,7 +93,7 @@ pub fn detached_with_reminders<T: Send>(
                 HELD_GIL.set(None);
                 let remind = remind.filter(|_| started.elapsed() >= OVERDUE);
                 call_from_any_thread(|py| {
-                    remind.map(|remind| remind.call0(py)).transpose().map(drop)
+                    remind.map(|remind| calls::call0(remind.bind(py))).transpose().map(drop)
                 })?;
                 checked = Instant::now();
             }
@@ -99,7 +101,7 @@ pub fn detached_with_reminders<T: Send>(
         };
         work(&mut Interrupt::new(&mut check))
     };
-    Ok(if keep_gil { watched() } else { py.detach(watched) }?)
+    Ok(if keep_gil || calls::is_shutting_down(py) { watched() } else { py.detach(watched) }?)
 }
 
 /// Calls into Python from the thread that runs `detached`. It may keep the GIL, so the work must
@@ -107,7 +109,7 @@ pub fn detached_with_reminders<T: Send>(
 pub fn call<T>(work: impl FnOnce(Python) -> PyResult<T>) -> Result<T> {
     if let Some(held) = HELD_GIL.take() {
         HELD_GIL.set(Some(held));
-        return Python::attach(work).map_err(wrap);
+        return attached(work);
     }
     let (asked, mut waited) = (Instant::now(), Duration::ZERO);
     let result = call_from_any_thread(|py| {
@@ -125,7 +127,13 @@ pub fn call<T>(work: impl FnOnce(Python) -> PyResult<T>) -> Result<T> {
 
 /// Calls into Python, and does not keep the GIL.
 pub fn call_from_any_thread<T>(work: impl FnOnce(Python) -> PyResult<T>) -> Result<T> {
-    Python::attach(|py| py.check_signals().and_then(|()| work(py))).map_err(wrap)
+    attached(|py| calls::check_signals(py).and_then(|()| work(py)))
+}
+
+/// A thread that finds the interpreter gone has nobody to return to.
+#[inline(always)]
+fn attached<T>(work: impl FnOnce(Python) -> PyResult<T>) -> Result<T> {
+    Python::try_attach(work).unwrap_or_else(|| calls::sleep_until_exit()).map_err(wrap)
 }
 
 fn wrap(error: PyErr) -> Box<Error> {

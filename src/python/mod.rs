@@ -2,6 +2,7 @@
 
 mod adjacency;
 mod arrays;
+mod calls;
 mod formula;
 mod host;
 mod plan;
@@ -38,15 +39,26 @@ fn draw_into(
     host::detached(py, values.len() < 4096, |_| distribution.fill(Key::new(seed), values, cpu))
 }
 
-#[pymodule]
+#[pymodule(gil_used = true)]
 mod _core {
+    use numpy::{PyArray1, PyArrayMethods};
+    use pyo3::prelude::*;
+
+    /// The first use of an array runs Python code, which must not happen outside `calls`.
+    #[pymodule_init]
+    fn init(module: &Bound<PyModule>) -> PyResult<()> {
+        module.py().import("numpy")?;
+        PyArray1::from_slice(module.py(), &[0.0]).try_readonly()?;
+        Ok(())
+    }
+
     #[pymodule_export]
     use super::{
         adjacency::{add_degrees, fill_rows},
         draw_into,
         formula::Expression,
         questions::{can_count, explain, foresee, why_no_shards},
-        run::{Run, SmallRuns, count_degrees},
+        run::{Run, SmallRuns, StepIndex, count_degrees},
         text::{deflate, format_rows, parse_rows, split_fields},
     };
 

@@ -4,8 +4,8 @@ use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use super::arrays::floats;
-use super::host;
 use super::side::{self, SideArgs};
+use super::{calls, host};
 use crate::base::parallel::Cpu;
 use crate::base::random::Key;
 use crate::plan::{Options, Plan, Size, Steps, WeightSource};
@@ -65,6 +65,7 @@ impl PlanArgs {
         let (self_loops, multi_edges, reciprocity, triad, ref weights) = self.options;
         let weights = weights.as_ref().map(|source| weight_source(source.clone_ref(py)));
         let (nodes, edges, edges_per_node, chunk) = self.size;
+        let threads = if calls::is_shutting_down(py) { Some(1) } else { self.threads };
         let mut plan = Plan {
             nodes: self.first_node..n,
             has_initial: self.has_initial,
@@ -74,7 +75,7 @@ impl PlanArgs {
             size: Size { nodes, edges, edges_per_node, chunk },
             method: self.method.clone(),
             key: Key::new(seed).child(self.first_node).child(initial_edges),
-            cpu: Cpu { threads: self.threads, vector: self.vector },
+            cpu: Cpu { threads, vector: self.vector },
         };
         plan.simplify_aging();
         Ok(plan)
@@ -82,5 +83,5 @@ impl PlanArgs {
 }
 
 fn weight_source(callable: Py<PyAny>) -> WeightSource {
-    Box::new(move || host::call(|py| floats(&callable.bind(py).call0()?)))
+    Box::new(move || host::call(|py| floats(&calls::call0(callable.bind(py))?)))
 }

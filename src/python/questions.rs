@@ -34,5 +34,5 @@ pub fn can_count(py: Python, plan: PlanArgs) -> PyResult<bool> {
 
 #[pyfunction]
 pub fn why_no_shards(py: Python, plan: PlanArgs) -> PyResult<Option<String>> {
-    Ok(copy::why_no_shards(&plan.build(py, 0)?))
+    Ok(copy::shards::why_not(&plan.build(py, 0)?))
 }

@@ -1,21 +1,26 @@
 //! Runs that write into the caller's arrays.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use numpy::ndarray::Array2;
 use numpy::{
     Element, PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1, PyReadwriteArray2,
+    ToPyArray,
 };
 use pyo3::prelude::*;
 
+use super::calls;
 use super::host::{self, SLICE};
 use super::plan::PlanArgs;
 use super::side::SideArgs;
 use crate::base::edge::Id;
 use crate::batch::classes::Counting;
+use crate::batch::copy::shards;
 use crate::choose::choose;
 use crate::engine::{Engine, Output};
 use crate::plan::{Initial, Plan};
+use crate::schedule::SparseIndex;
 
 enum AnyEngine {
     Narrow(Box<dyn Engine<i32>>),
@@ -83,6 +88,19 @@ impl Run {
         }
     }
 
+    /// A run of a model with edge steps that starts at once, for `seek`. Its ids have 4 or 8 bytes.
+    #[staticmethod]
+    fn from_index(py: Python, plan: PlanArgs, index: &StepIndex, id_size: usize) -> PyResult<Self> {
+        let (keep_gil, plan, index) = (plan.keep_gil, plan.build(py, 0)?, index.0.clone());
+        let most_edges = index.steps;
+        let engine = host::detached(py, true, |interrupt| match id_size {
+            4 => shards::start(plan, index, interrupt).map(AnyEngine::Narrow),
+            _ => shards::start(plan, index, interrupt).map(AnyEngine::Wide),
+        })?;
+        let engine = Mutex::new(engine);
+        Ok(Self { engine, first_new: None, keep_gil, most_edges, method: "copy" })
+    }
+
     fn seek(&mut self, edge: usize) -> PyResult<()> {
         Ok(match self.engine() {
             AnyEngine::Narrow(engine) => engine.seek(edge),
@@ -94,6 +112,29 @@ impl Run {
 impl Run {
     fn engine(&mut self) -> &mut AnyEngine {
         self.engine.get_mut().expect("a mutex that is never locked is never poisoned")
+    }
+}
+
+/// [`shards::index`].
+#[pyclass(module = "quicknet._core", frozen)]
+pub struct StepIndex(Arc<SparseIndex>);
+
+#[pymethods]
+impl StepIndex {
+    #[classattr]
+    const BYTES_PER_EDGE: f64 = SparseIndex::BYTES_PER_STEP;
+
+    #[new]
+    fn new(py: Python, plan: PlanArgs) -> PyResult<Self> {
+        let (keep_gil, plan) = (plan.keep_gil, plan.build(py, 0)?);
+        host::detached(py, keep_gil, move |interrupt| {
+            Ok(Self(shards::index(&plan, interrupt)?.into()))
+        })
+    }
+
+    #[getter]
+    fn edges(&self) -> usize {
+        self.0.steps
     }
 }
 
@@ -115,7 +156,7 @@ fn start<I: Id>(
     let counts = counts.as_ref().map_or(Ok(&[][..]), |counts| counts.as_slice())?;
     let choice = choose::<I>(&plan)?;
     if let Some(admit) = admit {
-        admit.call1((choice.peak_bytes(&plan),))?;
+        calls::call1(&admit, choice.peak_bytes(&plan))?;
     }
     let (method, first_new) = (choice.name, (!plan.is_streamed()).then_some(initial.edges.len()));
     host::detached_with_reminders(py, keep_gil, remind.as_ref(), |interrupt| {
@@ -176,7 +217,8 @@ impl SmallRuns {
             Initial { edges: &[], weights: None },
         );
         let mut run = start(py, &self.0, plan, initial, Callbacks::default(), AnyEngine::Narrow)?;
-        let (edges, mut at) = (PyArray2::zeros(py, [run.most_edges, 2], false), 0);
+        // numpy's own `zeros` gives up the GIL, and so could end a daemon thread in here.
+        let (edges, mut at) = (Array2::zeros((run.most_edges, 2)).to_pyarray(py), 0);
         while let (row, Some(_)) = run.fill(&edges, None, at, None)? {
             at = row;
         }
@@ -212,8 +254,8 @@ pub fn count_degrees(
             }
         })?;
         let Some(nodes) = progress else { break };
-        py.check_signals()?;
-        report.call1((nodes,))?;
+        calls::check_signals(py)?;
+        calls::call1(report, nodes)?;
     }
     Ok((counting.counts().into_iter().collect(), counting.edges()))
 }

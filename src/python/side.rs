@@ -3,13 +3,12 @@
 use std::sync::{Arc, Mutex};
 
 use numpy::PyArray1;
-use pyo3::exceptions::{PyOverflowError, PyTypeError};
-use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyFloat, PyInt};
 
 use super::arrays::{floats, values};
+use super::calls::{call, call0, call1};
 use super::formula::Expression;
 use super::host;
 use crate::base::edge::View;
@@ -32,6 +31,7 @@ pub struct SideArgs {
     fitness: Py<PyAny>,
     scale: Py<PyAny>,
     aging: Option<(String, Py<PyAny>)>,
+    as_mass: Py<PyAny>,
 }
 
 /// The answers of a function that serves both sides, so that it gets each degree once.
@@ -54,7 +54,11 @@ impl SideArgs {
         };
         let (fitness, scale) = (values(self.fitness.bind(py))?, values(self.scale.bind(py))?);
         let preference = match &*self.form {
-            "formula" => simplify::preference(evaluator(self.definition.bind(py))?, view, fitness)?,
+            "formula" => simplify::preference(
+                evaluator(self.definition.bind(py), self.as_mass(py))?,
+                view,
+                fitness,
+            )?,
             _ => Preference::new(
                 self.form(py, weighted, fitness.is_shared(), shared)?,
                 fitness,
@@ -64,10 +68,14 @@ impl SideArgs {
         let aging = self.aging.as_ref().map(|(name, value)| match &**name {
             "power" => value.extract(py).map(|beta| Curve::Power { beta }),
             "exponential" => value.extract(py).map(|tau| Curve::Exponential { tau }),
-            "formula" => evaluator(value.bind(py)).map(Curve::Formula),
+            "formula" => evaluator(value.bind(py), self.as_mass(py)).map(Curve::Formula),
             _ => floats(value.bind(py)).map(Curve::Table),
         });
         Ok(Side { view, preference, aging: aging.transpose()? })
+    }
+
+    fn as_mass(&self, py: Python) -> AsMass {
+        AsMass(self.as_mass.clone_ref(py))
     }
 
     fn form(
@@ -82,39 +90,41 @@ impl SideArgs {
         let callable = self.definition.clone_ref(py);
         Ok(match &*self.form {
             "polynomial" => Form::Polynomial(Powers::new(self.definition.extract(py)?)),
-            "degree" | "fitness" => match (function(callable, degree, second), shared) {
-                (function, _) if weighted || !one_fitness => Form::Function(function),
-                (function, Some(table)) => Form::OfDegree(remembering(function, table)),
-                (function, None) => Form::OfDegree(function),
-            },
+            "degree" | "fitness" => {
+                match (function(callable, self.as_mass(py), degree, second), shared) {
+                    (function, _) if weighted || !one_fitness => Form::Function(function),
+                    (function, Some(table)) => Form::OfDegree(remembering(function, table)),
+                    (function, None) => Form::OfDegree(function),
+                }
+            }
             "table" => Form::Tabulated(Box::new(move |degree| {
-                host::call(|py| floats(&callable.bind(py).call1((degree,))?))
+                host::call(|py| floats(&call1(callable.bind(py), degree)?))
             })),
             "batches" => {
                 Form::Batched(Box::new(Batched::new(Box::new(move |degrees, fitness| {
                     host::call(|py| {
-                        let arrays =
-                            (PyArray1::from_slice(py, degrees), PyArray1::from_slice(py, fitness));
-                        floats(&callable.bind(py).call1(arrays)?)
+                        let arrays = [degrees, fitness]
+                            .map(|it| Some(PyArray1::from_slice(py, it).into_any()));
+                        floats(&call(callable.bind(py), arrays)?)
                     })
                 }))))
             }
-            "joint" => Form::Joint(function(callable, degree, degree)),
+            "joint" => Form::Joint(function(callable, self.as_mass(py), degree, degree)),
             other => invalid(format!("unknown form {other}"))?,
         })
     }
 }
 
 /// From an expression, and the `Reading` of the function that it stands for, if there is one.
-fn evaluator(definition: &Bound<PyAny>) -> PyResult<Evaluator> {
+fn evaluator(definition: &Bound<PyAny>, as_mass: AsMass) -> PyResult<Evaluator> {
     let (expression, reading): (Bound<Expression>, Option<Py<PyAny>>) = definition.extract()?;
     let original = reading.map(|reading| -> Original {
         Box::new(move |inputs, native| {
             host::call_from_any_thread(|py| {
                 let reading = reading.bind(py);
-                let mass = number(&reading.call_method1("ask", (*inputs,))?, inputs[0])?;
+                let mass = as_mass.of(call1(&reading.getattr("ask")?, *inputs)?, inputs[0])?;
                 if !Range::agrees_with(native, mass) {
-                    reading.call_method0("overrule")?;
+                    call0(&reading.getattr("overrule")?)?;
                 }
                 Ok(mass)
             })
@@ -151,45 +161,29 @@ impl Argument {
     }
 }
 
-fn function(callable: Py<PyAny>, first: Argument, second: Argument) -> Function {
+fn function(callable: Py<PyAny>, as_mass: AsMass, first: Argument, second: Argument) -> Function {
     Box::new(move |a, b| {
         host::call(|py| {
-            number(&call_with(callable.bind(py), [first.of(py, a), second.of(py, b)])?, a)
+            as_mass.of(call(callable.bind(py), [first.of(py, a), second.of(py, b)])?, a)
         })
     })
 }
 
-/// Under the stable ABI of Python 3.11, PyO3's calls make a tuple, which costs a quarter as much
-/// as a short function.
-fn call_with<'py>(
-    callable: &Bound<'py, PyAny>,
-    arguments: [Option<Bound<PyAny>>; 2],
-) -> PyResult<Bound<'py, PyAny>> {
-    let end = std::ptr::null_mut::<ffi::PyObject>();
-    let [a, b] = arguments.each_ref().map(|argument| argument.as_ref().map_or(end, Bound::as_ptr));
-    // SAFETY: the `Bound`s prove that the thread is attached and keep the objects alive. The list
-    // ends with a null, and the call returns a new reference, or null with an exception set.
-    unsafe {
-        let result = ffi::PyObject_CallFunctionObjArgs(callable.as_ptr(), a, b, end);
-        Bound::from_owned_ptr_or_err(callable.py(), result)
-    }
-}
+/// The package's function that makes a float of any answer, or says why it is no mass.
+struct AsMass(Py<PyAny>);
 
-#[inline(always)]
-fn number(mass: &Bound<PyAny>, degree: f64) -> PyResult<f64> {
-    // Python's own way from int to float is slow. Both round to the nearest.
-    if let Some(whole) = mass.cast_exact::<PyInt>().ok().and_then(|it| it.extract::<i64>().ok()) {
-        return Ok(whole as f64);
+impl AsMass {
+    #[inline(always)]
+    fn of(&self, mass: Bound<PyAny>, degree: f64) -> PyResult<f64> {
+        // Python's own way from int to float is slow. Both round to the nearest.
+        if let Some(whole) = mass.cast_exact::<PyInt>().ok().and_then(|it| it.extract::<i64>().ok())
+        {
+            return Ok(whole as f64);
+        }
+        if let Ok(real) = mass.cast::<PyFloat>() {
+            return Ok(real.value());
+        }
+        let py = mass.py();
+        call(self.0.bind(py), [Some(mass), Argument::Float.of(py, degree)])?.extract()
     }
-    mass.extract().or_else(|error: PyErr| {
-        if error.is_instance_of::<PyOverflowError>(mass.py()) {
-            return Ok(if mass.gt(0)? { f64::INFINITY } else { f64::NEG_INFINITY });
-        }
-        if !error.is_instance_of::<PyTypeError>(mass.py()) {
-            return Err(error);
-        }
-        let got = mass.repr()?;
-        let message = format!("a mass must be a real number, got {got} at degree {degree}");
-        Err(PyTypeError::new_err(message))
-    })
 }

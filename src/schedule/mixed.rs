@@ -14,30 +14,34 @@ pub enum Kind {
     Between,
 }
 
-pub struct Mixed {
-    pub nodes: Range<usize>,
-    pub steps: usize,
-    adds_node: Coins,
+/// What decides the kind of each step.
+#[derive(Clone, Copy)]
+pub struct StepCoins {
+    pub adds_node: Coins,
     /// Whether the new node, if there is one, is the target.
-    as_target: Coins,
+    pub as_target: Coins,
 }
 
-impl Mixed {
+impl StepCoins {
     /// `alpha` and `gamma` are the probabilities of a new source and of a new target. Their sum must
     /// be positive.
-    pub fn new(
-        nodes: Range<usize>,
-        alpha: f64,
-        gamma: f64,
-        key: Key,
+    pub fn new(alpha: f64, gamma: f64, key: Key) -> Self {
+        Self {
+            adds_node: Coins::new(key.child(0), alpha + gamma),
+            as_target: Coins::new(key.child(1), gamma / (alpha + gamma)),
+        }
+    }
+
+    /// Goes on from a multiple of 64 steps until the `missing` nodes are added, and counts all steps.
+    pub fn count_on(
+        &self,
+        mut steps: usize,
+        mut missing: usize,
         interrupt: &mut Interrupt,
-    ) -> Result<Self> {
-        let adds_node = Coins::new(key.child(0), alpha + gamma);
-        let as_target = Coins::new(key.child(1), gamma / (alpha + gamma));
-        let (mut steps, mut missing) = (0, nodes.len());
+    ) -> Result<usize> {
         while missing > 0 {
             interrupt.poll()?;
-            let mut word = adds_node.word(steps / 64);
+            let mut word = self.adds_node.word(steps / 64);
             let added = word.count_ones() as usize;
             if added >= missing {
                 (1..missing).for_each(|_| word &= word - 1);
@@ -46,25 +50,37 @@ impl Mixed {
             }
             (steps, missing) = (steps + 64, missing - added);
         }
-        Ok(Self { nodes, steps, adds_node, as_target })
+        Ok(steps)
+    }
+}
+
+pub struct Mixed {
+    pub nodes: Range<usize>,
+    pub steps: usize,
+    coins: StepCoins,
+}
+
+impl Mixed {
+    pub fn new(nodes: Range<usize>, coins: StepCoins, interrupt: &mut Interrupt) -> Result<Self> {
+        Ok(Self { steps: coins.count_on(0, nodes.len(), interrupt)?, nodes, coins })
     }
 
     pub fn kinds(&self) -> Kinds {
-        Kinds { adds_node: self.adds_node.flips(), as_target: self.as_target.flips() }
+        Kinds { adds_node: self.coins.adds_node.flips(), as_target: self.coins.as_target.flips() }
     }
 
     pub fn index(&self, interrupt: &mut Interrupt) -> Result<MixedIndex> {
         let len = self.steps.div_ceil(64);
         let mut words = reserved(len)?;
-        let mut as_target = reserved(if self.as_target.can_show_heads() { len } else { 0 })?;
+        let mut as_target = reserved(if self.coins.as_target.can_show_heads() { len } else { 0 })?;
         let mut present = self.nodes.start;
         for word in 0..len {
             interrupt.poll()?;
-            let added = self.adds_node.word(word);
+            let added = self.coins.adds_node.word(word);
             words.push(Word { present, added });
             present += added.count_ones() as usize;
-            if self.as_target.can_show_heads() {
-                as_target.push(self.as_target.word(word));
+            if self.coins.as_target.can_show_heads() {
+                as_target.push(self.coins.as_target.word(word));
             }
         }
         Ok(MixedIndex { words, as_target })
@@ -135,14 +151,27 @@ impl MixedIndex {
                 }
             }
         }
-        let as_source = (end as u64).wrapping_sub(1);
-        for i in 0..N {
-            let bit = steps[i] % 64;
-            present[i] += (added[i] & !(u64::MAX << bit)).count_ones() as usize;
-            added[i] = (added[i] & (as_target[i] ^ as_source)) >> bit & 1;
-        }
-        (present, added)
+        within_words(steps, end, present, added, as_target)
     }
+}
+
+/// The answer of [`MixedIndex::look_up`], from the nodes present before each step's word of coins,
+/// and those coins.
+#[inline(always)]
+pub fn within_words<const N: usize>(
+    steps: &[usize; N],
+    end: usize,
+    mut present: [usize; N],
+    mut added: [u64; N],
+    as_target: [u64; N],
+) -> ([usize; N], [u64; N]) {
+    let as_source = (end as u64).wrapping_sub(1);
+    for i in 0..N {
+        let bit = steps[i] % 64;
+        present[i] += (added[i] & !(u64::MAX << bit)).count_ones() as usize;
+        added[i] = (added[i] & (as_target[i] ^ as_source)) >> bit & 1;
+    }
+    (present, added)
 }
 
 #[cfg(test)]
@@ -153,7 +182,7 @@ mod tests {
     fn the_index_agrees_with_the_sequence_which_ends_on_the_last_node() {
         let interrupt = &mut Interrupt::default();
         for n in [3, 4, 67, 1000] {
-            let mixed = Mixed::new(3..n, 0.2, 0.1, Key::new(5), interrupt).unwrap();
+            let mixed = Mixed::new(3..n, StepCoins::new(0.2, 0.1, Key::new(5)), interrupt).unwrap();
             let (index, mut kinds, mut present) =
                 (mixed.index(interrupt).unwrap(), mixed.kinds(), 3);
             for step in 0..mixed.steps {

@@ -4,9 +4,11 @@
 
 mod arrivals;
 mod mixed;
+mod sparse;
 
 pub use arrivals::{Arrivals, Counts};
-pub use mixed::{Kind, Kinds, Mixed, MixedIndex};
+pub use mixed::{Kind, Kinds, Mixed, MixedIndex, StepCoins};
+pub use sparse::SparseIndex;
 
 pub enum Schedule {
     /// Price and Barabási–Albert: every step adds a node.

@@ -21,12 +21,16 @@ def resolve(seed: Seed) -> int:
         return int(seed.generate_state(1, np.uint64)[0]) >> 1
     if isinstance(seed, np.random.Generator):
         return int(seed.integers(2**63))
-    raise TypeError(f"seed must be an int, a SeedSequence, a Generator or None, got {show(seed)}")
+    if isinstance(seed, np.random.RandomState):
+        return int(seed.randint(2**63, dtype=np.int64))
+    raise TypeError(
+        f"seed must be an int, a SeedSequence, a Generator, a RandomState or None, got {show(seed)}"
+    )
 
 
 def resolve_shared(seed: Seed) -> int:
     """Like `resolve`, for separate calls that must agree on one network."""
-    if seed is None or isinstance(seed, np.random.Generator):
+    if seed is None or isinstance(seed, np.random.Generator | np.random.RandomState):
         raise ValueError(
             "all parts of a network need the same seed, so it must be an int or a SeedSequence, "
             f"got {show(seed)}"

@@ -1,7 +1,7 @@
 """Type aliases that several modules share."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -16,10 +16,18 @@ Direction: TypeAlias = Literal["in", "out", "total"]
 Method: TypeAlias = Literal["auto", "heap", "treap"]
 METHODS = get_args(Method)
 PathLike: TypeAlias = str | os.PathLike[str]
+StorageOptions: TypeAlias = Mapping[str, Any] | None
 Progress: TypeAlias = bool | Callable[[int, int], object] | None
 
 if TYPE_CHECKING:
-    Seed: TypeAlias = int | np.integer[Any] | np.random.SeedSequence | np.random.Generator | None
+    Seed: TypeAlias = (
+        int
+        | np.integer[Any]
+        | np.random.SeedSequence
+        | np.random.Generator
+        | np.random.RandomState
+        | None
+    )
 else:
     # Naming numpy.random would import it.
     Seed = Any

@@ -2,11 +2,14 @@
 
 import functools
 import inspect
+import sys
 from collections.abc import Callable, Hashable, Mapping
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+
+from .scipy_laws import is_frozen, is_random_variable, parts
 
 
 class Value:
@@ -53,19 +56,6 @@ def arguments(value: Value) -> dict[str, Any]:
     return {k: dict(v) if isinstance(v, MappingProxyType) else v for k, v in fields.items()}
 
 
-def is_scipy(value: object) -> bool:
-    """Whether this is a scipy.stats distribution whose parameters are all given."""
-    return hasattr(value, "rvs") and (hasattr(value, "dist") or getattr(value, "numargs", 1) == 0)
-
-
-def scipy_parts(distribution: Any) -> tuple[Any, dict[str, Any]]:
-    """The family of a scipy.stats distribution, and its parameters by name."""
-    family = getattr(distribution, "dist", distribution)
-    names = [*(family.shapes or "").replace(",", " ").split(), "loc", "scale"]
-    given = dict(zip(names, getattr(distribution, "args", ()), strict=False))
-    return family, given | getattr(distribution, "kwds", {})
-
-
 def _identity(value: Any) -> object:
     if isinstance(value, Value):
         return type(value), _identity(arguments(value))
@@ -74,8 +64,11 @@ def _identity(value: Any) -> object:
     if isinstance(value, np.ndarray):
         # Adding zero gives -0.0 the bytes of 0.0.
         return value.shape, (value + 0).tobytes()
-    if is_scipy(value):
-        family, given = scipy_parts(value)
+    if is_random_variable(value):
+        with np.printoptions(floatmode="unique", threshold=sys.maxsize):
+            return type(value), repr(value)
+    if is_frozen(value):
+        family, given = parts(value)
         data = [getattr(family, name, None) for name in ("xk", "pk", "_hbins", "_hpdf")]
         return type(family), _identity(given), *map(_identity, data)
     return value if isinstance(value, Hashable) else id(value)
@@ -84,8 +77,10 @@ def _identity(value: Any) -> object:
 def _describe(value: Any) -> str:
     if isinstance(value, np.ndarray):
         return repr(value.tolist()) if len(value) <= 6 else f"<{len(value):,} values>"
-    if is_scipy(value):
-        family, given = scipy_parts(value)
+    if is_random_variable(value):
+        return " ".join(str(value).split())
+    if is_frozen(value):
+        family, given = parts(value)
         return f"{family.name}({', '.join(f'{k}={v}' for k, v in given.items())})"
     if callable(value):
         return str(getattr(value, "__name__", type(value).__name__))

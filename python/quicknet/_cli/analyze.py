@@ -3,13 +3,12 @@
 import argparse
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from .. import plot
 from .._base.extras import require
 from .._base.types import Direction
 from .._network.fit import ExponentFit
-from .arguments import Commands, add_reading_options, read_network
+from .arguments import Commands, add_reading_options, local_path, read_network
 
 
 def add_commands(commands: Commands) -> None:
@@ -19,8 +18,8 @@ def add_commands(commands: Commands) -> None:
         epilog="example:\n  quicknet analyze edges.csv --plot degrees.png",
     )
     parser.set_defaults(command=_analyze)
-    parser.add_argument("file", type=Path, metavar="FILE")
-    parser.add_argument("--plot", type=Path, metavar="IMAGE", help="draw the degree CCDFs")
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("--plot", type=local_path, metavar="IMAGE", help="draw the degree CCDFs")
     parser.add_argument(
         "--range",
         nargs=2,

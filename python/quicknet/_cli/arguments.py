@@ -3,9 +3,11 @@
 import argparse
 import sys
 from decimal import Decimal, InvalidOperation
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from .._files import load
+from .._files.place import is_url
 from .._network.network import Network
 
 if TYPE_CHECKING:
@@ -41,6 +43,12 @@ def count(text: str) -> int:
     except InvalidOperation:
         pass
     raise argparse.ArgumentTypeError(f"expected a whole number such as 1000 or 1e6, got {text!r}")
+
+
+def local_path(text: str) -> Path:
+    if is_url(text):
+        raise argparse.ArgumentTypeError(f"expected a local path, got the URL {text!r}")
+    return Path(text)
 
 
 def add_reading_options(parser: argparse.ArgumentParser) -> None:

@@ -6,15 +6,16 @@ import sys
 import time
 import tomllib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 from .. import _files
+from .._base import checks as check
 from .._base.types import METHODS
 from .._base.value import parameters
 from .._core import Expression
 from .._files import edge_list
 from .._files.decode import read_text
+from .._files.place import place
 from .._models.barabasi_albert import BarabasiAlbert
 from .._models.bollobas import Bollobas
 from .._models.from_data import model_from_dict
@@ -74,7 +75,7 @@ def add_commands(commands: Commands) -> None:
     summary = "any model, from a JSON or TOML configuration"
     parser = commands.add_parser("run", help=summary, epilog=_CONFIG_EXAMPLE)
     parser.set_defaults(command=_grow_configured)
-    parser.add_argument("config", type=Path, metavar="CONFIG")
+    parser.add_argument("config", metavar="CONFIG")
     _add_run_options(parser, needs_n=False)
 
 
@@ -149,13 +150,18 @@ def _preference(name: str, args: argparse.Namespace) -> Preference:
 
 def _grow_configured(args: argparse.Namespace) -> None:
     try:
-        text = read_text(args.config, None).data.decode()
-        is_json = args.config.suffix.lower() == ".json" or text.lstrip().startswith("{")
+        with place(args.config).open() as file:
+            text = read_text(file, None).data.decode()
+        is_json = args.config.lower().endswith(".json") or text.lstrip().startswith("{")
         config = json.loads(text, object_pairs_hook=_unique) if is_json else tomllib.loads(text)
         for name in ("n", "seed"):
             stated = config.pop(name, None) if isinstance(config, dict) else None
             if getattr(args, name) is None:
                 setattr(args, name, stated)
+        if isinstance(args.seed, float):
+            if args.seed >= 2**53:
+                raise ValueError(f"seed has lost digits as {args.seed}: write it as an integer")
+            args.seed = check.whole("seed", args.seed)
         model = model_from_dict(config)
     except (RecursionError, TypeError, ValueError) as error:
         raise ValueError(f"{args.config}: {error}") from error

@@ -19,7 +19,7 @@ from .._models.model import Model
 from .._network.network import Network
 from .._parts.distributions import Normal, Pareto
 from .._parts.preferences import Linear, Power
-from .arguments import Commands, count, say
+from .arguments import Commands, count, local_path, say
 
 _P, _LAMBDA, _MU = 0.2, 3.5, 1.8
 _TRIANGLE = [(0, 1), (0, 2), (1, 2)]
@@ -50,7 +50,7 @@ def add_commands(commands: Commands) -> None:
         epilog="example:\n  quicknet reproduce --quick -o figures",
     )
     parser.set_defaults(command=_reproduce)
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
+    parser.add_argument("-o", "--output", type=local_path, required=True, metavar="DIR")
     parser.add_argument("--quick", action="store_true", help="small networks, in seconds")
     parser.add_argument("--seed", type=count, default=1, help="default: 1")
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any, BinaryIO, Literal
 
 from .._base import checks as check
-from .._base.types import Count, PathLike
+from .._base.types import Count, PathLike, StorageOptions
 from .._network.network import Network
-from . import edge_list, matrix_market, npy, npz, parquet
-from .atomic import replacing
+from . import edge_list, folder, matrix_market, npy, npz, parquet
 from .layout import Hints
+from .place import place
 from .source import Source
 
 __all__ = ["Source", "load", "writer_for"]
@@ -19,16 +19,18 @@ _DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": " "}
 _OTHERS = {".npz": npz, ".parquet": parquet, ".npy": npy, ".mtx": matrix_market}
 
 
-def _extension(path: Path) -> tuple[str, bool]:
+def _extension(name: str) -> tuple[str, bool]:
     """The extension, and whether ".gz" follows it."""
-    name = path.name.lower()
+    name = name.lower()
     return Path(name.removesuffix(".gz")).suffix, name.endswith(".gz")
 
 
-def writer_for(path: PathLike, header: bool) -> Callable[[Source], int]:
+def writer_for(
+    where: PathLike, header: bool, storage_options: StorageOptions = None
+) -> Callable[[Source], int]:
     """Checks the request, and returns a function that carries it out and counts the edges."""
-    path, header = Path(path), check.flag("header", header)
-    extension, gzipped = _extension(path)
+    path, header = place(where, storage_options), check.flag("header", header)
+    extension, gzipped = _extension(path.name)
     write: Callable[[BinaryIO, Source], None]
     if extension in _DELIMITERS:
         delimiter = _DELIMITERS[extension]
@@ -47,7 +49,7 @@ def writer_for(path: PathLike, header: bool) -> Callable[[Source], int]:
 
     def carry_out(source: Source) -> int:
         try:
-            with replacing(path) as file:
+            with path.replacing() as file:
                 write(file, source)
         finally:
             source.close()
@@ -67,6 +69,7 @@ def load(
     labels: Literal["text"] | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
+    storage_options: StorageOptions = None,
 ) -> Network:
     """Read a network from ``.npz``, ``.parquet``, ``.npy``, ``.mtx``, or an edge list.
 
@@ -92,19 +95,22 @@ def load(
         The decimal mark of the weights.
     encoding : str, optional
         Needed only for labels in a legacy code page other than Windows-1252.
+    storage_options : mapping, optional
+        If `path` is a URL: what fsspec needs to reach it, such as keys.
     """
-    path = Path(path)
+    where = place(path, storage_options)
     directed = None if directed is None else check.flag("directed", directed)
     nodes = None if n_nodes is None else check.whole("n_nodes", n_nodes)
     hints = Hints(delimiter, header, columns, labels, decimal, encoding)
-    reader: Any = parquet if path.is_dir() else _OTHERS.get(_extension(path)[0])
+    reader: Any = folder if where.is_folder() else _OTHERS.get(_extension(where.name)[0])
     try:
-        if reader is None:
-            net = edge_list.read(path, hints, nodes)
-        elif given := [name for name, value in vars(hints).items() if value is not None]:
+        if reader and (given := [name for name, it in vars(hints).items() if it is not None]):
             raise ValueError(f"{given[0]}= applies to edge lists only")
+        if reader is folder:
+            net = folder.read(where)
         else:
-            net = reader.read(path, nodes)
+            with where.open() as file:
+                net = reader.read(file, nodes) if reader else edge_list.read(file, hints, nodes)
         if nodes not in (None, net.n_nodes):
             raise ValueError(f"it has {net.n_nodes} nodes, got n_nodes={nodes}")
         if directed is not None:
@@ -112,5 +118,5 @@ def load(
                 raise ValueError(f"it records directed={net.directed}, got directed={directed}")
             net.directed, net._direction_known = directed, True
     except ValueError as error:
-        raise ValueError(f"{path}: {error}") from error.__cause__
+        raise ValueError(f"{where}: {error}") from error.__cause__
     return net

@@ -11,6 +11,10 @@ from typing import BinaryIO
 LEFTOVERS = ".quicknet-*.tmp"
 
 
+def temporary_name() -> str:
+    return LEFTOVERS.replace("*", os.urandom(8).hex())
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` if the block ends without an exception."""
@@ -22,7 +26,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         return
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError(13, "Permission denied", str(path))
-    temporary = target.with_name(LEFTOVERS.replace("*", os.urandom(8).hex()))
+    temporary = target.with_name(temporary_name())
     try:
         with temporary.open("xb") as file:
             with suppress(FileNotFoundError):

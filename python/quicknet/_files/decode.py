@@ -2,9 +2,9 @@
 
 import codecs
 import gzip
+import os
 import re
-from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from .._base import memory
 from .damage import reading
@@ -24,10 +24,10 @@ class Text(NamedTuple):
     guessed: bool = False
 
 
-def read_text(path: Path, encoding: str | None) -> Text:
-    size = path.stat().st_size
-    memory.ensure(2 * size, f"the {size:,} bytes of {path}", "read it in parts with pyarrow")
-    data, guessed = path.read_bytes(), False
+def read_text(file: BinaryIO, encoding: str | None) -> Text:
+    size = os.fstat(file.fileno()).st_size
+    memory.ensure(2 * size, f"the {size:,} bytes of this file", "read it in parts with pyarrow")
+    data, guessed = file.read(), False
     if data.startswith(b"\x1f\x8b"):
         with reading("gzip"):
             data = gzip.decompress(data)

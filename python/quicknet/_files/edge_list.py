@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -48,8 +47,8 @@ def as_text(
                 yield text.data[begin:end]
 
 
-def read(path: Path, hints: Hints, n_nodes: int | None) -> Network:
-    data, guessed = read_text(path, hints.encoding)
+def read(file: BinaryIO, hints: Hints, n_nodes: int | None) -> Network:
+    data, guessed = read_text(file, hints.encoding)
     if _ATTRIBUTES.search(data, 0, 1 << 16):
         data = _ATTRIBUTES.sub(rb"\1", data)
     found_layout = survey(data, hints)
@@ -62,7 +61,7 @@ def read(path: Path, hints: Hints, n_nodes: int | None) -> Network:
         net = labels.network_of_values(ends.astype(str), column, n_nodes)
     else:
         if guessed:
-            labels.check_code_page(found, path)
+            labels.check_code_page(found)
         net = labels.network_of_text(ends, found, column, n_nodes, hints.labels is not None)
         if net.labels is not None and net.labels.dtype == object and hints.header is None:
             _check_no_header_among(ends, found, found_layout)

@@ -74,7 +74,7 @@ def numbers_only(found: Found) -> Ints:
     return np.array(numbers, np.int64)
 
 
-def check_code_page(found: Found, path: object) -> None:
+def check_code_page(found: Found) -> None:
     """Labels read as Windows-1252 must look Western: mostly ASCII letters, with a few accented."""
     foreign = [(label.decode(), line) for label, line in found if not label.isascii()]
     for text, line in foreign:
@@ -90,7 +90,7 @@ def check_code_page(found: Found, path: object) -> None:
             )
     if foreign:
         warnings.warn(
-            f"{path} is not Unicode and was read as Windows-1252, which gives {foreign[0][0]!r} "
+            f"the file is not Unicode and was read as Windows-1252, which gives {foreign[0][0]!r} "
             f"on line {foreign[0][1]}; pass encoding= to confirm or correct that",
             stacklevel=4,
         )

@@ -1,7 +1,6 @@
 """``.mtx``: Matrix Market's coordinate format, with an entry per edge."""
 
 import re
-from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
@@ -41,8 +40,8 @@ def _lower_triangle(edges: Ints) -> Ints:
     return np.column_stack([np.maximum(*edges.T), np.minimum(*edges.T)])
 
 
-def read(path: Path, n_nodes: int | None) -> Network:
-    data = read_text(path, None).data
+def read(file: BinaryIO, n_nodes: int | None) -> Network:
+    data = read_text(file, None).data
     content = (line for line in lines(data, 0) if line.text)
     first = next(content, None)
     if first is None or not (banner := _BANNER.fullmatch(first.text)):

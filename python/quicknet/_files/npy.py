@@ -2,7 +2,6 @@
 
 import io
 import warnings
-from pathlib import Path
 from typing import IO, Any, BinaryIO
 
 import numpy as np
@@ -36,8 +35,8 @@ def write(file: BinaryIO, source: Source) -> None:
         file.write(header(dtype, (source.written, 2)))
 
 
-def read(path: Path, n_nodes: int | None) -> Network:
-    with reading(".npy"), path.open("rb") as file:
+def read(file: BinaryIO, n_nodes: int | None) -> Network:
+    with reading(".npy"):
         net = Network(np.lib.format.read_array(file, allow_pickle=False), n_nodes)
     net._direction_known = False
     return net

@@ -5,14 +5,16 @@ import tempfile
 import zipfile
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, BinaryIO
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 
-from .._network.network import Network
+from .._network.network import PER_NODE, Network
 from . import npy, record
 from .damage import reading
 from .source import Source
+
+_ARRAYS = {"edges", "weights", "quicknet", "labels", "labels_json", *PER_NODE}
 
 
 def write(file: BinaryIO, source: Source) -> None:
@@ -52,10 +54,11 @@ def write(file: BinaryIO, source: Source) -> None:
                 shutil.copyfileobj(content, entry, 1 << 22)
 
 
-def read(path: Path, n_nodes: int | None) -> Network:
-    with reading(".npz"), path.open("rb") as file, np.lib.npyio.NpzFile(file) as arrays:
+def read(file: BinaryIO, n_nodes: int | None) -> Network:
+    with reading(".npz"):
+        arrays = read_arrays(file)
         if "edges" not in arrays:
-            raise ValueError(f"it needs an array named 'edges', and has {arrays.files}")
+            raise ValueError("it needs an array named 'edges'")
         edges, weights = arrays["edges"], arrays.get("weights")
         if "quicknet" in arrays:
             description = record.parse(arrays["quicknet"].tobytes())
@@ -63,3 +66,20 @@ def read(path: Path, n_nodes: int | None) -> Network:
         net = Network(edges, n_nodes, weights=weights)
     net._direction_known = False
     return net
+
+
+def read_arrays(file: BinaryIO) -> dict[str, Any]:
+    """Those that a network can have. Each is read to its end, where its checksum is verified."""
+    arrays = {}
+    with zipfile.ZipFile(file) as archive:
+        for entry in archive.infolist():
+            # A damaged length can make the entries that follow pass for a comment.
+            if b"PK\1\2" in entry.comment + entry.extra:
+                raise ValueError("its table of contents is damaged")
+            # Opening compares the name with its second copy.
+            with archive.open(entry) as member:
+                if (name := entry.filename.removesuffix(".npy")) in _ARRAYS:
+                    arrays[name] = np.lib.format.read_array(member, allow_pickle=False)
+                    if member.read(1):
+                        raise ValueError(f"the array {name!r} is damaged: it has surplus bytes")
+    return arrays

@@ -9,20 +9,17 @@ import io
 import json
 import warnings
 import zlib
-from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from .._base.extras import require
 from .._network.network import Network
-from . import labels, record
+from . import labels, npz, record
 from .damage import reading
 from .header import find_columns
 from .source import Source
 
-#: Beside the parts of a partitioned network. Parquet readers skip names that start with "_".
-MANIFEST = "_quicknet.json"
 _KEY = b"quicknet"
 _MAGIC = b"PAR1"
 
@@ -31,11 +28,8 @@ def libraries() -> tuple[Any, Any]:
     return require("pyarrow", "Parquet"), require("pyarrow.parquet", "Parquet")
 
 
-def part_name(index: int, count: int) -> str:
-    return f"part-{index:0{max(5, len(str(count)))}}.parquet"
-
-
-def write(file: BinaryIO, source: Source, described: bool = True) -> None:
+def write(file: BinaryIO, source: Source, metadata: dict[bytes, str] | None = None) -> None:
+    """`metadata` takes the place of the description."""
     pa, pq = libraries()
     net, archive = source.header, io.BytesIO()
     ids = pa.from_numpy_dtype(net.edges.dtype)
@@ -45,7 +39,7 @@ def write(file: BinaryIO, source: Source, described: bool = True) -> None:
         np.savez(archive, **arrays)  # type: ignore[arg-type]
         checksum = zlib.crc32(archive.getbuffer())
         description["node_arrays"] = {"bytes": archive.tell(), "crc32": checksum}
-    schema = pa.schema(fields, {_KEY: json.dumps(description)} if described else None)
+    schema = pa.schema(fields, metadata or {_KEY: json.dumps(description)})
     # Both write through one sink, which counts the bytes that the row groups' offsets refer to.
     sink = pa.PythonFile(file, mode="w")
     with pq.ParquetWriter(sink, schema, use_dictionary=False, write_page_checksum=True) as writer:
@@ -55,50 +49,41 @@ def write(file: BinaryIO, source: Source, described: bool = True) -> None:
             writer.write_table(pa.table(columns, schema=schema))
 
 
-def read(path: Path, n_nodes: int | None) -> Network:
-    pa, pq = libraries()
-    description: dict[str, Any] | None
+def read_table(file: BinaryIO) -> Any:
+    # Threads of pyarrow that read through Python can abort the process when it ends.
+    options = {"page_checksum_verification": True, "pre_buffer": False}
+    opened = libraries()[1].ParquetFile(file, **options)
+    table = opened.read(use_threads=False)
+    if len(table) != opened.metadata.num_rows:
+        raise ValueError(f"it is damaged: it has {len(table)} of {opened.metadata.num_rows} rows")
+    return table
+
+
+def read(file: BinaryIO, n_nodes: int | None) -> Network:
     with reading("Parquet"):
-        if path.is_dir():
-            description, parts = _parts(path)
-            table = pa.concat_tables(pq.ParquetFile(part).read() for part in parts)
-        else:
-            with path.open("rb") as file:
-                table = pq.ParquetFile(file, page_checksum_verification=True).read()
-            text = (table.schema.metadata or {}).get(_KEY)
-            description = None if text is None else record.parse(text)
+        table = read_table(file)
+        text = (table.schema.metadata or {}).get(_KEY)
         source, target, weight = find_columns(table.column_names, "")
         for column in (source, target):
             if table[column].null_count:
                 raise ValueError(f"the column {table.column_names[column]!r} has missing values")
         edges = np.column_stack([table[source].to_numpy(), table[target].to_numpy()])
         weights = None if weight is None else table[weight].to_numpy()
-        if description is None:
+        if text is None:
             return labels.network_of_values(edges, weights, n_nodes)
-        return record.restore(description, edges, weights, _node_arrays(path, description))
+        description = record.parse(text)
+        return record.restore(description, edges, weights, _node_arrays(file, description))
 
 
-def _parts(folder: Path) -> tuple[dict[str, Any], list[Path]]:
-    if not (folder / MANIFEST).is_file():
-        raise ValueError("this folder was not written by quicknet.dask.to_parquet")
-    description = record.parse((folder / MANIFEST).read_bytes())
-    count = description["parts"]
-    parts = [folder / part_name(index, count) for index in range(count)]
-    if missing := sum(not part.is_file() for part in parts):
-        raise ValueError(f"{missing} of {count} parts are missing: run to_parquet again")
-    return description, parts
-
-
-def _node_arrays(path: Path, description: dict[str, Any]) -> dict[str, Any]:
+def _node_arrays(file: BinaryIO, description: dict[str, Any]) -> dict[str, Any]:
     if (stored := description.get("node_arrays")) is None:
         return {}
-    with path.open("rb") as file:
-        file.seek(len(_MAGIC))
-        archive = file.read(min(stored["bytes"], path.stat().st_size))
-    if zlib.crc32(archive) != stored["crc32"]:
+    size = min(stored["bytes"], file.seek(0, io.SEEK_END))
+    file.seek(len(_MAGIC))
+    if zlib.crc32(archive := file.read(size)) != stored["crc32"]:
         warnings.warn(
-            f"{path} has lost its labels and per-node values: it was rewritten or is damaged",
+            "the file has lost its labels and per-node values: it was rewritten or is damaged",
             stacklevel=4,
         )
         return {}
-    return dict(np.load(io.BytesIO(archive), allow_pickle=False))
+    return npz.read_arrays(io.BytesIO(archive))

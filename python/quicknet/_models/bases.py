@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks as check
+from .._base import scipy_laws
 from .._base.types import Count, Ints
-from .._base.value import scipy_parts
 from .._parts.distributions import (
     Distribution,
     Poisson,
@@ -94,7 +94,7 @@ def _edge_counts(m: Any) -> object:
 
 
 def _is_scipy_count(m: Any) -> bool:
-    if not hasattr(m, "support") or not hasattr(scipy_parts(m)[0], "pmf"):
+    if not hasattr(m, "support") or not scipy_laws.is_discrete(m):
         return False
     low = float(m.support()[0])
     return low >= 0 and low.is_integer()

@@ -37,7 +37,7 @@ def from_dict(data: object, with_scipy: bool) -> Model:
         raise TypeError(f"a configuration must be a mapping, got {check.show(data)}")
     fields = dict(data)
     version = fields.pop("version", VERSION)
-    if type(version) is not int or version != VERSION:
+    if not check.is_number(version) or version != VERSION:
         raise ValueError(
             f"this quicknet reads configurations of version {VERSION}, got {check.show(version)}"
         )

@@ -7,7 +7,7 @@ from numpy.typing import DTypeLike
 
 from .._base import checks as check
 from .._base import seeds
-from .._base.types import Count, Direction, Ints, Method, PathLike, Progress, Seed
+from .._base.types import Count, Direction, Ints, Method, PathLike, Progress, Seed, StorageOptions
 from .._base.value import Value
 from .._network.degrees import DegreeCounts
 from .._network.network import Network
@@ -17,8 +17,9 @@ from .._run.estimate import Estimate
 from .._run.explain import explain
 from .._run.job import Job
 from .._run.rule import Rule
+from .._run.shards import shard
 from .._run.small import Shortcut, shortcut
-from .._run.stream import CHUNK_SIZE, EdgeStream, shard
+from .._run.stream import CHUNK_SIZE, EdgeStream
 from .to_data import to_dict
 
 
@@ -50,7 +51,7 @@ class Model(Value):
         ----------
         n : int
             The nodes in the result, those of `initial` included.
-        seed : int, SeedSequence or Generator, optional
+        seed : int, SeedSequence, Generator or RandomState, optional
             By default fresh entropy. The result's `seed` makes the same network again.
         initial : Network, (E, 2) array, list of pairs or graph, optional
             The network to grow from, by default one node. Its edges come first in the result.
@@ -105,11 +106,12 @@ class Model(Value):
         threads: int | None = None,
         dtype: DTypeLike | None = None,
         progress: Progress = None,
+        storage_options: StorageOptions = None,
     ) -> int:
         """Stream the network of `generate` to a file, as `Network.save` would. Returns the seed."""
         from .._files import Source, writer_for
 
-        writer = writer_for(path, header)
+        writer = writer_for(path, header, storage_options)
         job = Job(self, n, seed, initial, method, threads, dtype)
         writer(Source.of_stream(EdgeStream(job, chunk_size, progress), job.threads))
         return job.seed
@@ -126,8 +128,9 @@ class Model(Value):
     ) -> Ints:
         """Slice `index` of `count` nearly equal slices of the edges of `generate`.
 
-        Time and memory follow the slice alone. This needs a linear `Price` or `BarabasiAlbert` with
-        constant fitness, and ``m=1`` or ``multi_edges=True``; other models raise ValueError.
+        This needs linear preferences with constant fitness, no option, and ``m=1`` or
+        ``multi_edges=True``; other models raise ValueError. Time and memory follow the slice
+        alone, but the first shard of a `Krapivsky` or `Bollobas` network also makes a small index.
         """
         job = Job(self, n, seeds.resolve_shared(seed), threads=threads, dtype=dtype)
         return shard(job, index, count)

@@ -6,7 +6,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .._base.value import Value, arguments, is_scipy, scipy_parts
+from .._base import scipy_laws
+from .._base.value import Value, arguments
 from .._core import Expression
 from .._parts.aging import ExponentialAging, PowerAging
 from .._parts.distributions import Normal, Pareto, Poisson, Uniform
@@ -65,11 +66,11 @@ def _encode(name: str, value: Any, with_scipy: bool) -> Any:
         return {repr(power).removesuffix(".0"): factor for power, factor in value.items()}
     if isinstance(value, int | float | str):
         return value
-    if with_scipy and is_scipy(value):
-        family, given = scipy_parts(value)
+    if with_scipy and scipy_laws.is_frozen(value):
+        family, given = scipy_laws.parts(value)
         name_in_scipy = family.name or ""
         if type(getattr(sys.modules["scipy.stats"], name_in_scipy, None)) is type(family):
             numbers = {key: np.asarray(item).tolist() for key, item in given.items()}
             return {"type": SCIPY + name_in_scipy, **numbers}
-    kind = "a scipy distribution" if is_scipy(value) else "a Python function"
+    kind = "a scipy distribution" if scipy_laws.is_scipy(value) else "a Python function"
     raise ValueError(f"{name} holds {kind}, which cannot be written as data")

@@ -19,16 +19,24 @@ class _Parts(NamedTuple):
     edges: list[tuple[Any, ...]]
 
 
+def _or_ids(labels: list[Any]) -> list[Any]:
+    """As in a `Network`, the last nodes may have no label. If none has one, the ids serve."""
+    known = [node for node, label in enumerate(labels) if label is not None]
+    return labels[: known[-1] + 1] if known else list(range(len(labels)))
+
+
 def _networkx(graph: Any) -> _Parts:
-    nodes = list(graph)
+    nodes = labels = list(graph)
     if all(isinstance(node, int | np.integer) and 0 <= node < len(nodes) for node in nodes):
         nodes.sort()
-    return _Parts(graph.is_directed(), nodes, nodes, list(graph.edges(data="weight")))
+        labels = _or_ids([graph.nodes[node].get("label") for node in nodes])
+    return _Parts(graph.is_directed(), nodes, labels, list(graph.edges(data="weight")))
 
 
 def _igraph(graph: Any) -> _Parts:
     nodes = list(range(graph.vcount()))
-    labels = graph.vs["name"] if "name" in graph.vertex_attributes() else nodes
+    key = next((key for key in ("name", "label") if key in graph.vertex_attributes()), None)
+    labels = nodes if key is None else _or_ids(graph.vs[key])
     weights = graph.es["weight"] if graph.is_weighted() else [None] * graph.ecount()
     edges = [(*ends, weight) for ends, weight in zip(graph.get_edgelist(), weights, strict=True)]
     return _Parts(graph.is_directed(), nodes, labels, edges)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .._base import checks as check
-from .._base.types import Count, Direction, Floats, Ints, PathLike
+from .._base.types import Count, Direction, Floats, Ints, PathLike, StorageOptions
 from . import to_graph
 from .degrees import DegreeCounts, add_degrees, check_direction
 
@@ -80,7 +80,7 @@ class Network:
         least = int(check.wholes("node ids", pairs).max()) + 1 if len(pairs) else 0
         self.n_nodes = least if n_nodes is None else check.whole("n_nodes", n_nodes, least)
         wide = self.n_nodes > 2**31 or (isinstance(edges, np.ndarray) and edges.dtype == np.int64)
-        self.edges: Ints = np.ascontiguousarray(pairs, np.int64 if wide else np.int32)
+        self.edges: Ints = np.require(pairs, np.int64 if wide else np.int32, ["C", "A"])
         self.directed = check.flag("directed", directed)
         self.weights = None if weights is None else check.reals("weights", weights)
         self._values: dict[str, Floats] = {}
@@ -133,15 +133,18 @@ class Network:
         degrees = getattr(self, "degree" if direction == "total" else f"{direction}_degree")
         return DegreeCounts._of_nodes(degrees, self.n_edges, direction)
 
-    def save(self, path: PathLike, *, header: bool = False) -> None:
+    def save(
+        self, path: PathLike, *, header: bool = False, storage_options: StorageOptions = None
+    ) -> None:
         """Write a file in the format of its extension, whole or not at all.
 
         ``.npz`` and ``.parquet`` keep everything. ``.npy``, ``.mtx``, and ``.csv``, ``.tsv`` and
         ``.txt`` with or without ``.gz`` hold the edges. `header` names the columns of an edge list.
+        `path` may be a URL, which fsspec reaches with `storage_options`.
         """
         from .._files import Source, writer_for
 
-        writer_for(path, header)(Source.of_network(self))
+        writer_for(path, header, storage_options)(Source.of_network(self))
 
     def to_networkx(self) -> Any:
         """A networkx graph: a multigraph if the model allows multi-edges or the edges hold any."""

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks as check
+from .._base import scipy_laws
 from .._base.types import Floats
-from .._base.value import Value, is_scipy, scipy_parts
+from .._base.value import Value
 
 
 class ScipyDistribution(Protocol):
-    """A frozen ``scipy.stats`` distribution."""
+    """A ``scipy.stats`` distribution with all its parameters, of the older or the newer kind."""
 
-    def rvs(self, *args: Any, **kwargs: Any) -> Any: ...
     def cdf(self, *args: Any, **kwargs: Any) -> Any: ...
     def mean(self) -> Any: ...
     def support(self) -> Any: ...
@@ -71,10 +71,10 @@ PerNodeLike: TypeAlias = float | Sequence[float] | NDArray[Any] | Distribution
 
 
 def is_distribution(name: str, value: Any) -> bool:
-    if is_scipy(value):
+    if scipy_laws.is_scipy(value):
         low, _ = value.support()
         if np.ndim(low) != 0 or math.isnan(low):
-            _, given = scipy_parts(value)
+            given = scipy_laws.parts(value)[1] if scipy_laws.is_frozen(value) else value
             raise ValueError(f"{name} needs one valid number per parameter, got {given}")
         return True
     return isinstance(value, BuiltIn)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base import scipy_laws
 from .._base.seeds import derive
 from .._base.types import Floats
 from .._base.value import arguments
@@ -26,7 +27,7 @@ def draw(distribution: Distribution, size: int, seed: int, threads: int | None) 
             given = list(arguments(distribution).values())
             draw_into(type(distribution).__name__, given, key, part, threads)
         else:
-            part[:] = distribution.rvs(size=len(part), random_state=np.random.default_rng(key))
+            part[:] = scipy_laws.sample(distribution, len(part), key)
     return values
 
 

@@ -162,11 +162,13 @@ class Job:
         """The initial edges in the result's type, and their weights if the model has any."""
         edges, weights = _NO_EDGES[self.dtype], None
         if self.initial is not None:
-            edges = np.ascontiguousarray(self.initial.edges, self.dtype)
+            edges = np.require(self.initial.edges, self.dtype, ["C", "A"])
             weights = self.initial.weights
         if self.rule.weights is None:
             return edges, None
-        return edges, np.ones(len(edges)) if weights is None else weights
+        return edges, np.ones(len(edges)) if weights is None else np.require(
+            weights, float, ["C", "A"]
+        )
 
     def allocate(self, rows: int) -> tuple[Ints, Floats | None]:
         if rows > _TINY:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from .._base import scipy_laws
 from .._base.types import Direction, Ints
 from .._parts.distributions import Distribution, Poisson, ScipyDistribution
 from .._parts.preferences import Preference
@@ -80,7 +81,7 @@ class Rule:
         if math.isfinite(mean := float(self.m.mean())):
             return mean
         # A heavy tail has no mean, yet every run has a size. A sample shows its order.
-        return float(self.m.rvs(size=10_000, random_state=0).mean(dtype=float))
+        return float(scipy_laws.sample(self.m, 10_000, 0).mean(dtype=float))
 
 
 class HasRule(Protocol):

@@ -1,7 +1,8 @@
 """A preference in the form that the core reads."""
 
 import functools
-from collections.abc import Mapping
+import math
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +19,17 @@ from .vectorized import batch, masses
 _UNDRAWN = np.empty(0)
 
 
+def _as_mass(value: Any, degree: float) -> float:
+    try:
+        # Unlike float(), this takes no text.
+        return math.ldexp(value, 0)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+    except TypeError:
+        at = f"{degree!r}".removesuffix(".0")
+        raise TypeError(f"a mass must be a real number, got {value!r} at degree {at}") from None
+
+
 class SidePlan(NamedTuple):
     view: str
     form: str
@@ -26,6 +38,7 @@ class SidePlan(NamedTuple):
     fitness: float | Floats
     scale: float | Floats
     aging: tuple[str, Any] | None
+    as_mass: Callable[[Any, float], float] = _as_mass
 
 
 def plan_sides(

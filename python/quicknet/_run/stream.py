@@ -1,4 +1,4 @@
-"""Edges in chunks and in shards, without the whole network in memory."""
+"""Edges in chunks, without the whole network in memory."""
 
 from collections.abc import Generator
 from typing import Self
@@ -6,8 +6,7 @@ from typing import Self
 from .._base import checks as check
 from .._base.progress import Reporter
 from .._base.types import Count, Floats, Ints, Progress
-from .._core import Run, why_no_shards
-from .estimate import check_countable, expected_edges
+from .._core import Run
 from .job import Job
 
 CHUNK_SIZE = 1 << 20
@@ -49,6 +48,7 @@ class EdgeStream:
     def close(self) -> None:
         """Ends the stream and frees its memory."""
         self._chunks.close()
+        self._header._values, self.weights = {}, None
 
 
 def _chunks(
@@ -72,33 +72,3 @@ def _chunks(
             if at:
                 yield edges[:at], None if weights is None else weights[:at]
         report(job.n)
-
-
-def shardable_edges(job: Job) -> int:
-    """The number of edges, or an error that says why the model has no shards."""
-    if reason := why_no_shards(job.outline(chunk=0)):
-        raise ValueError(
-            f"this model cannot be sharded: {reason}. Shards need a linear Price or BarabasiAlbert "
-            "with constant fitness, and m = 1 or multi_edges=True; stream() serves every model"
-        )
-    edges = int(expected_edges(job.rule, 1, job.n))
-    check_countable(job.n, edges)
-    return edges
-
-
-def shard_bounds(edges: int, index: int, count: int) -> tuple[int, int]:
-    return edges * index // count, edges * (index + 1) // count
-
-
-def shard(job: Job, index: Count, count: Count) -> Ints:
-    count, index = check.whole("count", count, least=1), check.whole("index", index)
-    if index >= count:
-        raise ValueError(f"index must be below count = {count}, got {index}")
-    start, stop = shard_bounds(shardable_edges(job), index, count)
-    edges, _ = job.allocate(stop - start)
-    run = job.start(job.plan(chunk=0))
-    run.seek(start)
-    at = 0
-    while at < len(edges):
-        at, _ = run.fill(edges, None, at, None)
-    return edges

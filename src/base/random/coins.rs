@@ -21,19 +21,28 @@ impl Coins {
     /// decide them all.
     #[inline(never)]
     pub fn word(&self, index: usize) -> u64 {
+        self.words(&[index])[0]
+    }
+
+    /// Several words side by side, in loops that the compiler vectorises.
+    #[inline(always)]
+    pub fn words<const N: usize>(&self, indexes: &[usize; N]) -> [u64; N] {
         if self.probability >= 1.0 {
-            return u64::MAX;
+            return [u64::MAX; N];
         }
         let mut digits = (self.probability * 2f64.powi(64)) as u64;
-        let (mut heads, mut undecided) = (0, u64::MAX);
-        let mut position = 64 * index;
-        while undecided != 0 && digits != 0 {
+        let (mut heads, mut undecided) = ([0; N], [u64::MAX; N]);
+        let (mut place, mut any_undecided) = (0, u64::MAX);
+        while any_undecided != 0 && digits != 0 {
             let digit = ((digits as i64) >> 63) as u64;
-            let differs = self.key.word(position) ^ digit;
-            heads |= undecided & differs & digit;
-            undecided &= !differs;
-            digits <<= 1;
-            position += 1;
+            any_undecided = 0;
+            for i in 0..N {
+                let differs = self.key.word(64 * indexes[i] + place) ^ digit;
+                heads[i] |= undecided[i] & differs & digit;
+                undecided[i] &= !differs;
+                any_undecided |= undecided[i];
+            }
+            (digits, place) = (digits << 1, place + 1);
         }
         heads
     }

@@ -73,7 +73,7 @@ impl Group {
                 },
             );
         }
-        if matches!(steps, StepIndex::Mixed(_)) {
+        if !matches!(steps, StepIndex::Arrivals(_)) {
             for i in 0..LANES {
                 let is_new = self.is_new[i];
                 self.picks[i] = (self.picks[i] & !is_new) | (to_int(self.present[i]) & is_new);

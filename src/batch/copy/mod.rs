@@ -9,6 +9,7 @@ mod distinct;
 mod kernel;
 mod lanes;
 mod pack;
+pub mod shards;
 mod steps;
 
 use super::{Method, initial_degrees};
@@ -53,29 +54,6 @@ fn serves(plan: &Plan) -> bool {
     plan.stepwise_option().is_none() && plan.sides.iter().all(can_copy)
 }
 
-/// A shard needs every draw to be a quick function of its edge's number, and no table that grows
-/// with the network.
-pub fn why_no_shards(plan: &Plan) -> Option<String> {
-    let side = &plan.sides[0];
-    Some(if plan.is_mixed() {
-        "which node a step adds depends on all steps before it".into()
-    } else if plan.steps == Steps::Varying {
-        "with a varying m, a node's first edge depends on all nodes before it".into()
-    } else if let Some(option) = plan.stepwise_option() {
-        format!("with {option}, a step depends on what the steps before it drew")
-    } else if plan.has_distinct_targets() {
-        "distinct targets depend on each other (multi_edges=True lifts that)".into()
-    } else if !side.sees_degree_alone() {
-        "its masses depend on more than degree and a constant fitness".into()
-    } else if side.preference.affine().is_none() {
-        "its preference is not linear, so a draw depends on all degrees".into()
-    } else if !serves(plan) {
-        "its masses can be negative, or are of extreme size".into()
-    } else {
-        return None;
-    })
-}
-
 impl<I: Id> Method<I> for ByCopying {
     fn name(&self) -> &'static str {
         "copy"
@@ -107,33 +85,12 @@ impl<I: Id> Method<I> for ByCopying {
         initial: &[Edge<I>],
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Engine<I>>> {
-        let (nodes, edges, is_streamed) = (schedule.nodes(), schedule.edges(), plan.is_streamed());
+        let edges = schedule.edges();
         let steps = match schedule {
             Schedule::Arrivals(arrivals) => StepIndex::Arrivals(arrivals),
             Schedule::Mixed(mixed) => StepIndex::Mixed(mixed.index(interrupt)?),
         };
-        let mut columns = Vec::new();
-        for (Side { view, preference, .. }, purpose) in plan.sides.into_iter().zip(Purpose::SIDES) {
-            let mut degrees = initial_degrees(initial, nodes.start, view, interrupt)?;
-            let (first_copied, later_degree) = match &steps {
-                StepIndex::Arrivals(arrivals) if view == View::Total => {
-                    (add_known_degrees(arrivals, &mut degrees, interrupt)?, arrivals.m)
-                }
-                _ => (0, 0),
-            };
-            let law = Affine::new(preference, &degrees, later_degree, nodes.end, interrupt)?;
-            let key = purpose.key(plan.key);
-            let end = usize::from(view != View::Out);
-            columns.push(Column {
-                end,
-                law,
-                first_copied,
-                draws: key.child(0),
-                redraws: key.child(1),
-            });
-        }
-        let kept = (is_streamed && !steps.can_replay()).then(|| reserved(edges)).transpose()?;
-        Ok(Box::new(Copying { steps, columns, kept, done: 0, edges, cpu: plan.cpu }))
+        Copying::start(plan, steps, edges, initial, interrupt)
     }
 }
 
@@ -166,6 +123,38 @@ fn add_known_degrees(
 }
 
 impl<I: Id> Copying<I> {
+    fn start(
+        plan: Plan,
+        steps: StepIndex,
+        edges: usize,
+        initial: &[Edge<I>],
+        interrupt: &mut Interrupt,
+    ) -> Result<Box<dyn Engine<I>>> {
+        let (nodes, is_streamed) = (plan.nodes.clone(), plan.is_streamed());
+        let mut columns = Vec::new();
+        for (Side { view, preference, .. }, purpose) in plan.sides.into_iter().zip(Purpose::SIDES) {
+            let mut degrees = initial_degrees(initial, nodes.start, view, interrupt)?;
+            let (first_copied, later_degree) = match &steps {
+                StepIndex::Arrivals(arrivals) if view == View::Total => {
+                    (add_known_degrees(arrivals, &mut degrees, interrupt)?, arrivals.m)
+                }
+                _ => (0, 0),
+            };
+            let law = Affine::new(preference, &degrees, later_degree, nodes.end, interrupt)?;
+            let key = purpose.key(plan.key);
+            let end = usize::from(view != View::Out);
+            columns.push(Column {
+                end,
+                law,
+                first_copied,
+                draws: key.child(0),
+                redraws: key.child(1),
+            });
+        }
+        let kept = (is_streamed && !steps.can_replay()).then(|| reserved(edges)).transpose()?;
+        Ok(Box::new(Copying { steps, columns, kept, done: 0, edges, cpu: plan.cpu }))
+    }
+
     fn stored<'a>(&'a self, earlier: &'a [Edge<I>], end: usize) -> Stored<'a, I> {
         self.kept.as_deref().map_or_else(|| Stored::rows(earlier, end), Stored::column)
     }

@@ -1,12 +1,15 @@
 //! The step of any edge, looked up for a group at a time.
 
+use std::sync::Arc;
+
 use super::lanes::{Group, LANES};
 use crate::base::rounding::to_float;
-use crate::schedule::{Arrivals, MixedIndex};
+use crate::schedule::{Arrivals, MixedIndex, SparseIndex};
 
 pub enum StepIndex {
     Arrivals(Arrivals),
     Mixed(MixedIndex),
+    Sparse(Arc<SparseIndex>),
 }
 
 impl StepIndex {
@@ -26,21 +29,25 @@ impl StepIndex {
         match self {
             Self::Arrivals(arrivals) => arrivals.source(edge, 0),
             Self::Mixed(index) => index.look_up(&[edge], 0, true).0[0],
+            Self::Sparse(index) => index.look_up(&[edge], 0, true).0[0],
         }
     }
 
     /// Starts to load what `locate` will read for these edges.
     #[inline(always)]
     pub fn prefetch(&self, edges: impl Iterator<Item = usize>) {
-        if let Self::Mixed(index) = self {
-            edges.for_each(|edge| index.prefetch(edge));
+        match self {
+            Self::Arrivals(_) => {}
+            Self::Mixed(index) => edges.for_each(|edge| index.prefetch(edge)),
+            Self::Sparse(index) => edges.for_each(|edge| index.prefetch(edge)),
         }
     }
 
     #[inline(always)]
     pub fn locate(&self, group: &mut Group, end: usize, consecutive: bool) {
         let Group { edges, present, first_edge, is_new, .. } = group;
-        match self {
+        let in_one_word = consecutive && edges[0] % 64 + LANES <= 64;
+        let (nodes, new) = match self {
             Self::Arrivals(arrivals) => {
                 let (node, start) = arrivals.regular_from();
                 if start == 0 || edges.iter().fold(true, |all, &edge| all & (edge >= start)) {
@@ -58,15 +65,14 @@ impl StepIndex {
                         first_edge[i] = to_float(arrivals.edges_of(node).start);
                     }
                 }
+                return;
             }
-            Self::Mixed(index) => {
-                let in_one_word = consecutive && edges[0] % 64 + LANES <= 64;
-                let (nodes, new) = index.look_up(edges, end, in_one_word);
-                for i in 0..LANES {
-                    (present[i], first_edge[i]) = (to_float(nodes[i]), to_float(edges[i]));
-                    is_new[i] = -(new[i] as i64);
-                }
-            }
+            Self::Mixed(index) => index.look_up(edges, end, in_one_word),
+            Self::Sparse(index) => index.look_up(edges, end, in_one_word),
+        };
+        for i in 0..LANES {
+            (present[i], first_edge[i]) = (to_float(nodes[i]), to_float(edges[i]));
+            is_new[i] = -(new[i] as i64);
         }
     }
 }
