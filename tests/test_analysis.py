@@ -184,3 +184,29 @@ def test_tail_exponents():
     assert theory.tail_exponent(qn.Bollobas(), "in") == pytest.approx(1 + (1 + 0.2 * 0.46) / 0.95)
     with pytest.raises(theory.NoTheoryError, match="no power law"):
         theory.tail_exponent(qn.Price(1, qn.Power(0.5)), "in")
+
+
+def test_a_plain_array_with_a_large_but_lawful_hub():
+    degrees = np.repeat([1, 2, 3, 4, 5, 300], [60, 20, 10, 5, 3, 1])
+    assert qn.DegreeCounts(degrees).fit_likelihood(1).exponent == pytest.approx(2.1967, abs=1e-4)
+    rng = np.random.default_rng(1)
+    samples = [qn.DegreeCounts(rng.zipf(1.8, 3000)) for _ in range(200)]
+    assert sum(sample.largest_share > 0.5 for sample in samples) > 100
+    assert all(abs(sample.fit_likelihood(1).exponent - 1.8) < 0.07 for sample in samples)
+
+
+def test_the_bootstrap_is_uniform_on_power_laws_and_rules_out_another_law():
+    rng = np.random.default_rng(1)
+    tests = [
+        qn.DegreeCounts(rng.zipf(2.3, 1000)).goodness_of_fit(2, repeats=39, seed=seed)
+        for seed in range(60)
+    ]
+    assert np.mean([test.p_value for test in tests]) == pytest.approx(0.5, abs=0.13)
+    assert qn.DegreeCounts(rng.geometric(0.2, 3000)).goodness_of_fit(2, seed=1).p_value == 0
+
+
+def test_the_bootstrap_is_seeded_and_reports_progress():
+    counts, seen = qn.DegreeCounts(np.random.default_rng(1).zipf(1.9, 500)), []
+    test = counts.goodness_of_fit(repeats=20, progress=lambda *both: seen.append(both))
+    assert test == counts.goodness_of_fit(repeats=20, seed=test.seed)
+    assert (test.fit, seen) == (counts.fit_likelihood(), [(done, 20) for done in range(21)])

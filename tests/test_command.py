@@ -155,3 +155,23 @@ def test_whole_numbers_of_a_configuration_may_be_floats(tmp_path, capsys):
         (tmp_path / "model.json").write_text(config)
         assert main(["run", str(tmp_path / "model.json")]) == status
         assert text in capsys.readouterr().err
+
+
+def test_analyze_takes_a_list_of_degrees(tmp_path, capsys):
+    degrees = np.random.default_rng(1).zipf(2.2, 2000)
+    np.savetxt(tmp_path / "a.txt", degrees, header="degree", comments="")
+    np.save(tmp_path / "a.npy", degrees)
+    test = qn.DegreeCounts(degrees).goodness_of_fit(repeats=9, seed=1)
+    for name in ("a.txt", "a.npy"):
+        assert main(["analyze", str(tmp_path / name), "--bootstrap", "9", "--seed", "1"]) == 0
+        out = capsys.readouterr().out
+        assert f"exponent {test.fit.exponent:.3f}" in out
+        assert f"p = {test.p_value:.3f}" in out
+
+
+def test_messages_about_a_file_name_flags(tmp_path, capsys):
+    (path := tmp_path / "a.txt").write_text("1 0 1600000000\n")
+    assert main(["analyze", str(path)]) == 0
+    assert "pass --no-times if it holds none, or --times 2" in capsys.readouterr().err
+    assert main(["analyze", str(path), "--no-times"]) == 0
+    assert "weighted" in capsys.readouterr().out

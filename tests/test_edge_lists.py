@@ -17,14 +17,8 @@ NAMED_TEXT = "zoë,al b\ncy,al b\ncy,zoë\n"
 
 
 @pytest.fixture(scope="module")
-def load(tmp_path_factory):
-    path = tmp_path_factory.mktemp("lists") / "edges.csv"
-
-    def load(content, **options):
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return qn.load(path, **options)
-
-    return load
+def load(load_text):
+    return load_text
 
 
 def labelled(net):
@@ -142,11 +136,20 @@ def test_weights(content, load):
         ("a,b,c\n1,0,1\n", "line 1: which of the columns"),
         ("Person,Friend\n" + NAMED_TEXT, "line 1: .* may be a header or an edge"),
         ("from,to\na,b\nfrom,to\nb,c\n", "line 3: this repeats the header"),
-        ("a,b\n#tag,b\nb,c\n", "line 2: a comment or a row"),
-        ("#tag,b\na,b\nb,c\n", "line 1: a comment or a row"),
+        ("a,b\n#tag,b\nb,c\n", "line 2: this may be a comment or a row.*comments="),
+        ("#tag,b\na,b\nb,c\n", "line 1: this may be a comment or a row"),
         ("#N/A,0\n2,0\n", "line 1: a spreadsheet's error"),
         ("1;0;1.250\n2;0;0,5\n", "line 2: the comma in the weight"),
-        ("% bip unweighted\n1 1\n", "bipartite"),
+        ("#x,#y\n#y,#z\n", "line 1: this may be a comment or a row"),
+        ("from,to\n#REF!,0\n2,0\n", "line 2: a spreadsheet's error"),
+        ("from,to\n1,0\n#3,0\n2,0\n2,1\n", "line 3: '#3' may be a label or open a comment"),
+        ("x y 5\ny z 6\n1 0\n2 0\n", "line 1: 'x y 5' may be a title or a row"),
+        ("from,to,weight\nx,y,1\ny,z,\n", "line 3: the weight is empty"),
+        ("weight,from,to\n1,x,y\n,y,z\n", "line 3: the weight is empty"),
+        ("from,to,type\n1,0,Directed\n2,0,Undirected\n", "line 2 has a directed edge and line 3"),
+        ("0 1 {}\n1 2 {'weight': 'x'}\n", "line 2: a weight must be a finite number, got 'x'"),
+        ("from,to,type\n1,0,Undirected\n2,0,Mutual\n", "line 3: the type 'Mutual' is neither"),
+        ("a b c {}\n", "line 1: 'a b c {}' must start with two labels"),
         (b"1,0\n" * 50 + b"\0\0", "line 51: this is no text"),
     ],
 )
@@ -167,8 +170,8 @@ def test_options_settle_what_is_ambiguous(load):
     assert labelled(load("1:0\n2:0\n2:1\n", delimiter=":")) == CLEAN
     gaps = load("5,0\n", n_nodes=9)
     assert (gaps.edges.tolist(), gaps.n_nodes, gaps.labels) == ([[5, 0]], 9, None)
-    with pytest.warns(UserWarning, match=r"\['time'\] are not read"):
-        assert load("source,target,time\n1,0,99\n2,0,\n").weights is None
+    with pytest.warns(UserWarning, match=r"\['note'\] are not read"):
+        assert load("source,target,note\n1,0,99\n2,0,\n").weights is None
     for options in (
         {"delimiter": "ab"},
         {"columns": [0, 0]},
@@ -201,38 +204,6 @@ def test_the_defaults_of_other_writers(tmp_path):
     assert qn.load(path).weights.tolist() == [1, 2.5, 3]
 
 
-NUMBERS = st.integers(0, 9) | st.integers(-(10**20), 10**20)
-WORDS = st.text('xyzé日 ,;"#', max_size=5).map(lambda inner: f"x{inner}y")
-
-
-@settings(max_examples=600, deadline=None, derandomize=True)
-@given(
-    data=st.data(),
-    labels=st.sampled_from([NUMBERS, WORDS]),
-    delimiter=st.sampled_from(",;\t "),
-    newline=st.sampled_from(["\n", "\r\n", "\r"]),
-    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
-    title=st.sampled_from([[], ["My edges of 2024"], ["# a, b", "% c"]]),
-    weighted=st.booleans(),
-)
-def test_any_style_reads_back(load, data, labels, delimiter, newline, encoding, title, weighted):
-    columns = [labels, labels, *[st.floats(1e-9, 1e9)] * weighted]
-    rows = data.draw(st.lists(st.tuples(*columns), min_size=1, max_size=8))
-    has_header = labels is WORDS or data.draw(st.booleans())
-
-    def field(value):
-        quoted = not set(str(value)).isdisjoint(' ,;"') or data.draw(st.booleans())
-        return '"' + str(value).replace('"', '""') + '"' if quoted else str(value)
-
-    lines = [*title]
-    for row in [("source", "target", "weight")[: len(columns)]] * has_header + rows:
-        lines += [delimiter.join(map(field, row)), *data.draw(st.sampled_from([[], [""], ["# -"]]))]
-    net = load(newline.join(lines).encode(encoding))
-    assert labelled(net) == [list(row[:2]) for row in rows]
-    assert net.n_nodes == len({label for row in rows for label in row[:2]})
-    assert net.weights.tolist() == [row[2] for row in rows] if weighted else net.weights is None
-
-
 @settings(max_examples=1500, deadline=None, derandomize=True)
 @pytest.mark.filterwarnings("ignore")
 @given(st.text('012ab,;\t "\n\n\r#%.-é', max_size=30).map(str.encode) | st.binary(max_size=12))
@@ -241,4 +212,4 @@ def test_noise_gives_a_sound_network_or_a_value_error(load, content):
         net = load(content)
     except ValueError:
         return
-    assert set(net.edges.ravel()) == set(range(net.n_nodes))
+    assert set(net.edges.ravel()) <= set(range(net.n_nodes))

@@ -49,3 +49,10 @@ def test_a_dask_folder_without_a_manifest_keeps_opening():
     net = qn.load(DATA / "version-0.2-folder")
     assert (net.model, net.seed, net.n_nodes) == (qn.Krapivsky(0.5), 1, 5)
     assert net.edges.tolist() == [[0, 0], [1, 0], [2, 0], [3, 0], [3, 0], [4, 0]]
+
+
+def test_files_with_times_keep_opening():
+    for extension in ("npz", "parquet"):
+        net = qn.load(DATA / f"version-1-times.{extension}")
+        assert net.edges.tolist() == [[1, 0], [2, 0]]
+        assert net.times.astype(str).tolist() == ["2020-01-31T12:00:00", "2020-02-01T00:00:01"]

@@ -17,6 +17,7 @@ from ._models.from_data import model_from_dict
 from ._models.krapivsky import Krapivsky
 from ._models.model import Model
 from ._models.price import Price
+from ._network.bootstrap import GoodnessOfFit
 from ._network.degrees import DegreeCounts
 from ._network.fit import ExponentFit
 from ._network.network import Network
@@ -39,6 +40,7 @@ __all__ = [
     "ExponentFit",
     "ExponentialAging",
     "Formula",
+    "GoodnessOfFit",
     "Joint",
     "Krapivsky",
     "Linear",

@@ -55,21 +55,47 @@ pub struct LayoutArgs {
     source: usize,
     target: usize,
     weight: Option<usize>,
+    time: Option<usize>,
+    coded: Vec<usize>,
     decimal: Option<char>,
     ragged: bool,
     text_labels: bool,
+    has_header: bool,
+    comments: Option<String>,
+    is_fixed: bool,
 }
 
-/// The flat edges, the weights, and each label with its first line unless all are plain numbers.
-type Parsed<'py> = (Bound<'py, PyAny>, Bound<'py, PyArray1<f64>>, Option<Vec<(Vec<u8>, usize)>>);
+/// Each distinct text, with its first line.
+type Found = Vec<(Vec<u8>, usize)>;
+
+/// The fields of `quicknet._files.tables.layout.Rows`.
+type Parsed<'py> = (
+    Bound<'py, PyAny>,
+    Option<Found>,
+    Bound<'py, PyArray1<f64>>,
+    Bound<'py, PyAny>,
+    Vec<(Found, Bound<'py, PyArray1<i64>>)>,
+    Option<usize>,
+);
 
 #[pyfunction]
-pub fn parse_rows<'py>(py: Python<'py>, data: &[u8], layout: LayoutArgs) -> PyResult<Parsed<'py>> {
-    let LayoutArgs { start, first_line, width, weight, decimal, ragged, text_labels, .. } = layout;
-    let (delimiter, ends) = (layout.delimiter as u8, [layout.source, layout.target]);
-    let layout =
-        Layout { first_line, delimiter, width, ends, weight, decimal, ragged, text_labels };
-    let data = data.get(start..).unwrap_or(&[]);
+pub fn parse_rows<'py>(py: Python<'py>, data: &[u8], args: LayoutArgs) -> PyResult<Parsed<'py>> {
+    let layout = Layout {
+        first_line: args.first_line,
+        delimiter: args.delimiter as u8,
+        width: args.width,
+        ends: [args.source, args.target],
+        weight: args.weight,
+        time: args.time,
+        coded: args.coded,
+        decimal: args.decimal,
+        ragged: args.ragged,
+        text_labels: args.text_labels,
+        has_header: args.has_header,
+        comments: args.comments.map(String::into_bytes),
+        is_fixed: args.is_fixed,
+    };
+    let data = data.get(args.start..).unwrap_or(&[]);
     if let Some(parsed) = parse::<i32>(py, data, &layout, None)? {
         return Ok(parsed);
     }
@@ -89,9 +115,18 @@ fn parse<'py, I: Id + Element>(
     let table = host::detached(py, false, |interrupt| {
         text::read::<I>(data, layout, labels.as_mut(), interrupt)
     })?;
-    let found = |labels: Labels| labels.found.into_iter().map(|(label, line)| (label.into(), line));
+    let found = |labels: Labels| -> Found {
+        labels.found.into_iter().map(|(label, line)| (label.into(), line)).collect()
+    };
     Ok(table.map(|table| {
         let edges = table.edges.into_flattened().into_pyarray(py).into_any();
-        (edges, table.weights.into_pyarray(py), labels.map(|labels| found(labels).collect()))
+        let times = match table.times.real.is_empty() {
+            true => table.times.whole.into_pyarray(py).into_any(),
+            false => table.times.real.into_pyarray(py).into_any(),
+        };
+        let coded =
+            table.coded.into_iter().map(|(texts, codes)| (found(texts), codes.into_pyarray(py)));
+        let weights = table.weights.into_pyarray(py);
+        (edges, labels.map(found), weights, times, coded.collect(), table.doubtful_comment)
     }))
 }

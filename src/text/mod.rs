@@ -2,11 +2,13 @@
 
 mod deflate;
 mod fields;
+mod layout;
+mod numbers;
 mod read;
-mod weights;
 mod write;
 
 pub use deflate::deflate;
 pub use fields::split;
-pub use read::{Labels, Layout, Table, read};
+pub use layout::Layout;
+pub use read::{Labels, Table, read};
 pub use write::{WIDEST_ROW, write};

@@ -1,37 +1,44 @@
 //! The rows of an edge list whose layout is known.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 
-use super::fields::split;
-use super::weights::WeightParser;
+use super::layout::{Layout, Line};
+use super::numbers::NumberParser;
 use crate::base::edge::{Edge, Id};
 use crate::base::error::{Result, invalid};
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::{exhausted, push, reserved};
 
-/// What follows the `#` of an error value, which would otherwise pass for a comment.
-const SPREADSHEET_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "REF!", "VALUE!", "NAME?", "NUM!", "NULL!"];
-
-pub struct Layout {
-    /// The number of the text's first line in its file.
-    pub first_line: usize,
-    pub delimiter: u8,
-    /// The fields in a row.
-    pub width: usize,
-    /// The columns of source and target.
-    pub ends: [usize; 2],
-    pub weight: Option<usize>,
-    pub decimal: Option<char>,
-    /// Whether a row may leave the unused columns at its end empty.
-    pub ragged: bool,
-    /// Whether `#a,b` could be a row as well as a comment.
-    pub text_labels: bool,
-}
-
+#[derive(Default)]
 pub struct Table<I> {
     pub edges: Vec<Edge<I>>,
     pub weights: Vec<f64>,
+    pub times: Times,
+    /// For each coded column: its distinct texts, and the place among them of each row's.
+    pub coded: Vec<(Labels, Vec<i64>)>,
+    /// The line of the first comment that resembles a row.
+    pub doubtful_comment: Option<usize>,
+}
+
+/// Whole numbers stay exact until one is not whole.
+#[derive(Default)]
+pub struct Times {
+    pub whole: Vec<i64>,
+    pub real: Vec<f64>,
+}
+
+impl Times {
+    fn push(&mut self, field: &[u8], line: usize, parser: &mut NumberParser) -> Result<()> {
+        let whole = || str::from_utf8(field).ok()?.parse().ok();
+        if self.real.is_empty() {
+            if let Some(time) = whole_number(field).or_else(whole) {
+                return push(&mut self.whole, time);
+            }
+            self.real =
+                std::mem::take(&mut self.whole).into_iter().map(|time| time as f64).collect();
+        }
+        push(&mut self.real, parser.parse(field, line)?)
+    }
 }
 
 /// Numbers labels in order of appearance.
@@ -99,9 +106,11 @@ pub fn read<I: Id>(
 ) -> Result<Option<Table<I>>> {
     let rows = memchr::memchr_iter(b'\n', text).count() + 1;
     let weights = reserved(if layout.weight.is_some() { rows } else { 0 })?;
-    let mut table = Table { edges: reserved(rows)?, weights };
+    let mut table = Table { edges: reserved(rows)?, weights, ..Table::default() };
+    table.coded.resize_with(layout.coded.len(), Default::default);
     let plain = labels.is_none() && layout.width == 2 && layout.ends == [0, 1];
-    let (mut fields, mut weights) = (Vec::new(), WeightParser::new(layout.decimal));
+    let [mut weights, mut times] = ["weight", "time"].map(|noun| NumberParser::new(noun, layout));
+    let mut fields = Vec::new();
     for number in layout.first_line..layout.first_line + rows {
         interrupt.poll()?;
         if plain && let Some((edge, rest)) = plain_row(text, layout.delimiter) {
@@ -111,8 +120,13 @@ pub fn read<I: Id>(
         }
         let (line, rest) = text.split_at(memchr::memchr(b'\n', text).map_or(text.len(), |i| i + 1));
         text = rest;
-        if !layout.split_row(line, number, &mut fields)? {
-            continue;
+        match layout.classify(line, number, &mut fields)? {
+            Line::Row => {}
+            Line::Skipped => continue,
+            Line::RowLikeComment => {
+                table.doubtful_comment.get_or_insert(number);
+                continue;
+            }
         }
         let mut edge = [I::default(); 2];
         for (id, column) in edge.iter_mut().zip(layout.ends) {
@@ -130,49 +144,16 @@ pub fn read<I: Id>(
         if let Some(column) = layout.weight {
             table.weights.push(weights.parse(&fields[column], number)?);
         }
+        if let Some(column) = layout.time {
+            table.times.push(&fields[column], number, &mut times)?;
+        }
+        for (&column, (texts, codes)) in layout.coded.iter().zip(&mut table.coded) {
+            push(codes, texts.id(fields.get(column).map_or(&[], |field| field), number)?)?;
+        }
     }
     weights.finish()?;
+    times.finish()?;
     Ok(Some(table))
-}
-
-impl Layout {
-    /// Splits a line that has all the fields it needs. Returns false for an empty row or a comment.
-    fn split_row<'a>(
-        &self,
-        line: &'a [u8],
-        number: usize,
-        fields: &mut Vec<Cow<'a, [u8]>>,
-    ) -> Result<bool> {
-        let fail = |problem: &str| {
-            let text: String =
-                String::from_utf8_lossy(line.trim_ascii()).chars().take(80).collect();
-            invalid(format!("line {number}: {problem}: {text:?}"))
-        };
-        let sound = split(line, self.delimiter, fields);
-        if let [b'#' | b'%', rest @ ..] = line.trim_ascii_start() {
-            if SPREADSHEET_ERRORS.iter().any(|error| rest.starts_with(error.as_bytes())) {
-                return fail("a spreadsheet's error stands in place of a label");
-            }
-            let glued = rest.first().is_some_and(|byte| !b" \t#%".contains(byte));
-            if self.text_labels && glued && sound && fields.len() == self.width {
-                return fail("a comment or a row? Put a space after the mark, or quote the label");
-            }
-            return Ok(false);
-        }
-        if !sound {
-            return fail("a quote is not closed where its field ends");
-        }
-        if fields.get(self.width).is_some_and(|field| matches!(field[..], [b'#' | b'%', ..])) {
-            fields.truncate(self.width);
-        }
-        let used = self.ends[0].max(self.ends[1]).max(self.weight.unwrap_or(0)) + 1;
-        let least = if self.ragged { used } else { self.width.max(used) };
-        match fields.len() {
-            0 => Ok(false),
-            found if (least..=self.width).contains(&found) => Ok(true),
-            found => fail(&format!("expected {} fields, found {found}", self.width)),
-        }
-    }
 }
 
 #[cfg(test)]
@@ -189,9 +170,8 @@ mod tests {
             width: 2 + usize::from(weighted),
             ends: [0, 1],
             weight: weighted.then_some(2),
-            decimal: None,
-            ragged: false,
             text_labels: true,
+            ..Layout::default()
         }
     }
 

@@ -1,20 +1,31 @@
 """``quicknet analyze``: size, degrees and exponents of a network file."""
 
 import argparse
+import sys
 from collections.abc import Callable
 from functools import partial
 
 from .. import plot
 from .._base.extras import require
-from .._base.types import Direction
+from .._files import degree_list
+from .._files.place import place
+from .._network.degrees import DegreeCounts
 from .._network.fit import ExponentFit
-from .arguments import Commands, add_reading_options, local_path, read_network
+from .arguments import (
+    Commands,
+    UsageError,
+    add_reading_options,
+    count,
+    local_path,
+    read_network,
+    reading_options,
+)
 
 
 def add_commands(commands: Commands) -> None:
     parser = commands.add_parser(
         "analyze",
-        help="size, degrees and exponents of a network file",
+        help="size, degrees and exponents of a network, or of a list of degrees",
         epilog="example:\n  quicknet analyze edges.csv --plot degrees.png",
     )
     parser.set_defaults(command=_analyze)
@@ -28,6 +39,9 @@ def add_commands(commands: Commands) -> None:
         metavar=("LOW", "HIGH"),
         help="the degrees of the least-squares fit (default: 10 1000)",
     )
+    meaning = "test whether a power law fits at all, with so many samples"
+    parser.add_argument("--bootstrap", type=count, metavar="REPEATS", help=meaning)
+    parser.add_argument("--seed", type=count, help="of the bootstrap (default: fresh, and printed)")
     add_reading_options(parser)
 
 
@@ -35,20 +49,25 @@ def _analyze(args: argparse.Namespace) -> None:
     if not 0 < args.range[0] < args.range[1]:
         raise ValueError(f"--range must be positive and ascend, got {args.range}")
     figures = require("matplotlib.figure", "--plot") if args.plot else None
-    net = read_network(args)
-    kind = ("directed" if net.directed else "undirected") + ", weighted" * (net.weights is not None)
-    print(f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {kind}")
-    directions: list[Direction] = ["in", "out"] if net.directed else ["total"]
+    if args.seed is not None and args.bootstrap is None:
+        raise UsageError("--seed needs --bootstrap")
     results = []
-    for direction in directions:
-        counts = net.degree_counts(direction)
-        mean = counts.degrees @ counts.counts / max(net.n_nodes, 1)
+    for name, counts in _degree_counts(args).items():
+        mean = counts.degrees @ counts.counts / max(counts.n_nodes, 1)
         print(
-            f"{'degree' if direction == 'total' else direction + '-degree'}: mean {mean:.4g}, "
-            f"largest {counts.largest:,} ({counts.largest_share:.2%} of the edges)"
+            f"{name}: mean {mean:.4g}, largest {counts.largest:,} "
+            f"({counts.largest_share:.2%} of the edges)"
         )
         fit = _report("likelihood", counts.fit_likelihood)
         _report("least squares", partial(counts.fit_least_squares, *args.range))
+        if fit and args.bootstrap is not None:
+            test = counts.goodness_of_fit(
+                repeats=args.bootstrap, seed=args.seed, progress=sys.stderr.isatty()
+            )
+            verdict = "is ruled out" if test.p_value < 0.1 else "is plausible"
+            print(
+                f"  bootstrap: p = {test.p_value:.3f}, so a power law {verdict} (seed {test.seed})"
+            )
         results.append((counts, fit))
     if figures is not None:
         figure = figures.Figure(figsize=(5 * len(results), 4), layout="constrained")
@@ -57,6 +76,25 @@ def _analyze(args: argparse.Namespace) -> None:
         ):
             plot.ccdf(counts, fit=fit, ax=ax)
         figure.savefig(args.plot, dpi=120)
+
+
+def _degree_counts(args: argparse.Namespace) -> dict[str, DegreeCounts]:
+    """Prints the size on the way."""
+    if reading_options(args).keys() <= {"encoding"}:
+        try:
+            if (degrees := degree_list.read(place(args.file), args.encoding)) is not None:
+                print(f"a list of {len(degrees):,} degrees")
+                return {"degree": DegreeCounts(degrees)}
+        except ValueError as error:
+            raise ValueError(f"{args.file}: {error}") from error
+    net = read_network(args)
+    kind = ("directed" if net.directed else "undirected") + ", weighted" * (net.weights is not None)
+    if net.times is not None and net.n_edges:
+        kind += f", with times from {net.times.min()} to {net.times.max()}"
+    print(f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {kind}")
+    if net.directed:
+        return {"in-degree": net.degree_counts("in"), "out-degree": net.degree_counts("out")}
+    return {"degree": net.degree_counts()}
 
 
 def _report(method: str, estimate: Callable[[], ExponentFit]) -> ExponentFit | None:

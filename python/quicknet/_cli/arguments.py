@@ -1,12 +1,15 @@
 """What the subcommands share."""
 
 import argparse
+import re
 import sys
+import warnings
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from .._files import load
+from .._files.loading import READERS
 from .._files.place import is_url
 from .._network.network import Network
 
@@ -14,6 +17,12 @@ if TYPE_CHECKING:
     Commands: TypeAlias = argparse._SubParsersAction["Parser"]
 else:
     Commands = Any
+
+
+_READING = (
+    *("format", "directed", "n_nodes", "delimiter", "header", "columns"),
+    *("times", "comments", "labels", "decimal", "encoding"),
+)
 
 
 class UsageError(Exception):
@@ -54,6 +63,7 @@ def local_path(text: str) -> Path:
 def add_reading_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading", "needed only where the file is ambiguous")
     switch = argparse.BooleanOptionalAction
+    group.add_argument("--format", choices=list(READERS), metavar="NAME", help=", ".join(READERS))
     group.add_argument("--directed", action=switch, help="if the file does not say (default: yes)")
     group.add_argument("--n-nodes", type=count, metavar="N", help="take the labels as ids below N")
     group.add_argument("--delimiter", metavar="CHAR")
@@ -62,14 +72,45 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         "--columns",
         nargs="+",
         metavar="COLUMN",
-        type=lambda text: int(text) if text.isdecimal() else text,
+        type=_column,
         help="source, target and any weight, by name or by position from 0",
     )
+    group.add_argument("--times", type=_column, metavar="COLUMN", help="the column of times")
+    group.add_argument("--no-times", dest="times", action="store_const", const=False)
+    group.add_argument("--comments", metavar="SIGNS", help="what opens a comment")
+    group.add_argument("--no-comments", dest="comments", action="store_const", const=False)
     group.add_argument("--labels", choices=["text"], help="keep labels as they are written")
     group.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ','")
     group.add_argument("--encoding", metavar="NAME")
 
 
+def _column(text: str) -> int | str:
+    return int(text) if text.isdecimal() else text
+
+
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Those that are given."""
+    return {name: value for name in _READING if (value := getattr(args, name)) is not None}
+
+
 def read_network(args: argparse.Namespace) -> Network:
-    names = "directed n_nodes delimiter header columns labels decimal encoding"
-    return load(args.file, **{name: getattr(args, name) for name in names.split()})
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda text, *_, **__: say(f"quicknet: warning: {_with_flags(text)}")
+        try:
+            return load(args.file, **reading_options(args))
+        except ValueError as error:
+            raise ValueError(_with_flags(error)) from error
+
+
+def _with_flags(message: object) -> str:
+    """Spells the options of `load` in a message's advice as flags."""
+
+    def flag(option: re.Match[str]) -> str:
+        name, value = option[1].replace("_", "-"), option[2]
+        if value in ("True", "False", None):
+            return f"--{'no-' * (value == 'False')}{name}"
+        return f"--{name} {value.strip('[]').replace(', ', ' ')}"
+
+    facts, word, advice = str(message).rpartition("pass ")
+    option = rf"\b({'|'.join(_READING)})=(True|False|'[^']*'|\d+|\[[^]]*\])?"
+    return facts + word + re.sub(option, flag, advice)

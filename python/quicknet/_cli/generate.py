@@ -13,7 +13,7 @@ from .._base import checks as check
 from .._base.types import METHODS
 from .._base.value import parameters
 from .._core import Expression
-from .._files import edge_list
+from .._files import text_writer
 from .._files.decode import read_text
 from .._files.place import place
 from .._models.barabasi_albert import BarabasiAlbert
@@ -22,6 +22,7 @@ from .._models.from_data import model_from_dict
 from .._models.krapivsky import Krapivsky
 from .._models.model import Model
 from .._models.price import Price
+from .._network.network import Network
 from .._parts.preferences import Formula, Linear, Power, Preference
 from .._run.job import Job
 from .._run.stream import CHUNK_SIZE, EdgeStream
@@ -85,8 +86,8 @@ def _add_run_options(parser: argparse.ArgumentParser, needs_n: bool) -> None:
         "-e",
         "--edges",
         metavar="FILE",
-        help=".csv, .tsv, .txt (also .gz), .npz, .parquet, .npy or .mtx, or - for CSV on standard "
-        "output; without it, only the summary is printed",
+        help=".csv, .tsv, .txt (also .gz), .npz, .parquet, .npy, .mtx, .graphml or .gexf, or - for "
+        "CSV on standard output; without it, only the summary is printed",
     )
     parser.add_argument("--header", action="store_true", help="name the columns of an edge list")
     parser.add_argument("--seed", type=count, help="default: fresh, and printed")
@@ -181,7 +182,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _grow(model: Model, args: argparse.Namespace) -> None:
     write = _writer(args.edges, args.header)
-    initial = None if args.initial is None else _files.load(args.initial)
+    initial = None if args.initial is None else _load_initial(args.initial)
     started = time.perf_counter()
     job = Job(model, args.n, args.seed, initial, args.method, args.threads)
     shares_terminal = args.edges == "-" and sys.stdout.isatty()
@@ -196,9 +197,18 @@ def _grow(model: Model, args: argparse.Namespace) -> None:
         say(f"{job.n:,} nodes and {edges:,} edges in {seconds:.2f} s (method {stream.method})")
 
 
+def _load_initial(path: str) -> Network:
+    try:
+        return _files.load(path)
+    except ValueError as error:
+        if "pass " not in str(error):
+            raise
+        raise ValueError(f"{error} (to quicknet.load in Python, and save it as .npz)") from error
+
+
 def _writer(target: str | None, header: bool) -> Callable[[_files.Source], int]:
     def to_standard_output(source: _files.Source) -> int:
-        edge_list.write(sys.stdout.buffer, source, ",", header)
+        text_writer.write(sys.stdout.buffer, source, ",", header)
         sys.stdout.flush()
         return source.written
 

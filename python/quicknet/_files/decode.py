@@ -1,13 +1,11 @@
-"""The bytes of a text file as UTF-8, whatever compressed or encoded them."""
+"""The bytes of a text file as UTF-8, whatever encoded them."""
 
 import codecs
-import gzip
-import os
+import io
 import re
 from typing import BinaryIO, NamedTuple
 
 from .._base import memory
-from .damage import reading
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,12 +23,10 @@ class Text(NamedTuple):
 
 
 def read_text(file: BinaryIO, encoding: str | None) -> Text:
-    size = os.fstat(file.fileno()).st_size
+    size = file.seek(0, io.SEEK_END)
     memory.ensure(2 * size, f"the {size:,} bytes of this file", "read it in parts with pyarrow")
+    file.seek(0)
     data, guessed = file.read(), False
-    if data.startswith(b"\x1f\x8b"):
-        with reading("gzip"):
-            data = gzip.decompress(data)
     encoding = encoding or _unicode_encoding(data)
     if encoding is not None or not data.isascii():
         try:

@@ -154,4 +154,4 @@ def read(folder: Place) -> Network:
             memory.ensure(2 * count * edges.nbytes, subject, "read them with Dask or pyarrow")
         parts.append(edges)
     with reading("Parquet"):
-        return record.restore(description, np.concatenate(parts), None, {})
+        return record.restore(description, np.concatenate(parts), None, None, {})

@@ -6,22 +6,23 @@ from typing import BinaryIO
 import numpy as np
 
 from .._base.types import Ints
-from .._core import parse_rows
 from .._network.network import Network
-from . import labels
-from .decode import read_text
-from .edge_list import as_text
-from .layout import Layout, lines
+from .request import Request
 from .source import Source
+from .tables import labels
+from .tables.layout import Layout, lines, parse
+from .text_writer import as_text
 
 _BANNER = re.compile(
-    r"%%MatrixMarket\s+matrix\s+coordinate\s+(pattern|real|double|integer)\s+(general|symmetric)",
+    r"%%?\s?MatrixMarket\s+matrix\s+coordinate\s+(pattern|real|double|(?:unsigned-)?integer)"
+    r"\s+(general|symmetric)",
     re.IGNORECASE,
 )
 
 
 def write(file: BinaryIO, source: Source) -> None:
     net = source.header
+    source.warn_of_loss(".mtx", keeps_weights=True)
     field = "real" if source.weighted else "pattern"
     symmetry = "general" if net.directed else "symmetric"
     start = f"%%MatrixMarket matrix coordinate {field} {symmetry}\n{net.n_nodes} {net.n_nodes} "
@@ -40,9 +41,10 @@ def _lower_triangle(edges: Ints) -> Ints:
     return np.column_stack([np.maximum(*edges.T), np.minimum(*edges.T)])
 
 
-def read(file: BinaryIO, n_nodes: int | None) -> Network:
-    data = read_text(file, None).data
-    content = (line for line in lines(data, 0) if line.text)
+def read(request: Request) -> Network:
+    request.hints.allow("a Matrix Market file", "encoding")
+    data = request.text.data
+    content = (line for line in lines(data) if line.text)
     first = next(content, None)
     if first is None or not (banner := _BANNER.fullmatch(first.text)):
         raise ValueError(
@@ -50,14 +52,14 @@ def read(file: BinaryIO, n_nodes: int | None) -> Network:
             f"then general or symmetric, got {first.text[:80] if first else ''!r}"
         )
     sizes = next((line for line in content if not line.text.startswith("%")), first)
-    if not re.fullmatch(r"(\d+)\s+\1\s+\d+", sizes.text):
+    if not re.fullmatch(r"(\d{1,18})\s+\1\s+\d{1,18}", sizes.text):
         raise ValueError(
             f"line {sizes.number}: expected the sizes of a square matrix, got {sizes.text[:80]!r}"
         )
     nodes, _, count = map(int, sizes.text.split())
     weight = None if banner[1].lower() == "pattern" else 2
     layout = Layout(sizes.end, sizes.number + 1, " ", 2 if weight is None else 3, 0, 1, weight)
-    ends, weights, found = parse_rows(data, layout)
+    ends, found, weights, *_ = parse(data, layout._replace(comments="%", is_fixed=True))
     if found is not None:
         ends = labels.numbers_only(found)[ends]
     if len(ends) != 2 * count:

@@ -1,13 +1,13 @@
 """``.npy``: the edge array alone."""
 
 import io
-import warnings
 from typing import IO, Any, BinaryIO
 
 import numpy as np
 
 from .._network.network import Network
 from .damage import reading
+from .request import Request
 from .source import Source
 
 
@@ -24,8 +24,7 @@ def append(file: IO[bytes], values: np.typing.NDArray[Any]) -> None:
 
 
 def write(file: BinaryIO, source: Source) -> None:
-    if source.weighted:
-        warnings.warn(".npy holds no weights; .npz, .parquet and edge lists do", stacklevel=4)
+    source.warn_of_loss(".npy", keeps_weights=False)
     dtype = source.header.edges.dtype
     file.write(header(dtype, (source.count or 0, 2)))
     for edges, _ in source:
@@ -35,8 +34,9 @@ def write(file: BinaryIO, source: Source) -> None:
         file.write(header(dtype, (source.written, 2)))
 
 
-def read(file: BinaryIO, n_nodes: int | None) -> Network:
+def read(request: Request) -> Network:
+    request.hints.allow("a .npy file")
     with reading(".npy"):
-        net = Network(np.lib.format.read_array(file, allow_pickle=False), n_nodes)
+        net = Network(np.lib.format.read_array(request.file, allow_pickle=False), request.n_nodes)
     net._direction_known = False
     return net

@@ -1,4 +1,4 @@
-"""``.npz``: ``edges``, any ``weights``, the per-node arrays, and ``quicknet``, the description."""
+"""``.npz``: ``edges``, any ``weights`` and ``times``, the per-node arrays, and ``quicknet``."""
 
 import shutil
 import tempfile
@@ -12,14 +12,17 @@ import numpy as np
 from .._network.network import PER_NODE, Network
 from . import npy, record
 from .damage import reading
+from .request import Request
 from .source import Source
 
-_ARRAYS = {"edges", "weights", "quicknet", "labels", "labels_json", *PER_NODE}
+_ARRAYS = {"edges", "weights", "times", "quicknet", "labels", "labels_json", *PER_NODE}
 
 
 def write(file: BinaryIO, source: Source) -> None:
     net = source.header
     arrays = {"quicknet": record.json_array(record.describe(net)), **record.node_arrays(net)}
+    if net.times is not None:
+        arrays["times"] = net.times
     with zipfile.ZipFile(file, "w") as archive, ExitStack() as spools:
 
         def member(name: str) -> IO[bytes]:
@@ -54,16 +57,18 @@ def write(file: BinaryIO, source: Source) -> None:
                 shutil.copyfileobj(content, entry, 1 << 22)
 
 
-def read(file: BinaryIO, n_nodes: int | None) -> Network:
+def read(request: Request) -> Network:
+    request.hints.allow("a .npz file")
     with reading(".npz"):
-        arrays = read_arrays(file)
+        arrays = read_arrays(request.file)
         if "edges" not in arrays:
             raise ValueError("it needs an array named 'edges'")
         edges, weights = arrays["edges"], arrays.get("weights")
+        times = None if request.hints.times is False else arrays.get("times")
         if "quicknet" in arrays:
             description = record.parse(arrays["quicknet"].tobytes())
-            return record.restore(description, edges, weights, arrays)
-        net = Network(edges, n_nodes, weights=weights)
+            return record.restore(description, edges, weights, times, arrays)
+        net = Network(edges, request.n_nodes, weights=weights, times=times)
     net._direction_known = False
     return net
 

@@ -44,6 +44,9 @@ class Local:
     def is_folder(self) -> bool:
         return self.path.is_dir()
 
+    def can_be_read_twice(self) -> bool:
+        return self.path.is_file()
+
     def make_folder(self) -> "Local":
         """Returns it under a name that holds in any working directory."""
         self.path.mkdir(parents=True, exist_ok=True)
@@ -85,6 +88,9 @@ class Remote:
     def is_folder(self) -> bool:
         with self._asking():
             return bool(self.system.info(self.path)["type"] == "directory")
+
+    def can_be_read_twice(self) -> bool:
+        return True
 
     def make_folder(self) -> "Remote":
         # An object store has no folders, and would make a bucket of a mistyped name.

@@ -64,13 +64,14 @@ def restore(
     description: Mapping[str, Any],
     edges: NDArray[Any],
     weights: Floats | None,
+    times: NDArray[Any] | None,
     arrays: Mapping[str, NDArray[Any]],
 ) -> Network:
     labels: Any = arrays.get("labels")
     if "labels_json" in arrays:
         labels = map(_decode_label, json.loads(arrays["labels_json"].tobytes()))
     nodes, directed = description["n_nodes"], description["directed"]
-    net = Network(edges, nodes, directed=directed, weights=weights, labels=labels)
+    net = Network(edges, nodes, directed=directed, weights=weights, times=times, labels=labels)
     net.seed, net.method = description["seed"], description["method"]
     net._model_name = description["model_name"]
     net._values = {name: check.reals(name, arrays[name]) for name in PER_NODE if name in arrays}

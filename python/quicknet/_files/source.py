@@ -1,5 +1,6 @@
 """What a writer gets: a network whose edges come in chunks."""
 
+import warnings
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from typing import Self
@@ -34,6 +35,16 @@ class Source:
     @property
     def weighted(self) -> bool:
         return self.header.weights is not None
+
+    def warn_of_loss(self, extension: str, keeps_weights: bool) -> None:
+        lost = {
+            "weights": self.weighted and not keeps_weights,
+            "times": self.header.times is not None,
+        }
+        for name in filter(lost.__getitem__, lost):
+            warnings.warn(
+                f"{extension} holds no {name}; .npz, .parquet and edge lists do", stacklevel=5
+            )
 
     def __iter__(self) -> Iterator[tuple[Ints, Floats | None]]:
         for edges, weights in self._chunks:

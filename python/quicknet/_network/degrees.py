@@ -5,10 +5,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _core
 from .._base import checks as check
-from .._base.types import Direction, Floats, Ints
+from .._base.types import Count, Direction, Floats, Ints, Progress, Seed
+from .._core import add_degrees as add_to
 from . import fit
+from .bootstrap import GoodnessOfFit, goodness_of_fit
 from .fit import ExponentFit
 
 DIRECTIONS = ("in", "out", "total")
@@ -20,11 +21,13 @@ def check_direction(direction: Direction, directed: bool) -> None:
 
 
 def add_degrees(degrees: Ints, edges: Ints, direction: Direction) -> None:
-    _core.add_degrees(degrees, np.require(edges, requirements=["C", "A"]), direction)
+    add_to(degrees, np.require(edges, requirements=["C", "A"]), direction)
 
 
 class DegreeCounts:
     """How many nodes have each degree.
+
+    ``DegreeCounts(degrees)`` counts a plain array with one degree per node.
 
     Attributes
     ----------
@@ -40,11 +43,13 @@ class DegreeCounts:
     def __init__(
         self,
         degrees: ArrayLike,
-        counts: ArrayLike,
+        counts: ArrayLike | None = None,
         *,
         n_edges: int | None = None,
         direction: Direction = "total",
     ) -> None:
+        if counts is None:
+            degrees, counts = np.unique(_whole_array("degrees", degrees), return_counts=True)
         self.degrees: Ints = _whole_array("degrees", degrees)
         self.counts: Ints = _whole_array("counts", counts)
         self.direction = check.choice("direction", direction, DIRECTIONS)
@@ -54,7 +59,9 @@ class DegreeCounts:
         check.every("degrees must ascend", self.degrees, np.diff(self.degrees, prepend=-1) > 0)
         self.degrees, self.counts = self.degrees[self.counts > 0], self.counts[self.counts > 0]
         if n_edges is None:
-            n_edges = int(self.degrees @ self.counts) // (2 if direction == "total" else 1)
+            n_edges = int(self.degrees.astype(object) @ self.counts.astype(object)) // (
+                2 if direction == "total" else 1
+            )
         self.n_edges = check.whole("n_edges", n_edges)
 
     @classmethod
@@ -100,6 +107,21 @@ class DegreeCounts:
         Shalizi and Newman propose. Raises ValueError for too little data, or a star.
         """
         return fit.likelihood(self, k_min)
+
+    def goodness_of_fit(
+        self,
+        k_min: int | None = None,
+        *,
+        repeats: Count = 200,
+        seed: Seed = None,
+        progress: Progress = None,
+    ) -> GoodnessOfFit:
+        """Test whether the law of `fit_likelihood` fits at all, by a bootstrap. Needs scipy.
+
+        The p-value has a standard error of at most ``0.5 / sqrt(repeats)``. `seed` and `progress`
+        work as in `Model.generate`.
+        """
+        return goodness_of_fit(self, k_min, repeats, seed, progress)
 
     def __repr__(self) -> str:
         return (

@@ -17,6 +17,8 @@ _LEAST_DEGREES = 5
 #: Beyond this many candidates for the cut-off, they are thinned evenly on a log scale.
 _MOST_CUTOFFS = 500
 _EXPONENTS = (1.0001, 25.0)
+#: A hub is a star if the tail of so many other nodes gives it less than this chance.
+_TAIL_BESIDE_HUB, _CHANCE_OF_HUB = 1000, 2e-4
 
 
 class ExponentFit(NamedTuple):
@@ -59,13 +61,9 @@ def likelihood(data: "DegreeCounts", k_min: int | None) -> ExponentFit:
     _check_enough(data, used, f"from degree {least} up")
     degrees, counts = data.degrees[used].astype(float), data.counts[used].astype(float)
     if k_min is None:
-        tails = np.cumsum(counts[::-1])[::-1]
-        starts = np.flatnonzero(tails[: 1 - _LEAST_DEGREES] >= _LEAST_NODES)
-        if len(starts) > _MOST_CUTOFFS:
-            starts = np.unique(np.geomspace(1, len(starts), _MOST_CUTOFFS).astype(int)) - 1
-        start = min(starts, key=lambda at: _fit_tail(degrees[at:], counts[at:], degrees[at])[1])
+        start = best_cutoff(degrees, counts)
         degrees, counts, least = degrees[start:], counts[start:], int(degrees[start])
-    exponent, _ = _fit_tail(degrees, counts, least)
+    exponent, _ = fit_tail(degrees, counts, least)
     if exponent > _EXPONENTS[1] - 0.01:
         raise ValueError(f"no exponent fits: from degree {least} up, counts fall too steeply")
     # The Fisher information per node is the second derivative of the log of the normaliser.
@@ -75,8 +73,48 @@ def likelihood(data: "DegreeCounts", k_min: int | None) -> ExponentFit:
     return ExponentFit(exponent, error, least, int(degrees[-1]), int(counts.sum()), "likelihood")
 
 
+def best_cutoff(degrees: Floats, counts: Floats) -> int:
+    """The position of the positive degree from which on the fit is closest to the data."""
+    tails = np.cumsum(counts[::-1])[::-1]
+    starts = np.flatnonzero(tails[: 1 - _LEAST_DEGREES] >= _LEAST_NODES)
+    if len(starts) > _MOST_CUTOFFS:
+        starts = np.unique(np.geomspace(1, len(starts), _MOST_CUTOFFS).astype(int)) - 1
+    return int(
+        min(
+            starts,
+            key=lambda at: fit_tail(degrees[at:], counts[at:], float(degrees[at]))[1],
+            default=0,
+        )
+    )
+
+
+def _is_star(data: "DegreeCounts") -> bool:
+    """Whether one node has most edges, and far more than the tail of the others would give it.
+
+    The first alone is common in a true power law with an exponent near 2 or below.
+    """
+    if data.largest_share <= 0.5 or data.n_edges < _LEAST_NODES or data.counts[-1] > 1:
+        return False
+    others = (data.degrees > 0) & (data.degrees < data.largest)
+    degrees, counts = data.degrees[others][::-1], data.counts[others][::-1]
+    if len(degrees) < _LEAST_DEGREES - 1:
+        return True
+    top = slice(np.searchsorted(np.cumsum(counts), _TAIL_BESIDE_HUB) + 1)
+    degrees, counts, exponents = degrees[top], counts[top], np.linspace(1.05, 8, 700)
+    totals = _rough_zeta(exponents, degrees[-1])
+    best = np.argmin(exponents * np.average(np.log(degrees), weights=counts) + np.log(totals))
+    chance = counts.sum() * _rough_zeta(exponents, data.largest)[best] / totals[best]
+    return bool(chance < _CHANCE_OF_HUB)
+
+
+def _rough_zeta(exponents: Floats, start: float) -> Floats:
+    """To three digits, and without scipy, which a least-squares fit does not need."""
+    first = (float(start) + np.arange(20)[:, None]) ** -exponents
+    return np.asarray(first.sum(axis=0) + (start + 19.5) ** (1 - exponents) / (exponents - 1))
+
+
 def _check_enough(data: "DegreeCounts", used: "np.typing.NDArray[np.bool_]", where: str) -> None:
-    if data.largest_share > 0.5 and data.n_edges >= _LEAST_NODES:
+    if _is_star(data):
         raise ValueError(
             f"no exponent fits a star: one node has {data.largest_share:.0%} of the edges"
         )
@@ -93,7 +131,7 @@ def _log_zeta(exponent: float, k_min: float) -> float:
     return math.log(max(zeta(exponent, k_min), 1e-300))
 
 
-def _fit_tail(degrees: Floats, counts: Floats, k_min: float) -> tuple[float, float]:
+def fit_tail(degrees: Floats, counts: Floats, k_min: float) -> tuple[float, float]:
     """The best exponent, and the Kolmogorov–Smirnov distance of its law from the data."""
     optimize = require("scipy.optimize", "a likelihood fit")
     zeta = require("scipy.special", "a likelihood fit").zeta

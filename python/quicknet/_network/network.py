@@ -1,5 +1,6 @@
 """A network as an array of edges."""
 
+import datetime
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -42,6 +43,8 @@ class Network:
     directed : bool
     weights : ndarray or None
         One per edge.
+    times : ndarray or None
+        One number or ``datetime64`` per edge.
     labels : ndarray or None
         What the first ``len(labels)`` nodes were called in the graph or file that they came from.
     fitness, scale, in_fitness, in_scale, out_fitness, out_scale : ndarray or None
@@ -54,6 +57,7 @@ class Network:
     seed: int | None = None
     method: str | None = None
     labels: NDArray[Any] | None = None
+    times: NDArray[Any] | None = None
     fitness, scale = _PerNode(), _PerNode()
     in_fitness, in_scale = _PerNode(), _PerNode()
     out_fitness, out_scale = _PerNode(), _PerNode()
@@ -70,6 +74,7 @@ class Network:
         *,
         directed: bool = True,
         weights: ArrayLike | None = None,
+        times: ArrayLike | None = None,
         labels: Iterable[Any] | None = None,
     ) -> None:
         pairs = check.numeric_array("edges", edges, "pairs of node ids")
@@ -86,6 +91,8 @@ class Network:
         self._values: dict[str, Floats] = {}
         if self.weights is not None and len(self.weights) != len(pairs):
             raise ValueError(f"{len(pairs)} edges need as many weights, got {len(self.weights)}")
+        if times is not None:
+            self.times = as_times(times, len(pairs))
         if labels is not None:
             self.labels = _label_array(labels)
             if len(self.labels) > self.n_nodes:
@@ -134,12 +141,13 @@ class Network:
         return DegreeCounts._of_nodes(degrees, self.n_edges, direction)
 
     def save(
-        self, path: PathLike, *, header: bool = False, storage_options: StorageOptions = None
+        self, path: PathLike, *, header: bool | None = None, storage_options: StorageOptions = None
     ) -> None:
         """Write a file in the format of its extension, whole or not at all.
 
-        ``.npz`` and ``.parquet`` keep everything. ``.npy``, ``.mtx``, and ``.csv``, ``.tsv`` and
-        ``.txt`` with or without ``.gz`` hold the edges. `header` names the columns of an edge list.
+        ``.npz`` and ``.parquet`` keep everything. ``.graphml`` and ``.gexf`` keep labels too.
+        ``.npy``, ``.mtx``, and ``.csv``, ``.tsv`` and ``.txt`` with or without ``.gz`` hold the
+        edges. `header` names the columns of an edge list, by default only if there are times.
         `path` may be a URL, which fsspec reaches with `storage_options`.
         """
         from .._files import Source, writer_for
@@ -167,7 +175,10 @@ class Network:
         return to_graph.scipy(self)
 
     def to_pandas(self) -> Any:
-        """A frame of source, target and any weight, with `n_nodes` and `directed` in ``attrs``."""
+        """A frame of source, target, any weight and any time.
+
+        Its ``attrs`` hold `n_nodes` and `directed`.
+        """
         return to_graph.pandas(self)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
@@ -181,6 +192,22 @@ class Network:
         )
         origin = f"; {self.model_name}, seed={self.seed}" if self.model_name else ""
         return f"<Network: {self.n_nodes:,} nodes, {self.n_edges:,} edges, {kind}{origin}>"
+
+
+def as_times(times: ArrayLike, n_edges: int) -> NDArray[Any]:
+    """A checked copy, as int64, float64 or datetime64."""
+    array = np.array(times)
+    if array.dtype == object and all(isinstance(it, datetime.date) for it in array.flat):
+        array = array.astype("datetime64[us]")
+    if array.dtype.kind not in "iufM":
+        raise TypeError(f"times must be numbers or datetime64, got {check.show(times)}")
+    if array.shape != (n_edges,):
+        raise ValueError(f"{n_edges} edges need as many times, got shape {array.shape}")
+    check.every("times must be finite", array, np.isfinite(array))
+    if array.dtype.kind == "M":
+        return array
+    is_whole = array.dtype.kind != "f" and array.max(initial=0) < 2**63
+    return array.astype(np.int64 if is_whole else np.float64, copy=False)
 
 
 def _label_array(labels: Iterable[Any]) -> NDArray[Any]:

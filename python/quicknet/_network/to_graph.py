@@ -23,7 +23,12 @@ def networkx(net: "Network") -> Any:
         graph = nx.DiGraph() if net.directed else nx.Graph()
     graph.add_nodes_from(range(net.n_nodes))
     nx.set_node_attributes(graph, dict(enumerate(_labels(net))), "label")
-    (graph.add_edges_from if net.weights is None else graph.add_weighted_edges_from)(_rows(net))
+    if net.times is not None:
+        graph.add_edges_from(_pairs(net, _attributes(net)))
+    elif net.weights is not None:
+        graph.add_weighted_edges_from(_rows(net))
+    else:
+        graph.add_edges_from(_pairs(net))
     return graph
 
 
@@ -32,6 +37,8 @@ def igraph(net: "Network") -> Any:
     graph.add_edges(_pairs(net))
     if net.weights is not None:
         graph.es["weight"] = net.weights.tolist()
+    if net.times is not None:
+        graph.es["time"] = time_objects(net.times)
     if labels := _labels(net):
         graph.vs["label"] = labels + [None] * (net.n_nodes - len(labels))
     return graph
@@ -42,6 +49,9 @@ def rustworkx(net: "Network") -> Any:
     graph = rx.PyDiGraph() if net.directed else rx.PyGraph()
     labels = _labels(net)
     graph.add_nodes_from([*labels, *range(len(labels), net.n_nodes)])
+    if net.times is not None:
+        graph.extend_from_weighted_edge_list(list(_pairs(net, _attributes(net))))
+        return graph
     extend = getattr(graph, f"extend_from_{'' if net.weights is None else 'weighted_'}edge_list")
     try:
         extend(_rows(net))
@@ -54,14 +64,25 @@ def rustworkx(net: "Network") -> Any:
 def networkit(net: "Network") -> Any:
     nk = require("networkit", "to_networkit()")
     weighted = net.weights is not None
-    if net.n_edges and hasattr(nk.graph, "GraphFromCsr"):
+    if net.n_edges and net.times is None and hasattr(nk.graph, "GraphFromCsr"):
         # This makes each list of neighbours at its final size. It takes each entry for an edge.
         rows = _compressed_rows(net, mirrored=False)
         return nk.graph.GraphFromCsr(rows, directed=net.directed, weighted=weighted)
     graph = nk.Graph(net.n_nodes, weighted=weighted, directed=net.directed)
+    if net.times is not None:
+        # From here on, an edge gets the number of its row.
+        graph.indexEdges()
     if net.n_edges:
         ends = tuple(column.astype(np.uint64) for column in net.edges.T)
         graph.addEdges(ends if net.weights is None else (net.weights.copy(), ends))
+    if (times := net.times) is not None:
+        if times.dtype.kind == "M":
+            times = (times.astype("datetime64[us]") - np.datetime64(0, "us")) / np.timedelta64(
+                1, "s"
+            )
+        attribute = graph.attachEdgeAttribute("time", float)
+        for row, time in enumerate(times.astype(float).tolist()):
+            attribute[row] = time
     return graph
 
 
@@ -81,8 +102,25 @@ def pandas(net: "Network") -> Any:
     )
     if net.weights is not None:
         frame["weight"] = net.weights
+    if net.times is not None:
+        frame["time"] = net.times
     frame.attrs.update(n_nodes=net.n_nodes, directed=net.directed)
     return frame
+
+
+def time_objects(times: NDArray[Any], as_text: bool = False) -> list[Any]:
+    """Numbers, or else datetimes to the microsecond, or their ISO texts."""
+    if times.dtype.kind == "M":
+        times = times.astype(str if as_text else "datetime64[us]")
+    return list(times.tolist())
+
+
+def _attributes(net: "Network") -> Iterator[dict[str, Any]]:
+    assert net.times is not None
+    if net.weights is None:
+        return ({"time": time} for time in time_objects(net.times))
+    rows = zip(net.weights.tolist(), time_objects(net.times), strict=True)
+    return ({"weight": weight, "time": time} for weight, time in rows)
 
 
 def _labels(net: "Network") -> list[Any]:

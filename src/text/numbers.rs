@@ -1,22 +1,31 @@
-//! Weights with a decimal point or a decimal comma.
+//! Weights and times with a decimal point or a decimal comma.
 
 use std::borrow::Cow;
 
+use super::layout::Layout;
 use crate::base::error::{Result, invalid};
 
 #[derive(Default)]
-pub struct WeightParser {
+pub struct NumberParser {
+    /// What the messages call a number.
+    noun: &'static str,
+    suggests_options: bool,
     /// The decimal mark, if the user has named it. The other mark then groups thousands.
     decimal: Option<char>,
     has_point: bool,
-    /// The line and text of the first weight whose last mark is a comma.
+    /// The line and text of the first number whose last mark is a comma.
     with_comma: Option<(usize, String)>,
     comma_is_decimal: bool,
 }
 
-impl WeightParser {
-    pub fn new(decimal: Option<char>) -> Self {
-        Self { decimal, ..Self::default() }
+impl NumberParser {
+    pub fn new(noun: &'static str, layout: &Layout) -> Self {
+        Self {
+            noun,
+            suggests_options: !layout.is_fixed,
+            decimal: layout.decimal,
+            ..Self::default()
+        }
     }
 
     pub fn parse(&mut self, field: &[u8], line: usize) -> Result<f64> {
@@ -43,11 +52,18 @@ impl WeightParser {
         };
         let value = plain.and_then(|plain| plain.parse::<f64>().ok());
         match value {
-            Some(weight) if weight.is_finite() => Ok(weight),
-            _ => invalid(format!(
-                "line {line}: a weight must be a finite number, got {text:?}; if this column holds \
-                 no weights pass columns=, and if its digits are grouped pass decimal="
-            )),
+            Some(number) if number.is_finite() => Ok(number),
+            _ if text.is_empty() => invalid(format!("line {line}: the {} is empty", self.noun)),
+            _ => {
+                let advice = match self.suggests_options && self.noun == "weight" {
+                    true => "; if this column holds no weights, pass columns=",
+                    false => "",
+                };
+                let noun = self.noun;
+                invalid(format!(
+                    "line {line}: a {noun} must be a finite number, got {text:?}{advice}"
+                ))
+            }
         }
     }
 
@@ -55,8 +71,9 @@ impl WeightParser {
     pub fn finish(self) -> Result<()> {
         match self.with_comma {
             Some((line, text)) if self.has_point || !self.comma_is_decimal => invalid(format!(
-                "line {line}: the comma in the weight {text:?} may mark decimals or thousands; \
-                     pass decimal=',' or decimal='.'"
+                "line {line}: the comma in the {} {text:?} may mark decimals or thousands; \
+                     pass decimal=',' or decimal='.'",
+                self.noun
             )),
             _ => Ok(()),
         }

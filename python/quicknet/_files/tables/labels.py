@@ -1,16 +1,18 @@
 """From the labels in a file to node ids. No node is invented unless the user gives their number."""
 
+import array
 import re
+import unicodedata
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.types import Floats, Ints
-from .._network.network import Network
+from ..._base.types import Floats, Ints
+from ..._network.network import Network
 
 #: Each label of a file, and the line where it first stands.
 Found = Sequence[tuple[bytes, int]]
@@ -61,7 +63,37 @@ def network_of_text(
         if all(abs(number) < 2**63 for number in numbers):
             return network_of_numbers(np.array(numbers, np.int64)[ends], weights, n_nodes)
         return network_of_values(np.array(numbers, object)[ends], weights, n_nodes)
+    _check_unicode_forms(texts, found)
     return _network(ends.reshape(-1, 2), len(labels), weights, labels)
+
+
+def network_of_names(
+    names: Iterable[tuple[str, int]], weights: Any, n_nodes: int | None, as_text: bool
+) -> Network:
+    """From source and target of each edge in turn, each with its line."""
+    ids: dict[str, int] = {}
+    found, ends = [], array.array("q")
+    for name, line in names:
+        if name not in ids:
+            ids[name] = len(ids)
+            found.append((name.encode(), line))
+        ends.append(ids[name])
+    return network_of_text(np.array(ends), found, weights, n_nodes, as_text)
+
+
+def _check_unicode_forms(texts: list[str], found: Found) -> None:
+    lines: dict[str, int] = {}
+    for text, (_, line) in zip(texts, found, strict=True):
+        if text.isascii():
+            continue
+        if (composed := unicodedata.normalize("NFC", text)) in lines:
+            warnings.warn(
+                f"line {line}: the label {text!r} differs from one on line {lines[composed]} only "
+                "in Unicode form, so they are two nodes",
+                stacklevel=5,
+            )
+            return
+        lines[composed] = line
 
 
 def numbers_only(found: Found) -> Ints:
@@ -115,6 +147,11 @@ def _as_numbers(texts: list[str], found: Found) -> list[int] | None:
     def refuse(at: int, problem: str) -> ValueError:
         return ValueError(f"line {found[at][1]}: the label {texts[at]!r} {problem}; {_AS_TEXT}")
 
+    if words and texts[words[0]].startswith(("#", "%")):
+        raise ValueError(
+            f"line {found[words[0]][1]}: {texts[words[0]]!r} may be a label or open a comment; "
+            f"pass comments={texts[words[0]][0]!r} or labels='text'"
+        )
     if words:
         raise refuse(words[0], "is no whole number, though most are")
     if any(grouped) and not (all(grouped) and None not in numbers):

@@ -1,0 +1,76 @@
+"""Which format a file has: by its content first, and by its extension second."""
+
+import re
+from pathlib import PurePath
+
+from . import metis
+from .request import Request
+
+_BINARY = {"npz": rb"PK\x03\x04", "npy": rb"\x93NUMPY", "parquet": rb"PAR1[\x00-\x08\x15P]"}
+_XML_START = rb"\s*(<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^\[>]*(\[.*?\])?\s*>\s*)*+"
+_COMMENTS = rb"\s*([#%][^\n]*\n\s*)*+"
+_TEXT = {
+    "mtx": rb"\s*%%?\s?MatrixMarket\b",
+    "graphml": _XML_START + rb"<graphml\b",
+    "gexf": _XML_START + rb"<gexf\b",
+    "gml": _COMMENTS + rb'(\w+\s+("[^"]*"|[\d.]+)\s+){0,9}graph\s*\[\s',
+    "pajek": _COMMENTS + rb"\*(vertices\s+\d|network\b)",
+    # networkx opens its adjacency lists with the time.
+    "adjlist": rb"#[^\n]*\n# GMT \w{3} \w{3} ",
+}
+_EXTENSIONS = {
+    **{f".{name}": name for name in ("npz", "npy", "parquet", "mtx", "graphml", "gexf", "gml")},
+    ".adjlist": "adjlist",
+    ".metis": "metis",
+    ".paj": "pajek",
+}
+_UNREAD_BINARY = {
+    "compressed with Zstandard": rb"\x28\xb5\x2f\xfd",
+    "a 7z or RAR archive": rb"7z\xbc\xaf|Rar!\x1a",
+    "an HDF5 file": rb"\x89HDF",
+    "a MATLAB file": rb"MATLAB \d\.\d MAT-file",
+    "a pickle, which is never opened": rb"\x80[\x02-\x05]",
+    "an Excel workbook": rb"\xd0\xcf\x11\xe0",
+    "an SQLite database": rb"SQLite format 3",
+    "a file of graph-tool": rb"\xe2\x9b\xbe gt",
+    "an Arrow file": rb"ARROW1\x00",
+    "a PDF document or an image": rb"%PDF-\d|\x89PNG|\xff\xd8\xff",
+    "a pointer of Git LFS, and not the file itself": rb"version https://git-lfs",
+}
+_UNREAD_TEXT = {
+    "a web page": _XML_START + rb"<html\b|\s*<!DOCTYPE html",
+    "XML, but neither GraphML nor GEXF": rb"\s*<\?xml",
+    "JSON": rb'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{])',
+    "in Graphviz's DOT language": rb"\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{",
+    "in UCINET's DL format": rb"\s*dl[\s,]+n[rc]?\s*=",
+    "in GUESS's GDF format": rb"\s*nodedef>",
+    "in a DIMACS format": rb"(c\b[^\n]*\n)*+p (edge|col|sp|max|min) +\d+ +\d",
+    "in LEDA's format": _COMMENTS + rb"LEDA\.GRAPH",
+}
+
+
+def detect(request: Request, name: str) -> str:
+    head = request.file.read(64)
+    request.file.seek(0)
+    by_extension = _EXTENSIONS.get(extension := PurePath(name).suffix.lower())
+    if found := _first_match(_BINARY, head):
+        return found
+    _refuse(_first_match(_UNREAD_BINARY, head))
+    if by_extension in _BINARY and (b"\0" in head or len(head) < 8):
+        return by_extension
+    head, flags = request.text.data[: 1 << 16], re.IGNORECASE | re.DOTALL
+    if found := _first_match(_TEXT, head, flags):
+        return found
+    _refuse(_first_match(_UNREAD_TEXT, head, flags))
+    if by_extension:
+        return by_extension
+    return "metis" if metis.recognises(request, extension == ".graph") else "edgelist"
+
+
+def _first_match(patterns: dict[str, bytes], head: bytes, flags: int = 0) -> str | None:
+    return next((name for name, it in patterns.items() if re.match(it, head, flags)), None)
+
+
+def _refuse(kind: str | None) -> None:
+    if kind:
+        raise ValueError(f"this is {kind}. quicknet does not read that: convert it to an edge list")

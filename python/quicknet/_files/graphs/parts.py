@@ -1,0 +1,166 @@
+"""What these formats share: from a library's graph to a network, and back."""
+
+import re
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._base import memory
+from ..._base.extras import require
+from ..._network.network import Network
+from ..._network.to_graph import time_objects
+from ..damage import reading
+from ..request import Request
+from ..source import Source
+from ..tables import header, times
+
+MIXED = "it has directed and undirected edges, but a network has one kind"
+
+
+class Parts(NamedTuple):
+    directed: bool
+    #: What the file's edges call each node.
+    ids: Sequence[Any]
+    #: Pairs of positions in `ids`.
+    edges: Sequence[tuple[int, int]]
+    #: A list per name, with None where a node or an edge has no such attribute.
+    of_nodes: Mapping[str, Sequence[Any]]
+    of_edges: Mapping[str, Sequence[Any]]
+
+
+def text_of(request: Request, kind: str) -> bytes:
+    request.hints.allow(f"a {kind} file", "encoding", "times")
+    data = request.text.data
+    memory.ensure(
+        20 * len(data), f"the {len(data):,} bytes of this {kind} file", "convert it to an edge list"
+    )
+    if b"<!ENTITY" in data:
+        raise ValueError("it defines XML entities, which can expand without limit")
+    # The text is UTF-8 by now.
+    return re.sub(rb"\A\s*<\?xml[^>]*\?>", b"", data, count=1)
+
+
+@contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    with warnings.catch_warnings(), reading(kind):
+        # igraph warns of every attribute for drawing that it skips.
+        warnings.simplefilter("ignore", RuntimeWarning)
+        yield
+
+
+def read_with_igraph(data: bytes, kind: str) -> Parts:
+    igraph = require("igraph", f"reading {kind}", extra="formats")
+    with tempfile.TemporaryDirectory() as folder, parsing(kind):
+        (path := Path(folder, "graph")).write_bytes(data)
+        graph = getattr(igraph.Graph, f"Read_{kind}")(str(path))
+        of_nodes = {name: _known(graph.vs[name]) for name in graph.vertex_attributes()}
+        of_edges = {name: _known(graph.es[name]) for name in graph.edge_attributes()}
+    ids = of_nodes.pop("id", range(graph.vcount()))
+    return Parts(graph.is_directed(), ids, graph.get_edgelist(), of_nodes, of_edges)
+
+
+def _known(values: list[Any]) -> list[Any]:
+    return [None if value == "" or value != value else value for value in values]
+
+
+def network(parts: Parts, request: Request) -> Network:
+    """Nodes and edges whose ids number them are put in that order."""
+    nodes, rows = _order(parts.ids), _order(parts.of_edges.get("id", range(len(parts.edges))))
+    edges = np.argsort(nodes)[np.array(parts.edges, np.int64).reshape(-1, 2)[rows]]
+    if not parts.directed:
+        edges = np.sort(edges, axis=1)[:, ::-1]
+    names = [
+        name for name, values in parts.of_edges.items() if any(it is not None for it in values)
+    ]
+    weights = moments = None
+    if (weight := header.find_weight(names)) is not None:
+        weights = _weights(parts.of_edges[weight], weight)[rows]
+    if (time := request.hints.named_time(names)) is not None:
+        values = [_whole(parts.of_edges[time][row]) for row in rows]
+        moments = times.or_warning(values, time, is_asked=request.hints.times is not None)
+    labels = _labels(parts, nodes)
+    return Network(
+        edges.astype(np.int32),
+        len(nodes),
+        directed=parts.directed,
+        weights=weights,
+        times=moments,
+        labels=labels,
+    )
+
+
+def _whole(value: Any) -> Any:
+    """A whole number as an int, however the format spells it."""
+    if isinstance(value, str) and re.fullmatch(r"0|-?[1-9]\d{0,17}", value):
+        return int(value)
+    return (
+        int(value)
+        if isinstance(value, float) and value.is_integer() and abs(value) < 2**63
+        else value
+    )
+
+
+def _numbers(ids: Sequence[Any]) -> list[Any]:
+    """igraph and yEd write n0, n1, and so on."""
+    return [_whole(re.sub(r"^[ne](?=\d+$)", "", it) if isinstance(it, str) else it) for it in ids]
+
+
+def _order(ids: Sequence[Any]) -> Any:
+    numbers = _numbers(ids)
+    is_numbering = set(numbers) == set(range(len(ids)))
+    return np.argsort(numbers).astype(int) if is_numbering else np.arange(len(ids))
+
+
+def _labels(parts: Parts, order: Any) -> list[Any] | None:
+    """The attribute label or name, unless it is a mere category. Else the ids."""
+    ids = [parts.ids[node] for node in order]
+    is_numbered = _numbers(ids) == list(range(len(ids)))
+    labels = list(range(len(ids))) if is_numbered else ids
+    for key in ("name", "label"):
+        for name, values in parts.of_nodes.items():
+            given = [value for value in values if value is not None]
+            if name.lower() == key and given and (is_numbered or len(set(given)) == len(given)):
+                labels = [
+                    ids[at] if values[node] is None else values[node]
+                    for at, node in enumerate(order)
+                ]
+    if all(type(_whole(label)) is int for label in labels):
+        labels = [_whole(label) for label in labels]
+    return None if labels == list(range(len(ids))) else labels
+
+
+def _weights(values: Sequence[Any], name: str) -> Any:
+    try:
+        return np.array([1 if value is None else value for value in values], float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"the attribute {name!r} holds no weights: {error}") from None
+
+
+def as_networkx(source: Source, kind: str) -> tuple[Any, Any]:
+    """The library, and a multigraph whose keys number the rows."""
+    nx, net = require("networkx", f"writing {kind}", extra="formats"), source.header
+    size = net.n_nodes + (source.count or 0)
+    memory.ensure(
+        2000 * size,
+        f"{size:,} nodes and edges in {kind}",
+        "write .csv, which Gephi and Cytoscape read too",
+    )
+    graph = nx.MultiDiGraph() if net.directed else nx.MultiGraph()
+    graph.add_nodes_from(range(net.n_nodes))
+    for node, label in enumerate([] if net.labels is None else map(str, net.labels.tolist())):
+        if re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", label):
+            raise ValueError(f"XML cannot hold the label {label!r}: replace net.labels first")
+        graph.nodes[node]["label"] = label
+    moments = [] if net.times is None else time_objects(net.times, as_text=True)
+    for edges, weights in source:
+        memory.ensure(2000 * source.written, f"{source.written:,} edges in {kind}", "write .csv")
+        for at, (u, v) in enumerate(edges.tolist()):
+            row = source.written - len(edges) + at
+            attributes = {} if weights is None else {"weight": float(weights[at])}
+            graph.add_edge(u, v, row, **attributes, **({"time": moments[row]} if moments else {}))
+    return nx, graph

@@ -1,0 +1,180 @@
+"""What an edge list says of itself, in comments, a title or a column."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._base import memory
+from ..._network.network import Network
+from .header import KINDS
+from .labels import Found
+
+_COUNT = r"(\d{1,3}(?:,\d{3}){1,5}|\d{1,18})(?![\d.,]\d|\d)"
+
+
+class Claims(NamedTuple):
+    directed: bool | None = None
+    nodes: int | None = None
+    edges: int | None = None
+    #: Whether the two columns name the nodes of different sides.
+    is_bipartite: bool = False
+    #: The nodes of each side.
+    sides: tuple[int, int] | None = None
+    counts_from_one: bool = False
+
+
+def of_remarks(remarks: Sequence[str]) -> Claims:
+    if remarks and (kind := re.match(r"%\s*(a?sym|bip)\b", remarks[0])):
+        return _of_konect(kind[1], remarks[1:2])
+    text = "\n".join(remarks).lower()
+    return Claims(
+        _direction(text), _count("nodes|vertices", text), _count("edges|links|arcs", text)
+    )
+
+
+def _of_konect(kind: str, second_line: Sequence[str]) -> Claims:
+    claims = Claims(kind == "asym", is_bipartite=kind == "bip", counts_from_one=True)
+    if not (sizes := re.fullmatch(r"%\s*(\d{1,18}) +(\d{1,18}) +(\d{1,18})", "".join(second_line))):
+        return claims
+    edges, left, right = map(int, sizes.groups())
+    if claims.is_bipartite:
+        return claims._replace(edges=edges, sides=(left, right))
+    return claims._replace(edges=edges, nodes=max(left, right))
+
+
+def _direction(text: str) -> bool | None:
+    if said := re.search(r"\b(un)?directed\s*[:=]\s*(true|yes|false|no)\b", text):
+        return (said[2] in ("true", "yes")) != bool(said[1])
+    if said := re.search(r"^#\s*(un)?directed graph", text, re.MULTILINE):
+        return not said[1]
+    words = re.findall(r"\b(not (?:an? )?|non-?)?(un)?directed\b(?! (?:by|at|to)\b)", text)
+    meanings = {bool(negation) == bool(prefix) for negation, prefix in words}
+    return meanings.pop() if len(meanings) == 1 else None
+
+
+def _count(noun: str, text: str) -> int | None:
+    said = re.search(rf"\b(?:{noun})[ \t]*[:=][ \t]*{_COUNT}", text)
+    said = said or re.search(rf"(?<![\w.,]){_COUNT} (?:{noun})\b", text)
+    return int(said[1].replace(",", "")) if said else None
+
+
+def direction_of_column(found: Found) -> bool | None:
+    """From the distinct texts of Gephi's column Type."""
+    lines: dict[bool, int] = {}
+    for label, line in found:
+        if (text := label.decode()) and text.lower() not in KINDS:
+            raise ValueError(
+                f"line {line}: the type {text!r} is neither Directed nor Undirected; "
+                "pass directed= to ignore that column"
+            )
+        if text:
+            lines.setdefault(KINDS[text.lower()], line)
+    if len(lines) == 2:
+        raise ValueError(
+            f"line {lines[True]} has a directed edge and line {lines[False]} an undirected one, "
+            "but a network has one kind; pass directed= to say which"
+        )
+    return next(iter(lines), None)
+
+
+def apply(claims: Claims, net: Network, may_add_nodes: bool, may_fold: bool) -> Network:
+    """The network as the file describes it, with a warning where the rows say otherwise."""
+    if claims.is_bipartite:
+        net = _with_two_sides(net, claims.sides)
+    elif may_fold and claims.directed is False and claims.edges != net.n_edges:
+        _fold_both_directions(net, is_counted=claims.edges is not None)
+    if claims.edges not in (None, net.n_edges):
+        _contradict(f"{claims.edges:,} edges", net.n_edges)
+    if claims.nodes is not None and claims.nodes != net.n_nodes and may_add_nodes:
+        if (first := first_id(net, claims.nodes, claims.counts_from_one)) is None:
+            _contradict(f"{claims.nodes:,} nodes", net.n_nodes)
+        else:
+            net = _with_isolated_nodes(net, claims.nodes, first)
+    return net
+
+
+def _contradict(claim: str, found: int) -> None:
+    warnings.warn(f"the file says that it has {claim}, but its rows give {found:,}", stacklevel=4)
+
+
+def _names(net: Network) -> NDArray[Any]:
+    return np.arange(net.n_nodes) if net.labels is None else net.labels
+
+
+def first_id(net: Network, nodes: int, prefers_one: bool = False) -> int | None:
+    """0 or 1, if the labels are ids of so many nodes that are counted from there."""
+    if (names := _names(net)).dtype == object:
+        return None
+    low, high = (int(names.min()), int(names.max())) if len(names) else (1, 0)
+    fitting = [first for first in (0, 1) if first <= low and high < first + nodes]
+    return fitting[-prefers_one] if fitting else None
+
+
+def _like(net: Network, edges: NDArray[Any], nodes: int, labels: Any) -> Network:
+    dtype = np.int32 if nodes <= 2**31 else np.int64
+    made = Network(
+        np.asarray(edges, dtype), nodes, weights=net.weights, times=net.times, labels=labels
+    )
+    made._direction_known = False
+    return made
+
+
+def _with_isolated_nodes(net: Network, nodes: int, first: int) -> Network:
+    memory.ensure(16 * nodes * first, f"the {nodes:,} nodes that the file claims", "pass n_nodes=")
+    edges = _names(net).astype(np.int64)[net.edges] - first
+    return _like(net, edges, nodes, np.arange(1, nodes + 1) if first else None)
+
+
+def _with_two_sides(net: Network, sizes: tuple[int, int] | None) -> Network:
+    names, columns = _names(net), []
+    labels: list[tuple[str, Any]] = []
+    for end, side in enumerate(("source", "target")):
+        ids, column = np.unique(net.edges[:, end], return_inverse=True)
+        own = names[ids]
+        if sizes and sizes[end] != len(own):
+            if own.dtype == object or not np.all(
+                (own.astype(int) >= 1) & (own.astype(int) <= sizes[end])
+            ):
+                _contradict(f"{sizes[end]:,} nodes on one side", len(own))
+            else:
+                memory.ensure(
+                    200 * sizes[end],
+                    f"the {sizes[end]:,} nodes that the file claims",
+                    "correct its second line",
+                )
+                own, column = np.arange(1, sizes[end] + 1), own.astype(int)[column] - 1
+        columns.append(column + len(labels))
+        labels += [(side, name) for name in own.tolist()]
+    return _like(net, np.column_stack(columns), len(labels), labels)
+
+
+def _fold_both_directions(net: Network, is_counted: bool) -> None:
+    """Keeps one row of each edge, if every edge but the loops stands in both directions."""
+    sources, targets = net.edges.T
+    rising, falling = sources < targets, sources > targets
+    if not 0 < np.count_nonzero(rising) == np.count_nonzero(falling):
+        return
+    others = [each for each in (net.weights, net.times) if each is not None]
+
+    def in_order(rows: NDArray[np.bool_], *ends: NDArray[Any]) -> list[NDArray[Any]]:
+        columns = [column[rows] for column in (*ends, *others)]
+        order = np.lexsort(columns)
+        return [column[order] for column in columns]
+
+    if all(
+        map(np.array_equal, in_order(rising, sources, targets), in_order(falling, targets, sources))
+    ):
+        net.edges = net.edges[~falling]
+        net.weights, net.times = (
+            None if it is None else it[~falling] for it in (net.weights, net.times)
+        )
+        if not is_counted:
+            warnings.warn(
+                "the file is undirected and lists each edge in both directions, so each is read "
+                "once; pass directed=True to keep all rows",
+                stacklevel=4,
+            )

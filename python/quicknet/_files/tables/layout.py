@@ -1,0 +1,86 @@
+"""The layout of an edge list, and the rows that the core reads by it."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from numpy.typing import NDArray
+
+from ..._base.types import Floats, Ints
+from ..._core import parse_rows, split_fields
+from .labels import Found
+
+_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|\.\d+)([eE][+-]?\d+)?")
+
+
+class Layout(NamedTuple):
+    """src/text/layout.rs says what each field means."""
+
+    #: The byte at which the rows start.
+    start: int
+    first_line: int
+    delimiter: str
+    width: int
+    source: int
+    target: int
+    weight: int | None
+    time: int | None = None
+    coded: tuple[int, ...] = ()
+    decimal: str | None = None
+    ragged: bool = False
+    text_labels: bool = False
+    has_header: bool = False
+    comments: str | None = None
+    is_fixed: bool = False
+
+
+class Rows(NamedTuple):
+    #: Source and target of each row in turn: plain numbers, or else positions in `found`.
+    ends: Ints
+    found: Found | None
+    weights: Floats
+    times: NDArray[Any]
+    coded: list[tuple[Found, Ints]]
+    doubtful_comment: int | None
+
+
+def parse(data: bytes, layout: Layout) -> Rows:
+    return Rows(*parse_rows(data, layout))
+
+
+class Line(NamedTuple):
+    number: int
+    start: int
+    end: int
+    raw: str
+
+    @property
+    def text(self) -> str:
+        return self.raw.strip()
+
+    def quoted(self) -> str:
+        return f"line {self.number}: {self.text[:80]!r}"
+
+
+def lines(data: bytes) -> Iterator[Line]:
+    start = 0
+    for number in itertools.count(1):
+        if start >= len(data):
+            return
+        end = data.find(b"\n", start) + 1 or len(data)
+        yield Line(number, start, end, data[start:end].decode())
+        start = end
+
+
+def split(text: str, delimiter: str) -> list[str]:
+    return split_fields(text, delimiter) or []
+
+
+def is_number(field: str) -> bool:
+    return _NUMBER.fullmatch(field) is not None
+
+
+def starts_with_numbers(row: list[str]) -> bool:
+    filled = [field for field in row if field]
+    return len(filled) >= 2 and is_number(filled[0]) and is_number(filled[1])

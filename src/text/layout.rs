@@ -1,0 +1,136 @@
+//! What a line of an edge list is: a row, a comment, or a mistake.
+
+use std::borrow::Cow;
+
+use super::fields::split;
+use crate::base::error::{Result, invalid};
+
+/// What follows the `#` of an error value, which would otherwise pass for a comment.
+const SPREADSHEET_ERRORS: [&str; 7] = ["N/A", "DIV/0!", "REF!", "VALUE!", "NAME?", "NUM!", "NULL!"];
+
+#[derive(Default)]
+pub struct Layout {
+    /// The number of the text's first line in its file.
+    pub first_line: usize,
+    pub delimiter: u8,
+    /// The fields in a row.
+    pub width: usize,
+    /// The columns of source and target.
+    pub ends: [usize; 2],
+    pub weight: Option<usize>,
+    /// A column of times as numbers.
+    pub time: Option<usize>,
+    /// Columns whose texts the caller will interpret.
+    pub coded: Vec<usize>,
+    pub decimal: Option<char>,
+    /// Whether a row may leave the unused columns at its end empty.
+    pub ragged: bool,
+    /// Whether `#a,b` could be a row as well as a comment.
+    pub text_labels: bool,
+    pub has_header: bool,
+    /// The signs that open a comment, if the user has named them.
+    pub comments: Option<Vec<u8>>,
+    /// Whether the format leaves the user no options to suggest.
+    pub is_fixed: bool,
+}
+
+pub enum Line {
+    Row,
+    Skipped,
+    /// A comment that would be a row without its mark.
+    RowLikeComment,
+}
+
+type Fields<'a> = Vec<Cow<'a, [u8]>>;
+
+impl Layout {
+    /// If the line is a row, `fields` gets all that it needs.
+    pub(super) fn classify<'a>(
+        &self,
+        line: &'a [u8],
+        number: usize,
+        fields: &mut Fields<'a>,
+    ) -> Result<Line> {
+        let fail = |problem: &str, advice: &str| {
+            let text: String =
+                String::from_utf8_lossy(line.trim_ascii()).chars().take(80).collect();
+            invalid(format!("line {number}: {problem}: {text:?}{advice}"))
+        };
+        let sound = split(line, self.delimiter, fields);
+        if let [mark, rest @ ..] = line.trim_ascii_start()
+            && self.opens_comment(*mark)
+        {
+            if self.comments.is_some() {
+                return Ok(Line::Skipped);
+            }
+            if SPREADSHEET_ERRORS.iter().any(|error| rest.starts_with(error.as_bytes())) {
+                return fail("a spreadsheet's error stands in place of a label", "");
+            }
+            let glued = rest.first().is_some_and(|byte| !b" \t#%".contains(byte));
+            let is_row = glued && sound && self.fits(fields);
+            if !(is_row && self.has_header) {
+                if is_row && self.text_labels {
+                    let advice = format!("; pass comments='{}' or comments=False", *mark as char);
+                    return fail("this may be a comment or a row", &advice);
+                }
+                let resembles =
+                    split(rest.trim_ascii(), self.delimiter, fields) && self.resembles_row(fields);
+                return Ok(if resembles { Line::RowLikeComment } else { Line::Skipped });
+            }
+        }
+        if !sound {
+            return fail("a quote is not closed where its field ends", "");
+        }
+        if fields
+            .get(self.width)
+            .and_then(|field| field.first())
+            .is_some_and(|&first| self.opens_comment(first))
+        {
+            fields.truncate(self.width);
+        }
+        if fields.is_empty() {
+            return Ok(Line::Skipped);
+        }
+        if self.fits(fields) {
+            return Ok(Line::Row);
+        }
+        let found = fields.len();
+        let with_empty = memchr::memchr_iter(self.delimiter, line).count() + 1;
+        if self.delimiter != b' ' && found < self.width && with_empty >= self.width {
+            if self.ends.iter().any(|&end| end >= found) {
+                return fail("a label is empty", "");
+            } else if self.weight.is_some_and(|weight| weight >= found) {
+                return fail("the weight is empty", "");
+            } else if self.time.is_some_and(|time| time >= found) {
+                return fail("the time is empty", "");
+            }
+        }
+        // Among numbers, a space does as well as a tab.
+        if self.delimiter == b'\t'
+            && !self.text_labels
+            && split(line, b' ', fields)
+            && fields.len() == self.width
+        {
+            return Ok(Line::Row);
+        }
+        fail(&format!("expected {} fields, found {found}", self.width), "")
+    }
+
+    fn opens_comment(&self, byte: u8) -> bool {
+        self.comments.as_deref().unwrap_or(b"#%").contains(&byte)
+    }
+
+    fn fits(&self, fields: &Fields) -> bool {
+        let used = self.ends.into_iter().chain(self.weight).chain(self.time).max().unwrap_or(0) + 1;
+        (if self.ragged { used } else { self.width.max(used) }..=self.width).contains(&fields.len())
+    }
+
+    /// Any two words would pass for a row of text with spaces, so that is left out.
+    fn resembles_row(&self, fields: &Fields) -> bool {
+        let is_label = |&end: &usize| match self.text_labels {
+            true => self.delimiter != b' ' && !fields[end].is_empty(),
+            false => fields[end].first().is_some_and(u8::is_ascii_digit),
+        };
+        self.fits(fields) && self.ends.iter().all(is_label)
+    }
+}

@@ -1,0 +1,167 @@
+"""What an edge list says of itself, and random networks in random dialects."""
+
+import bz2
+import datetime
+import warnings
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+
+import quicknet as qn
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+PATH = "0 1\n1 2\n2 3\n"
+
+
+def labelled(net):
+    return (net.edges if net.labels is None else net.labels[net.edges]).tolist()
+
+
+@pytest.mark.parametrize(
+    ("top", "directed", "nodes"),
+    [
+        ("# An undirected network\n", False, 4),
+        ("# directed: false\n", False, 4),
+        ("# Not directed\n", False, 4),
+        ("# Directed graph (once undirected)\n", True, 4),
+        ("An undirected network with 6 nodes and 3 edges\n", False, 6),
+        ("# Nodes: 1,000 Edges: 3\n", True, 1000),
+    ],
+)
+def test_direction_and_nodes_as_stated(top, directed, nodes, load_text):
+    net = load_text(top + PATH)
+    assert (net.directed, net.n_nodes, net.edges.tolist()) == (
+        directed,
+        nodes,
+        [[0, 1], [1, 2], [2, 3]],
+    )
+
+
+def test_gephi(load_text):
+    text = "Source,Target,Type,Id,Label,Weight\n5,6,Undirected,0,,2.0\n6,5,Undirected,1,,2.0\n"
+    net = load_text(text)
+    assert (net.directed, net.weights.tolist()) == (False, [2, 2])
+    assert load_text(text + "7,5,Directed,2,,1\n", directed=True).n_edges == 3
+
+
+def test_edges_in_both_directions(load_text):
+    rows = "0 1 5\n1 0 5\n2 1 6\n1 2 6\n2 2 7\n"
+    net = load_text("# Undirected graph\n# Nodes: 3 Edges: 3\n" + rows)
+    assert (net.edges.tolist(), net.weights.tolist()) == ([[0, 1], [1, 2], [2, 2]], [5, 6, 7])
+    assert load_text("# Undirected graph, 5 edges\n" + rows).n_edges == 5
+    assert load_text("# Undirected graph\n" + rows, directed=True).n_edges == 5
+    assert load_text("# Undirected graph\n" + rows.replace("0 5", "0 4")).n_edges == 5
+
+
+def test_two_sides(load_text):
+    net = load_text("% bip unweighted\n% 2 2 3\n1 1\n2 1\n")
+    assert (net.n_nodes, net.directed, net.edges.tolist()) == (5, False, [[0, 2], [1, 2]])
+    assert net.labels[2] == ("target", 1)
+    assert load_text("% bip\n7 7\n").labels.tolist() == [("source", 7), ("target", 7)]
+
+
+@pytest.mark.parametrize(
+    ("content", "edges", "message"),
+    [
+        ("# Edges: 9\n" + PATH, 3, "says that it has 9 edges, but its rows give 3"),
+        ("# Nodes: 2\n" + PATH, 3, "says that it has 2 nodes, but its rows give 4"),
+        ("# undirected\n0 1\n1 0\n", 1, "both directions"),
+        ("6 3\n" + PATH, 3, "line 1: '6 3' is taken for the numbers.*header=False"),
+        ("4 4 3\n0 1 2\n1 2 2\n2 3 2\n", 3, "is taken for the numbers"),
+        (PATH + "#3 4\n", 3, "line 4 is skipped as a comment"),
+        ("x,y\nsource,target\ny,z\n", 1, "line 1: 'x,y' could be an edge"),
+        ("from,to\nZo\xeb,x\nx,Zoe\u0308\n", 2, "line 3: .* line 2 only in Unicode form"),
+        ("0 1 {'weight': 2, 'kind': 'x'}\n", 1, r"\['kind'\] are not read"),
+    ],
+)
+def test_doubts_are_warnings(content, edges, message, load_text):
+    with pytest.warns(UserWarning, match=message):
+        assert load_text(content).n_edges == edges
+
+
+def test_a_first_edge_that_is_no_count(load_text):
+    assert load_text("6 3\n" + PATH, header=False).n_edges == 4
+    assert load_text("2 3\n" + PATH).n_edges == load_text("6 4\n" + PATH).n_edges == 4
+
+
+def test_hashtags_and_comments(load_text):
+    tags = [["#x", "#y"], ["z", "#x"]]
+    assert labelled(load_text("# note\nfrom,to\n#x,#y\n# more\nz,#x\n")) == tags
+    assert labelled(load_text("#x,#y\nz,#x\n", comments=False, header=False)) == tags
+    assert labelled(load_text("from,to\n#x,#y\nz,#x\n", comments="#")) == tags[1:]
+    assert load_text("// note\n" + PATH + "//3 4\n", comments="/").n_edges == 3
+
+
+def test_a_late_space_among_tabs(load_text):
+    assert load_text("1\t0\n" * 999 + "2 1\n").n_edges == 1000
+
+
+@pytest.mark.parametrize("delimiter", " ,\t")
+def test_networkx_with_any_attributes(delimiter, tmp_path):
+    graph, day = nx.DiGraph(), datetime.date(2020, 1, 31)
+    graph.add_edge((0, 0), (0, 1), time=day, note="} {'weight': 9}", thing=object())
+    graph.add_edge((0, 1), (1, 1), weight=np.float32(2.5), time=day, more={"weight": [1]})
+    nx.write_edgelist(graph, path := tmp_path / "edges", delimiter=delimiter)
+    with pytest.warns(UserWarning, match="are not read"):
+        net = qn.load(path)
+    assert labelled(net) == [["(0, 0)", "(0, 1)"], ["(0, 1)", "(1, 1)"]]
+    assert (net.weights.tolist(), net.times.tolist()) == ([1, 2.5], [day, day])
+
+
+NUMBERS = st.integers(0, 9) | st.integers(-(10**20), 10**20)
+WORDS = st.text('xyzé日 ,;"#', max_size=5).map(lambda inner: f"x{inner}y")
+TAGS = st.from_regex(r"[#%@]?[xyz]{1,2}", fullmatch=True)
+TIMES = {
+    "none": None,
+    "unix": st.integers(10**9, 2 * 10**9),
+    "dates": st.dates(datetime.date(1900, 1, 1)),
+}
+
+
+@settings(max_examples=600, deadline=None, derandomize=True, phases=[Phase.generate])
+@given(
+    data=st.data(),
+    labels=st.sampled_from([NUMBERS, WORDS, TAGS]),
+    delimiter=st.sampled_from(",;\t |"),
+    newline=st.sampled_from(["\n", "\r\n", "\r"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    title=st.sampled_from([[], ["My edges of this year"], ["# a b c d e", "% c"]]),
+    weighted=st.booleans(),
+    times=st.sampled_from(list(TIMES)),
+    has_header=st.booleans(),
+    pack=st.sampled_from([bytes, bz2.compress]),
+)
+def test_any_dialect_gives_the_network_or_says_so(
+    load_text, data, labels, delimiter, newline, encoding, title, weighted, times, has_header, pack
+):
+    columns = {"source": labels, "target": labels}
+    columns |= {"weight": st.floats(1e-9, 1e8)} if weighted else {}
+    columns |= {"time": TIMES[times]} if TIMES[times] is not None else {}
+    names = data.draw(st.permutations(list(columns))) if has_header else list(columns)
+    rows = data.draw(st.lists(st.fixed_dictionaries(columns), min_size=1, max_size=8))
+
+    def field(value):
+        quoted = not set(str(value)).isdisjoint(' ,;"') or data.draw(st.booleans())
+        return '"' + str(value).replace('"', '""') + '"' if quoted else str(value)
+
+    lines = [*title]
+    for row in [names] * has_header + [[row[name] for name in names] for row in rows]:
+        lines += [delimiter.join(map(field, row)), *data.draw(st.sampled_from([[], [""], ["# -"]]))]
+    with warnings.catch_warnings(record=True) as warned:
+        warnings.simplefilter("always")
+        try:
+            net = load_text(pack(newline.join(lines).encode(encoding)))
+        except ValueError:
+            # A header leaves nothing open, and nor do numbers.
+            assert not has_header
+            assert labels is not NUMBERS
+            return
+    if any(word in str(each.message) for each in warned for word in ("numbers of nodes", "METIS")):
+        return
+    assert labelled(net) == [[row["source"], row["target"]] for row in rows]
+    assert net.n_nodes == len({row[end] for row in rows for end in ("source", "target")})
+    for name, found in (("weight", net.weights), ("time", net.times)):
+        assert found.tolist() == [row[name] for row in rows] if name in columns else found is None
