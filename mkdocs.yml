@@ -44,6 +44,7 @@ nav:
       - preferences.md
       - coming-from.md
       - data.md
+      - reading.md
       - large-networks.md
       - services.md
       - analysis.md

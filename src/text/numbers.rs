@@ -28,7 +28,20 @@ impl NumberParser {
         }
     }
 
+    #[inline(always)]
     pub fn parse(&mut self, field: &[u8], line: usize) -> Result<f64> {
+        // Rust's own parser takes no comma, and most numbers have none.
+        if self.decimal != Some(',')
+            && let Some(number) = str::from_utf8(field).ok().and_then(|it| it.parse::<f64>().ok())
+            && number.is_finite()
+        {
+            self.has_point = self.has_point || field.contains(&b'.');
+            return Ok(number);
+        }
+        self.parse_with_marks(field, line)
+    }
+
+    fn parse_with_marks(&mut self, field: &[u8], line: usize) -> Result<f64> {
         let text = String::from_utf8_lossy(field);
         let plain = match self.decimal {
             Some(decimal) => ungroup(&text, decimal).map(Cow::Owned),

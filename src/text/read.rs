@@ -82,16 +82,32 @@ fn narrow<I: Id>(value: i64) -> Option<I> {
     Some(I::wrap(value)).filter(|&id| id.into() == value)
 }
 
-/// A line of two plain numbers, and the text after it.
+/// Two plain numbers at the start of a line, and the text after them.
 #[inline(always)]
-fn plain_row<I: Id>(text: &[u8], delimiter: u8) -> Option<(Edge<I>, &[u8])> {
+fn plain_ends<I: Id>(text: &[u8], delimiter: u8) -> Option<(Edge<I>, &[u8])> {
     let (source, len) = leading_number(text)?;
     let text = text[len..].strip_prefix(&[delimiter])?;
     let (target, len) = leading_number(text)?;
-    match &text[len..] {
-        [b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] => {
-            Some(([narrow(source)?, narrow(target)?], rest))
-        }
+    Some(([narrow(source)?, narrow(target)?], &text[len..]))
+}
+
+/// If `is_there`, a delimiter and the digits, signs and points after it, which the text then loses.
+#[inline(always)]
+fn plain_field<'a>(text: &mut &'a [u8], delimiter: u8, is_there: bool) -> Option<&'a [u8]> {
+    if !is_there {
+        return Some(&[]);
+    }
+    let rest = text.strip_prefix(&[delimiter])?;
+    let is_plain = |byte: &&u8| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'e');
+    let field;
+    (field, *text) = rest.split_at(rest.iter().take_while(is_plain).count());
+    (!field.is_empty()).then_some(field)
+}
+
+#[inline(always)]
+fn after_line_end(text: &[u8]) -> Option<&[u8]> {
+    match text {
+        [b'\n', rest @ ..] | [b'\r', b'\n', rest @ ..] => Some(rest),
         _ => None,
     }
 }
@@ -108,13 +124,28 @@ pub fn read<I: Id>(
     let weights = reserved(if layout.weight.is_some() { rows } else { 0 })?;
     let mut table = Table { edges: reserved(rows)?, weights, ..Table::default() };
     table.coded.resize_with(layout.coded.len(), Default::default);
-    let plain = labels.is_none() && layout.width == 2 && layout.ends == [0, 1];
+    let (delimiter, weighted, timed) =
+        (layout.delimiter, layout.weight.is_some(), layout.time.is_some());
+    // Most files have plain numbers in the usual order, which need no list of fields.
+    let order = layout.ends.into_iter().chain(layout.weight).chain(layout.time);
+    let plain = labels.is_none() && order.eq(0..layout.width) && !b".-".contains(&delimiter);
     let [mut weights, mut times] = ["weight", "time"].map(|noun| NumberParser::new(noun, layout));
     let mut fields = Vec::new();
     for number in layout.first_line..layout.first_line + rows {
         interrupt.poll()?;
-        if plain && let Some((edge, rest)) = plain_row(text, layout.delimiter) {
+        if plain
+            && let Some((edge, mut rest)) = plain_ends(text, delimiter)
+            && let Some(weight) = plain_field(&mut rest, delimiter, weighted)
+            && let Some(time) = plain_field(&mut rest, delimiter, timed)
+            && let Some(rest) = after_line_end(rest)
+        {
             table.edges.push(edge);
+            if weighted {
+                table.weights.push(weights.parse(weight, number)?);
+            }
+            if timed {
+                table.times.push(time, number, &mut times)?;
+            }
             text = rest;
             continue;
         }
