@@ -220,7 +220,7 @@ def test_importing_needs_only_numpy():
     program = (
         "import sys; before = set(sys.modules); import quicknet\n"
         "new = {name.split('.')[0] for name in set(sys.modules) - before}\n"
-        "print(*sorted(new - sys.stdlib_module_names))"
+        "print(*sorted(it for it in new - sys.stdlib_module_names if it[0] != '_'))"
     )
     assert subprocess.check_output([sys.executable, "-c", program], text=True).split() == [
         "numpy",

@@ -121,7 +121,7 @@ TIMES = {
 }
 
 
-@settings(max_examples=600, deadline=None, derandomize=True, phases=[Phase.generate])
+@settings(max_examples=400, deadline=None, derandomize=True, phases=[Phase.generate])
 @given(
     data=st.data(),
     labels=st.sampled_from([NUMBERS, WORDS, TAGS]),

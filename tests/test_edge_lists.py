@@ -61,6 +61,7 @@ def labelled(net):
         gzip.compress(b"1,0\n2,0\n2,1\n", mtime=0),
     ],
 )
+@pytest.mark.filterwarnings("ignore:line 1. 'Edge list' could be an edge")
 def test_reads_like_the_clean_file(content, load):
     net = load(content)
     assert (net.edges.tolist(), net.n_nodes, net.weights, net.edges.dtype) == (

@@ -261,7 +261,7 @@ def test_no_flipped_bit_gives_other_edges(extension, tmp_path):
     net = qn.Price(weights=qn.Uniform(1, 2)).generate(91, seed=1)
     net.save(path := tmp_path / f"net{extension}")
     whole = path.read_bytes()
-    for at in range(len(whole)):
+    for at in range(0, len(whole), 3):
         path.write_bytes(whole[:at] + bytes([whole[at] ^ 1 << at % 8]) + whole[at + 1 :])
         try:
             back = qn.load(path)

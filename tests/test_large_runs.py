@@ -70,6 +70,7 @@ def test_fast_samplers_agree_with_the_heap(model):
 
 @pytest.mark.parametrize("initial", [None, CORE], ids=["one node", "core"])
 @pytest.mark.parametrize("model", [model for model, _ in CASES])
+@pytest.mark.deep
 def test_they_agree_over_many_shorter_runs(model, initial):
     heap = profiles(model, 2000, range(80, 160), initial=initial, method="heap")
     assert same_means(profiles(model, 2000, range(80), initial=initial), heap) > LEVEL
@@ -94,6 +95,7 @@ def test_the_comparison_notices_a_slightly_wrong_mass():
     ids=["linear", "sublinear", "superlinear", "hubs", "formula", "function", "tickets"],
 )
 @pytest.mark.parametrize("method", ["auto", "heap"])
+@pytest.mark.deep
 def test_each_draw_has_its_exact_chance_given_the_run_so_far(model, mass, method):
     """For a set of degrees, hits minus their chances is a martingale, whose variance is known."""
     targets = model.generate(10**6, seed=1, method=method).edges[:, 1]
@@ -137,6 +139,7 @@ def test_limit_laws(model, direction, first, expected, method):
         (1.3, (0.97, 0.03), (0.78, 0.03)),
     ],
 )
+@pytest.mark.deep
 def test_from_scale_free_to_star(alpha, into, out):
     """The means and deviations are of ten runs of an independent segment-tree simulation."""
     model = qn.Krapivsky(0.2, qn.Power(alpha, 3.5), qn.Power(alpha, 1.8))

@@ -15,6 +15,10 @@ from statistics_of_runs import LEVEL, draws_with_scipy, fit_to_law, outcomes
 
 RUNS = 2000
 METHODS = ("auto", "heap", "treap")
+#: The treap shares all but its index with the heap, so the long lists leave it to `make test-deep`.
+in_two_tiers = pytest.mark.parametrize(
+    "methods", [METHODS[:2], pytest.param(METHODS[2:], marks=pytest.mark.deep)], ids="+".join
+)
 FITNESS = np.array([0.3, 2.5, 0.0, 1.0, 4.0, 0.7, 1.5, 0.2])
 SCALE = np.array([0.5, 3.0, 1.0, 0.0, 2.0, 0.25, 1.0, 6.0])
 STAR = [(1, 0), (2, 0)]
@@ -70,22 +74,23 @@ def joint(n, **aging):
     return qn.Joint(lambda into, out: 0.2 + into**2 / (1 + out) + 2 * out, **aging)
 
 
-def check(model, n, initial=None, runs=RUNS):
+def check(model, n, initial=None, runs=RUNS, methods=METHODS):
     law = oracle.law(model, n, initial)
     assert sum(law.values()) > 0.5
     if draws_with_scipy(model):
         # scipy takes ten times as long over its draws as a tiny run does.
         runs //= 2
-    for method in METHODS:
+    for method in methods:
         seen = outcomes(model, n, runs, initial=initial, method=method)
         assert fit_to_law(seen, law) > LEVEL, method
 
 
 @pytest.mark.parametrize("preference", PREFERENCES)
 @pytest.mark.parametrize("model", MODELS)
-def test_each_model_and_preference(model, preference):
+@in_two_tiers
+def test_each_model_and_preference(model, preference, methods):
     n, make = MODELS[model]
-    check(make(PREFERENCES[preference](n)), n)
+    check(make(PREFERENCES[preference](n)), n, methods=methods)
 
 
 @pytest.mark.parametrize(
@@ -168,8 +173,9 @@ def test_aging(model, preference, aging):
         (qn.Krapivsky(0.8, joint(0), lambda k: k + 0.1, weights=WEIGHTS), 3, None),
     ],
 )
-def test_each_option(model, n, initial):
-    check(model, n, initial)
+@in_two_tiers
+def test_each_option(model, n, initial, methods):
+    check(model, n, initial, methods=methods)
 
 
 def random_model(rng):
@@ -188,7 +194,9 @@ def random_model(rng):
     return kind(rng.choice([1, 2, [3], stats.binom(2, 0.5)]), preference(), **options)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize(
+    "seed", [*range(20), *(pytest.param(it, marks=pytest.mark.deep) for it in range(20, 40))]
+)
 def test_combinations_of_options(seed):
     check(random_model(random.Random(seed)), 5, [*STAR, (3, 1)], runs=800)
 

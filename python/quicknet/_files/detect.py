@@ -6,7 +6,7 @@ from pathlib import PurePath
 from . import metis
 from .request import Request
 
-_BINARY = {"npz": rb"PK\x03\x04", "npy": rb"\x93NUMPY", "parquet": rb"PAR1[\x00-\x08\x15P]"}
+_BINARY = {"npz": rb"PK\x03\x04", "npy": rb"\x93NUMPY", "parquet": rb"PAR1([\x00-\x08\x15]|PK\x03)"}
 _XML_START = rb"\s*(<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^\[>]*(\[.*?\])?\s*>\s*)*+"
 _COMMENTS = rb"\s*([#%][^\n]*\n\s*)*+"
 _TEXT = {

@@ -10,7 +10,7 @@ from . import parts
 _LINKS = re.compile(rb"(?im)^[ \t]*\*(arcs|edges|matrix)")
 _ROWS = re.compile(rb"(?im)^[ \t]*\*(?:arcs|edges)\b[^\n]*\n([^*]*)")
 #: Pajek writes both kinds of section, and igraph takes the direction from the last.
-_EMPTY_SECTION = re.compile(rb"(?im)^[ \t]*\*(?:arcs|edges)[^\n]*(?=(?:\s|%[^\n]*)*+(?:\*|\Z))")
+_EMPTY_SECTION = re.compile(rb"(?im)^[ \t]*\*(?:arcs|edges)[^\n]*+(?=(?:\s|%[^\n]*)*+(?:\*|\Z))")
 
 
 def read(request: Request) -> Network:

@@ -89,7 +89,7 @@ def apply(claims: Claims, net: Network, may_add_nodes: bool, may_fold: bool) -> 
         _fold_both_directions(net, is_counted=claims.edges is not None)
     if claims.edges not in (None, net.n_edges):
         _contradict(f"{claims.edges:,} edges", net.n_edges)
-    if claims.nodes is not None and claims.nodes != net.n_nodes and may_add_nodes:
+    elif claims.nodes is not None and claims.nodes != net.n_nodes and may_add_nodes:
         if (first := first_id(net, claims.nodes, claims.counts_from_one)) is None:
             _contradict(f"{claims.nodes:,} nodes", net.n_nodes)
         else:
