@@ -55,8 +55,12 @@ impl<I: Id> Growth<I> {
         }
     }
 
-    pub fn forbid_multi_edges(&mut self, most_edges: usize) -> Result<()> {
-        self.existing = Some(Pairs::new(most_edges)?);
+    pub fn forbid_multi_edges(
+        &mut self,
+        most_edges: usize,
+        interrupt: &mut Interrupt,
+    ) -> Result<()> {
+        self.existing = Some(Pairs::new(most_edges, interrupt)?);
         Ok(())
     }
 

@@ -97,7 +97,7 @@ pub fn start<I: Id>(
         }
         Schedule::Mixed(mixed) => {
             if keeps_all_pairs {
-                net.forbid_multi_edges(edges)?;
+                net.forbid_multi_edges(edges, interrupt)?;
             }
             net.load(initial, interrupt)?;
             let rule = Bollobas::new(&mixed, options.self_loops, keeps_all_pairs);

@@ -3,6 +3,7 @@
 
 use crate::base::edge::{Edge, Id};
 use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
 use crate::base::memory::{prefetch, zeroed};
 use crate::base::random::{Key, below};
 
@@ -15,8 +16,14 @@ pub struct Pairs<I> {
 impl<I: Id> Pairs<I> {
     pub const BYTES_PER_EDGE: usize = 2 * size_of::<Edge<I>>();
 
-    pub fn new(most_edges: usize) -> Result<Self> {
-        Ok(Self { slots: zeroed(2 * most_edges + 1)?, key: Key::new(0) })
+    pub fn new(most_edges: usize, interrupt: &mut Interrupt) -> Result<Self> {
+        let mut slots = zeroed(2 * most_edges + 1)?;
+        // The first few edges would else touch every huge page, with no chance to interrupt that.
+        for part in slots.chunks_mut(1 << 17).skip(1) {
+            interrupt.check()?;
+            part[0] = std::hint::black_box([I::default(); 2]);
+        }
+        Ok(Self { slots, key: Key::new(0) })
     }
 
     /// An edge and its reverse have one home.
