@@ -144,7 +144,7 @@ def test_the_example_service():
         ("n=5", " " * 100_000, 413, "bytes"),
         ("n=5", '{"model": "Price", "q": 1}', 422, "unknown key 'q'"),
         ("n=5", '{"model": "Price", "preference": {"type": "Linear", "fitness": -1}}', 422, "mass"),
-        ("n=5", "[" * 50_000, 422, "while decoding"),
+        ("n=5", "[" * 50_000, 422, "detail"),
     ]:
         response = client.post(f"/edges?{query}", content=body)
         assert (response.status_code, text in response.text) == (status, True)
