@@ -1,6 +1,7 @@
 """The quicknet command."""
 
 import contextlib
+import gzip
 import json
 import os
 import re
@@ -175,3 +176,11 @@ def test_messages_about_a_file_name_flags(tmp_path, capsys):
     assert "pass --no-times if it holds none, or --times 2" in capsys.readouterr().err
     assert main(["analyze", str(path), "--no-times"]) == 0
     assert "weighted" in capsys.readouterr().out
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs /dev/stdin")
+def test_a_configuration_may_be_piped_and_compressed():
+    config = b'{"model": "Price", "n": 2}'
+    for content in (config, gzip.compress(config)):
+        command = [*COMMAND, "run", "/dev/stdin", "-q", "-e", "-"]
+        assert subprocess.check_output(command, input=content) == b"1,0\n"

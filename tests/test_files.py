@@ -223,6 +223,7 @@ def test_requests_that_cannot_be_met(tmp_path):
         (lambda: net.save(tmp_path / "net.npz.gz"), "extension must be"),
         (lambda: net.save(path, header=True), "header applies to"),
         (lambda: qn.load(path, delimiter=";"), "delimiter= applies to edge lists"),
+        (lambda: qn.load(path, times=0), "times= applies to edge lists"),
         (lambda: qn.load(path, directed=False), "records directed=True"),
         (lambda: qn.load(path, n_nodes=9), "has 5 nodes"),
         (lambda: qn.load(tmp_path / "new.npz"), "version 1, got 2"),

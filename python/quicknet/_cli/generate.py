@@ -16,6 +16,7 @@ from .._core import Expression
 from .._files import text_writer
 from .._files.decode import read_text
 from .._files.place import place
+from .._files.unpack import unpack
 from .._models.barabasi_albert import BarabasiAlbert
 from .._models.bollobas import Bollobas
 from .._models.from_data import model_from_dict
@@ -152,7 +153,7 @@ def _preference(name: str, args: argparse.Namespace) -> Preference:
 def _grow_configured(args: argparse.Namespace) -> None:
     try:
         with place(args.config).open() as file:
-            text = read_text(file, None).data.decode()
+            text = read_text(unpack(file, args.config)[0], None).data.decode()
         is_json = args.config.lower().endswith(".json") or text.lstrip().startswith("{")
         config = json.loads(text, object_pairs_hook=_unique) if is_json else tomllib.loads(text)
         for name in ("n", "seed"):

@@ -56,7 +56,8 @@ class Hints:
     def allow(self, subject: str, *names: str) -> None:
         """Refuses any other option."""
         for name, value in vars(self).items():
-            if value is not None and name not in names and (name, value) != ("times", False):
+            asks_for_no_times = name == "times" and value is False
+            if value is not None and name not in names and not asks_for_no_times:
                 raise ValueError(f"{name}= applies to edge lists, and this is {subject}")
 
     def named_time(self, names: Sequence[str]) -> str | None:
