@@ -37,11 +37,11 @@ def read(request: Request) -> Network:
                 row[1] if row else line.text, hints.delimiter or (row[2] if row else " "), line
             )
             names += [(name, line.number) for name in pair]
-            attributes.append(_attributes(row[3]) if row else {})
-            numbers.append(line.number)
-            if attributes[-1] is None:
+            if (own := _attributes(row[3]) if row else {}) is None:
                 raise ValueError(f"{line.quoted()} does not end with a dict of attributes")
-    keys = list({key: None for each in attributes for key in each or ()})
+            attributes.append(own)
+            numbers.append(line.number)
+    keys = list({key: None for each in attributes for key in each})
     weight, time = header.find_weight(keys), hints.named_time(keys)
     if hints.header or hints.decimal == ",":
         raise ValueError("an edge list of networkx has no header and no decimal comma")
@@ -58,12 +58,11 @@ def read(request: Request) -> Network:
     weights = None
     if weight is not None:
         weights = [
-            _weight((each or {}).get(weight, 1), at)
-            for each, at in zip(attributes, numbers, strict=True)
+            _weight(each.get(weight, 1), at) for each, at in zip(attributes, numbers, strict=True)
         ]
     net = labels.network_of_names(names, weights, request.n_nodes, hints.labels is not None)
     if time is not None:
-        values = [(each or {}).get(time) for each in attributes]
+        values = [each.get(time) for each in attributes]
         net.times = times.or_warning(values, time, is_asked=hints.times is not None)
     net.directed = claims.of_remarks(remarks).directed is not False
     return net

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from ..._base import memory
 from ..._network.network import Network
 from .header import KINDS
-from .labels import Found
+from .labels import Found, network_of_ids
 
+#: The first comment of a file from KONECT.
+KONECT = re.compile(r"%\s*(a?sym|bip)\b")
 _COUNT = r"(\d{1,3}(?:,\d{3}){1,5}|\d{1,18})(?![\d.,]\d|\d)"
 
 
@@ -28,7 +30,7 @@ class Claims(NamedTuple):
 
 
 def of_remarks(remarks: Sequence[str]) -> Claims:
-    if remarks and (kind := re.match(r"%\s*(a?sym|bip)\b", remarks[0])):
+    if remarks and (kind := KONECT.match(remarks[0])):
         return _of_konect(kind[1], remarks[1:2])
     text = "\n".join(remarks).lower()
     return Claims(
@@ -90,7 +92,7 @@ def apply(claims: Claims, net: Network, may_add_nodes: bool, may_fold: bool) -> 
     if claims.edges not in (None, net.n_edges):
         _contradict(f"{claims.edges:,} edges", net.n_edges)
     elif claims.nodes is not None and claims.nodes != net.n_nodes and may_add_nodes:
-        if (first := first_id(net, claims.nodes, claims.counts_from_one)) is None:
+        if (first := _first_id(net, claims.nodes, claims.counts_from_one)) is None:
             _contradict(f"{claims.nodes:,} nodes", net.n_nodes)
         else:
             net = _with_isolated_nodes(net, claims.nodes, first)
@@ -105,7 +107,7 @@ def _names(net: Network) -> NDArray[Any]:
     return np.arange(net.n_nodes) if net.labels is None else net.labels
 
 
-def first_id(net: Network, nodes: int, prefers_one: bool = False) -> int | None:
+def _first_id(net: Network, nodes: int, prefers_one: bool) -> int | None:
     """0 or 1, if the labels are ids of so many nodes that are counted from there."""
     if (names := _names(net)).dtype == object:
         return None
@@ -115,11 +117,8 @@ def first_id(net: Network, nodes: int, prefers_one: bool = False) -> int | None:
 
 
 def _like(net: Network, edges: NDArray[Any], nodes: int, labels: Any) -> Network:
-    dtype = np.int32 if nodes <= 2**31 else np.int64
-    made = Network(
-        np.asarray(edges, dtype), nodes, weights=net.weights, times=net.times, labels=labels
-    )
-    made._direction_known = False
+    made = network_of_ids(edges, nodes, net.weights, labels)
+    made.times = net.times
     return made
 
 

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from . import times
+from .claims import KONECT
 from .header import Columns, find_columns, find_kind, find_time, names_ends
 from .hints import Hints
 from .layout import Layout, Line, lines, split, starts_with_numbers
@@ -24,7 +25,6 @@ _DELIMITERS = "\t;,| "
 _DECLARATION = re.compile(r'"?sep=([!-~\t])"?')
 #: A comment that may be a row of hashtags.
 _GLUED = re.compile(r"[#%][^\s#%].*[\s,;|]")
-_KONECT = re.compile(r"%\s*(a?sym|bip)\b")
 
 
 class Survey(NamedTuple):
@@ -61,7 +61,7 @@ def survey(data: bytes, hints: Hints, with_counts: bool = True) -> Survey:
         last = split(above[-1].text.lstrip("#% " + (hints.marks or "")), delimiter)
         if len(last) == table.width and names_ends(last):
             names, end_of_top = last, max(end_of_top, above[-1].number)
-    is_konect = any(_KONECT.match(line.text) for line in above[:1])
+    is_konect = any(KONECT.match(line.text) for line in above[:1])
     if is_konect:
         end_of_top = max(end_of_top, above[-1].number)
     # The core looks at each comment below the top, as it may be a row.

@@ -41,7 +41,7 @@ def network_of_numbers(ends: Ints, weights: Floats | None, n_nodes: int | None) 
     elif len(edges):
         labels, inverse = np.unique(ends, return_inverse=True)
         edges, n_nodes = inverse.reshape(-1, 2), len(labels)
-    return _network(edges, n_nodes or 0, weights, labels)
+    return network_of_ids(edges, n_nodes or 0, weights, labels)
 
 
 def network_of_values(edges: NDArray[Any], weights: Floats | None, n_nodes: int | None) -> Network:
@@ -50,7 +50,7 @@ def network_of_values(edges: NDArray[Any], weights: Floats | None, n_nodes: int 
         return network_of_numbers(edges.ravel().astype(np.int64), weights, n_nodes)
     ids: dict[Any, int] = {}
     ends = np.array([ids.setdefault(label, len(ids)) for label in edges.ravel().tolist()], np.int64)
-    return _network(ends.reshape(-1, 2), len(ids), weights, list(ids))
+    return network_of_ids(ends.reshape(-1, 2), len(ids), weights, list(ids))
 
 
 def network_of_text(
@@ -64,7 +64,7 @@ def network_of_text(
             return network_of_numbers(np.array(numbers, np.int64)[ends], weights, n_nodes)
         return network_of_values(np.array(numbers, object)[ends], weights, n_nodes)
     _check_unicode_forms(texts, found)
-    return _network(ends.reshape(-1, 2), len(labels), weights, labels)
+    return network_of_ids(ends.reshape(-1, 2), len(labels), weights, labels)
 
 
 def network_of_names(
@@ -171,7 +171,7 @@ def _as_numbers(texts: list[str], found: Found) -> list[int] | None:
     return [number for number in numbers if number is not None]
 
 
-def _network(edges: Ints, n_nodes: int, weights: Floats | None, labels: Any) -> Network:
+def network_of_ids(edges: Ints, n_nodes: int, weights: Floats | None, labels: Any) -> Network:
     edges = edges.astype(np.int32 if n_nodes <= 2**31 else np.int64, copy=False)
     net = Network(edges, n_nodes, weights=weights, labels=labels)
     net._direction_known = False
