@@ -145,6 +145,10 @@ impl Plan {
             && !(self.options.self_loops && self.options.multi_edges)
     }
 
+    pub fn keeps_all_pairs(&self) -> bool {
+        self.forbids_pairs() && !self.options.multi_edges
+    }
+
     /// Whether the network grows from one node, by the same number of edges at each step.
     pub fn is_regular(&self) -> bool {
         matches!(self.steps, Steps::Constant(_)) && !self.has_initial

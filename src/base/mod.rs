@@ -5,6 +5,7 @@ pub mod edge;
 pub mod error;
 pub mod interrupt;
 pub mod memory;
+pub mod pairs;
 pub mod parallel;
 pub mod random;
 pub mod rounding;

@@ -1,12 +1,12 @@
 //! The growing network, as a rule sees it.
 
 use super::neighbours::Neighbours;
-use super::pairs::Pairs;
 use crate::base::chosen::Chosen;
 use crate::base::edge::{Edge, Id};
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::push;
+use crate::base::pairs::Pairs;
 use crate::base::random::{Coins, Flips, Stream};
 use crate::engine::Chunk;
 use crate::plan::{Initial, WeightSource};

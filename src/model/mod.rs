@@ -4,11 +4,11 @@ mod attachment;
 mod bollobas;
 mod growth;
 mod neighbours;
-mod pairs;
 
 use crate::base::edge::Id;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
+use crate::base::pairs::Pairs;
 use crate::engine::{Chunk, Engine};
 use crate::plan::{Initial, Plan, Purpose};
 use crate::sampler::{Capacity, Method};
@@ -17,7 +17,6 @@ use attachment::Attachment;
 use bollobas::Bollobas;
 use growth::Growth;
 use neighbours::Neighbours;
-use pairs::Pairs;
 
 pub trait Rule<I: Id>: Send {
     fn step(&mut self, net: &mut Growth<I>, interrupt: &mut Interrupt) -> Result<()>;
@@ -55,17 +54,13 @@ pub fn bytes<I: Id>(plan: &Plan, samplers: &[&dyn Method<I>]) -> f64 {
     let (size, sides) = (plan.size, samplers.iter().zip(&plan.sides));
     let mut bytes = sides.map(|(sampler, side)| sampler.bytes(plan, side)).sum();
     bytes += plan.bytes_of_one_step();
-    if keeps_all_pairs(plan) {
+    if plan.keeps_all_pairs() {
         bytes += size.edges * Pairs::<I>::BYTES_PER_EDGE as f64;
     }
     if plan.options.triad > 0.0 {
         bytes += Neighbours::<I>::bytes(size);
     }
     bytes
-}
-
-fn keeps_all_pairs(plan: &Plan) -> bool {
-    plan.forbids_pairs() && !plan.options.multi_edges
 }
 
 pub fn start<I: Id>(
@@ -76,7 +71,7 @@ pub fn start<I: Id>(
     interrupt: &mut Interrupt,
 ) -> Result<Box<dyn Engine<I>>> {
     let (n, edges) = (plan.nodes.end, initial.edges.len() + plan.most_edges(&schedule, interrupt)?);
-    let (reciprocity, keeps_all_pairs) = (plan.reciprocity_coins(), keeps_all_pairs(&plan));
+    let (reciprocity, keeps_all_pairs) = (plan.reciprocity_coins(), plan.keeps_all_pairs());
     let m = if let Schedule::Arrivals(arrivals) = &schedule { arrivals.m.min(edges) } else { 0 };
     let edges_per_step = if reciprocity.is_some() { 2 * m } else { m };
     let capacity =

@@ -114,9 +114,7 @@ impl<I: Id> Batch<I> {
         mut rechecks: Option<&mut Rechecks>,
     ) {
         let (mut waiting, mut is_first_pass) = (rows.len(), true);
-        for (row, request) in self.requests[..waiting].iter_mut().enumerate() {
-            *request = Request::new(first + row, row);
-        }
+        self.request(first, waiting);
         while waiting > 0 {
             waiting = self.pick(steps, column, waiting, is_first_pass);
             waiting = self.read(stored, waiting);
@@ -135,6 +133,33 @@ impl<I: Id> Batch<I> {
         }
         if let Some(rechecks) = rechecks {
             rechecks.note_repeats(new_nodes, ends);
+        }
+    }
+
+    /// Fills in one column of consecutive mixed steps. A copy of the i-th edge after the stored ones
+    /// stays the complement of i.
+    #[inline(always)]
+    pub fn draw_without_replay(
+        &mut self,
+        steps: &StepIndex,
+        column: &Column,
+        stored: Stored<I>,
+        first: usize,
+        rows: &mut [Edge<I>],
+    ) {
+        self.request(first, rows.len());
+        let copies = self.pick(steps, column, rows.len(), true);
+        let waiting = self.read(stored, copies);
+        for request in &self.requests[..waiting] {
+            self.ends[request.row()] = I::of(!(request.edge() - stored.len));
+        }
+        rows.iter_mut().zip(&self.ends).for_each(|(row, &end)| row[column.end % 2] = end);
+    }
+
+    #[inline(always)]
+    fn request(&mut self, first: usize, count: usize) {
+        for (row, request) in self.requests[..count].iter_mut().enumerate() {
+            *request = Request::new(first + row, row);
         }
     }
 

@@ -21,6 +21,9 @@ pub struct Column {
     pub law: Affine,
     /// The edges before this one are part of the law's bases.
     pub first_copied: usize,
+    /// The line of the step whose first edge is i has room for `most_per_step * i - lag` ends.
+    pub most_per_step: f64,
+    pub lag: f64,
     pub draws: Key,
     pub redraws: Key,
 }
@@ -91,9 +94,10 @@ impl Group {
         node_at: impl Fn(&mut Self, usize, f64) -> f64,
     ) {
         let Affine { slope, per_slope, .. } = column.law;
+        let Column { most_per_step, lag, .. } = *column;
         let first_copied = column.first_copied as f64;
         for i in 0..LANES {
-            let ends = self.first_edge[i] - first_copied;
+            let ends = self.first_edge[i] * most_per_step - lag;
             let copied = slope * if ends > 0.0 { ends } else { 0.0 };
             let point = self.shares[i] * (copied + base_total(self, i));
             let (copies, node) = (point < copied, node_at(self, i, point - copied));

@@ -11,6 +11,7 @@ mod lanes;
 mod pack;
 pub mod shards;
 mod steps;
+mod uneven;
 
 use super::{Method, initial_degrees};
 use crate::affine::{self, Affine};
@@ -51,7 +52,7 @@ fn serves(plan: &Plan) -> bool {
     let can_copy = |side: &Side| {
         side.aging.is_none() && affine::serves(plan, &side.preference, plan.least_degree())
     };
-    plan.stepwise_option().is_none() && plan.sides.iter().all(can_copy)
+    (plan.is_mixed() || plan.stepwise_option().is_none()) && plan.sides.iter().all(can_copy)
 }
 
 impl<I: Id> Method<I> for ByCopying {
@@ -75,7 +76,8 @@ impl<I: Id> Method<I> for ByCopying {
             _ => 0.0,
         };
         let laws: f64 = plan.sides.iter().map(|side| Affine::bytes(plan, side)).sum();
-        plan.size.edges * per_edge + laws
+        let own = if plan.stepwise_option().is_some() { uneven::bytes::<I>(plan) } else { 0.0 };
+        plan.size.edges * per_edge + laws + own
     }
 
     fn start(
@@ -85,11 +87,10 @@ impl<I: Id> Method<I> for ByCopying {
         initial: &[Edge<I>],
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Engine<I>>> {
-        let edges = schedule.edges();
-        let steps = match schedule {
-            Schedule::Arrivals(arrivals) => StepIndex::Arrivals(arrivals),
-            Schedule::Mixed(mixed) => StepIndex::Mixed(mixed.index(interrupt)?),
-        };
+        if plan.stepwise_option().is_some() {
+            return uneven::start(plan, schedule, initial, interrupt);
+        }
+        let (edges, steps) = (schedule.edges(), StepIndex::new(schedule, interrupt)?);
         Copying::start(plan, steps, edges, initial, interrupt)
     }
 }
@@ -122,6 +123,38 @@ fn add_known_degrees(
     Ok(if opened > nodes.start { arrivals.edges_of(opened - 1).end } else { 0 })
 }
 
+fn columns<I: Id>(
+    plan: Plan,
+    steps: &StepIndex,
+    initial: &[Edge<I>],
+    interrupt: &mut Interrupt,
+) -> Result<Vec<Column>> {
+    let nodes = plan.nodes;
+    let mut columns = Vec::new();
+    for (Side { view, preference, .. }, purpose) in plan.sides.into_iter().zip(Purpose::SIDES) {
+        let mut degrees = initial_degrees(initial, nodes.start, view, interrupt)?;
+        let (first_copied, later_degree) = match steps {
+            StepIndex::Arrivals(arrivals) if view == View::Total => {
+                (add_known_degrees(arrivals, &mut degrees, interrupt)?, arrivals.m)
+            }
+            _ => (0, 0),
+        };
+        let law = Affine::new(preference, &degrees, later_degree, nodes.end, interrupt)?;
+        let key = purpose.key(plan.key);
+        let end = usize::from(view != View::Out);
+        columns.push(Column {
+            end,
+            law,
+            first_copied,
+            most_per_step: 1.0,
+            lag: first_copied as f64,
+            draws: key.child(0),
+            redraws: key.child(1),
+        });
+    }
+    Ok(columns)
+}
+
 impl<I: Id> Copying<I> {
     fn start(
         plan: Plan,
@@ -130,29 +163,10 @@ impl<I: Id> Copying<I> {
         initial: &[Edge<I>],
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Engine<I>>> {
-        let (nodes, is_streamed) = (plan.nodes.clone(), plan.is_streamed());
-        let mut columns = Vec::new();
-        for (Side { view, preference, .. }, purpose) in plan.sides.into_iter().zip(Purpose::SIDES) {
-            let mut degrees = initial_degrees(initial, nodes.start, view, interrupt)?;
-            let (first_copied, later_degree) = match &steps {
-                StepIndex::Arrivals(arrivals) if view == View::Total => {
-                    (add_known_degrees(arrivals, &mut degrees, interrupt)?, arrivals.m)
-                }
-                _ => (0, 0),
-            };
-            let law = Affine::new(preference, &degrees, later_degree, nodes.end, interrupt)?;
-            let key = purpose.key(plan.key);
-            let end = usize::from(view != View::Out);
-            columns.push(Column {
-                end,
-                law,
-                first_copied,
-                draws: key.child(0),
-                redraws: key.child(1),
-            });
-        }
+        let (cpu, is_streamed) = (plan.cpu, plan.is_streamed());
+        let columns = columns(plan, &steps, initial, interrupt)?;
         let kept = (is_streamed && !steps.can_replay()).then(|| reserved(edges)).transpose()?;
-        Ok(Box::new(Copying { steps, columns, kept, done: 0, edges, cpu: plan.cpu }))
+        Ok(Box::new(Copying { steps, columns, kept, done: 0, edges, cpu }))
     }
 
     fn stored<'a>(&'a self, earlier: &'a [Edge<I>], end: usize) -> Stored<'a, I> {

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::lanes::{Group, LANES};
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
 use crate::base::rounding::to_float;
-use crate::schedule::{Arrivals, MixedIndex, SparseIndex};
+use crate::schedule::{Arrivals, MixedIndex, Schedule, SparseIndex};
 
 pub enum StepIndex {
     Arrivals(Arrivals),
@@ -13,6 +15,13 @@ pub enum StepIndex {
 }
 
 impl StepIndex {
+    pub fn new(schedule: Schedule, interrupt: &mut Interrupt) -> Result<Self> {
+        Ok(match schedule {
+            Schedule::Arrivals(arrivals) => Self::Arrivals(arrivals),
+            Schedule::Mixed(mixed) => Self::Mixed(mixed.index(interrupt)?),
+        })
+    }
+
     pub fn distinct(&self) -> Option<&Arrivals> {
         match self {
             Self::Arrivals(arrivals) if arrivals.distinct => Some(arrivals),
