@@ -24,7 +24,10 @@ SMALL_WITH_FUNCTION = {
     "quicknet, a new lambda and model per call": True,
 }
 #: These use a second thread.
-THREADED = list(MODELS)[:13]
+THREADED = [
+    *list(MODELS)[:13],
+    *(f"Krapivsky, {option}" for option in ("reciprocity", "no loops", "no multi-edges")),
+]
 YARDSTICK = "igraph power=0.5"
 GRAPHS = ("networkit", "rustworkx", "igraph")
 #: Each with the job that it is compared with.

@@ -133,7 +133,12 @@ def test_bytes_per_edge_follow_the_sampler(model, options, low, high):
 
 
 @pytest.mark.parametrize(
-    "model", [qn.Krapivsky(reciprocity=0.3), qn.Bollobas(), qn.Price(qn.Poisson(4), weights=1)]
+    "model",
+    [
+        qn.Krapivsky(0.2, "k**0.9 + 1", reciprocity=0.3),
+        qn.Bollobas(),
+        qn.Price(qn.Poisson(4), weights=1),
+    ],
 )
 def test_estimates(model):
     net, estimate = model.generate(50_000, seed=1), model.estimate(50_000)

@@ -96,6 +96,8 @@ ONE_SIDED = {
     "copy": (qn.Price(3), lambda k, **_: k + 1),
     "copy, wide steps": (qn.BarabasiAlbert(40), lambda k, **_: k),
     "classes, hubs set apart": (qn.BarabasiAlbert(4, qn.Power(1.3)), lambda k, **_: k**1.3 + 1),
+    "classes, one leader": (qn.Price(1, qn.Power(1.35)), lambda k, **_: k**1.35 + 1),
+    "classes, leaders": (qn.BarabasiAlbert(4, qn.Power(1.7)), lambda k, **_: k**1.7 + 1),
     "classes, a hub in Python": (
         qn.Price(2, in_python(lambda k: k**1.2 + k % 3 + 1)),
         lambda k, **_: k**1.2 + k % 3 + 1,
@@ -167,6 +169,8 @@ def test_targets(name):
         (1, {}),
         (1, {"self_loops": False, "reciprocity": 1}),
         (1, {"multi_edges": False}),
+        (1, {"self_loops": False}),
+        (1.1, {"self_loops": False, "reciprocity": 1}),
         (1.1, {"multi_edges": False, "self_loops": False}),
     ],
 )

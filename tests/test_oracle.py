@@ -178,6 +178,24 @@ def test_each_option(model, n, initial, methods):
     check(model, n, initial, methods=methods)
 
 
+@pytest.mark.parametrize(
+    ("model", "n", "initial"),
+    [
+        (qn.Price(1, qn.Power(2)), 9, [(4, 0)] * 9),
+        (qn.BarabasiAlbert(1, qn.Power(2)), 7, [(1, 0)] * 7 + [(0, 0), (2, 0), (3, 1)]),
+        (
+            qn.Price(2, qn.Power(3, 5)),
+            8,
+            [(4, 0)] * 14 + [(4, 1)] * 13 + [(4, 2)] * 11 + [(4, 3)] * 3,
+        ),
+        (qn.Price(3, qn.Power(2, 2)), 7, [(4, 0)] * 16 + [(4, 1)] * 14 + [(4, 2)] * 12),
+    ],
+)
+def test_hubs_that_take_nearly_all_edges(model, n, initial):
+    """From these starts, the degree classes begin with a streak."""
+    check(model, n, initial, runs=15_000, methods=["auto"])
+
+
 def random_model(rng):
     kind = rng.choice([qn.Price, qn.BarabasiAlbert, qn.Bollobas])
     choices = [*PREFERENCES.values(), *[joint] * 3 * (kind is not qn.BarabasiAlbert)]

@@ -49,7 +49,7 @@ impl<T> Group<T> {
         self.mass
     }
 
-    fn weight(&self) -> f64 {
+    pub fn weight(&self) -> f64 {
         self.count as f64 * self.mass
     }
 

@@ -9,8 +9,9 @@ use super::order::Moves;
 use crate::base::error::Result;
 use crate::base::memory::push;
 use crate::base::random::Stream;
+use crate::index::Mass;
 use crate::mass::preference::Preference;
-use crate::urn::{Draw, Urn};
+use crate::urn::{Draw, Group, Urn};
 
 /// A class, or a hub as a class of one.
 ///
@@ -44,8 +45,8 @@ pub struct Chain {
     classes: usize,
     /// The groups whose mass is to be evaluated before the next draw.
     queued: Vec<usize>,
-    preference: Preference,
-    random: Stream,
+    pub preference: Preference,
+    pub random: Stream,
     pub present: usize,
     /// The most nodes that a step has had to leave out of its draws.
     pub most_left_out: usize,
@@ -78,7 +79,7 @@ impl Chain {
         self.preference.cost()
     }
 
-    fn degree(&self, group: usize) -> usize {
+    pub fn degree(&self, group: usize) -> usize {
         if group < self.classes { group } else { self.urn.groups()[group].data.degree as usize }
     }
 
@@ -95,10 +96,12 @@ impl Chain {
         for behind in 0..if as_hubs { self.classes } else { degree } {
             self.urn.data(behind).start += count;
         }
-        (0..count).try_for_each(|_| {
-            let group = if as_hubs { self.add_hub(degree)? } else { degree };
-            self.enter(group)
-        })
+        if as_hubs {
+            return (0..count)
+                .try_for_each(|_| self.add_hub(degree).and_then(|hub| self.enter(hub)));
+        }
+        self.queue_if_stale(degree)?;
+        self.urn.set_count(degree, |before| before + count)
     }
 
     #[cold]
@@ -196,6 +199,62 @@ impl Chain {
                 return Ok(Place { group, position: start + member });
             }
         }
+    }
+
+    pub fn group_count(&self) -> usize {
+        self.urn.groups().len()
+    }
+
+    /// The `count` heaviest hubs and any that come near them, the weight of all other nodes in the
+    /// urn, and the mass of a class. `None` if there are too few hubs, or if that is not the lowest
+    /// class with a node. A draw must come next.
+    pub fn heaviest_hubs(
+        &mut self,
+        count: usize,
+        class: usize,
+    ) -> Result<Option<(Vec<Place>, f64, f64)>> {
+        let lowest = self.urn.groups()[..self.classes].iter().position(|it| it.count() > 0);
+        if lowest != Some(class)
+            || self.classes + count > self.group_count()
+            || self.preference.calls_host()
+        {
+            return Ok(None);
+        }
+        self.evaluate()?;
+        let groups = self.urn.groups();
+        let mut masses: Vec<_> = groups[self.classes..].iter().map(Group::mass).collect();
+        let least = *masses.select_nth_unstable_by(count - 1, |a, b| b.total_cmp(a)).1 / 8.0;
+        let (mut heaviest, mut others) = (Vec::new(), 0.0);
+        for (group, entry) in groups.iter().enumerate() {
+            if group >= self.classes && entry.mass() >= least {
+                heaviest.push(Place { group, position: entry.data.start });
+            } else {
+                others += entry.weight();
+            }
+        }
+        Ok(Some((heaviest, others, groups[class].mass())))
+    }
+
+    pub fn set_degree(&mut self, hub: usize, degree: usize) -> Result<()> {
+        self.urn.data(hub).degree = degree as i64;
+        self.queue_if_stale(hub)
+    }
+
+    /// One trial among the other nodes, by their weights in the urn. It takes linear time.
+    pub fn try_all_but(&mut self, hubs: &[Place]) -> Result<Option<Place>> {
+        let mut weights: Vec<_> = self.urn.groups().iter().map(Group::weight).collect();
+        hubs.iter().for_each(|hub| weights[hub.group] = 0.0);
+        let mut point = weights.iter().sum::<f64>().point(self.random.word());
+        let Some(group) = weights.iter().position(|weight| {
+            point -= weight;
+            point < 0.0
+        }) else {
+            return Ok(None);
+        };
+        let entry = &self.urn.groups()[group];
+        let position = entry.data.start + self.random.below(entry.count());
+        let stands = group < self.classes || self.random.unit() < self.true_share(group)?;
+        Ok(stands.then_some(Place { group, position }))
     }
 
     #[cold]

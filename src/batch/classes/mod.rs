@@ -5,6 +5,7 @@
 
 mod chain;
 mod counts;
+mod leaders;
 mod order;
 mod walk;
 

@@ -2,12 +2,15 @@
 
 use crate::base::edge::Id;
 use crate::base::error::Result;
-use crate::base::memory::{prefetch, push, reserved};
+use crate::base::memory::{make_room, prefetch, push, reserved};
 
 /// Receives what the chain does to the row.
 pub trait Moves {
     /// Swaps two positions. With `reveal`, the node at `from` is the end of the next edge.
     fn swap(&mut self, from: usize, to: usize, reveal: bool) -> Result<()>;
+
+    /// The node at this position is the end of so many edges.
+    fn reveal(&mut self, position: usize, edges: usize) -> Result<()>;
 
     /// The end of the next edge is this node.
     fn name(&mut self, node: usize) -> Result<()>;
@@ -19,6 +22,10 @@ pub struct Ignore;
 impl Moves for Ignore {
     #[inline(always)]
     fn swap(&mut self, _: usize, _: usize, _: bool) -> Result<()> {
+        Ok(())
+    }
+
+    fn reveal(&mut self, _: usize, _: usize) -> Result<()> {
         Ok(())
     }
 
@@ -43,6 +50,12 @@ impl<I: Id> Moves for Script<I> {
             return Ok(());
         }
         push(&mut self.moves, [I::of(from), I::of(if reveal { to } else { !to })])
+    }
+
+    fn reveal(&mut self, position: usize, edges: usize) -> Result<()> {
+        make_room(&mut self.moves, edges)?;
+        self.moves.resize(self.moves.len() + edges, [I::of(position); 2]);
+        Ok(())
     }
 
     fn name(&mut self, node: usize) -> Result<()> {

@@ -1,6 +1,7 @@
 //! The steps of a schedule, as one side's chain takes them.
 
 use super::chain::{Chain, Place};
+use super::leaders::Streak;
 use super::order::Moves;
 use crate::base::edge::View;
 use crate::base::error::Result;
@@ -17,6 +18,9 @@ pub struct Walk {
     /// The edges of the steps taken.
     pub edges: usize,
     drawn: Vec<Place>,
+    streak: Option<Streak>,
+    /// The nodes present when a streak is next tried.
+    next_try: usize,
 }
 
 impl Walk {
@@ -56,7 +60,12 @@ impl Walk {
             next[group(degree)] += 1;
         }
         let kinds = if let Schedule::Mixed(mixed) = schedule { Some(mixed.kinds()) } else { None };
-        Ok((Self { chain, view: side.view, kinds, edges: 0, drawn: Vec::new() }, row))
+        let next_try = match schedule {
+            Schedule::Arrivals(it) if it.m == 1 || (it.m > 1 && it.distinct) => it.m + 1,
+            _ => usize::MAX,
+        };
+        let (view, drawn) = (side.view, Vec::new());
+        Ok((Self { chain, view, kinds, edges: 0, drawn, streak: None, next_try }, row))
     }
 
     /// Takes steps until there are `edges` edges or `nodes` nodes.
@@ -70,16 +79,26 @@ impl Walk {
     ) -> Result<()> {
         let nodes = nodes.min(schedule.nodes().end);
         if let Schedule::Arrivals(arrivals) = schedule {
-            if arrivals.m == 1 {
-                let steps = edges.saturating_sub(self.edges).min(nodes - self.chain.present);
-                match self.view {
-                    View::Total => single_edges::<1>(&mut self.chain, steps, moves),
-                    _ => single_edges::<0>(&mut self.chain, steps, moves),
-                }?;
-                self.edges += steps;
-            }
             while self.edges < edges && self.chain.present < nodes {
-                self.attach(arrivals, moves, interrupt)?;
+                let (m, present) = (arrivals.m, self.chain.present);
+                if present >= self.next_try {
+                    let steps = (edges - self.edges).div_ceil(m).min(nodes - present);
+                    self.follow_leaders(m, steps, moves, interrupt)?;
+                } else if m == 1 {
+                    let steps = (edges - self.edges).min(nodes.min(self.next_try) - present);
+                    match self.view {
+                        View::Total => single_edges::<1>(&mut self.chain, steps, moves),
+                        _ => single_edges::<0>(&mut self.chain, steps, moves),
+                    }?;
+                    self.edges += steps;
+                } else {
+                    self.attach(arrivals, moves, interrupt)?;
+                }
+            }
+            if self.chain.present == arrivals.nodes.end
+                && let Some(streak) = self.streak.take()
+            {
+                streak.end(&mut self.chain)?;
             }
         } else if let Some(kinds) = &mut self.kinds {
             let new_here = if self.view == View::Out { Kind::NewSource } else { Kind::NewTarget };
@@ -99,6 +118,42 @@ impl Walk {
             }
         }
         interrupt.check()
+    }
+
+    /// Takes up to `steps` steps of a streak, if one is under way or worth starting.
+    #[inline(never)]
+    fn follow_leaders(
+        &mut self,
+        m: usize,
+        steps: usize,
+        moves: &mut impl Moves,
+        interrupt: &mut Interrupt,
+    ) -> Result<()> {
+        let born_with = if self.view == View::Total { m } else { 0 };
+        let start = || Streak::new(&mut self.chain, m, born_with).transpose();
+        let Some(mut streak) = self.streak.take().map(Ok).or_else(start).transpose()? else {
+            self.next_try =
+                self.chain.present + self.chain.present / 32 + 4 * self.chain.group_count();
+            return Ok(());
+        };
+        let (taken, revealed) = streak.run(steps, &mut self.chain, moves, interrupt)?;
+        self.chain.append(born_with, taken, false)?;
+        self.edges += m * taken;
+        if let Some(revealed) = revealed {
+            let leaders = streak.end(&mut self.chain)?;
+            leaders[..revealed].iter().try_for_each(|&place| self.take(place, false, moves))?;
+            if let Some(place) = self.chain.try_all_but(&leaders)? {
+                self.take(place, true, moves)?;
+            }
+            self.link_distinct(m, moves, interrupt)?;
+            self.edges += m;
+            add_node(&mut self.chain, born_with, moves)
+        } else if streak.is_over() {
+            streak.end(&mut self.chain).map(drop)
+        } else {
+            self.streak = Some(streak);
+            Ok(())
+        }
     }
 
     #[inline(always)]
@@ -129,15 +184,19 @@ impl Walk {
         moves: &mut impl Moves,
         interrupt: &mut Interrupt,
     ) -> Result<()> {
-        self.drawn.clear();
         self.chain.most_left_out = self.chain.most_left_out.max(m.saturating_sub(1));
-        for _ in 0..m {
+        while self.drawn.len() < m {
             interrupt.poll()?;
             let place = self.chain.draw()?;
-            self.chain.leave(place.group)?;
-            push(&mut self.drawn, self.chain.raise(place, true, moves)?)?;
+            self.take(place, true, moves)?;
         }
-        self.drawn.iter().try_for_each(|place| self.chain.enter(place.group))
+        self.drawn.drain(..).try_for_each(|place| self.chain.enter(place.group))
+    }
+
+    #[inline(always)]
+    fn take(&mut self, place: Place, reveal: bool, moves: &mut impl Moves) -> Result<()> {
+        self.chain.leave(place.group)?;
+        push(&mut self.drawn, self.chain.raise(place, reveal, moves)?)
     }
 
     /// Raising a node disturbs only positions before its own, so targets are raised front to back.
@@ -147,7 +206,6 @@ impl Walk {
         moves: &mut impl Moves,
         interrupt: &mut Interrupt,
     ) -> Result<()> {
-        self.drawn.clear();
         for _ in 0..m {
             interrupt.poll()?;
             let place = self.chain.draw()?;
@@ -159,6 +217,7 @@ impl Walk {
             interrupt.poll()?;
             promote(&mut self.chain, repeats[0], repeats.len(), moves)?;
         }
+        self.drawn.clear();
         Ok(())
     }
 
