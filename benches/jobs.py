@@ -25,6 +25,8 @@ class Job(NamedTuple):
 _UNIFORM = qn.Uniform(0, 1)
 _IN, _OUT = qn.Pareto(3.5, 2.5), qn.Pareto(1.8, 0.8)
 _LOG_NORMAL = "exp(-log(age / 10_000)^2 / 2) / age"
+_TWO = qn.Groups([[0.8, 0.2], [0.2, 0.8]], [0.8, 0.2])
+_FIFTY = qn.Groups(1 + 199 * np.eye(50))
 MODELS: dict[str, qn.Model] = {
     "BA, m = 5": qn.BarabasiAlbert(5),
     "Price, k + 1": qn.Price(),
@@ -58,6 +60,10 @@ MODELS: dict[str, qn.Model] = {
     "Krapivsky, k^1.1, no multi-edges": qn.Krapivsky(
         0.2, qn.Power(1.1, 3.5), qn.Power(1.1, 1.8), multi_edges=False
     ),
+    "BA, m = 2, two groups": qn.BarabasiAlbert(2, groups=_TWO),
+    "BA, m = 2, 50 groups": qn.BarabasiAlbert(2, groups=_FIFTY),
+    "BA, m = 2, √k, 50 groups": qn.BarabasiAlbert(2, qn.Power(0.5), groups=_FIFTY),
+    "BA, edge steps": qn.BarabasiAlbert(edge_steps=0.5),
 }
 
 #: Each as a built-in, as a Python function and as text.

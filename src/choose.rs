@@ -22,6 +22,7 @@ fn samplers<I: Id>() -> Vec<&'static dyn sampler::Method<I>> {
     vec![
         &sampler::endpoints::ByEndpoints,
         &sampler::recent::ByRecentEndpoints,
+        &sampler::groups::endpoints::ByGroupEndpoints,
         &sampler::tickets::ByTickets,
         on_index::<I, Heap<_>, Heap<_>>(),
         on_index::<I, Treap<_>, Treap<_>>(),

@@ -179,6 +179,10 @@ impl<M: Mass> Index<M> for Heap<M> {
         Ok(old)
     }
 
+    fn total(&self) -> M {
+        self.subtree(1)
+    }
+
     fn sample(&mut self, soon: impl Fn(&[usize])) -> Result<Option<(usize, M)>> {
         if self.subtree(1) == M::ZERO {
             return Ok(None);

@@ -14,6 +14,7 @@ pub trait Mass:
     + Send
     + PartialOrd
     + From<f64>
+    + Into<Wide>
     + Add<Output = Self>
     + Sub<Output = Self>
     + Mul<Output = Self>
@@ -70,6 +71,8 @@ pub trait Index<M: Mass>: Send + Sized + 'static {
 
     /// Raises or lowers a node's mass, and returns the old one.
     fn update(&mut self, node: usize, mass: M) -> Result<M>;
+
+    fn total(&self) -> M;
 
     /// A node and its mass, or `None` when every mass is zero. The index may tell `soon` of nodes
     /// that it is likely to return shortly, so that the caller can bring their data into the cache.

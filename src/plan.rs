@@ -1,6 +1,7 @@
 //! What a run is asked to do. The plan names no sampler, unless the user has.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use crate::base::edge::{Edge, View};
 use crate::base::error::Result;
@@ -8,6 +9,7 @@ use crate::base::interrupt::Interrupt;
 use crate::base::parallel::Cpu;
 use crate::base::random::{Coins, Key};
 use crate::mass::aging::Curve;
+use crate::mass::groups::{Affinity, Groups};
 use crate::mass::preference::Preference;
 use crate::mass::simplify;
 use crate::schedule::{Arrivals, Counts, Mixed, Schedule, StepCoins};
@@ -43,12 +45,13 @@ pub struct Side {
     pub view: View,
     pub preference: Preference,
     pub aging: Option<Curve>,
+    pub affinity: Option<Affinity>,
 }
 
 impl Side {
     /// Whether all nodes of one degree have one mass, at all times.
     pub fn sees_degree_alone(&self) -> bool {
-        self.aging.is_none() && self.preference.sees_degree_alone()
+        self.aging.is_none() && self.affinity.is_none() && self.preference.sees_degree_alone()
     }
 }
 
@@ -58,8 +61,12 @@ pub type WeightSource = Box<dyn FnMut() -> Result<Vec<f64>> + Send>;
 pub struct Options {
     pub self_loops: bool,
     pub multi_edges: bool,
+    /// The greatest, if it differs by group.
     pub reciprocity: f64,
     pub triad: f64,
+    /// In an undirected model, the probability that a step links two nodes that are present.
+    pub edge_steps: f64,
+    pub groups: Option<Arc<Groups>>,
     pub weights: Option<WeightSource>,
 }
 
@@ -90,6 +97,7 @@ pub enum Purpose {
     Sources,
     Reciprocity,
     Triads,
+    ReciprocityByGroup,
 }
 
 impl Purpose {
@@ -107,6 +115,7 @@ impl Plan {
         let greatest_degree = if self.options.weights.is_some() { f64::MAX } else { 2f64.powi(52) };
         // One of this many newest nodes is a candidate in every draw.
         let newest = match self.steps {
+            _ if self.options.groups.is_some() => None,
             Steps::Constant(m) => Some(m as f64),
             Steps::Mixed { .. } => Some(1.0),
             Steps::Varying => None,
@@ -141,17 +150,21 @@ impl Plan {
 
     /// Whether an edge step adds nothing if it draws a loop, or a pair that is linked.
     pub fn forbids_pairs(&self) -> bool {
-        matches!(self.steps, Steps::Mixed { alpha, gamma } if alpha + gamma < 1.0)
-            && !(self.options.self_loops && self.options.multi_edges)
+        let has_edge_steps = self.options.edge_steps > 0.0
+            || matches!(self.steps, Steps::Mixed { alpha, gamma } if alpha + gamma < 1.0);
+        has_edge_steps && !(self.options.self_loops && self.options.multi_edges)
     }
 
+    /// A triad needs to know which edges of the edge steps are repeats.
     pub fn keeps_all_pairs(&self) -> bool {
-        self.forbids_pairs() && !self.options.multi_edges
+        self.forbids_pairs() && (!self.options.multi_edges || self.options.triad > 0.0)
     }
 
     /// Whether the network grows from one node, by the same number of edges at each step.
     pub fn is_regular(&self) -> bool {
-        matches!(self.steps, Steps::Constant(_)) && !self.has_initial
+        matches!(self.steps, Steps::Constant(_))
+            && !self.has_initial
+            && self.options.edge_steps == 0.0
     }
 
     /// The degree that every node is known to have by the time of the first draw.
@@ -168,8 +181,10 @@ impl Plan {
 
     /// An option under which a step cannot be planned before the earlier ones are drawn.
     pub fn stepwise_option(&self) -> Option<&'static str> {
-        let Options { reciprocity, triad, weights, .. } = &self.options;
+        let Options { reciprocity, triad, weights, edge_steps, groups, .. } = &self.options;
         let options = [
+            ("groups", groups.is_some()),
+            ("edge steps", *edge_steps > 0.0),
             ("reciprocity", *reciprocity > 0.0),
             ("triad", *triad > 0.0 && self.steps != Steps::Constant(1)),
             ("weights", weights.is_some()),
@@ -201,6 +216,11 @@ impl Plan {
         StepCoins::new(alpha, gamma, Purpose::Schedule.key(self.key))
     }
 
+    /// In an undirected model with edge steps, which steps add a node.
+    pub fn node_step_coins(&self) -> Option<StepCoins> {
+        (self.options.edge_steps > 0.0).then(|| self.step_coins(1.0 - self.options.edge_steps, 0.0))
+    }
+
     /// Coin i says whether the i-th edge that could be reversed is.
     pub fn reciprocity_coins(&self) -> Option<Coins> {
         let reciprocity = self.options.reciprocity;
@@ -210,6 +230,9 @@ impl Plan {
     /// The number of new edges; a bound on it if some pairs are forbidden.
     pub fn most_edges(&self, schedule: &Schedule, interrupt: &mut Interrupt) -> Result<usize> {
         let mut most = schedule.edges();
+        if let Some(coins) = self.node_step_coins() {
+            most += coins.count_on(0, self.nodes.len(), interrupt)? - self.nodes.len();
+        }
         if let Some(coins) = self.reciprocity_coins() {
             for word in 0..schedule.edges().div_ceil(64) {
                 interrupt.poll()?;

@@ -155,6 +155,10 @@ impl<M: Mass> Index<M> for Treap<M> {
         Ok(old)
     }
 
+    fn total(&self) -> M {
+        self.subtree(self.root)
+    }
+
     fn sample(&mut self, _: impl Fn(&[usize])) -> Result<Option<(usize, M)>> {
         if self.subtree(self.root) == M::ZERO {
             return Ok(None);

@@ -32,6 +32,10 @@ def law(model, n, initial=None):
                 continue
             if is_attachment:
                 step = attachment_step(model, nodes, edges, nodes - first)
+                if p := getattr(model, "edge_steps", 0):
+                    step = [(state, (1 - p) * q) for state, q in step]
+                    step += [(state, p * q) for state, q in edge_step(model, nodes, edges)]
+                    step = without_idling(step, (nodes, edges))
             else:
                 step = without_idling(list(mixed_step(model, nodes, edges)), (nodes, edges))
             for state, p in step:
@@ -84,10 +88,26 @@ def mass(preference, node, nodes, edges, view):
     return Decimal(float(value)) * factor
 
 
-def draw(preference, candidates, nodes, edges, view):
+def by_groups(model, value, source, target):
+    return float(value[model.groups.members[source]][model.groups.members[target]])
+
+
+def affinity(model, source=None, target=None):
+    """The factor of each node as the end that is not given."""
+    if model.groups is None:
+        return lambda node: 1
+    matrix = model.groups.affinity
+    if target is None:
+        return lambda node: by_groups(model, matrix, source, node)
+    return lambda node: by_groups(model, matrix, node, target)
+
+
+def draw(preference, candidates, nodes, edges, view, factor=lambda node: 1):
     if len(candidates) == 1:
         return [(candidates[0], 1.0)]
-    masses = [mass(preference, node, nodes, edges, view) for node in candidates]
+    masses = [
+        mass(preference, node, nodes, edges, view) * Decimal(factor(node)) for node in candidates
+    ]
     if not any(masses):
         masses = [1] * len(masses)
     shares = [float(each / sum(masses)) for each in masses]
@@ -106,6 +126,8 @@ def values(distribution):
 def link(model, edges, source, target):
     weights = values(1.0 if model.weights is None else model.weights)
     reverse = getattr(model, "reciprocity", 0)
+    if isinstance(reverse, np.ndarray):
+        reverse = by_groups(model, reverse, source, target)
     if source == target or (not model.multi_edges and has_edge(edges, target, source)):
         reverse = 0
     for weight, p in weights:
@@ -131,7 +153,7 @@ def targets(model, nodes, edges, m, chosen=(), last=None):
     options = [(node, last, triad / len(around)) for node in around]
     candidates = [node for node in range(nodes) if model.multi_edges or node not in chosen]
     view = "in" if isinstance(model, qn.Price) else "total"
-    drawn = draw(model.preference, candidates, nodes, edges, view)
+    drawn = draw(model.preference, candidates, nodes, edges, view, affinity(model, source=nodes))
     options += [(node, node, (1 - triad) * p) for node, p in drawn]
     for node, anchor, p in options:
         if p > 0:
@@ -151,17 +173,40 @@ def attachment_step(model, nodes, edges, step):
             yield from (((nodes + 1, each), chance) for each, chance in grown)
 
 
+def edge_step(model, nodes, edges):
+    def ends(*factor):
+        return draw(model.preference, range(nodes), nodes, edges, "total", *factor)
+
+    for first, p in ends():
+        for second, q in ends(affinity(model, source=first)):
+            is_repeat = has_edge(edges, first, second) or has_edge(edges, second, first)
+            if first == second or (is_repeat and not model.multi_edges):
+                yield (nodes, edges), p * q
+            else:
+                grown = link(model, edges, max(first, second), min(first, second))
+                yield from (((nodes, each), p * q * r) for each, r in grown)
+
+
 def mixed_step(model, nodes, edges):
     if isinstance(model, qn.Krapivsky):
         alpha, beta, gamma = model.p, 1 - model.p, 0
     else:
         alpha, beta, gamma = model.alpha, model.beta, model.gamma
     assert math.isclose(alpha + beta + gamma, 1)
-    heads = draw(model.in_preference, range(nodes), nodes, edges, "in")
-    tails = draw(model.out_preference, range(nodes), nodes, edges, "out")
-    pairs = [(nodes, target, alpha * p) for target, p in heads]
-    pairs += [(source, nodes, gamma * p) for source, p in tails]
-    pairs += [(source, target, beta * p * q) for source, p in tails for target, q in heads]
+
+    def heads(source):
+        return draw(
+            model.in_preference, range(nodes), nodes, edges, "in", affinity(model, source=source)
+        )
+
+    def tails(*factor):
+        return draw(model.out_preference, range(nodes), nodes, edges, "out", *factor)
+
+    pairs = [(nodes, target, alpha * p) for target, p in heads(nodes)]
+    pairs += [(source, nodes, gamma * p) for source, p in tails(affinity(model, target=nodes))]
+    pairs += [
+        (source, target, beta * p * q) for source, p in tails() for target, q in heads(source)
+    ]
     for source, target, p in filter(lambda pair: pair[2] > 0, pairs):
         after = max(nodes, source + 1, target + 1)
         is_loop, is_repeat = source == target, has_edge(edges, source, target)

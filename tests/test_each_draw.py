@@ -34,6 +34,8 @@ def drawn_rows(net, end):
     if isinstance(net.model, qn.Price | qn.BarabasiAlbert):
         newest = np.maximum.accumulate(sources)
         is_drawn, first, present = sources > targets, np.searchsorted(newest, newest), newest
+        if getattr(net.model, "edge_steps", 0):
+            is_drawn &= rows < first + net.model.m
     else:
         assert net.model.reciprocity in (0, 1)
         first, present = rows, np.append(0, np.maximum.accumulate(net.edges.max(axis=1))[:-1]) + 1
@@ -64,6 +66,12 @@ def scores(net, mass, end=1):
         features += [age > least for least in (1, 15, 31, 100, 1000, 10_000)]
         features += [np.log1p(k), np.log(age), nodes % 16, nodes % 64, np.log1p(own[nodes])]
         features += [np.log1p(degrees[1 - end])]
+        if net.groups is not None:
+            is_known = (end == 1) | (edges[rows, 1] >= present)
+            factors = model.groups.affinity[net.groups[pair[0]], net.groups[pair[1]]]
+            factors = np.where(is_known, factors, 1)
+            allowed = allowed * factors
+            features += [factors, net.groups[nodes], net.groups[nodes] == 0]
         return allowed * mass(k=k, other=degrees[1 - end], f=own[nodes], age=age) / q, np.array(
             features
         )
@@ -92,7 +100,24 @@ def holds(net, mass, end=1):
 
 UNIFORM, PARETO = qn.Uniform(0, 1), qn.Pareto(1.5, 1)
 LOG_NORMAL = "exp(-log(age / 300)^2 / 2) / age"
+THREE = qn.Groups([[1, 0.2, 3], [0.1, 2, 0.5], [0.4, 0.3, 1]], [0.7, 0.25, 0.05])
+MANY = qn.Groups(np.eye(60) + np.eye(60, k=7) / 3)
 ONE_SIDED = {
+    "groups": (qn.Price(3, groups=THREE), lambda k, **_: k + 1),
+    "groups, edge steps": (qn.BarabasiAlbert(2, edge_steps=0.3, groups=THREE), lambda k, **_: k),
+    "groups, tickets": (
+        qn.Price(2, qn.Power(0.7, PARETO), groups=MANY),
+        lambda k, f, **_: k**0.7 + f,
+    ),
+    "groups, hubs": (qn.Price(3, qn.Power(1.4), groups=THREE), lambda k, **_: k**1.4 + 1),
+    "groups, cohorts": (
+        qn.Price(2, qn.Linear(aging=qn.PowerAging(1)), groups=THREE),
+        lambda k, age, **_: (k + 1) / age,
+    ),
+    "groups, cohorts give up": (
+        qn.Price(1, qn.Linear(aging=qn.PowerAging(0.5)), groups=MANY),
+        lambda k, age, **_: (k + 1) / age**0.5,
+    ),
     "copy": (qn.Price(3), lambda k, **_: k + 1),
     "copy, wide steps": (qn.BarabasiAlbert(40), lambda k, **_: k),
     "classes, hubs set apart": (qn.BarabasiAlbert(4, qn.Power(1.3)), lambda k, **_: k**1.3 + 1),
@@ -169,6 +194,7 @@ def test_targets(name):
         (1, {}),
         (1, {"self_loops": False, "reciprocity": 1}),
         (1, {"multi_edges": False}),
+        (1, {"groups": THREE}),
         (1, {"self_loops": False}),
         (1.1, {"self_loops": False, "reciprocity": 1}),
         (1.1, {"multi_edges": False, "self_loops": False}),
@@ -181,8 +207,9 @@ def test_both_ends(power, options):
     assert holds(net, lambda k, f, **_: k**power + f, end=0)
 
 
-def test_the_heap():
-    model, mass = ONE_SIDED["tickets"]
+@pytest.mark.parametrize("name", ["tickets", "groups"])
+def test_the_heap(name):
+    model, mass = ONE_SIDED[name]
     assert holds(model.generate(150_000, seed=1, method="heap"), mass)
 
 

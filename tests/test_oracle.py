@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import quicknet as qn
+from quicknet._base.value import arguments
 
 import oracle
 from functions import in_python
@@ -196,6 +197,85 @@ def test_hubs_that_take_nearly_all_edges(model, n, initial):
     check(model, n, initial, runs=15_000, methods=["auto"])
 
 
+MEMBERS = [0, 1, 1, 2, 0, 1, 2, 0]
+AFFINITIES = {
+    "lopsided": [[1, 6, 0.5], [0.3, 1, 4], [5, 0.2, 1]],
+    "with zeros": [[0, 3, 1], [0, 0, 0], [0, 0, 2]],
+    "extreme": [[1e-300, 3e-300, 0], [1e300, 1e-300, 2e300], [1, 1e-9, 5e-324]],
+}
+ANSWERS = [[0.1, 0.9, 0], [0.3, 0.5, 0.8], [0, 0.2, 0.6]]
+
+
+def groups(n, affinity="lopsided"):
+    return qn.Groups(AFFINITIES[affinity], members=MEMBERS[:n])
+
+
+def remade(model, **options):
+    return type(model)(**arguments(model) | options)
+
+
+@pytest.mark.parametrize(
+    ("preference", "aging", "affinity"),
+    [
+        ("linear", None, "lopsided"),
+        ("no fitness", None, "with zeros"),
+        ("power, own both", None, "lopsided"),
+        pytest.param("superlinear", None, "extreme", marks=pytest.mark.deep),
+        pytest.param("linear", "power", "with zeros", marks=pytest.mark.deep),
+    ],
+)
+@pytest.mark.parametrize("model", MODELS)
+@in_two_tiers
+def test_groups(model, preference, aging, affinity, methods):
+    n, make = MODELS[model]
+    plain = make(PREFERENCES[preference](n, aging=AGINGS.get(aging)))
+    check(remade(plain, groups=groups(n, affinity)), n, methods=methods)
+
+
+@pytest.mark.parametrize(
+    ("model", "n", "initial"),
+    [
+        (qn.BarabasiAlbert(edge_steps=0.4), 5, None),
+        (qn.BarabasiAlbert(1, qn.Linear(-0.6), edge_steps=0.47), 5, None),
+        (qn.BarabasiAlbert(1, qn.Power(2), edge_steps=0.3, multi_edges=True), 4, None),
+        (qn.BarabasiAlbert(2, qn.Linear(1), edge_steps=0.5), 5, [(0, 1), (2, 2), (3, 1)]),
+        (qn.BarabasiAlbert([0, 1, 2], qn.Linear(aging=AGINGS["power"]), edge_steps=0.5), 4, None),
+        (qn.BarabasiAlbert(2, triad=1, edge_steps=0.4, multi_edges=True), 4, STAR),
+        (qn.BarabasiAlbert(edge_steps=0.5, groups=groups(5)), 5, None),
+        (qn.BarabasiAlbert(2, triad=0.5, groups=groups(6, "with zeros")), 6, [*STAR, (3, 1)]),
+        (qn.Price(1, reciprocity=ANSWERS, groups=groups(5)), 5, None),
+        (qn.Bollobas(0.4, 0.2, 0.4, reciprocity=ANSWERS, groups=groups(4)), 4, STAR),
+        (qn.Price(3, qn.Linear(0), groups=groups(6)), 6, [(1, 0), (3, 2)]),
+        (qn.Price(3, qn.Linear(1e-30), groups=groups(6)), 6, [(1, 0), (3, 0)]),
+        (qn.Price(1, groups=groups(6, "extreme")), 6, None),
+        (qn.Price(2, qn.Linear(1e-200, scale=1e-200), groups=groups(6, "extreme")), 6, None),
+        (qn.Price(2, qn.Linear(aging=AGINGS["power"]), groups=groups(5)), 5, None),
+        (qn.Price(2, qn.Linear(aging="exp(-age * 400)"), groups=groups(5, "with zeros")), 5, None),
+        (
+            qn.Price(1, qn.Linear(aging=AGINGS["underflowing"]), groups=groups(6, "with zeros")),
+            6,
+            None,
+        ),
+    ],
+)
+def test_edge_steps_and_groups_with_options(model, n, initial):
+    check(model, n, initial)
+
+
+@pytest.mark.parametrize("name", ["Price", "BA m=2", "Krapivsky", "Bollobas"])
+def test_a_transposed_affinity_is_caught_and_an_even_one_is_no_groups(name):
+    n, make = MODELS[name]
+    plain, affinity = make(qn.Linear(0.7)), np.array(AFFINITIES["lopsided"])
+
+    def grouped(matrix):
+        return remade(plain, groups=qn.Groups(matrix, members=MEMBERS[:n]))
+
+    assert (
+        fit_to_law(outcomes(grouped(affinity.T), n, RUNS), oracle.law(grouped(affinity), n)) < LEVEL
+    )
+    assert fit_to_law(outcomes(grouped(0 * affinity + 0.3), n, RUNS), oracle.law(plain, n)) > LEVEL
+
+
 def random_model(rng):
     kind = rng.choice([qn.Price, qn.BarabasiAlbert, qn.Bollobas])
     choices = [*PREFERENCES.values(), *[joint] * 3 * (kind is not qn.BarabasiAlbert)]
@@ -217,6 +297,20 @@ def random_model(rng):
 )
 def test_combinations_of_options(seed):
     check(random_model(random.Random(seed)), 5, [*STAR, (3, 1)], runs=800)
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [*range(100, 112), *(pytest.param(it, marks=pytest.mark.deep) for it in range(112, 160))],
+)
+def test_combinations_with_groups_and_edge_steps(seed):
+    rng = random.Random(seed)
+    model, options = random_model(rng), {"groups": groups(5, rng.choice([*AFFINITIES]))}
+    if isinstance(model, qn.BarabasiAlbert):
+        options = {**rng.choice([options, options, {}]), "edge_steps": 0.25}
+    elif rng.random() < 0.5:
+        options["reciprocity"] = ANSWERS
+    check(remade(model, **options), 5, [*STAR, (3, 1)], runs=800)
 
 
 def test_a_swapped_direction_is_caught():

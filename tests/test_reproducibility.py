@@ -45,6 +45,16 @@ RUNS = {
         "auto",
     ),
     "cohorts": (qn.Price(2, qn.Power(0.5, aging=qn.ExponentialAging(99))), 10_000, "auto"),
+    "groups, copy": (
+        qn.Bollobas(reciprocity=[[0, 0.5], [0.2, 0.1]], groups=qn.Groups([[3, 1], [1, 2]])),
+        30_000,
+        "auto",
+    ),
+    "groups, tickets, edge steps": (
+        qn.BarabasiAlbert(2, qn.Power(0.8), edge_steps=0.3, groups=qn.Groups(np.eye(3))),
+        40_000,
+        "auto",
+    ),
     "heap": (qn.Price(1, qn.Power(0.7)), 70_000, "heap"),
     "treap": (qn.Krapivsky(), 3_000, "treap"),
 }

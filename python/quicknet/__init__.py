@@ -23,6 +23,7 @@ from ._network.fit import ExponentFit
 from ._network.network import Network
 from ._parts.aging import ExponentialAging, PowerAging
 from ._parts.distributions import Normal, Pareto, Poisson, Uniform
+from ._parts.groups import Groups
 from ._parts.preferences import Custom, Formula, Joint, Linear, Polynomial, Power, Preference
 from ._run.estimate import Estimate
 from ._run.stream import EdgeStream
@@ -41,6 +42,7 @@ __all__ = [
     "ExponentialAging",
     "Formula",
     "GoodnessOfFit",
+    "Groups",
     "Joint",
     "Krapivsky",
     "Linear",

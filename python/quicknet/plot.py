@@ -1,23 +1,23 @@
 """Figures with matplotlib. Each function draws on `ax` or a new figure, and returns the axes."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ._base import checks as check
 from ._base.extras import require
-from ._base.types import Floats
+from ._base.types import Direction, Floats
 from ._models.ensemble import Ensemble
 from ._network.degrees import DegreeCounts
 from ._network.fit import ExponentFit
 from ._network.network import Network
+from .theory import DegreeLaw, NoTheoryError, degree_law
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .theory import DegreeLaw
-
-__all__ = ["ccdf", "network", "sweep"]
+__all__ = ["ccdf", "groups", "network", "sweep"]
 
 _LARGEST_DRAWING = 1000
 
@@ -31,7 +31,7 @@ def _axes(ax: "Axes | None") -> "Axes":
 def ccdf(
     counts: DegreeCounts,
     *,
-    theory: "DegreeLaw | None" = None,
+    theory: DegreeLaw | None = None,
     fit: ExponentFit | None = None,
     label: str | None = None,
     ax: "Axes | None" = None,
@@ -43,7 +43,8 @@ def ccdf(
         raise ValueError("a log-log plot needs a node of positive degree, got none")
     ax, shown = _axes(ax), counts.degrees > 0
     degrees, shares = counts.degrees[shown], counts.ccdf[shown]
-    label = label or f"{counts.direction} degree".replace("in ", "in-").replace("out ", "out-")
+    name = f"{counts.direction} degree".replace("in ", "in-").replace("out ", "out-")
+    label = label or name + ("" if counts.group is None else f", group {counts.group}")
     (points,) = ax.loglog(degrees, shares, ".", markersize=4, alpha=0.6, label=label)
     if theory is not None:
         grid = np.unique(np.geomspace(degrees[0], degrees[-1], 200).round())
@@ -64,6 +65,22 @@ def ccdf(
     ax.set(xlabel="degree k", ylabel="share of nodes with degree ≥ k")
     ax.legend(loc="lower left", fontsize="small")
     return ax
+
+
+def groups(net: Network, direction: Direction = "total", *, ax: "Axes | None" = None) -> "Axes":
+    """The `ccdf` of each group that has an edge, with its limit law if the model has one."""
+    if not isinstance(net, Network):
+        raise TypeError(f"net must be a Network, got {check.show(net)}")
+    if net.n_groups is None:
+        raise ValueError("this network has no groups: grow it with groups=, or use ccdf()")
+    each = [net.degree_counts(direction, group=group) for group in range(net.n_groups)]
+    for counts in [counts for counts in each if counts.largest] or each[:1]:
+        law = None
+        if net.model is not None and net.model.groups is not None:
+            with suppress(NoTheoryError):
+                law = degree_law(net.model, direction, group=counts.group)
+        ax = ccdf(counts, theory=law, ax=ax)
+    return _axes(ax)
 
 
 def sweep(
@@ -94,7 +111,7 @@ def sweep(
 
 
 def network(net: Network, *, ax: "Axes | None" = None) -> "Axes":
-    """A spring drawing of up to 1,000 nodes, sized by degree and coloured by order of arrival."""
+    """A spring drawing of up to 1,000 nodes, sized by degree and coloured by group or arrival."""
     if not isinstance(net, Network):
         raise TypeError(f"net must be a Network, got {check.show(net)}")
     if not 0 < net.n_nodes <= _LARGEST_DRAWING:
@@ -122,7 +139,8 @@ def network(net: Network, *, ax: "Axes | None" = None) -> "Axes":
             **arrows,
         )
     sizes = 10 + 150 * net.degree / max(net.degree.max(), 1)
-    ax.scatter(places[:, 0], places[:, 1], s=sizes, c=np.arange(net.n_nodes), zorder=2)
+    colours: Any = np.arange(net.n_nodes) if net.groups is None else [f"C{it}" for it in net.groups]
+    ax.scatter(places[:, 0], places[:, 1], s=sizes, c=colours, zorder=2)
     ax.set_aspect("equal")
     ax.set_axis_off()
     return ax

@@ -123,18 +123,6 @@ impl Affine {
             interrupt.poll()?;
             masses[owner(end)] += self.slope;
         }
-        for &node in avoid.nodes() {
-            masses[node] = 0.0;
-        }
-        let mut total = 0.0;
-        for mass in &mut masses {
-            total += *mass;
-            *mass = total;
-        }
-        if total == 0.0 {
-            return Ok(avoid.draw_other(present, random));
-        }
-        let point = random.unit() * total;
-        Ok(masses.partition_point(|&sum| sum <= point))
+        Ok(avoid.draw_other_by(masses, random))
     }
 }

@@ -56,6 +56,21 @@ impl Chosen {
         self.bits.get(node / 64).is_some_and(|word| word >> (node % 64) & 1 == 1)
     }
 
+    /// A draw among the other nodes by their masses, or a uniform one if they have none.
+    pub fn draw_other_by(&self, mut masses: Vec<f64>, random: &mut Stream) -> usize {
+        self.nodes.iter().for_each(|&node| masses[node] = 0.0);
+        let mut total = 0.0;
+        for mass in &mut masses {
+            total += *mass;
+            *mass = total;
+        }
+        if total == 0.0 {
+            return self.draw_other(masses.len(), random);
+        }
+        let point = random.unit() * total;
+        masses.partition_point(|&sum| sum <= point)
+    }
+
     /// A uniform draw among the other nodes below `present`, of which there must be one.
     pub fn draw_other(&self, present: usize, random: &mut Stream) -> usize {
         loop {

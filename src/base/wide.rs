@@ -51,6 +51,12 @@ impl Wide {
         self.mantissa * power_of_two(half) * power_of_two(self.exponent - half)
     }
 
+    /// This over another: 0 if this is zero, and else infinite if the other is.
+    #[inline]
+    pub fn ratio(self, other: Self) -> f64 {
+        if self.mantissa == 0.0 { 0.0 } else { self.over(other.exponent) / other.mantissa }
+    }
+
     /// The value in units of 2^exponent.
     #[inline]
     fn over(self, exponent: i64) -> f64 {

@@ -41,8 +41,11 @@ impl Attachment {
             {
                 neighbour
             } else {
-                let target =
-                    net.draw_target(if arrivals.distinct { targets } else { nobody }, interrupt)?;
+                let target = net.draw_target(
+                    Some(present),
+                    if arrivals.distinct { targets } else { nobody },
+                    interrupt,
+                )?;
                 if *triad > 0.0 {
                     anchor = Some(target);
                     net.expect_neighbours();
@@ -60,7 +63,7 @@ impl<I: Id> Rule<I> for Attachment {
     fn step(&mut self, net: &mut Growth<I>, interrupt: &mut Interrupt) -> Result<()> {
         if self.arrivals.m == 1 {
             // The commonest step needs no list of targets.
-            let target = net.draw_target(&self.targets, interrupt)?;
+            let target = net.draw_target(Some(net.nodes()), &self.targets, interrupt)?;
             let source = net.add_node();
             return net.link(source, target);
         }

@@ -26,15 +26,16 @@ impl<I: Id> Rule<I> for Bollobas {
         if let Some(scout) = &mut self.scout {
             net.expect_edge(scout.next_edge());
         }
-        let nobody = &Chosen::default();
+        let (nobody, newcomer) = (&Chosen::default(), Some(net.nodes()));
         let (source, target) = match self.kinds.next_kind() {
             Kind::NewSource => {
-                let target = net.draw_target(nobody, interrupt)?;
+                let target = net.draw_target(newcomer, nobody, interrupt)?;
                 (net.add_node(), target)
             }
-            Kind::NewTarget => (net.draw_source(nobody, interrupt)?, net.add_node()),
+            Kind::NewTarget => (net.draw_source(newcomer, nobody, interrupt)?, net.add_node()),
             Kind::Between => {
-                (net.draw_source(nobody, interrupt)?, net.draw_target(nobody, interrupt)?)
+                let source = net.draw_source(None, nobody, interrupt)?;
+                (source, net.draw_target(Some(source), nobody, interrupt)?)
             }
         };
         if source != target || self.self_loops { net.link(source, target) } else { Ok(()) }

@@ -1,13 +1,14 @@
 //! The growing network, as a rule sees it.
 
 use super::neighbours::Neighbours;
+use super::reversals::Reversals;
 use crate::base::chosen::Chosen;
 use crate::base::edge::{Edge, Id};
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::push;
 use crate::base::pairs::Pairs;
-use crate::base::random::{Coins, Flips, Stream};
+use crate::base::random::Stream;
 use crate::engine::Chunk;
 use crate::plan::{Initial, WeightSource};
 use crate::sampler::Sampler;
@@ -16,9 +17,11 @@ pub struct Growth<I> {
     nodes: usize,
     targets: Box<dyn Sampler>,
     sources: Option<Box<dyn Sampler>>,
-    reversals: Option<Flips>,
+    reversals: Option<Reversals>,
     weights: Option<(WeightSource, std::vec::IntoIter<f64>)>,
     existing: Option<Pairs<I>>,
+    allows_repeats: bool,
+    is_directed: bool,
     neighbours: Option<Neighbours<I>>,
     /// The edges and any weights that are made, of which the first `handed_over` are gone.
     made: (Vec<Edge<I>>, Vec<f64>),
@@ -39,14 +42,17 @@ impl<I: Id> Growth<I> {
     pub fn new(
         nodes: usize,
         mut samplers: Vec<Box<dyn Sampler>>,
-        reciprocity: Option<Coins>,
+        is_directed: bool,
+        reversals: Option<Reversals>,
         weights: Option<WeightSource>,
     ) -> Self {
         Self {
             nodes,
             targets: samplers.remove(0),
             sources: samplers.pop(),
-            reversals: reciprocity.map(Coins::flips),
+            reversals,
+            allows_repeats: true,
+            is_directed,
             weights: weights.map(|source| (source, Default::default())),
             existing: None,
             neighbours: None,
@@ -55,12 +61,14 @@ impl<I: Id> Growth<I> {
         }
     }
 
-    pub fn forbid_multi_edges(
+    pub fn track_pairs(
         &mut self,
+        allows_repeats: bool,
         most_edges: usize,
         interrupt: &mut Interrupt,
     ) -> Result<()> {
-        self.existing = Some(Pairs::new(most_edges, interrupt)?);
+        (self.existing, self.allows_repeats) =
+            (Some(Pairs::new(most_edges, interrupt)?), allows_repeats);
         Ok(())
     }
 
@@ -72,11 +80,10 @@ impl<I: Id> Growth<I> {
     pub fn load(&mut self, initial: Initial<I>, interrupt: &mut Interrupt) -> Result<()> {
         for (i, &[source, target]) in initial.edges.iter().enumerate() {
             interrupt.poll()?;
-            if let Some(existing) = &mut self.existing {
-                existing.insert([source.index(), target.index()]);
-            }
+            let edge = [source.index(), target.index()];
+            let is_new = self.is_new(edge);
             let weight = initial.weights.map_or(1.0, |weights| weights[i]);
-            self.count([source.index(), target.index()], weight)?;
+            self.count(edge, weight, is_new)?;
         }
         self.neighbours.as_mut().map_or(Ok(()), |neighbours| neighbours.merge_repeats(interrupt))
     }
@@ -90,15 +97,30 @@ impl<I: Id> Growth<I> {
         self.nodes - 1
     }
 
+    /// `source` is the edge's other end, if that is known.
     #[inline(always)]
-    pub fn draw_target(&mut self, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
-        if self.nodes == 1 { Ok(0) } else { self.targets.draw(self.nodes, avoid, interrupt) }
+    pub fn draw_target(
+        &mut self,
+        source: Option<usize>,
+        avoid: &Chosen,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
+        if self.nodes == 1 {
+            Ok(0)
+        } else {
+            self.targets.draw(self.nodes, avoid, source, interrupt)
+        }
     }
 
     #[inline(always)]
-    pub fn draw_source(&mut self, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+    pub fn draw_source(
+        &mut self,
+        target: Option<usize>,
+        avoid: &Chosen,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
         let sources = self.sources.as_mut().expect("a rule that draws sources has a side for them");
-        if self.nodes == 1 { Ok(0) } else { sources.draw(self.nodes, avoid, interrupt) }
+        if self.nodes == 1 { Ok(0) } else { sources.draw(self.nodes, avoid, target, interrupt) }
     }
 
     /// A uniformly drawn neighbour of `node` outside `avoid`, if there is one.
@@ -128,7 +150,7 @@ impl<I: Id> Growth<I> {
         };
         if let (Some(pairs), Some(source), Some(target)) = (
             &self.existing,
-            node(source, self.sources.as_deref()),
+            node(source, self.sources.as_deref().or(Some(&*self.targets))),
             node(target, Some(&*self.targets)),
         ) {
             pairs.prefetch([source, target]);
@@ -142,7 +164,7 @@ impl<I: Id> Growth<I> {
         if let Some(reversals) = &mut self.reversals
             && added
             && source != target
-            && reversals.flip()
+            && reversals.flip(source, target)
         {
             self.add_edge(target, source)?;
         }
@@ -151,13 +173,21 @@ impl<I: Id> Growth<I> {
 
     #[inline(always)]
     fn add_edge(&mut self, source: usize, target: usize) -> Result<bool> {
-        if self.existing.as_mut().is_some_and(|existing| !existing.insert([source, target])) {
+        let is_new = self.is_new([source, target]);
+        if !is_new && !self.allows_repeats {
             return Ok(false);
         }
         let weight = self.next_weight()?;
         push(&mut self.made.0, [I::of(source), I::of(target)])?;
-        self.count([source, target], weight)?;
+        self.count([source, target], weight, is_new)?;
         Ok(true)
+    }
+
+    /// Adds an edge to the set of all edges. Without that set, every edge counts as new.
+    #[inline(always)]
+    fn is_new(&mut self, [a, b]: [usize; 2]) -> bool {
+        let ordered = || if self.is_directed { [a, b] } else { [a.max(b), a.min(b)] };
+        self.existing.as_mut().is_none_or(|existing| existing.insert(ordered()))
     }
 
     #[inline(always)]
@@ -172,8 +202,8 @@ impl<I: Id> Growth<I> {
     }
 
     #[inline(always)]
-    fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
-        if let Some(neighbours) = &mut self.neighbours {
+    fn count(&mut self, edge: [usize; 2], weight: f64, is_new: bool) -> Result<()> {
+        if let Some(neighbours) = self.neighbours.as_mut().filter(|_| is_new) {
             neighbours.join(edge)?;
         }
         self.targets.count(edge, weight)?;

@@ -2,8 +2,10 @@
 
 mod attachment;
 mod bollobas;
+mod edge_steps;
 mod growth;
 mod neighbours;
+mod reversals;
 
 use crate::base::edge::Id;
 use crate::base::error::Result;
@@ -15,8 +17,10 @@ use crate::sampler::{Capacity, Method};
 use crate::schedule::Schedule;
 use attachment::Attachment;
 use bollobas::Bollobas;
+use edge_steps::EdgeSteps;
 use growth::Growth;
 use neighbours::Neighbours;
+use reversals::Reversals;
 
 pub trait Rule<I: Id>: Send {
     fn step(&mut self, net: &mut Growth<I>, interrupt: &mut Interrupt) -> Result<()>;
@@ -57,6 +61,10 @@ pub fn bytes<I: Id>(plan: &Plan, samplers: &[&dyn Method<I>]) -> f64 {
     if plan.keeps_all_pairs() {
         bytes += size.edges * Pairs::<I>::BYTES_PER_EDGE as f64;
     }
+    if let Some(groups) = &plan.options.groups {
+        // The host's members and ours, and each side's tables of affinities.
+        bytes += 2.0 * size.nodes + (64 * (groups.count + 4).pow(2)) as f64;
+    }
     if plan.options.triad > 0.0 {
         bytes += Neighbours::<I>::bytes(size);
     }
@@ -71,30 +79,34 @@ pub fn start<I: Id>(
     interrupt: &mut Interrupt,
 ) -> Result<Box<dyn Engine<I>>> {
     let (n, edges) = (plan.nodes.end, initial.edges.len() + plan.most_edges(&schedule, interrupt)?);
-    let (reciprocity, keeps_all_pairs) = (plan.reciprocity_coins(), plan.keeps_all_pairs());
+    let (reversals, keeps_all_pairs) = (Reversals::new(&plan), plan.keeps_all_pairs());
+    let (is_directed, node_steps) = (plan.is_directed(), plan.node_step_coins());
     let m = if let Schedule::Arrivals(arrivals) = &schedule { arrivals.m.min(edges) } else { 0 };
-    let edges_per_step = if reciprocity.is_some() { 2 * m } else { m };
+    let edges_per_step = if reversals.is_some() { 2 * m } else { m };
     let capacity =
         Capacity { nodes: n, edges, edges_per_step, is_weighted: plan.options.weights.is_some() };
     let Plan { nodes, sides, options, key, .. } = plan;
     let samplers = (sides.into_iter().zip(methods).zip(Purpose::SIDES))
         .map(|((side, method), purpose)| method.build(side, capacity, purpose.key(key), interrupt))
         .collect::<Result<_>>()?;
-    let mut net = Growth::new(nodes.start, samplers, reciprocity, options.weights);
+    let mut net = Growth::new(nodes.start, samplers, is_directed, reversals, options.weights);
+    if keeps_all_pairs {
+        net.track_pairs(options.multi_edges, edges, interrupt)?;
+    }
+    if options.triad > 0.0 {
+        net.track_neighbours(n)?;
+    }
+    net.load(initial, interrupt)?;
     match schedule {
         Schedule::Arrivals(arrivals) => {
-            if options.triad > 0.0 {
-                net.track_neighbours(n)?;
-            }
-            net.load(initial, interrupt)?;
             let rule = Attachment::new(arrivals, options.triad, Purpose::Triads.key(key));
+            if let Some(coins) = node_steps {
+                let rule = EdgeSteps { adds_node: coins.adds_node.flips(), node_steps: rule };
+                return Ok(Box::new(Stepwise { rule, net, n }));
+            }
             Ok(Box::new(Stepwise { rule, net, n }))
         }
         Schedule::Mixed(mixed) => {
-            if keeps_all_pairs {
-                net.forbid_multi_edges(edges, interrupt)?;
-            }
-            net.load(initial, interrupt)?;
             let rule = Bollobas::new(&mixed, options.self_loops, keeps_all_pairs);
             Ok(Box::new(Stepwise { rule, net, n }))
         }

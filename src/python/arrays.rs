@@ -1,4 +1,4 @@
-//! The package's arrays of floats.
+//! The package's arrays of values.
 
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
@@ -27,7 +27,10 @@ pub fn values(value: &Bound<PyAny>) -> PyResult<Values> {
 
 pub fn floats(array: &Bound<PyAny>) -> PyResult<Vec<f64>> {
     let borrowed: PyReadonlyArray1<f64> = array.extract()?;
-    let values = borrowed.as_slice()?;
+    copy(array.py(), borrowed.as_slice()?)
+}
+
+pub fn copy<T: Copy + Send + Sync>(py: Python, values: &[T]) -> PyResult<Vec<T>> {
     let copy = |interrupt: &mut Interrupt| -> Result<_> {
         let mut copy = reserved(values.len())?;
         for part in values.chunks(PART) {
@@ -36,5 +39,5 @@ pub fn floats(array: &Bound<PyAny>) -> PyResult<Vec<f64>> {
         }
         Ok(copy)
     };
-    host::detached(array.py(), values.len() <= PART, copy)
+    host::detached(py, values.len() <= PART, copy)
 }

@@ -33,6 +33,7 @@ fn draw_into(
         ("Normal", &[mean, sd]) => Distribution::Normal { mean, sd },
         ("Uniform", &[low, high]) => Distribution::Uniform { low, high },
         ("Poisson", &[mean]) => Distribution::Poisson { mean },
+        ("cumulative", sums) => Distribution::Cumulative(sums),
         _ => invalid(format!("unknown distribution {name}{parameters:?}"))?,
     };
     let (values, cpu) = (values.as_slice_mut()?, Cpu { threads, vector: false });

@@ -1,13 +1,16 @@
 //! The tuples of `quicknet._run.plan`, turned into a [`Plan`].
 
+use std::sync::Arc;
+
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use super::arrays::floats;
+use super::arrays::{copy, floats};
 use super::side::{self, SideArgs};
 use super::{calls, host};
 use crate::base::parallel::Cpu;
 use crate::base::random::Key;
+use crate::mass::groups::Groups;
 use crate::plan::{Options, Plan, Size, Steps, WeightSource};
 
 #[derive(FromPyObject)]
@@ -20,7 +23,8 @@ pub struct PlanArgs {
     alpha: f64,
     gamma: f64,
     sides: Vec<SideArgs>,
-    options: (bool, bool, f64, f64, Option<Py<PyAny>>),
+    options: (bool, bool, f64, f64, f64, Option<Py<PyAny>>),
+    groups: Option<GroupArgs>,
     size: (f64, f64, f64, Option<f64>),
     method: Option<String>,
     seed: u128,
@@ -33,6 +37,21 @@ pub struct PlanArgs {
 enum EdgeCounts {
     Constant(usize),
     Listed(Py<PyArray1<i64>>),
+}
+
+#[derive(FromPyObject)]
+struct GroupArgs {
+    members: Py<PyArray1<u8>>,
+    affinity: Py<PyAny>,
+    reciprocity: Py<PyAny>,
+}
+
+impl GroupArgs {
+    fn build(&self, py: Python) -> PyResult<Arc<Groups>> {
+        let (given, affinity) = (self.members.bind(py).readonly(), floats(self.affinity.bind(py))?);
+        let (count, reciprocity) = (affinity.len().isqrt(), floats(self.reciprocity.bind(py))?);
+        Ok(Arc::new(Groups { count, members: copy(py, given.as_slice()?)?, affinity, reciprocity }))
+    }
 }
 
 impl PlanArgs {
@@ -62,16 +81,30 @@ impl PlanArgs {
             Some(EdgeCounts::Constant(m)) => Steps::Constant(*m),
             Some(EdgeCounts::Listed(_)) => Steps::Varying,
         };
-        let (self_loops, multi_edges, reciprocity, triad, ref weights) = self.options;
+        let (self_loops, multi_edges, reciprocity, triad, edge_steps, ref weights) = self.options;
         let weights = weights.as_ref().map(|source| weight_source(source.clone_ref(py)));
         let (nodes, edges, edges_per_node, chunk) = self.size;
+        let groups = self.groups.as_ref().map(|groups| groups.build(py)).transpose()?;
         let threads = if calls::is_shutting_down(py) { Some(1) } else { self.threads };
         let mut plan = Plan {
             nodes: self.first_node..n,
             has_initial: self.has_initial,
             steps,
-            sides: side::build(py, sides.unwrap_or(&self.sides), weights.is_some())?,
-            options: Options { self_loops, multi_edges, reciprocity, triad, weights },
+            sides: side::build(
+                py,
+                sides.unwrap_or(&self.sides),
+                weights.is_some(),
+                groups.as_ref(),
+            )?,
+            options: Options {
+                self_loops,
+                multi_edges,
+                reciprocity,
+                triad,
+                edge_steps,
+                groups,
+                weights,
+            },
             size: Size { nodes, edges, edges_per_node, chunk },
             method: self.method.clone(),
             key: Key::new(seed).child(self.first_node).child(initial_edges),

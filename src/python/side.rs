@@ -16,6 +16,7 @@ use crate::base::error::invalid;
 use crate::formula::{Evaluator, Original, Range};
 use crate::mass::aging::Curve;
 use crate::mass::batched::Batched;
+use crate::mass::groups::{Affinity, Groups};
 use crate::mass::powers::Powers;
 use crate::mass::preference::{Form, Function, Preference};
 use crate::mass::simplify;
@@ -37,15 +38,26 @@ pub struct SideArgs {
 /// The answers of a function that serves both sides, so that it gets each degree once.
 type Shared = Arc<Mutex<Table>>;
 
-pub fn build(py: Python, sides: &[SideArgs], weighted: bool) -> PyResult<Vec<Side>> {
+pub fn build(
+    py: Python,
+    sides: &[SideArgs],
+    weighted: bool,
+    groups: Option<&Arc<Groups>>,
+) -> PyResult<Vec<Side>> {
     let is_shared = matches!(sides, [a, b]
         if a.definition.is(&b.definition) && a.form == "degree" && b.form == "degree");
     let shared = is_shared.then(Shared::default);
-    sides.iter().map(|side| side.build(py, weighted, shared.clone())).collect()
+    sides.iter().map(|side| side.build(py, weighted, shared.clone(), groups)).collect()
 }
 
 impl SideArgs {
-    fn build(&self, py: Python, weighted: bool, shared: Option<Shared>) -> PyResult<Side> {
+    fn build(
+        &self,
+        py: Python,
+        weighted: bool,
+        shared: Option<Shared>,
+        groups: Option<&Arc<Groups>>,
+    ) -> PyResult<Side> {
         let view = match &*self.view {
             "in" => View::In,
             "out" => View::Out,
@@ -71,7 +83,8 @@ impl SideArgs {
             "formula" => evaluator(value.bind(py), self.as_mass(py)).map(Curve::Formula),
             _ => floats(value.bind(py)).map(Curve::Table),
         });
-        Ok(Side { view, preference, aging: aging.transpose()? })
+        let affinity = groups.map(|groups| Affinity::new(groups.clone(), view == View::Out));
+        Ok(Side { view, preference, aging: aging.transpose()?, affinity })
     }
 
     fn as_mass(&self, py: Python) -> AsMass {

@@ -8,6 +8,7 @@ use bytemuck::Zeroable;
 
 use super::Sampler;
 use super::degrees::Degrees;
+use super::groups::index::Indexes;
 use crate::base::chosen::Chosen;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
@@ -22,7 +23,7 @@ use crate::mass::aging::Aging;
 const PATIENCE: usize = 16;
 
 pub struct Aged<X, T = ()> {
-    index: X,
+    index: Indexes<X>,
     degrees: Degrees<T>,
     aging: Aging,
     /// The masses before aging.
@@ -36,7 +37,7 @@ impl<X: Index<Wide>, T: Zeroable> Aged<X, T> {
     pub const BYTES_PER_NODE: usize = X::BYTES_PER_NODE + size_of::<f64>();
 
     pub fn new(
-        index: X,
+        index: Indexes<X>,
         degrees: Degrees<T>,
         aging: Aging,
         n: usize,
@@ -79,12 +80,18 @@ impl<X: Index<Wide>, T: Zeroable + Send> Sampler for Aged<X, T> {
         self.degrees.count(edge, weight)
     }
 
-    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+    fn draw(
+        &mut self,
+        present: usize,
+        avoid: &Chosen,
+        partner: Option<usize>,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
         self.refresh(present, interrupt)?;
         let Self { index, aging, ageless, pinned, random, .. } = self;
         let soon = |nodes: &[usize]| nodes.iter().for_each(|&node| touch(ageless, node));
         let mut rejections = 0;
-        while let Some((node, bound)) = index.sample(soon)? {
+        while let Some((node, bound)) = index.sample(partner, soon)? {
             interrupt.poll()?;
             if avoid.contains(node) {
                 index.update(node, Wide::ZERO)?;

@@ -93,6 +93,7 @@ impl<I: Id> Method<I> for ByEndpoints {
 
     fn serves(&self, plan: &Plan, side: &Side) -> bool {
         side.aging.is_none()
+            && side.affinity.is_none()
             && (affine::serves(plan, &side.preference, 0.0) || has_mild_scale(plan, side))
     }
 
@@ -216,7 +217,13 @@ impl<I: Id> Sampler for Endpoints<I> {
         self.ends.count(edge)
     }
 
-    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+    fn draw(
+        &mut self,
+        present: usize,
+        avoid: &Chosen,
+        _: Option<usize>,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
         if !self.scale.is_shared() {
             return self.draw_scaled(present, avoid, interrupt);
         }

@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use super::aged::Aged;
 use super::degrees::Degrees;
+use super::groups::index::{BYTES_PER_GROUPED_NODE, Indexes};
 use super::{Capacity, Method, Sampler};
 use crate::base::chosen::Chosen;
 use crate::base::edge::Id;
@@ -16,7 +17,7 @@ use crate::mass::aging::Aging;
 use crate::plan::{Plan, Side};
 
 struct Indexed<X> {
-    index: X,
+    index: Indexes<X>,
     degrees: Degrees,
     random: Stream,
 }
@@ -46,7 +47,8 @@ impl<I: Id, X: Index<f64>, W: Index<Wide>> Method<I> for OnIndex<X, W> {
             None => X::BYTES_PER_NODE as f64,
             Some(curve) => Aged::<W>::BYTES_PER_NODE as f64 + curve.bytes_per_age(),
         };
-        plan.size.nodes * (index + Degrees::<()>::bytes_per_node(plan, side))
+        let ranks = side.affinity.as_ref().map_or(0.0, |_| BYTES_PER_GROUPED_NODE as f64);
+        plan.size.nodes * (index + ranks + Degrees::<()>::bytes_per_node(plan, side))
     }
 
     fn build(
@@ -59,10 +61,20 @@ impl<I: Id, X: Index<f64>, W: Index<Wide>> Method<I> for OnIndex<X, W> {
         let (n, random, own) = (capacity.nodes, key.child(0).stream(), key.child(1).stream());
         let degrees = Degrees::new(side.view, side.preference, capacity)?;
         Ok(match side.aging {
-            None => Box::new(Indexed { index: X::with_capacity(n, own)?, degrees, random }),
+            None => Box::new(Indexed {
+                index: Indexes::<X>::new(n, side.affinity, own)?,
+                degrees,
+                random,
+            }),
             Some(curve) => {
                 let aging = Aging::new(curve, n - 1, interrupt)?;
-                Box::new(Aged::new(W::with_capacity(n, own)?, degrees, aging, n, random)?)
+                Box::new(Aged::new(
+                    Indexes::<W>::new(n, side.affinity, own)?,
+                    degrees,
+                    aging,
+                    n,
+                    random,
+                )?)
             }
         })
     }
@@ -73,12 +85,18 @@ impl<X: Index<f64>> Sampler for Indexed<X> {
         self.degrees.count(edge, weight)
     }
 
-    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+    fn draw(
+        &mut self,
+        present: usize,
+        avoid: &Chosen,
+        partner: Option<usize>,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
         let Self { index, degrees, random } = self;
         degrees.refresh(present, interrupt, |node, mass, new, _| {
             if new { index.insert(mass).map(|()| 0.0) } else { index.update(node, mass) }
         })?;
-        while let Some((node, _)) = index.sample(|nodes| degrees.prefetch(nodes))? {
+        while let Some((node, _)) = index.sample(partner, |nodes| degrees.prefetch(nodes))? {
             if !avoid.contains(node) {
                 return Ok(node);
             }

@@ -3,6 +3,7 @@
 mod aged;
 mod degrees;
 pub mod endpoints;
+pub mod groups;
 mod indexed;
 pub mod recent;
 pub mod tickets;
@@ -21,9 +22,16 @@ pub trait Sampler: Send {
 
     /// Draws one of the nodes below `present` and outside `avoid`: in proportion to mass, or
     /// uniformly if none of them has any. Masses are evaluated no sooner than here.
+    /// With groups, each mass is multiplied by the affinity with `partner`, the edge's other end.
     ///
     /// Once avoided, a node stays out until an edge is counted toward its degree.
-    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize>;
+    fn draw(
+        &mut self,
+        present: usize,
+        avoid: &Chosen,
+        partner: Option<usize>,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize>;
 
     /// The node that the draw after `skipped` more, a few at most, will probably give. It serves to
     /// warm the cache, and affects no result.

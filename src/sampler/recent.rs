@@ -70,7 +70,7 @@ impl<I: Id> Method<I> for ByRecentEndpoints {
 
     /// Few trials would succeed if a new node's mass were tiny beside a step's edges, or if the
     /// curve fell steeply over the ages that one step may have to avoid.
-    fn serves(&self, plan: &Plan, Side { preference, aging, .. }: &Side) -> bool {
+    fn serves(&self, plan: &Plan, Side { preference, aging, affinity, .. }: &Side) -> bool {
         let m = plan.size.edges_per_node;
         let avoided = if plan.has_distinct_targets() { m } else { 1.0 };
         let log_of_fall = match aging {
@@ -87,6 +87,7 @@ impl<I: Id> Method<I> for ByRecentEndpoints {
         let proposed = scale * linear * ends;
         let newcomer = scale * (linear * plan.least_degree() + constant) + fitness;
         plan.is_regular()
+            && affinity.is_none()
             && log_of_fall <= libm::log(MOST_TRIALS)
             && 0.0 < proposed
             && proposed <= MOST_TRIALS * newcomer
@@ -156,7 +157,13 @@ impl<I: Id> Sampler for Recent<I> {
         self.ends.count(edge)
     }
 
-    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+    fn draw(
+        &mut self,
+        present: usize,
+        avoid: &Chosen,
+        _: Option<usize>,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
         while self.stretches.get(self.reached).is_some_and(|next| next.first_age <= present) {
             self.reached += 1;
             self.trials.clear();

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[np.signedinteger[Any]]
 Floats: TypeAlias = NDArray[np.float64]
+#: The group of each node.
+Members: TypeAlias = NDArray[np.uint8]
 
 #: A whole number, which may be written as a float such as ``1e6``.
 Count: TypeAlias = int | float | np.integer[Any]

@@ -76,7 +76,11 @@ def _identity(value: Any) -> object:
 
 def _describe(value: Any) -> str:
     if isinstance(value, np.ndarray):
-        return repr(value.tolist()) if len(value) <= 6 else f"<{len(value):,} values>"
+        return (
+            repr(value.tolist())
+            if value.size <= 9 and len(value) <= 6
+            else f"<{value.size:,} values>"
+        )
     if is_random_variable(value):
         return " ".join(str(value).split())
     if is_frozen(value):

@@ -5,6 +5,8 @@ import sys
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from .. import plot
 from .._base.extras import require
 from .._files import degree_list
@@ -92,6 +94,10 @@ def _degree_counts(args: argparse.Namespace) -> dict[str, DegreeCounts]:
     if net.times is not None and net.n_edges:
         kind += f", with times from {net.times.min()} to {net.times.max()}"
     print(f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {kind}")
+    for group in range(net.n_groups or 0):
+        nodes = np.asarray(net.groups) == group
+        share = net.degree[nodes].sum() / max(2 * net.n_edges, 1)
+        print(f"group {group}: {nodes.sum():,} nodes, with {share:.2%} of all degree")
     if net.directed:
         return {"in-degree": net.degree_counts("in"), "out-degree": net.degree_counts("out")}
     return {"degree": net.degree_counts()}

@@ -24,10 +24,30 @@ from .._models.krapivsky import Krapivsky
 from .._models.model import Model
 from .._models.price import Price
 from .._network.network import Network
+from .._parts.groups import Groups
 from .._parts.preferences import Formula, Linear, Power, Preference
 from .._run.job import Job
 from .._run.stream import CHUNK_SIZE, EdgeStream
 from .arguments import Commands, UsageError, count, say
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(item) for item in text.replace(",", " ").split()]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"expected numbers such as 0.8,0.2, got {text!r}"
+        ) from None
+
+
+def _matrix(text: str) -> list[list[float]]:
+    return [_numbers(row) for row in text.split(";")]
+
+
+def _number_or_matrix(text: str) -> float | list[list[float]]:
+    rows = _matrix(text)
+    return rows[0][0] if len(rows) == len(rows[0]) == 1 else rows
+
 
 #: For each parameter that the command line sets: its flags, type and meaning.
 _FLAGS: dict[str, tuple[list[str], Callable[[str], Any] | None, str]] = {
@@ -39,8 +59,13 @@ _FLAGS: dict[str, tuple[list[str], Callable[[str], Any] | None, str]] = {
     "preference": (["-l", "--fitness"], float, "λ in the mass k^exponent + λ"),
     "in_preference": (["-l", "--in-fitness"], float, "λ in the mass in-degree^exponent + λ"),
     "out_preference": (["-m", "--out-fitness"], float, "μ in the mass out-degree^exponent + μ"),
-    "reciprocity": (["-r", "--reciprocity"], float, "probability that an edge is reversed too"),
+    "reciprocity": (
+        ["-r", "--reciprocity"],
+        _number_or_matrix,
+        "probability that an edge is reversed too; with groups it may be a matrix",
+    ),
     "triad": (["--triad"], float, "probability that a further edge closes a triangle"),
+    "edge_steps": (["--edge-steps"], float, "probability of a step between old nodes"),
     "self_loops": (["--self-loops"], None, "allow loops"),
     "multi_edges": (["--multi-edges"], None, "allow repeated edges"),
 }
@@ -121,6 +146,10 @@ def _add_model_options(group: Any, kind: type[Model]) -> None:
         )
     meaning = "a factor of every mass, such as 'exp(-age / 500)'"
     group.add_argument("--aging", metavar="FORMULA", help=meaning)
+    meaning = "groups, by the factor for an edge from each to each, such as '0.8,0.2;0.2,0.8'"
+    group.add_argument("--affinity", type=_matrix, metavar="MATRIX", help=meaning)
+    meaning = "the share of the nodes in each group, such as 0.9,0.1 (default: equal)"
+    group.add_argument("--shares", type=_numbers, metavar="LIST", help=meaning)
 
 
 def _formula_flag(name: str) -> str:
@@ -134,6 +163,10 @@ def _grow_model(args: argparse.Namespace) -> None:
         raise UsageError(
             "--exponent does not apply to a formula: write it there, as in 'k**1.2 + 1'"
         )
+    if args.affinity is not None:
+        given["groups"] = Groups(args.affinity, args.shares)
+    elif args.shares is not None:
+        raise UsageError("--shares needs --affinity")
     _grow(args.kind(**given | {name: _preference(name, args) for name in names}), args)
 
 

@@ -15,7 +15,7 @@ from .damage import reading
 from .request import Request
 from .source import Source
 
-_ARRAYS = {"edges", "weights", "times", "quicknet", "labels", "labels_json", *PER_NODE}
+_ARRAYS = {"edges", "weights", "times", "quicknet", "labels", "labels_json", "groups", *PER_NODE}
 
 
 def write(file: BinaryIO, source: Source) -> None:

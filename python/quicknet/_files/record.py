@@ -13,6 +13,7 @@ from .._core import VERSION
 from .._models.from_data import from_dict
 from .._models.to_data import to_record
 from .._network.network import PER_NODE, Network
+from .._parts.groups import as_members
 
 FORMAT_VERSION = 1
 
@@ -38,6 +39,8 @@ def describe(net: Network) -> dict[str, Any]:
 
 def node_arrays(net: Network) -> dict[str, NDArray[Any]]:
     arrays: dict[str, NDArray[Any]] = dict(net._values)
+    if net.groups is not None:
+        arrays["groups"] = as_members("groups", net.groups)
     if net.labels is not None and net.labels.dtype == object:
         arrays["labels_json"] = json_array([_encode_label(label) for label in net.labels])
     elif net.labels is not None:
@@ -71,7 +74,15 @@ def restore(
     if "labels_json" in arrays:
         labels = map(_decode_label, json.loads(arrays["labels_json"].tobytes()))
     nodes, directed = description["n_nodes"], description["directed"]
-    net = Network(edges, nodes, directed=directed, weights=weights, times=times, labels=labels)
+    net = Network(
+        edges,
+        nodes,
+        directed=directed,
+        weights=weights,
+        times=times,
+        labels=labels,
+        groups=arrays.get("groups"),
+    )
     net.seed, net.method = description["seed"], description["method"]
     net._model_name = description["model_name"]
     net._values = {name: check.reals(name, arrays[name]) for name in PER_NODE if name in arrays}

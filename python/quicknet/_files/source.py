@@ -37,6 +37,7 @@ class Source:
         return self.header.weights is not None
 
     def warn_of_loss(self, extension: str, keeps_weights: bool) -> None:
+        self.warn_of_groups(extension)
         lost = {
             "weights": self.weighted and not keeps_weights,
             "times": self.header.times is not None,
@@ -44,6 +45,12 @@ class Source:
         for name in filter(lost.__getitem__, lost):
             warnings.warn(
                 f"{extension} holds no {name}; .npz, .parquet and edge lists do", stacklevel=5
+            )
+
+    def warn_of_groups(self, kind: str) -> None:
+        if self.header.groups is not None:
+            warnings.warn(
+                f"{kind} holds no groups; .npz, .parquet, .graphml and .gexf do", stacklevel=5
             )
 
     def __iter__(self) -> Iterator[tuple[Ints, Floats | None]]:

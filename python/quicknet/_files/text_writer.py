@@ -20,6 +20,7 @@ def write(
     file: BinaryIO, source: Source, delimiter: str, header: bool | None, gzipped: bool = False
 ) -> None:
     """By default only times get a header, since without one they could pass for weights."""
+    source.warn_of_groups("an edge list")
     times = source.header.times
     names = ["source", "target", *["weight"] * source.weighted, *["time"] * (times is not None)]
     parts: Iterable[bytes | memoryview] = as_text(source, delimiter, 0, source.threads)

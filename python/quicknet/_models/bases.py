@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._base import checks as check
 from .._base import scipy_laws
-from .._base.types import Count, Ints
+from .._base.types import Count, Floats, Ints
 from .._parts.distributions import (
     Distribution,
     Poisson,
@@ -16,6 +16,7 @@ from .._parts.distributions import (
     chance_of_no_more_than_zero,
     is_distribution,
 )
+from .._parts.groups import Groups, checked_groups, checked_reciprocity
 from .._parts.preferences import Preference, as_preference
 from .._run.rule import Rule, Side
 from .model import Model
@@ -31,8 +32,16 @@ class Attachment(Model):
     m: EdgeCounts
     preference: Preference
 
-    def _define(self, m: object, preference: object, multi_edges: bool, weights: Weights) -> None:
+    def _define(
+        self,
+        m: object,
+        preference: object,
+        multi_edges: bool,
+        weights: Weights,
+        groups: Groups | None,
+    ) -> None:
         self._set(
+            groups=checked_groups(groups),
             m=_edge_counts(m),
             preference=as_preference("preference", preference),
             multi_edges=check.flag("multi_edges", multi_edges),
@@ -46,7 +55,7 @@ class TwoSided(Model):
     in_preference: Preference
     out_preference: Preference
     self_loops: bool
-    reciprocity: float
+    reciprocity: float | Floats
 
     def _define(
         self,
@@ -54,15 +63,17 @@ class TwoSided(Model):
         preferences: tuple[object, object],
         self_loops: bool,
         multi_edges: bool,
-        reciprocity: float,
+        reciprocity: ArrayLike,
         weights: Weights,
+        groups: Groups | None,
     ) -> None:
         self._set(
+            groups=checked_groups(groups),
             in_preference=as_preference("in_preference", preferences[0]),
             out_preference=as_preference("out_preference", preferences[1]),
             self_loops=check.flag("self_loops", self_loops),
             multi_edges=check.flag("multi_edges", multi_edges),
-            reciprocity=check.probability("reciprocity", reciprocity),
+            reciprocity=checked_reciprocity(reciprocity, groups),
             weights=_weights(weights),
         )
         rule = Rule(
@@ -72,7 +83,8 @@ class TwoSided(Model):
             alpha=node_steps[0],
             gamma=node_steps[1],
             self_loops=self.self_loops,
-            reciprocity=self.reciprocity,
+            reciprocities=self.reciprocity,
+            groups=groups,
         )
         self._set(_rule=rule)
 

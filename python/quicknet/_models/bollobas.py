@@ -2,7 +2,10 @@
 
 import math
 
+from numpy.typing import ArrayLike
+
 from .._base import checks as check
+from .._parts.groups import Groups
 from .._parts.preferences import Linear, PreferenceLike
 from .bases import TwoSided, Weights
 
@@ -36,8 +39,9 @@ class Bollobas(TwoSided):
         *,
         self_loops: bool = True,
         multi_edges: bool = True,
-        reciprocity: float = 0.0,
+        reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
+        groups: Groups | None = None,
     ) -> None:
         given = {"alpha": alpha, "beta": beta, "gamma": gamma}
         self._set(**{name: check.probability(name, value) for name, value in given.items()})
@@ -49,4 +53,4 @@ class Bollobas(TwoSided):
             raise ValueError("alpha + gamma must be positive, got 0: no node would ever be added")
         node_steps = (self.alpha / total, self.gamma / total)
         preferences = (in_preference, out_preference)
-        self._define(node_steps, preferences, self_loops, multi_edges, reciprocity, weights)
+        self._define(node_steps, preferences, self_loops, multi_edges, reciprocity, weights, groups)

@@ -72,7 +72,9 @@ def _decode(key: str, value: Any, depth: int, with_scipy: bool) -> Any:
     if not isinstance(value, Mapping):
         if not isinstance(value, int | float | str | list | tuple | np.number | None):
             raise TypeError(f"{key} must be plain data, got {check.show(value)}")
-        if isinstance(value, list | tuple) and not all(map(check.is_number, value)):
+        is_matrix = key in ("affinity", "reciprocity") and isinstance(value, list | tuple)
+        rows: Any = value if is_matrix else [value]
+        if not all(all(map(check.is_number, row)) for row in rows if isinstance(row, list | tuple)):
             raise TypeError(f"a list for {key} must hold numbers only, got {check.show(value)}")
         return value
     if key == "coefficients":
@@ -83,7 +85,7 @@ def _decode(key: str, value: Any, depth: int, with_scipy: bool) -> Any:
     if depth == _DEEPEST:
         raise ValueError(f"{key} must be a number, got {check.show(value)}")
     fields = dict(value)
-    name = fields.pop("type", None)
+    name = fields.pop("type", "Groups" if key == "groups" else None)
     if with_scipy and isinstance(name, str) and name.startswith(SCIPY):
         stats = require("scipy.stats", "a model with a scipy distribution")
         family = getattr(stats, name.removeprefix(SCIPY), None)

@@ -1,6 +1,9 @@
 """Krapivsky's model, which is the paper's."""
 
+from numpy.typing import ArrayLike
+
 from .._base import checks as check
+from .._parts.groups import Groups
 from .._parts.preferences import Linear, PreferenceLike
 from .bases import TwoSided, Weights
 
@@ -9,8 +12,8 @@ class Krapivsky(TwoSided):
     """A directed network that grows by node steps and edge steps.
 
     With probability `p` a new node links to a node drawn by `in_preference`. Otherwise an edge runs
-    from a node drawn by `out_preference` to a node drawn by `in_preference`. `reciprocity` and
-    `weights` are as in `Price`.
+    from a node drawn by `out_preference` to a node drawn by `in_preference`. `reciprocity`,
+    `weights` and `groups` are as in `Price`.
 
     Parameters
     ----------
@@ -36,12 +39,15 @@ class Krapivsky(TwoSided):
         *,
         self_loops: bool = True,
         multi_edges: bool = True,
-        reciprocity: float = 0.0,
+        reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
+        groups: Groups | None = None,
     ) -> None:
         self._set(p=check.real("p", p))
         if not 0 < self.p <= 1:
             reason = ": with p = 0 no node is ever added" if p == 0 else ""
             raise ValueError(f"p must be in (0, 1], got {p}{reason}")
         preferences = (in_preference, out_preference)
-        self._define((self.p, 0.0), preferences, self_loops, multi_edges, reciprocity, weights)
+        self._define(
+            (self.p, 0.0), preferences, self_loops, multi_edges, reciprocity, weights, groups
+        )

@@ -12,6 +12,7 @@ from .._base.value import Value
 from .._network.degrees import DegreeCounts
 from .._network.network import Network
 from .._parts.distributions import Distribution
+from .._parts.groups import Groups
 from .._run import counting
 from .._run.estimate import Estimate
 from .._run.explain import explain
@@ -28,6 +29,7 @@ class Model(Value):
 
     multi_edges: bool
     weights: float | Distribution | None
+    groups: Groups | None
     _rule: Rule
 
     @cached_property
@@ -140,6 +142,7 @@ class Model(Value):
         n: Count,
         direction: Direction = "total",
         *,
+        group: int | None = None,
         seed: Seed = None,
         initial: Any = None,
         progress: Progress = None,
@@ -147,8 +150,9 @@ class Model(Value):
         """The degree distribution of a network of `n` nodes, with the same law as `generate`'s.
 
         No edge is kept. Nor is any node, if one function of degree alone decides the counts.
+        With `group`, only the nodes of that group are counted.
         """
-        return counting.count(Job(self, n, seed, initial), direction, progress)
+        return counting.count(Job(self, n, seed, initial), direction, group, progress)
 
     def estimate(
         self,

@@ -1,6 +1,9 @@
 """Price's model."""
 
-from .._base import checks as check
+from numpy.typing import ArrayLike
+
+from .._base.types import Floats
+from .._parts.groups import Groups, checked_reciprocity
 from .._parts.preferences import Linear, PreferenceLike
 from .._run.rule import Rule, Side
 from .bases import Attachment, EdgeCountsLike, Weights
@@ -17,13 +20,16 @@ class Price(Attachment):
         The mass of a target, by its in-degree.
     multi_edges : bool
         Make `m` independent draws. By default a node links to min(m, nodes present) distinct nodes.
-    reciprocity : float
-        The probability that an edge is followed by its reverse.
+    reciprocity : float or matrix
+        The probability that an edge is followed by its reverse. With groups, it may be a matrix by
+        the groups of the edge's source and target.
     weights : distribution or number, optional
         The weight of each new edge. Preferences then see strength in place of degree.
+    groups : Groups, optional
+        Puts the nodes in groups, whose affinity multiplies each mass.
     """
 
-    reciprocity: float
+    reciprocity: float | Floats
 
     def __init__(
         self,
@@ -31,11 +37,19 @@ class Price(Attachment):
         preference: PreferenceLike = Linear(1.0),
         *,
         multi_edges: bool = False,
-        reciprocity: float = 0.0,
+        reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
+        groups: Groups | None = None,
     ) -> None:
-        self._define(m, preference, multi_edges, weights)
-        self._set(reciprocity=check.probability("reciprocity", reciprocity))
+        self._define(m, preference, multi_edges, weights, groups)
+        self._set(reciprocity=checked_reciprocity(reciprocity, groups))
         sides = (Side("in", self.preference),)
-        rule = Rule(sides, self.multi_edges, self.weights, self.m, reciprocity=self.reciprocity)
+        rule = Rule(
+            sides,
+            self.multi_edges,
+            self.weights,
+            self.m,
+            reciprocities=self.reciprocity,
+            groups=groups,
+        )
         self._set(_rule=rule)

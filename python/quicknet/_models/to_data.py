@@ -11,13 +11,14 @@ from .._base.value import Value, arguments
 from .._core import Expression
 from .._parts.aging import ExponentialAging, PowerAging
 from .._parts.distributions import Normal, Pareto, Poisson, Uniform
+from .._parts.groups import Groups
 from .._parts.preferences import Formula, Linear, Polynomial, Power, Preference
 
 VERSION = 1
 PARTS = (
     *(Linear, Power, Polynomial, Formula),
     *(Pareto, Normal, Uniform, Poisson),
-    *(PowerAging, ExponentialAging),
+    *(PowerAging, ExponentialAging, Groups),
 )
 SCIPY = "scipy.stats."
 
@@ -53,8 +54,13 @@ def with_formulas(model: _Model, formulas: Mapping[str, str]) -> _Model:
 
 
 def _fields(value: Value, with_scipy: bool) -> dict[str, Any]:
-    given = arguments(value).items()
-    return {name: _encode(name, item, with_scipy) for name, item in given if item is not None}
+    given = arguments(value)
+    # Without this key, version 0.1 reads the configuration too.
+    if given.get("edge_steps") == 0:
+        del given["edge_steps"]
+    return {
+        name: _encode(name, item, with_scipy) for name, item in given.items() if item is not None
+    }
 
 
 def _encode(name: str, value: Any, with_scipy: bool) -> Any:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks as check
-from .._base.types import Count, Direction, Floats, Ints, Progress, Seed
+from .._base.types import Count, Direction, Floats, Ints, Members, Progress, Seed
 from .._core import add_degrees as add_to
 from . import fit
 from .bootstrap import GoodnessOfFit, goodness_of_fit
@@ -18,6 +18,17 @@ DIRECTIONS = ("in", "out", "total")
 def check_direction(direction: Direction, directed: bool) -> None:
     if check.choice("direction", direction, DIRECTIONS) != "total" and not directed:
         raise ValueError(f"an undirected network has only 'total' degrees, got {direction!r}")
+
+
+def check_group(group: object, count: int | None) -> int | None:
+    """`count` is the number of groups, if there are any."""
+    if group is None:
+        return None
+    if count is None:
+        raise ValueError(f"group={check.show(group)} needs groups, and there are none")
+    if (number := check.whole("group", group)) >= count:
+        raise ValueError(f"group must be from 0 to {count - 1}, got {number}")
+    return number
 
 
 def add_degrees(degrees: Ints, edges: Ints, direction: Direction) -> None:
@@ -38,7 +49,11 @@ class DegreeCounts:
     n_edges : int
         By default the sum of all degrees, halved for total degrees.
     direction : {"in", "out", "total"}
+    group : int or None
+        The one group whose nodes are counted. `n_edges` is still that of the whole network.
     """
+
+    group: int | None = None
 
     def __init__(
         self,
@@ -65,14 +80,25 @@ class DegreeCounts:
         self.n_edges = check.whole("n_edges", n_edges)
 
     @classmethod
-    def _of_nodes(cls, degrees: Ints, n_edges: int, direction: Direction) -> Self:
+    def _of_nodes(
+        cls,
+        degrees: Ints,
+        n_edges: int,
+        direction: Direction,
+        members: Members | None = None,
+        group: int | None = None,
+    ) -> Self:
+        if group is not None:
+            degrees = degrees[members == group]
         if degrees.max(initial=0) > len(degrees):
             occurring, counts = np.unique(degrees, return_counts=True)
         else:
             table = np.bincount(degrees)
             occurring = np.flatnonzero(table)
             counts = table[occurring]
-        return cls(occurring, counts, n_edges=n_edges, direction=direction)
+        made = cls(occurring, counts, n_edges=n_edges, direction=direction)
+        made.group = group
+        return made
 
     @property
     def n_nodes(self) -> int:
@@ -124,8 +150,9 @@ class DegreeCounts:
         return goodness_of_fit(self, k_min, repeats, seed, progress)
 
     def __repr__(self) -> str:
+        group = "" if self.group is None else f" in group {self.group}"
         return (
-            f"<DegreeCounts: {self.direction}-degrees of {self.n_nodes:,} nodes, "
+            f"<DegreeCounts: {self.direction}-degrees of {self.n_nodes:,} nodes{group}, "
             f"{len(self.degrees):,} distinct, largest {self.largest:,}>"
         )
 

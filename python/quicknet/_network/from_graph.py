@@ -2,11 +2,13 @@
 
 import sys
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.checks import is_number
+from .._parts.groups import MOST_GROUPS
 from .network import Network
 
 
@@ -17,6 +19,14 @@ class _Parts(NamedTuple):
     labels: list[Any]
     #: Source, target, and weight or None.
     edges: list[tuple[Any, ...]]
+    #: The attribute "group" of each node, or None.
+    groups: list[Any]
+
+
+def groups_of(values: list[Any]) -> list[int] | None:
+    """None unless each node has a group's number. The attribute may well mean something else."""
+    is_sound = all(is_number(it) and 0 <= it < MOST_GROUPS and it == int(it) for it in values)
+    return [int(value) for value in values] if values and is_sound else None
 
 
 def _or_ids(labels: list[Any]) -> list[Any]:
@@ -30,7 +40,8 @@ def _networkx(graph: Any) -> _Parts:
     if all(isinstance(node, int | np.integer) and 0 <= node < len(nodes) for node in nodes):
         nodes.sort()
         labels = _or_ids([graph.nodes[node].get("label") for node in nodes])
-    return _Parts(graph.is_directed(), nodes, labels, list(graph.edges(data="weight")))
+    groups = [graph.nodes[node].get("group") for node in nodes]
+    return _Parts(graph.is_directed(), nodes, labels, list(graph.edges(data="weight")), groups)
 
 
 def _igraph(graph: Any) -> _Parts:
@@ -39,12 +50,16 @@ def _igraph(graph: Any) -> _Parts:
     labels = nodes if key is None else _or_ids(graph.vs[key])
     weights = graph.es["weight"] if graph.is_weighted() else [None] * graph.ecount()
     edges = [(*ends, weight) for ends, weight in zip(graph.get_edgelist(), weights, strict=True)]
-    return _Parts(graph.is_directed(), nodes, labels, edges)
+    groups = graph.vs["group"] if "group" in graph.vertex_attributes() else []
+    return _Parts(graph.is_directed(), nodes, labels, edges, groups)
 
 
 def _rustworkx(graph: Any) -> _Parts:
     nodes = list(graph.node_indices())
     labels = [node if graph[node] is None else graph[node] for node in nodes]
+    groups = [it.get("group") if isinstance(it, Mapping) else None for it in labels]
+    if groups_of(groups) and all(it.keys() == {"label", "group"} for it in labels):
+        labels = [it["label"] for it in labels]
     edges = [
         (
             u,
@@ -53,12 +68,18 @@ def _rustworkx(graph: Any) -> _Parts:
         )
         for u, v, data in graph.weighted_edge_list()
     ]
-    return _Parts(isinstance(graph, sys.modules["rustworkx"].PyDiGraph), nodes, labels, edges)
+    return _Parts(
+        isinstance(graph, sys.modules["rustworkx"].PyDiGraph), nodes, labels, edges, groups
+    )
 
 
 def _networkit(graph: Any) -> _Parts:
     nodes = list(graph.iterNodes())
-    return _Parts(graph.isDirected(), nodes, nodes, list(graph.iterEdgesWeights()))
+    groups = []
+    with suppress(RuntimeError, ValueError):
+        attribute = graph.getNodeAttribute("group", int)
+        groups = [attribute[node] for node in nodes]
+    return _Parts(graph.isDirected(), nodes, nodes, list(graph.iterEdgesWeights()), groups)
 
 
 _READERS: dict[tuple[str, str], Callable[[Any], _Parts]] = {
@@ -86,4 +107,11 @@ def _network(parts: _Parts, weighted: bool) -> Network:
     weights = (
         [1.0 if weight is None else weight for *_, weight in parts.edges] if weighted else None
     )
-    return Network(edges, len(ids), directed=parts.directed, weights=weights, labels=parts.labels)
+    return Network(
+        edges,
+        len(ids),
+        directed=parts.directed,
+        weights=weights,
+        labels=parts.labels,
+        groups=groups_of(parts.groups),
+    )

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .._base import checks as check
-from .._base.types import Count, Direction, Floats, Ints, PathLike, StorageOptions
+from .._base.types import Count, Direction, Floats, Ints, Members, PathLike, StorageOptions
+from .._parts.groups import as_members
 from . import to_graph
-from .degrees import DegreeCounts, add_degrees, check_direction
+from .degrees import DegreeCounts, add_degrees, check_direction, check_group
 
 if TYPE_CHECKING:
     from .._models.model import Model
@@ -32,7 +33,7 @@ class Network:
     """Nodes 0 to ``n_nodes - 1`` and the edges between them.
 
     Models and `load` make networks. Making one by hand gives an initial network isolated nodes,
-    weights or labels.
+    weights, labels or groups.
 
     Attributes
     ----------
@@ -47,6 +48,8 @@ class Network:
         One number or ``datetime64`` per edge.
     labels : ndarray or None
         What the first ``len(labels)`` nodes were called in the graph or file that they came from.
+    groups : ndarray or None
+        The group of each node, from 0 to 255.
     fitness, scale, in_fitness, in_scale, out_fitness, out_scale : ndarray or None
         One value per node, for each parameter that was an array or a distribution.
     model, seed, method
@@ -58,6 +61,7 @@ class Network:
     method: str | None = None
     labels: NDArray[Any] | None = None
     times: NDArray[Any] | None = None
+    groups: Members | None = None
     fitness, scale = _PerNode(), _PerNode()
     in_fitness, in_scale = _PerNode(), _PerNode()
     out_fitness, out_scale = _PerNode(), _PerNode()
@@ -76,6 +80,7 @@ class Network:
         weights: ArrayLike | None = None,
         times: ArrayLike | None = None,
         labels: Iterable[Any] | None = None,
+        groups: ArrayLike | None = None,
     ) -> None:
         pairs = check.numeric_array("edges", edges, "pairs of node ids")
         if pairs.shape == (0,):
@@ -93,6 +98,12 @@ class Network:
             raise ValueError(f"{len(pairs)} edges need as many weights, got {len(self.weights)}")
         if times is not None:
             self.times = as_times(times, len(pairs))
+        if groups is not None:
+            self.groups = as_members("groups", groups)
+            if len(self.groups) != self.n_nodes:
+                raise ValueError(
+                    f"{self.n_nodes} nodes need as many groups, got {len(self.groups)}"
+                )
         if labels is not None:
             self.labels = _label_array(labels)
             if len(self.labels) > self.n_nodes:
@@ -134,18 +145,34 @@ class Network:
         add_degrees(degrees, self.edges, direction)
         return degrees
 
-    def degree_counts(self, direction: Direction = "total") -> DegreeCounts:
-        """How many nodes have each in-, out- or total degree."""
+    @property
+    def n_groups(self) -> int | None:
+        """As many as its model has, or else one more than the largest of `groups`."""
+        if self.groups is None:
+            return None
+        declared = (
+            1
+            if self.model is None or self.model.groups is None
+            else len(self.model.groups.affinity)
+        )
+        return max(declared, int(np.max(self.groups, initial=0)) + 1)
+
+    def degree_counts(
+        self, direction: Direction = "total", *, group: int | None = None
+    ) -> DegreeCounts:
+        """How many nodes, of all or of one group, have each in-, out- or total degree."""
         check_direction(direction, self.directed)
+        group = check_group(group, self.n_groups)
         degrees = getattr(self, "degree" if direction == "total" else f"{direction}_degree")
-        return DegreeCounts._of_nodes(degrees, self.n_edges, direction)
+        return DegreeCounts._of_nodes(degrees, self.n_edges, direction, self.groups, group)
 
     def save(
         self, path: PathLike, *, header: bool | None = None, storage_options: StorageOptions = None
     ) -> None:
         """Write a file in the format of its extension, whole or not at all.
 
-        ``.npz`` and ``.parquet`` keep everything. ``.graphml`` and ``.gexf`` keep labels too.
+        ``.npz`` and ``.parquet`` keep everything. ``.graphml`` and ``.gexf`` keep labels and
+        groups too.
         ``.npy``, ``.mtx``, and ``.csv``, ``.tsv`` and ``.txt`` with or without ``.gz`` hold the
         edges. `header` names the columns of an edge list, by default only if there are times.
         `path` may be a URL, which fsspec reaches with `storage_options`.

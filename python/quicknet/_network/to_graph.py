@@ -23,6 +23,7 @@ def networkx(net: "Network") -> Any:
         graph = nx.DiGraph() if net.directed else nx.Graph()
     graph.add_nodes_from(range(net.n_nodes))
     nx.set_node_attributes(graph, dict(enumerate(_labels(net))), "label")
+    nx.set_node_attributes(graph, dict(enumerate(group_list(net))), "group")
     if net.times is not None:
         graph.add_edges_from(_pairs(net, _attributes(net)))
     elif net.weights is not None:
@@ -39,6 +40,8 @@ def igraph(net: "Network") -> Any:
         graph.es["weight"] = net.weights.tolist()
     if net.times is not None:
         graph.es["time"] = time_objects(net.times)
+    if net.groups is not None:
+        graph.vs["group"] = group_list(net)
     if labels := _labels(net):
         graph.vs["label"] = labels + [None] * (net.n_nodes - len(labels))
     return graph
@@ -48,7 +51,13 @@ def rustworkx(net: "Network") -> Any:
     rx = require("rustworkx", "to_rustworkx()")
     graph = rx.PyDiGraph() if net.directed else rx.PyGraph()
     labels = _labels(net)
-    graph.add_nodes_from([*labels, *range(len(labels), net.n_nodes)])
+    payloads = [*labels, *range(len(labels), net.n_nodes)]
+    if net.groups is not None:
+        payloads = [
+            {"label": label, "group": group}
+            for label, group in zip(payloads, group_list(net), strict=True)
+        ]
+    graph.add_nodes_from(payloads)
     if net.times is not None:
         graph.extend_from_weighted_edge_list(list(_pairs(net, _attributes(net))))
         return graph
@@ -62,6 +71,15 @@ def rustworkx(net: "Network") -> Any:
 
 
 def networkit(net: "Network") -> Any:
+    graph = _networkit_edges(net)
+    if net.groups is not None:
+        attribute = graph.attachNodeAttribute("group", int)
+        for node, group in enumerate(group_list(net)):
+            attribute[node] = group
+    return graph
+
+
+def _networkit_edges(net: "Network") -> Any:
     nk = require("networkit", "to_networkit()")
     weighted = net.weights is not None
     if net.n_edges and net.times is None and hasattr(nk.graph, "GraphFromCsr"):
@@ -121,6 +139,10 @@ def _attributes(net: "Network") -> Iterator[dict[str, Any]]:
         return ({"time": time} for time in time_objects(net.times))
     rows = zip(net.weights.tolist(), time_objects(net.times), strict=True)
     return ({"weight": weight, "time": time} for weight, time in rows)
+
+
+def group_list(net: "Network") -> list[int]:
+    return [] if net.groups is None else list(np.asarray(net.groups).tolist())
 
 
 def _labels(net: "Network") -> list[Any]:

@@ -1,1 +1,1 @@
-"""What a model is made of: preferences, distributions and aging."""
+"""What a model is made of: preferences, distributions, aging and groups."""

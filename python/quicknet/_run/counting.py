@@ -6,7 +6,7 @@ from .._base import memory
 from .._base.progress import Reporter
 from .._base.types import Direction, Progress
 from .._core import can_count, count_degrees
-from .._network.degrees import DegreeCounts, add_degrees, check_direction
+from .._network.degrees import DegreeCounts, add_degrees, check_direction, check_group
 from .estimate import HUGE, check_countable, expected_edges
 from .job import Job
 from .plan import Plan
@@ -16,11 +16,12 @@ from .stream import CHUNK_SIZE, EdgeStream
 _LARGEST_OPENING = 2000
 
 
-def count(job: Job, direction: Direction, progress: Progress) -> DegreeCounts:
+def count(job: Job, direction: Direction, group: int | None, progress: Progress) -> DegreeCounts:
     rule = job.rule
     check_direction(direction, rule.directed)
-    if job.n == 0:
-        return _by_stream(job, direction, progress)
+    group = check_group(group, None if rule.groups is None else len(rule.groups.affinity))
+    if job.n == 0 or group is not None:
+        return _by_stream(job, direction, progress, group)
     outline = job.outline(chunk=0)
     sides = [side for side in outline.sides if side.view == direction]
     if not sides and _has_known_out_degrees(job):
@@ -66,11 +67,13 @@ def _out_degrees_of_price(job: Job, progress: Progress) -> DegreeCounts:
     return DegreeCounts([*range(opening), m], counts, n_edges=int(edges), direction="out")
 
 
-def _by_stream(job: Job, direction: Direction, progress: Progress) -> DegreeCounts:
+def _by_stream(
+    job: Job, direction: Direction, progress: Progress, group: int | None = None
+) -> DegreeCounts:
     subject = f"the sampler and the degrees of {min(job.n, HUGE):.1e} nodes"
     memory.ensure(job.needed_bytes(CHUNK_SIZE) + 8 * min(job.n, HUGE), subject, "use a smaller n")
     degrees, edges = np.zeros(job.n, np.int64), 0
     for chunk in EdgeStream(job, CHUNK_SIZE, progress):
         add_degrees(degrees, chunk, direction)
         edges += len(chunk)
-    return DegreeCounts._of_nodes(degrees, edges, direction)
+    return DegreeCounts._of_nodes(degrees, edges, direction, job.members, group)

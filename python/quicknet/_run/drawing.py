@@ -1,4 +1,4 @@
-"""What a run draws before the core does: per-node values, edge counts and weights."""
+"""What a run draws before the core does: per-node values, groups, edge counts and weights."""
 
 import itertools
 from collections.abc import Callable
@@ -8,7 +8,7 @@ import numpy as np
 
 from .._base import scipy_laws
 from .._base.seeds import derive
-from .._base.types import Floats
+from .._base.types import Floats, Members
 from .._base.value import arguments
 from .._core import draw_into
 from .._parts.distributions import BuiltIn, Distribution
@@ -16,6 +16,7 @@ from .._parts.distributions import BuiltIn, Distribution
 #: Values drawn under one derived seed, between two chances to interrupt.
 _PART = 1 << 22
 _SCIPY_PART = 1 << 16
+_MEMBERS_PART = 1 << 18
 
 
 def draw(distribution: Distribution, size: int, seed: int, threads: int | None) -> Floats:
@@ -46,3 +47,13 @@ def weight_source(weights: Any, seed: int) -> Callable[[], Floats]:
         return values
 
     return next_block
+
+
+def draw_members(shares: Floats, size: int, seed: int, threads: int | None) -> Members:
+    members, part = np.empty(size, np.uint8), np.empty(min(size, _MEMBERS_PART))
+    sums = np.cumsum(shares)
+    for start in range(0, size, _MEMBERS_PART):
+        part = part[: size - start]
+        draw_into("cumulative", (sums / sums[-1]).tolist(), derive(seed, start), part, threads)
+        members[start : start + len(part)] = part
+    return members

@@ -19,7 +19,8 @@ class Estimate(NamedTuple):
     Attributes
     ----------
     edges : int
-        The expected number of edges. It is an upper bound where steps can add nothing.
+        The expected number of edges. It is an upper bound where steps can add nothing, and
+        where the reciprocity differs by group.
     peak_bytes : int
         About the most memory that the run takes, its result included.
     """
@@ -38,10 +39,12 @@ def expected_edges(rule: Rule, first_node: int, n: int) -> float:
         counts = np.minimum(rule.m, np.arange(first_node, n)) if rule.distinct else rule.m
         edges = counts.sum(dtype=float)
     else:
-        m = min(rule.m, HUGE) if isinstance(rule.m, int) else min(rule.edges_per_node, 1e100)
+        m = min(rule.m, HUGE) if isinstance(rule.m, int) else min(rule.mean_m, 1e100)
         # Until m nodes are present, a node with distinct targets links to all of them.
         short = int(min(max(m - first_node, 0), steps)) if rule.distinct else 0
         edges = short * first_node + short * (short - 1) // 2 + (steps - short) * m
+    if rule.edge_steps:
+        edges += steps * rule.edge_steps_per_node
     return edges * (1 + rule.reciprocity) if rule.reciprocity else edges
 
 

@@ -14,7 +14,7 @@ def as_initial(initial: Any, rule: Rule, n: int) -> Network | None:
     """A checked network with at least one node, or None for the default start."""
     if isinstance(initial, Network):
         # Its arrays can be written to, so they are checked again.
-        _ = Network(initial.edges, initial.n_nodes, weights=initial.weights)
+        _ = Network(initial.edges, initial.n_nodes, weights=initial.weights, groups=initial.groups)
         net = initial
     elif (graph := from_graph.convert(initial, rule.weights is not None)) is not None:
         net = graph

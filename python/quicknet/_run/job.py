@@ -13,12 +13,13 @@ from numpy.typing import DTypeLike
 from .._base import checks as check
 from .._base import memory, seeds
 from .._base.progress import Reporter
-from .._base.types import METHODS, Count, Floats, Ints, Progress, Seed
+from .._base.types import METHODS, Count, Floats, Ints, Members, Progress, Seed
 from .._core import Run, foresee
 from .._network.network import Network
 from .._parts.preferences import varying
 from .drawing import draw, weight_source
 from .estimate import HUGE, MOST_EDGES, Estimate, check_countable, expected_edges
+from .grouping import assign, plan_groups
 from .initial import as_initial
 from .plan import Options, Plan, Size
 from .readings import Readings
@@ -56,11 +57,14 @@ class Job:
         self.initial_edges = 0 if self.initial is None else self.initial.n_edges
         if isinstance(self.rule.m, np.ndarray):
             _check_length("m", self.rule.m, max(n - self.first_node, 0), "new node")
+        if self.rule.groups is not None and self.rule.groups.members is not None:
+            _check_length("members", self.rule.groups.members, n, "node")
         self.seed = seeds.resolve(seed)
         self._edges = self.initial_edges + expected_edges(self.rule, self.first_node, n)
         self.is_tiny = n <= most_tiny_nodes(self.rule) and self.initial_edges < _TINY
         #: The per-node parameters once they are drawn, by the names of the result's attributes.
         self.values: dict[str, Floats] = {}
+        self.members: Members | None = None
 
     @cached_property
     def readings(self) -> Readings:
@@ -91,6 +95,8 @@ class Job:
         for side in self.rule.sides:
             for name, given in varying(side.preference).items():
                 self.values[side.prefix + name] = self._per_node(side.prefix + name, given)
+        if self.rule.groups is not None:
+            self.members = assign(self.rule.groups, self.n, self.seed, self.initial, self.threads)
         sides = plan_sides(self.rule, self.readings, self.values, self.n)
         return self._plan(sides, self.edge_counts(), chunk)
 
@@ -122,7 +128,15 @@ class Job:
             rule.alpha,
             rule.gamma,
             sides,
-            Options(rule.self_loops, rule.multi_edges, rule.reciprocity, rule.triad, weights),
+            Options(
+                rule.self_loops,
+                rule.multi_edges,
+                rule.reciprocity,
+                rule.triad,
+                rule.edge_steps,
+                weights,
+            ),
+            plan_groups(rule, self.members),
             Size(min(n, HUGE), self._edges, rule.edges_per_node, chunk and min(chunk, HUGE)),
             None if self.method == "auto" else self.method,
             self.seed if self.seed < 2**128 else seeds.derive(self.seed),
@@ -180,6 +194,8 @@ class Job:
     def network(self, edges: Ints, weights: Floats | None, method: str) -> Network:
         net = grown(self.model, edges, weights, self.n, self.seed, method)
         net._values, net._formulas = self.values, self.readings.formulas
+        if self.members is not None:
+            net.groups = self.members
         if self.initial is not None:
             net.labels = self.initial.labels
         return net
@@ -190,7 +206,7 @@ class Job:
                 return self.grow(self.plan(None), report)
         except BaseException as error:
             # A traceback would keep the arrays and the engine for as long as it is held.
-            self.values = {}
+            self.values, self.members = {}, None
             _clear_own_frames(error)
             raise
 

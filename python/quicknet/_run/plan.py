@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .._base.types import Floats, Ints
+from .._base.types import Floats, Ints, Members
 from .sides import SidePlan
 
 
@@ -12,7 +12,14 @@ class Options(NamedTuple):
     multi_edges: bool
     reciprocity: float
     triad: float
+    edge_steps: float
     weights: Callable[[], Floats] | None
+
+
+class GroupPlan(NamedTuple):
+    members: Members
+    affinity: Floats
+    reciprocity: Floats
 
 
 class Size(NamedTuple):
@@ -31,6 +38,7 @@ class Plan(NamedTuple):
     gamma: float
     sides: list[SidePlan]
     options: Options
+    groups: GroupPlan | None
     size: Size
     method: str | None
     seed: int

@@ -8,8 +8,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from .._base import scipy_laws
-from .._base.types import Direction, Ints
+from .._base.types import Direction, Floats, Ints
 from .._parts.distributions import Distribution, Poisson, ScipyDistribution
+from .._parts.groups import Groups
 from .._parts.preferences import Preference
 
 
@@ -34,8 +35,22 @@ class Rule:
     alpha: float = 1.0
     gamma: float = 0.0
     self_loops: bool = True
-    reciprocity: float = 0.0
+    #: One number, or a matrix by the groups of source and target.
+    reciprocities: float | Floats = 0.0
     triad: float = 0.0
+    #: In an undirected model, the probability of a step between two nodes that are present.
+    edge_steps: float = 0.0
+    groups: Groups | None = None
+
+    @cached_property
+    def reciprocity(self) -> float:
+        """The greatest, if it differs by group."""
+        given = self.reciprocities
+        return given if isinstance(given, float) else float(given.max())
+
+    @cached_property
+    def edge_steps_per_node(self) -> float:
+        return self.edge_steps / (1 - self.edge_steps)
 
     @cached_property
     def directed(self) -> bool:
@@ -53,23 +68,33 @@ class Rule:
     @cached_property
     def drops_steps(self) -> bool:
         """Whether an edge step may add nothing."""
-        has_edge_steps = self.m is None and self.alpha + self.gamma < 1
+        has_edge_steps = self.edge_steps > 0 or (self.m is None and self.alpha + self.gamma < 1)
         return has_edge_steps and not (self.self_loops and self.multi_edges)
 
     @cached_property
     def option(self) -> str | None:
         """The name of an option that is in effect, if any is."""
+        return next(iter(self.options), None)
+
+    @cached_property
+    def options(self) -> list[str]:
         options = {
+            "groups": self.groups is not None,
+            "edge steps": self.edge_steps > 0,
             "reciprocity": self.reciprocity > 0,
             "triad": self.triad > 0 and not self.single_edge,
             "weights": self.weights is not None,
             "forbidden pairs": self.drops_steps,
         }
-        return next((name for name, is_set in options.items() if is_set), None)
+        return [name for name, is_set in options.items() if is_set]
 
     @cached_property
     def edges_per_node(self) -> float:
         """The mean, before reciprocity and before any limit by the nodes present."""
+        return self.mean_m + self.edge_steps_per_node
+
+    @cached_property
+    def mean_m(self) -> float:
         if self.m is None:
             return 1 / (self.alpha + self.gamma)
         if isinstance(self.m, int):

@@ -23,6 +23,8 @@ class EdgeStream:
         The sampler that runs.
     weights : ndarray or None
         The weights of the chunk that was yielded last.
+    groups : ndarray or None
+        The group of each of the n nodes.
     """
 
     def __init__(self, job: Job, chunk_size: Count, progress: Progress) -> None:
@@ -30,6 +32,7 @@ class EdgeStream:
         report = Reporter(progress, job.n)
         run = job.start(job.plan(size), report.reminder)
         self.seed, self.method = job.seed, run.method
+        self.groups = job.members
         self.weights: Floats | None = None
         #: The network without its edges.
         self._header = job.network(*job.allocate(0), run.method)

@@ -9,7 +9,7 @@ use crate::base::error::{Result, invalid};
 use crate::base::parallel::{self, Cpu};
 
 #[derive(Clone, Copy, Debug)]
-pub enum Distribution {
+pub enum Distribution<'a> {
     Pareto {
         shape: f64,
         minimum: f64,
@@ -26,12 +26,14 @@ pub enum Distribution {
     Poisson {
         mean: f64,
     },
+    /// Whole numbers from 0, each with the chance of being at most that. The last must be 1.
+    Cumulative(&'a [f64]),
 }
 
 /// Values that share a random stream.
 const BLOCK: usize = 1 << 14;
 
-impl Distribution {
+impl Distribution<'_> {
     pub fn fill(self, key: Key, values: &mut [f64], cpu: Cpu) -> Result<()> {
         match self {
             Self::Pareto { shape, minimum } => fill_with(key, values, cpu, |random| {
@@ -45,6 +47,10 @@ impl Distribution {
             Self::Uniform { low, high } => {
                 fill_with(key, values, cpu, |random| low + (high - low) * random.unit());
             }
+            Self::Cumulative(sums) => fill_with(key, values, cpu, |random| {
+                let point = random.unit();
+                sums.partition_point(|&sum| sum <= point) as f64
+            }),
             Self::Poisson { mean: 0.0 } => values.fill(0.0),
             Self::Poisson { mean } => match Poisson::new(mean) {
                 Ok(poisson) => fill_with(key, values, cpu, |random| poisson.sample(random)),

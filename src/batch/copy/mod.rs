@@ -50,7 +50,9 @@ pub struct ByCopying;
 
 fn serves(plan: &Plan) -> bool {
     let can_copy = |side: &Side| {
-        side.aging.is_none() && affine::serves(plan, &side.preference, plan.least_degree())
+        side.aging.is_none()
+            && side.affinity.is_none()
+            && affine::serves(plan, &side.preference, plan.least_degree())
     };
     (plan.is_mixed() || plan.stepwise_option().is_none()) && plan.sides.iter().all(can_copy)
 }

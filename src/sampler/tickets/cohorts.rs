@@ -3,7 +3,8 @@
 //! The newest nodes are weighed one by one. The others form *cohorts* of consecutive nodes, each with
 //! a pool of tickets and a ceiling on the factors of its ages. A trial picks a cohort by its pool's
 //! span times its ceiling, makes a trial in the pool, and accepts with the node's factor over the
-//! ceiling. So each trial gives a node in proportion to its aged mass.
+//! ceiling. So each trial gives a node in proportion to its aged mass. With groups, it then stands
+//! with the chance of its affinity over the greatest.
 //!
 //! Cohorts merge in fours as they grow old, and stay narrow beside their age. Most curves vary
 //! little within one. Where too many trials fail all the same, the heap takes over for good.
@@ -19,9 +20,11 @@ use crate::heap::Heap;
 use crate::index::Mass;
 use crate::mass::aging::{Aging, Curve};
 use crate::mass::factors::Factors;
+use crate::mass::groups::Affinity;
 use crate::sampler::Sampler;
 use crate::sampler::aged::Aged;
 use crate::sampler::degrees::Degrees;
+use crate::sampler::groups::index::Indexes;
 
 /// The nodes of a new cohort. From this many to twice as many are in none.
 const NARROWEST: usize = 16;
@@ -53,6 +56,7 @@ impl<I: Id> Cohort<I> {
 struct Cohorts<I> {
     degrees: Degrees<Holding>,
     factors: Factors,
+    affinity: Option<Affinity>,
     /// From the oldest.
     cohorts: Vec<Cohort<I>>,
     /// Each cohort's first node, and then the first node that is in none.
@@ -79,12 +83,14 @@ struct UnderAging<I> {
 pub fn build<I: Id>(
     degrees: Degrees<Holding>,
     curve: Curve,
+    affinity: Option<Affinity>,
     density: f64,
     key: Key,
     interrupt: &mut Interrupt,
 ) -> Result<Box<dyn Sampler>> {
     let cohorts = Cohorts::<I> {
         factors: Factors::new(curve, degrees.records.len() - 1, interrupt)?,
+        affinity,
         degrees,
         cohorts: Vec::new(),
         starts: vec![0],
@@ -109,24 +115,30 @@ impl<I: Id> Sampler for UnderAging<I> {
         }
     }
 
-    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+    fn draw(
+        &mut self,
+        present: usize,
+        avoid: &Chosen,
+        partner: Option<usize>,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
         if let Some(cohorts) = &mut self.cohorts {
-            if let Some(node) = cohorts.draw(present, avoid, interrupt)? {
+            if let Some(node) = cohorts.draw(present, avoid, partner, interrupt)? {
                 return Ok(node);
             }
             self.heap = self.cohorts.take().map(|it| it.into_heap(interrupt)).transpose()?;
         }
-        self.heap.as_mut().expect("an error ends a run").draw(present, avoid, interrupt)
+        self.heap.as_mut().expect("an error ends a run").draw(present, avoid, partner, interrupt)
     }
 }
 
 impl<I: Id> Cohorts<I> {
     fn into_heap(self, interrupt: &mut Interrupt) -> Result<Aged<Heap<Wide>, Holding>> {
-        let Self { mut degrees, factors, mut random, .. } = self;
+        let Self { mut degrees, factors, affinity, mut random, .. } = self;
         let n = degrees.records.len();
         degrees.start_over();
         let aging = Aging::new(factors.curve, n - 1, interrupt)?;
-        Aged::new(Heap::new(n, random.split())?, degrees, aging, n, random)
+        Aged::new(Indexes::new(n, affinity, random.split())?, degrees, aging, n, random)
     }
 
     /// `None` if it gives up.
@@ -135,15 +147,21 @@ impl<I: Id> Cohorts<I> {
         &mut self,
         present: usize,
         avoid: &Chosen,
+        partner: Option<usize>,
         interrupt: &mut Interrupt,
     ) -> Result<Option<usize>> {
         self.refresh(present, interrupt)?;
         self.waste = self.waste.saturating_sub(PATIENCE.0);
+        // Only a scan finds out that no candidate has any affinity.
+        let scans_at = if self.affinity.is_some() { self.waste + 16 + present } else { usize::MAX };
         while self.waste < PATIENCE.1 {
             let (older, newest) = (self.sum_cohorts(), self.sum_newest(present));
-            if !SAFE_TOTALS.contains(&(older + newest)) || self.degrees.total() > SAFE_TOTALS.end {
+            if !SAFE_TOTALS.contains(&(older + newest))
+                || self.degrees.total() > SAFE_TOTALS.end
+                || self.waste > scans_at
+            {
                 self.waste += present;
-                return self.draw_by_scan(present, avoid, interrupt).map(Some);
+                return self.draw_by_scan(present, avoid, partner, interrupt).map(Some);
             }
             let point = self.random.unit() * (older + newest);
             let drawn = if point < newest {
@@ -154,12 +172,17 @@ impl<I: Id> Cohorts<I> {
             };
             match drawn {
                 Some(node) if avoid.contains(node) => self.leave_out(node, avoid.nodes().len())?,
-                Some(node) => return Ok(Some(node)),
-                None => self.waste += 1,
+                Some(node) if self.suits(partner, node) => return Ok(Some(node)),
+                _ => self.waste += 1,
             }
             interrupt.poll()?;
         }
         Ok(None)
+    }
+
+    #[inline(always)]
+    fn suits(&mut self, partner: Option<usize>, node: usize) -> bool {
+        self.affinity.as_ref().is_none_or(|it| self.random.unit() < it.share(partner, node))
     }
 
     #[inline(always)]
@@ -324,13 +347,15 @@ impl<I: Id> Cohorts<I> {
         &mut self,
         present: usize,
         avoid: &Chosen,
+        partner: Option<usize>,
         interrupt: &mut Interrupt,
     ) -> Result<usize> {
         let (mut total, mut drawn) = (Wide::ZERO, None);
         for node in (0..present).filter(|&node| !avoid.contains(node)) {
             interrupt.poll()?;
             let mass = Wide::from(self.degrees.records[node].own.mass)
-                * self.factors.curve.at(present - node);
+                * self.factors.curve.at(present - node)
+                * self.affinity.as_ref().map_or(1.0, |it| it.factor(partner, node)).into();
             total = total + mass;
             if total.point(self.random.word()) < mass {
                 drawn = Some(node);

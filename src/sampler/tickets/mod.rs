@@ -8,6 +8,7 @@
 //!
 //! A trial reads two places in memory, and both are known several trials ahead.
 
+mod by_group;
 mod cohorts;
 mod pool;
 
@@ -48,7 +49,9 @@ impl<I: Id> Method<I> for ByTickets {
     }
 
     fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
-        let tickets = (1.4 * density(plan.size.edges_per_node) + 0.5) * size_of::<I>() as f64;
+        let tickets =
+            (1.4 * density(plan.size.edges_per_node) + 0.5 + f64::from(side.affinity.is_some()))
+                * size_of::<I>() as f64;
         let factors = side.aging.as_ref().map_or(0.0, |curve| curve.table_bytes_per_age());
         plan.size.nodes * (Degrees::<Holding>::bytes_per_node(plan, side) + tickets + factors)
     }
@@ -63,11 +66,14 @@ impl<I: Id> Method<I> for ByTickets {
         let degrees = Degrees::new(side.view, side.preference, capacity)?;
         let density = density(capacity.edges as f64 / capacity.nodes as f64);
         let Some(curve) = side.aging else {
+            if let Some(affinity) = side.affinity {
+                return Ok(by_group::build::<I>(degrees, affinity, density, key));
+            }
             let (pool, random) =
                 (Pool::<I>::new(0..0, density, key.child(1)), key.child(0).stream());
             return Ok(Box::new(Tickets { pool, degrees, random }));
         };
-        cohorts::build::<I>(degrees, curve, density, key, interrupt)
+        cohorts::build::<I>(degrees, curve, side.affinity, density, key, interrupt)
     }
 }
 
@@ -76,7 +82,13 @@ impl<I: Id> Sampler for Tickets<I> {
         self.degrees.count(edge, weight)
     }
 
-    fn draw(&mut self, present: usize, avoid: &Chosen, interrupt: &mut Interrupt) -> Result<usize> {
+    fn draw(
+        &mut self,
+        present: usize,
+        avoid: &Chosen,
+        _: Option<usize>,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
         let Self { pool, degrees, random } = self;
         pool.nodes.end = present;
         degrees.refresh(

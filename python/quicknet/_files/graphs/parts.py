@@ -12,8 +12,9 @@ import numpy as np
 
 from ..._base import memory
 from ..._base.extras import require
+from ..._network.from_graph import groups_of
 from ..._network.network import Network
-from ..._network.to_graph import time_objects
+from ..._network.to_graph import group_list, time_objects
 from ..damage import reading
 from ..request import Request
 from ..source import Source
@@ -83,7 +84,7 @@ def network(parts: Parts, request: Request) -> Network:
     if (time := request.hints.named_time(names)) is not None:
         values = [_whole(parts.of_edges[time][row]) for row in rows]
         moments = times.or_warning(values, time, is_asked=request.hints.times is not None)
-    labels = _labels(parts, nodes)
+    labels, groups = _labels(parts, nodes), parts.of_nodes.get("group")
     return Network(
         edges.astype(np.int32),
         len(nodes),
@@ -91,6 +92,7 @@ def network(parts: Parts, request: Request) -> Network:
         weights=weights,
         times=moments,
         labels=labels,
+        groups=groups_of([groups[node] for node in nodes] if groups else []),
     )
 
 
@@ -156,6 +158,7 @@ def as_networkx(source: Source, kind: str) -> tuple[Any, Any]:
         if re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", label):
             raise ValueError(f"XML cannot hold the label {label!r}: replace net.labels first")
         graph.nodes[node]["label"] = label
+    nx.set_node_attributes(graph, dict(enumerate(group_list(net))), "group")
     moments = [] if net.times is None else time_objects(net.times, as_text=True)
     for edges, weights in source:
         memory.ensure(2000 * source.written, f"{source.written:,} edges in {kind}", "write .csv")

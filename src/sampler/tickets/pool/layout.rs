@@ -15,18 +15,29 @@ const LEAST_HUB: f64 = 256.0;
 impl<I: Id> Pool<I> {
     pub fn lay_out(
         &mut self,
-        all: &mut [Record<Holding>],
+        records: &mut [Record<Holding>],
         interrupt: &mut Interrupt,
     ) -> Result<()> {
-        let records = &mut all[self.nodes.clone()];
-        let (wanted, mut limit) = (self.density * records.len() as f64, f64::INFINITY);
-        let (mut total, mut least, mut greatest) = survey(records, limit, interrupt)?;
+        self.lay_out_nodes(|node| node, records, interrupt)
+    }
+
+    /// For a pool whose range stands for other nodes.
+    pub fn lay_out_nodes(
+        &mut self,
+        node_at: impl Fn(usize) -> usize,
+        records: &mut [Record<Holding>],
+        interrupt: &mut Interrupt,
+    ) -> Result<()> {
+        let (count, nodes) = (self.nodes.len(), self.nodes.clone().map(&node_at));
+        let (wanted, mut limit) = (self.density * count as f64, f64::INFINITY);
+        let masses = nodes.clone().map(|node| records[node].own.mass);
+        let (mut total, mut least, mut greatest) = survey(masses.clone(), limit, interrupt)?;
         // Without the heaviest nodes, others may stand out. After a few rounds they get tickets.
         for _ in 0..3 {
             let bar = total * (LEAST_HUB / wanted).max(1.0 / 64.0);
             if greatest > bar {
                 limit = bar;
-                (total, least, greatest) = survey(records, limit, interrupt)?;
+                (total, least, greatest) = survey(masses.clone(), limit, interrupt)?;
             }
         }
         self.size = if total > 0.0 { fitting_size(total / wanted, least) } else { 1.0 };
@@ -34,7 +45,8 @@ impl<I: Id> Pool<I> {
         self.hubs.clear();
         self.hub_masses = SumTree::default();
         make_room(&mut self.tickets, wanted as usize * 3 / 2)?;
-        for (Record { own, .. }, node) in records.iter_mut().zip(self.nodes.clone()) {
+        for node in nodes {
+            let own = &mut records[node].own;
             interrupt.poll()?;
             let count = tickets_for(own.mass, self.size);
             if own.mass > limit || count >= HUB as usize {
@@ -46,8 +58,8 @@ impl<I: Id> Pool<I> {
             }
         }
         self.count_slots()?;
-        self.greatest_density = 1.5 * self.density.max(self.slots as f64 / records.len() as f64);
-        (self.laid_nodes, self.waste, self.is_due) = (records.len(), 0, false);
+        self.greatest_density = 1.5 * self.density.max(self.slots as f64 / count as f64);
+        (self.laid_nodes, self.waste, self.is_due) = (count, 0, false);
         Ok(())
     }
 
@@ -105,14 +117,14 @@ fn fitting_size(size: f64, least_mass: f64) -> f64 {
 
 /// The sum, the least above zero and the greatest of the masses up to `limit`.
 fn survey(
-    records: &[Record<Holding>],
+    masses: impl Iterator<Item = f64>,
     limit: f64,
     interrupt: &mut Interrupt,
 ) -> Result<(f64, f64, f64)> {
     let (mut total, mut least, mut greatest) = (0.0, f64::INFINITY, 0.0);
-    for record in records {
+    for mass in masses {
         interrupt.poll()?;
-        let mass = if record.own.mass <= limit { record.own.mass } else { 0.0 };
+        let mass = if mass <= limit { mass } else { 0.0 };
         total += mass;
         least = if 0.0 < mass && mass < least { mass } else { least };
         greatest = if mass > greatest { mass } else { greatest };

@@ -11,6 +11,7 @@ use crate::base::error::Result;
 use crate::base::memory::{make_room, push};
 use crate::base::random::{Key, Stream, unit};
 use crate::base::rounding::nearest;
+use crate::base::wide::Wide;
 use crate::index::Mass;
 use crate::sampler::degrees::{Degrees, Record};
 use crate::urn::SumTree;
@@ -100,6 +101,17 @@ impl<I: Id> Pool<I> {
     #[inline(always)]
     pub fn span(&self) -> f64 {
         self.slots as i64 as f64 * self.size + self.hub_masses.total()
+    }
+
+    /// The same, where it could overflow.
+    #[inline(always)]
+    pub fn wide_span(&self) -> Wide {
+        match self.span() {
+            f64::INFINITY => {
+                Wide::from(self.slots as f64) * self.size.into() + self.hub_masses.total().into()
+            }
+            span => span.into(),
+        }
     }
 
     /// Gives a node its new mass, and returns the old one.
