@@ -9,7 +9,7 @@ use crate::base::random::{Key, Stream};
 use crate::schedule::Arrivals;
 
 pub struct Attachment {
-    arrivals: Arrivals,
+    pub arrivals: Arrivals,
     triad: f64,
     random: Stream,
     targets: Chosen,

@@ -18,7 +18,7 @@ use crate::plan::{Plan, Side};
 use crate::sampler::endpoints::Ends;
 use crate::sampler::{Capacity, Method, Sampler};
 
-const BURST: usize = 64;
+const BURST: usize = 128;
 /// Where affinities differ by more, the avoided nodes could take nearly all trials of every draw.
 const GREATEST_RATIO: f64 = 1024.0;
 
@@ -27,9 +27,9 @@ struct Line<I> {
     /// The group's nodes, if they have a base, and its edge ends.
     lists: [Vec<I>; 2],
     room: [usize; 2],
-    /// The list and the place of each of the next trials, from the last. Dropping unseen ones when
-    /// the room changes biases nothing.
-    picks: Vec<(usize, usize)>,
+    /// What the next trials hit, from the last: a node, or else the complement of twice a place in
+    /// the spare room, plus its list. Dropping unseen ones when the room changes biases nothing.
+    picks: Vec<i64>,
 }
 
 struct Lines<I> {
@@ -87,6 +87,12 @@ impl<I: Id> Method<I> for ByGroupEndpoints {
     }
 }
 
+/// The node at a pick's place, or the same pick if none is there yet.
+#[inline(always)]
+fn read<I: Id>(lists: &[Vec<I>; 2], pick: i64) -> i64 {
+    lists[!pick as usize % 2].get(!pick as usize / 2).map_or(pick, |&node| node.into())
+}
+
 impl<I: Id> Lines<I> {
     #[inline(always)]
     fn add(&mut self, list: usize, node: usize) -> Result<()> {
@@ -119,13 +125,11 @@ impl<I: Id> Lines<I> {
             let place =
                 whole_part(select_unpredictable(list == 1, point - nodes, point) * per_width[list]);
             prefetch(&lists[list], place);
-            (list, place)
+            !((2 * place + list) as i64)
         });
-        for &(list, place) in picks.iter().rev() {
-            prefetch(
-                &self.mixer.affinity.groups.members,
-                lists[list].get(place).map_or(0, |node| node.index()),
-            );
+        for pick in picks {
+            *pick = read(lists, *pick);
+            prefetch(&self.mixer.affinity.groups.members, *pick as usize);
         }
     }
 
@@ -172,9 +176,10 @@ impl<I: Id> Sampler for Lines<I> {
                 self.draw_picks(group);
             }
             let line = &mut self.lines[group];
-            match line.picks.pop().and_then(|(list, place)| line.lists[list].get(place)) {
-                Some(node) if !avoid.contains(node.index()) => return Ok(node.index()),
-                Some(_) if trial > 8 + present => {
+            match line.picks.pop().map(|pick| if pick < 0 { read(&line.lists, pick) } else { pick })
+            {
+                Some(node @ 0..) if !avoid.contains(node as usize) => return Ok(node as usize),
+                Some(0..) if trial > 8 + present => {
                     return self.draw_by_scan(present, avoid, partner, interrupt);
                 }
                 _ => interrupt.poll()?,

@@ -58,7 +58,8 @@ impl Mixer {
         loop {
             let point = self.random.unit();
             let group = sums.partition_point(|&sum| sum <= point);
-            if self.random.unit() < *self.shares.get(group)? {
+            let (end, start) = (*sums.get(group)?, sums.get(group.wrapping_sub(1)).unwrap_or(&0.0));
+            if point - start < self.shares[group] * (end - start) {
                 return Some(group);
             }
         }

@@ -28,9 +28,10 @@ pub fn build<I: Id>(
     density: f64,
     key: Key,
 ) -> Box<dyn Sampler> {
-    let pool = |group| (Pool::new(0..0, density, key.child(2 + group)), Vec::new());
+    let count = affinity.groups.count;
+    let pool = |group| (Pool::new(0..0, density, key.child(2 + group)).among(count), Vec::new());
     Box::new(Pools::<I> {
-        pools: (0..affinity.groups.count).map(pool).collect(),
+        pools: (0..count).map(pool).collect(),
         degrees,
         mixer: Mixer::new(affinity, key.child(1).stream()),
         changed: Vec::new(),

@@ -63,6 +63,7 @@ pub struct Pool<I> {
     pub is_due: bool,
     /// The next trials, from the last: a slot, and a uniform number that decides on its node.
     trials: Vec<(usize, f64)>,
+    burst: usize,
     random: Stream,
 }
 
@@ -93,8 +94,14 @@ impl<I: Id> Pool<I> {
             waste: 0,
             is_due: true,
             trials: Vec::new(),
+            burst: BURST,
             random: key.stream(),
         }
+    }
+
+    /// The bursts of so many pools must fit the cache together.
+    pub fn among(self, pools: usize) -> Self {
+        Self { burst: (4 * BURST / pools).clamp(16, BURST), ..self }
     }
 
     /// A trial draws each node with probability mass over this.
@@ -244,7 +251,7 @@ impl<I: Id> Pool<I> {
     fn draw_trials(&mut self, degrees: &Degrees<Holding>) {
         let Self { tickets, slots, trials, .. } = self;
         let mut random = self.random.clone();
-        trials.extend((0..(*slots / 128).clamp(2, BURST)).map(|_| {
+        trials.extend((0..(*slots / 128).clamp(2, self.burst)).map(|_| {
             let scaled = u128::from(random.word()) * *slots as u128;
             ((scaled >> 64) as usize, unit(scaled as u64))
         }));
