@@ -42,6 +42,7 @@ nav:
   - Guide:
       - models.md
       - preferences.md
+      - groups.md
       - coming-from.md
       - data.md
       - reading.md

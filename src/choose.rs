@@ -13,7 +13,7 @@ use crate::{batch, model};
 
 /// The engines that work on many edges at once, fastest first.
 fn engines<I: Id>() -> Vec<&'static dyn batch::Method<I>> {
-    vec![&batch::copy::ByCopying, &batch::classes::ByClasses]
+    vec![&batch::copy::ByCopying, &batch::groups::ByGroups, &batch::classes::ByClasses]
 }
 
 /// The samplers of the step-by-step engine, fastest first. The tickets serve every side, so those
@@ -97,7 +97,13 @@ impl<I: Id> Choice<I> {
             Way::InBatches(engine) => engine.bytes(plan),
             Way::StepByStep(samplers) => model::bytes(plan, samplers),
         };
-        held * row as f64 + size.nodes * (counts + values) + engine + 65536.0
+        // The host's members and ours, and the tables of affinities.
+        let groups = plan
+            .options
+            .groups
+            .as_ref()
+            .map_or(0.0, |it| 2.0 * size.nodes + (128 * (it.count + 4).pow(2)) as f64);
+        groups + held * row as f64 + size.nodes * (counts + values) + engine + 65536.0
     }
 
     pub fn start(

@@ -26,6 +26,16 @@ pub struct Chunk<'a, I> {
     pub weights: &'a mut [f64],
 }
 
+impl<I: Id> Chunk<'_, I> {
+    /// Takes as many of the edges after the first `taken` as fit, and counts them.
+    pub fn take(self, made: &[Edge<I>], taken: &mut usize) -> usize {
+        let count = (made.len() - *taken).min(self.edges.len());
+        self.edges[..count].copy_from_slice(&made[*taken..][..count]);
+        *taken += count;
+        count
+    }
+}
+
 /// The caller's arrays: the whole network, or one chunk of a stream.
 pub struct Output<'a, I> {
     pub edges: &'a mut [Edge<I>],

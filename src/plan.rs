@@ -181,16 +181,20 @@ impl Plan {
 
     /// An option under which a step cannot be planned before the earlier ones are drawn.
     pub fn stepwise_option(&self) -> Option<&'static str> {
+        self.stepwise_options().next()
+    }
+
+    pub fn stepwise_options(&self) -> impl Iterator<Item = &'static str> {
         let Options { reciprocity, triad, weights, edge_steps, groups, .. } = &self.options;
         let options = [
-            ("groups", groups.is_some()),
             ("edge steps", *edge_steps > 0.0),
             ("reciprocity", *reciprocity > 0.0),
             ("triad", *triad > 0.0 && self.steps != Steps::Constant(1)),
             ("weights", weights.is_some()),
             ("forbidden pairs", self.forbids_pairs()),
+            ("groups", groups.is_some()),
         ];
-        options.into_iter().find(|&(_, is_set)| is_set).map(|(name, _)| name)
+        options.into_iter().filter(|&(_, is_set)| is_set).map(|(name, _)| name)
     }
 
     /// An engine that takes a step at a time holds its targets in several lists.

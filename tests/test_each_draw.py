@@ -104,6 +104,7 @@ THREE = qn.Groups([[1, 0.2, 3], [0.1, 2, 0.5], [0.4, 0.3, 1]], [0.7, 0.25, 0.05]
 MANY = qn.Groups(np.eye(60) + np.eye(60, k=7) / 3)
 ONE_SIDED = {
     "groups": (qn.Price(3, groups=THREE), lambda k, **_: k + 1),
+    "groups, many": (qn.BarabasiAlbert(1, groups=MANY), lambda k, **_: k),
     "groups, edge steps": (qn.BarabasiAlbert(2, edge_steps=0.3, groups=THREE), lambda k, **_: k),
     "groups, tickets": (
         qn.Price(2, qn.Power(0.7, PARETO), groups=MANY),

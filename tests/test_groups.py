@@ -45,7 +45,7 @@ MODELS = [
         (lambda: qn.BarabasiAlbert(edge_steps=1), "no node is ever added"),
         (lambda: qn.BarabasiAlbert(edge_steps=-0.1), r"in \[0, 1\)"),
         (lambda: MODELS[1].generate(299), "one value per node, 299 in all"),
-        (lambda: MODELS[0].shard(10, 0, 2, seed=1), "with groups"),
+        (lambda: MODELS[0].shard(10, 0, 2, seed=1), "cannot be sharded"),
         (lambda: qn.BarabasiAlbert(edge_steps=0.1).shard(10, 0, 2, seed=1), "with edge steps"),
         (lambda: MODELS[0].degree_counts(10, group=2), "from 0 to 1"),
         (lambda: qn.Price().generate(5).degree_counts(group=0), "there are none"),

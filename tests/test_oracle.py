@@ -247,6 +247,8 @@ def test_groups(model, preference, aging, affinity, methods):
         (qn.Bollobas(0.4, 0.2, 0.4, reciprocity=ANSWERS, groups=groups(4)), 4, STAR),
         (qn.Price(3, qn.Linear(0), groups=groups(6)), 6, [(1, 0), (3, 2)]),
         (qn.Price(3, qn.Linear(1e-30), groups=groups(6)), 6, [(1, 0), (3, 0)]),
+        (qn.BarabasiAlbert([1, 0, 2, 0], qn.Linear(1), groups=groups(5)), 5, None),
+        (qn.BarabasiAlbert(2, qn.Linear(1), groups=groups(6)), 6, [*TANGLE * 9, (3, 0)]),
         (qn.Price(1, groups=groups(6, "extreme")), 6, None),
         (qn.Price(2, qn.Linear(1e-200, scale=1e-200), groups=groups(6, "extreme")), 6, None),
         (qn.Price(2, qn.Linear(aging=AGINGS["power"]), groups=groups(5)), 5, None),

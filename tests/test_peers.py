@@ -1,8 +1,13 @@
-"""Agreement in distribution with igraph and networkx, from their starts."""
+"""Agreement in distribution with other libraries, from their starts."""
 
+import json
 import random
+import shutil
+import subprocess
 
+import fnss
 import igraph
+import networkit as nk
 import networkx as nx
 import numpy as np
 import pytest
@@ -97,3 +102,120 @@ def test_powerlaw_cluster_graph(triad):
         return nx.powerlaw_cluster_graph(1500, 2, triad, seed=seed).edges()
 
     assert agree(qn.BarabasiAlbert(2, triad=triad), 1500, theirs, clustering, [(2, 0), (2, 1)])
+
+
+def test_igraph_with_outpref():
+    theirs = igraph_barabasi(1500, 2, directed=True, outpref=True, power=0.8, zero_appeal=0.5)
+    assert agree(qn.Price(2, "(k_in + k_out)**0.8 + 0.5"), 1500, theirs)
+
+
+def test_extended_barabasi_albert_graph_without_its_extensions():
+    def theirs(seed):
+        return nx.extended_barabasi_albert_graph(800, 2, 0, 0, seed=seed).edges()
+
+    start = qn.Network([], 2, directed=False)
+    assert agree(qn.BarabasiAlbert(2, qn.Linear(1)), 800, theirs, initial=start)
+
+
+def test_gnr_graph():
+    def theirs(seed):
+        return [(0, 0), *nx.gnr_graph(1500, 0.6, seed=seed).edges()]
+
+    model = qn.Price(1, qn.Linear(0.4 / 0.6))
+    assert agree(model, 1500, theirs, initial=[(0, 0)])
+    assert not agree(qn.Price(1, qn.Linear(0.6 / 0.4)), 1500, theirs, initial=[(0, 0)])
+
+
+def test_dorogovtsev_mendes():
+    def theirs(seed):
+        nk.setSeed(seed, False)
+        events = nk.generators.DynamicDorogovtsevMendesGenerator().generate(997)
+        return [
+            (it.u, it.v) for it in events if it.type == nk.dynamics.GraphEventType.EDGE_ADDITION
+        ]
+
+    def statistic(net):
+        return [*degree_profile(net.degree), net.to_igraph().transitivity_undirected()]
+
+    assert agree(qn.BarabasiAlbert(2, triad=1), 1000, theirs, statistic)
+
+
+def test_glp_topology():
+    """It redraws the loops and repeats that quicknet drops. After a long path they are rare."""
+
+    def theirs(seed):
+        return fnss.glp_topology(330, 1, 200, 0.4, 0.6, seed=seed).edges()
+
+    path = [(node + 1, node) for node in range(199)]
+    assert agree(qn.BarabasiAlbert(1, qn.Linear(-0.6), edge_steps=0.4), 330, theirs, initial=path)
+    assert not agree(
+        qn.BarabasiAlbert(1, qn.Linear(0.6), edge_steps=0.4), 330, theirs, initial=path
+    )
+
+
+def test_pafit_s_repeated_edges():
+    """Its rule gives about 1,250 repeats at this size, and a largest in-degree of about 1,780."""
+    model = qn.Price(5, lambda k: (k or 1) ** 1.0, multi_edges=True)
+    nets = [model.generate(1000, seed=seed, initial=[(1, 0)]) for seed in range(RUNS)]
+    found = [(net.n_edges - len(np.unique(net, axis=0)), net.in_degree.max()) for net in nets]
+    assert np.mean(found, axis=0) == pytest.approx([1250, 1780], rel=0.15)
+
+
+def outside(command, probe, script):
+    """The lists of edges that another interpreter prints, one per line."""
+    if (
+        not shutil.which(command[0])
+        or subprocess.run([*command, probe], capture_output=True).returncode
+    ):
+        pytest.skip(f"{probe} fails in {command[0]}")
+    lines = subprocess.check_output([*command, f"{probe}\n{script}"], text=True).splitlines()
+    return lambda seed: np.reshape(json.loads(lines[seed]), (-1, 2))
+
+
+@pytest.mark.deep
+@pytest.mark.parametrize("start", [None, [(1, 0), (2, 0), (3, 2)]])
+@pytest.mark.parametrize("kind", [qn.Price, qn.BarabasiAlbert])
+def test_graph_tool(kind, start):
+    script = f"""
+for seed in range({RUNS}):
+    gt.seed_rng(seed + 1)
+    graph, start = gt.Graph(directed={kind is qn.Price}), {start}
+    graph.add_edge_list(start or [])
+    n = 1500 - graph.num_vertices()
+    graph = gt.price_network(n, 2, 0.5, 0.8, graph.is_directed(), graph if start else None)
+    print(graph.get_edges().tolist())
+"""
+    theirs = outside(["/usr/bin/python3", "-c"], "import graph_tool.all as gt", script)
+    assert agree(kind(2, qn.Power(0.8, 0.5)), 1500, theirs, initial=start)
+
+
+TYPES = np.arange(600) % 3 % 2
+
+
+@pytest.mark.deep
+@pytest.mark.parametrize(
+    ("call", "model"),
+    [
+        (
+            "sample_cit_cit_types(600, 2, types, rbind(c(1, 4), c(0.5, 1)))",
+            qn.Price(2, "1", multi_edges=True, groups=qn.Groups([[1, 4], [0.5, 1]], members=TYPES)),
+        ),
+        (
+            "sample_cit_types(600, 2, types, c(1, 4))",
+            qn.Price(2, qn.Linear(np.array([1, 4])[TYPES], scale=0), multi_edges=True),
+        ),
+    ],
+    ids=["citing and cited", "cited"],
+)
+def test_igraph_s_citation_types(call, model):
+    script = f"""
+types <- 0:599 %% 3 %% 2
+for (seed in 1:{RUNS}) {{
+    set.seed(seed)
+    cat("[", paste(t(as_edgelist({call})) - 1, collapse = ","), "]\\n")
+}}"""
+
+    def statistic(net):
+        return [*degree_profile(net.degree), *np.bincount(TYPES[net.edges] @ [2, 1])]
+
+    assert agree(model, 600, outside(["Rscript", "-e"], "library(igraph)", script), statistic)

@@ -45,6 +45,11 @@ RUNS = {
         "auto",
     ),
     "cohorts": (qn.Price(2, qn.Power(0.5, aging=qn.ExponentialAging(99))), 10_000, "auto"),
+    "groups, in rounds": (
+        qn.BarabasiAlbert(3, groups=qn.Groups([[3, 1], [1, 2]])),
+        800_000,
+        "auto",
+    ),
     "groups, copy": (
         qn.Bollobas(reciprocity=[[0, 0.5], [0.2, 0.1]], groups=qn.Groups([[3, 1], [1, 2]])),
         30_000,

@@ -7,6 +7,7 @@
 
 mod bases;
 mod limits;
+pub mod lines;
 
 use crate::base::chosen::Chosen;
 use crate::base::error::{Result, invalid};

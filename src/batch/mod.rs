@@ -1,10 +1,11 @@
 //! The engines that work on many edges at once.
 //!
-//! They serve the runs in which no step depends on who was drawn: the schedule then says in advance
-//! what every step does, and memory addresses are known long before they are read.
+//! They serve the runs in which the schedule says in advance what every step does, or nearly so.
+//! Memory addresses are then known long before they are read.
 
 pub mod classes;
 pub mod copy;
+pub mod groups;
 
 use crate::base::edge::{Edge, Id, View};
 use crate::base::error::Result;

@@ -37,8 +37,8 @@ impl Groups {
 pub struct Affinity {
     pub groups: Arc<Groups>,
     rows: Vec<f64>,
-    /// By row.
-    greatest: Vec<f64>,
+    /// Each factor over the greatest of its row, or 0.
+    shares: Vec<f64>,
 }
 
 impl Affinity {
@@ -47,9 +47,13 @@ impl Affinity {
         let turned = |at: usize| if draws_sources { at % count * count + at / count } else { at };
         let mut rows: Vec<_> = (0..count * count).map(|at| groups.affinity[turned(at)]).collect();
         rows.resize(count * (count + 1), 1.0);
-        let greatest =
-            rows.chunks(count).map(|row| row.iter().copied().fold(0.0, f64::max)).collect();
-        Self { groups, rows, greatest }
+        let shares = (rows.chunks(count))
+            .flat_map(|row| {
+                let greatest = row.iter().copied().fold(0.0, f64::max);
+                row.iter().map(move |&factor| if factor > 0.0 { factor / greatest } else { 0.0 })
+            })
+            .collect();
+        Self { groups, rows, shares }
     }
 
     #[inline(always)]
@@ -67,17 +71,14 @@ impl Affinity {
         self.factors(self.row(partner))[self.groups.of(node)]
     }
 
-    /// The factor over the greatest of its row; NaN if that is 0.
     #[inline(always)]
-    pub fn share(&self, partner: Option<usize>, node: usize) -> f64 {
-        self.factor(partner, node) / self.greatest[self.row(partner)]
+    pub fn shares(&self, row: usize) -> &[f64] {
+        &self.shares[row * self.groups.count..][..self.groups.count]
     }
 
-    /// Whether all factors are positive, and none is more than `ratio` times another of its row.
-    pub fn is_within(&self, ratio: f64) -> bool {
-        let is_near = |(at, &factor): (usize, &f64)| {
-            factor > 0.0 && self.greatest[at / self.groups.count] / factor <= ratio
-        };
-        self.rows.iter().enumerate().all(is_near)
+    pub fn least_share(&self, skips_zeros: bool) -> f64 {
+        let all = self.shares.iter().zip(&self.rows);
+        all.filter(|&(_, &factor)| factor > 0.0 || !skips_zeros)
+            .fold(1.0, |least, it| it.0.min(least))
     }
 }

@@ -61,10 +61,6 @@ pub fn bytes<I: Id>(plan: &Plan, samplers: &[&dyn Method<I>]) -> f64 {
     if plan.keeps_all_pairs() {
         bytes += size.edges * Pairs::<I>::BYTES_PER_EDGE as f64;
     }
-    if let Some(groups) = &plan.options.groups {
-        // The host's members and ours, and each side's tables of affinities.
-        bytes += 2.0 * size.nodes + (64 * (groups.count + 4).pow(2)) as f64;
-    }
     if plan.options.triad > 0.0 {
         bytes += Neighbours::<I>::bytes(size);
     }

@@ -173,11 +173,7 @@ impl<I: Id> Engine<I> for Uneven<I> {
             self.pick(chunk.earlier);
             self.take_steps(chunk.earlier, interrupt)?;
         }
-        let waiting = &self.made[self.handed_over..];
-        let count = waiting.len().min(chunk.edges.len());
-        chunk.edges[..count].copy_from_slice(&waiting[..count]);
-        self.handed_over += count;
-        Ok(count)
+        Ok(chunk.take(&self.made, &mut self.handed_over))
     }
 
     fn progress(&self) -> Option<usize> {

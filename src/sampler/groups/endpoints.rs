@@ -1,42 +1,28 @@
 //! Edge copying within each group. [`super`] and [`crate::affine`] say why it is exact.
 //!
 //! A group's line has some room to spare after its nodes and after its ends. So its span changes
-//! seldom, and many trials can be drawn in advance.
-
-use std::hint::select_unpredictable;
+//! seldom, and the first trials of many draws can be made in advance.
 
 use super::mixer::Mixer;
-use crate::affine::{self, Affine, reciprocal};
+use crate::affine::lines::{self, ENDS, Lines, NODES};
 use crate::base::chosen::Chosen;
-use crate::base::edge::{Id, View};
+use crate::base::edge::Id;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::{prefetch, push, zeroed};
+use crate::base::memory::prefetch;
 use crate::base::random::{Key, Stream};
-use crate::base::rounding::whole_part;
 use crate::plan::{Plan, Side};
-use crate::sampler::endpoints::Ends;
 use crate::sampler::{Capacity, Method, Sampler};
 
 const BURST: usize = 128;
-/// Where affinities differ by more, the avoided nodes could take nearly all trials of every draw.
-const GREATEST_RATIO: f64 = 1024.0;
 
-#[derive(Default)]
-struct Line<I> {
-    /// The group's nodes, if they have a base, and its edge ends.
-    lists: [Vec<I>; 2],
-    room: [usize; 2],
-    /// What the next trials hit, from the last: a node, or else the complement of twice a place in
-    /// the spare room, plus its list. Dropping unseen ones when the room changes biases nothing.
-    picks: Vec<i64>,
-}
-
-struct Lines<I> {
-    lines: Vec<Line<I>>,
-    /// The mass of an entry in each list.
-    widths: [f64; 2],
-    view: View,
+struct GroupEndpoints<I> {
+    lines: Lines<I>,
+    /// By list.
+    room: Vec<usize>,
+    /// By group, the list and the place of each of the next trials. Dropping unseen ones when the
+    /// room changes biases nothing.
+    picks: Vec<Vec<(usize, usize)>>,
     mixer: Mixer,
     /// The nodes below this are in their lines.
     listed: usize,
@@ -54,17 +40,12 @@ impl<I: Id> Method<I> for ByGroupEndpoints {
         "edge copying within groups"
     }
 
-    fn serves(&self, plan: &Plan, Side { preference, aging, affinity, .. }: &Side) -> bool {
-        affinity
-            .as_ref()
-            .is_some_and(|it| !plan.has_distinct_targets() || it.is_within(GREATEST_RATIO))
-            && aging.is_none()
-            && preference.varying() == 0
-            && affine::serves(plan, preference, 0.0)
+    fn serves(&self, plan: &Plan, side: &Side) -> bool {
+        lines::serve(plan, side)
     }
 
     fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
-        Ends::<I>::bytes(plan, side) + plan.size.nodes * size_of::<I>() as f64
+        Lines::<I>::bytes(plan, side)
     }
 
     fn build(
@@ -74,88 +55,54 @@ impl<I: Id> Method<I> for ByGroupEndpoints {
         key: Key,
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Sampler>> {
-        let law = Affine::new(side.preference, &[], 0, 0, interrupt)?;
-        let affinity = side.affinity.expect("only groups are served");
-        Ok(Box::new(Lines::<I> {
-            lines: (0..affinity.groups.count).map(|_| Line::default()).collect(),
-            widths: [law.bases.shared, law.slope],
-            view: side.view,
-            mixer: Mixer::new(affinity, key.child(1).stream()),
+        let lines = Lines::<I>::new(side, interrupt)?;
+        Ok(Box::new(GroupEndpoints {
+            room: vec![0; lines.lists.len()],
+            picks: vec![Vec::new(); lines.affinity.groups.count],
+            mixer: Mixer::new(lines.affinity.clone(), key.child(1).stream()),
+            lines,
             listed: 0,
             random: key.child(0).stream(),
         }))
     }
 }
 
-/// The node at a pick's place, or the same pick if none is there yet.
-#[inline(always)]
-fn read<I: Id>(lists: &[Vec<I>; 2], pick: i64) -> i64 {
-    lists[!pick as usize % 2].get(!pick as usize / 2).map_or(pick, |&node| node.into())
-}
-
-impl<I: Id> Lines<I> {
+impl<I: Id> GroupEndpoints<I> {
     #[inline(always)]
-    fn add(&mut self, list: usize, node: usize) -> Result<()> {
-        let group = self.mixer.affinity.groups.of(node);
-        let line = &mut self.lines[group];
-        push(&mut line.lists[list], I::of(node))?;
-        if line.lists[list].len() > line.room[list] {
-            self.make_room(group);
+    fn add(&mut self, kind: usize, node: usize) -> Result<()> {
+        let list = self.lines.add(kind, node)?;
+        let len = self.lines.lists[list].len();
+        if len > self.room[list] {
+            self.room[list] = len + len / 64;
+            self.picks[list / 2].clear();
+            self.mixer.set(list / 2, self.spans(list / 2).iter().sum::<f64>().into());
         }
         Ok(())
     }
 
-    #[cold]
-    fn make_room(&mut self, group: usize) {
-        let line = &mut self.lines[group];
-        line.room = line.lists.each_ref().map(|list| list.len() + list.len() / 64);
-        line.picks.clear();
-        let [nodes, ends] = [0, 1].map(|list| self.widths[list] * line.room[list] as f64);
-        self.mixer.set(group, (nodes + ends).into());
+    fn spans(&self, group: usize) -> [f64; 2] {
+        [NODES, ENDS].map(|kind| self.lines.widths[kind] * self.room[2 * group + kind] as f64)
     }
 
     #[inline(never)]
     fn draw_picks(&mut self, group: usize) {
-        let Line { lists, room, picks } = &mut self.lines[group];
-        let [nodes, ends] = [0, 1].map(|list| self.widths[list] * room[list] as f64);
-        let per_width = self.widths.map(reciprocal);
-        picks.resize_with(((room[0] + room[1]) / 256).clamp(1, BURST), || {
-            let point = self.random.unit() * (nodes + ends);
-            let list = usize::from(point >= nodes);
-            let place =
-                whole_part(select_unpredictable(list == 1, point - nodes, point) * per_width[list]);
-            prefetch(&lists[list], place);
-            !((2 * place + list) as i64)
+        let ([nodes, ends], lines) = (self.spans(group), &self.lines);
+        let count = ((self.room[2 * group] + self.room[2 * group + 1]) / 256).clamp(1, BURST);
+        self.picks[group].resize_with(count, || {
+            let (list, place) = lines.locate(group, self.random.unit() * (nodes + ends), nodes);
+            prefetch(&lines.lists[list], place);
+            (list, place)
         });
-        for pick in picks {
-            *pick = read(lists, *pick);
-            prefetch(&self.mixer.affinity.groups.members, *pick as usize);
+        for &(list, place) in &self.picks[group] {
+            let node = lines.lists[list].get(place).map_or(0, |node| node.index());
+            prefetch(&lines.affinity.groups.members, node);
         }
-    }
-
-    /// The same draw in linear time, for when nearly every trial fails.
-    #[cold]
-    fn draw_by_scan(
-        &mut self,
-        present: usize,
-        avoid: &Chosen,
-        partner: Option<usize>,
-        interrupt: &mut Interrupt,
-    ) -> Result<usize> {
-        let (mut masses, affinity) = (zeroed::<f64>(present)?, &self.mixer.affinity);
-        for (list, width) in self.lines.iter().flat_map(|line| line.lists.iter().zip(self.widths)) {
-            for node in list.iter().map(|node| node.index()) {
-                interrupt.poll()?;
-                masses[node] += width * affinity.share(partner, node);
-            }
-        }
-        Ok(avoid.draw_other_by(masses, &mut self.random))
     }
 }
 
-impl<I: Id> Sampler for Lines<I> {
+impl<I: Id> Sampler for GroupEndpoints<I> {
     fn count(&mut self, edge: [usize; 2], _: f64) -> Result<()> {
-        self.view.ends(&edge).iter().try_for_each(|&node| self.add(1, node))
+        self.lines.view.ends(&edge).iter().try_for_each(|&node| self.add(ENDS, node))
     }
 
     fn draw(
@@ -165,26 +112,21 @@ impl<I: Id> Sampler for Lines<I> {
         partner: Option<usize>,
         interrupt: &mut Interrupt,
     ) -> Result<usize> {
-        while self.listed < present && self.widths[0] > 0.0 {
+        while self.listed < present && self.lines.widths[NODES] > 0.0 {
             interrupt.poll()?;
-            self.add(0, self.listed)?;
+            self.add(NODES, self.listed)?;
             self.listed += 1;
         }
-        for trial in 0.. {
-            let Some(group) = self.mixer.pick(partner) else { break };
-            if self.lines[group].picks.is_empty() {
+        let first_trial = self.mixer.pick(partner).and_then(|group| {
+            if self.picks[group].is_empty() {
                 self.draw_picks(group);
             }
-            let line = &mut self.lines[group];
-            match line.picks.pop().map(|pick| if pick < 0 { read(&line.lists, pick) } else { pick })
-            {
-                Some(node @ 0..) if !avoid.contains(node as usize) => return Ok(node as usize),
-                Some(0..) if trial > 8 + present => {
-                    return self.draw_by_scan(present, avoid, partner, interrupt);
-                }
-                _ => interrupt.poll()?,
-            }
+            let (list, place) = self.picks[group].pop()?;
+            self.lines.lists[list].get(place).map(|node| node.index())
+        });
+        match first_trial {
+            Some(node) if !avoid.contains(node) => Ok(node),
+            _ => self.lines.draw(present, avoid, partner, &mut self.random, interrupt),
         }
-        Ok(avoid.draw_other(present, &mut self.random))
     }
 }

@@ -182,7 +182,9 @@ impl<I: Id> Cohorts<I> {
 
     #[inline(always)]
     fn suits(&mut self, partner: Option<usize>, node: usize) -> bool {
-        self.affinity.as_ref().is_none_or(|it| self.random.unit() < it.share(partner, node))
+        self.affinity
+            .as_ref()
+            .is_none_or(|it| self.random.unit() < it.shares(it.row(partner))[it.groups.of(node)])
     }
 
     #[inline(always)]
