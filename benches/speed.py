@@ -27,6 +27,7 @@ SMALL_WITH_FUNCTION = {
 THREADED = [
     *list(MODELS)[:13],
     *(f"Krapivsky, {option}" for option in ("reciprocity", "no loops", "no multi-edges")),
+    *("BA, m = 2, two groups", "BA, m = 2, 50 groups"),
 ]
 YARDSTICK = "igraph power=0.5"
 GRAPHS = ("networkit", "rustworkx", "igraph")
