@@ -14,7 +14,7 @@
 //! | [`affine`], [`heap`], [`treap`] | the law of edge copying; the indexes of masses |
 //! | [`plan`], `urn` | what a run is asked to do; draws among a few groups |
 //! | [`engine`], [`index`], [`mass`], [`schedule`], [`text`] | traits, masses, steps, edge lists |
-//! | [`formula`], [`adjacency`] | the expression language; degrees and matrices of finished edges |
+//! | [`formula`], [`adjacency`], [`infer`] | the expression language; matrices and likelihoods |
 //! | [`base`] | ids and edges, errors, memory, threads, random numbers |
 
 #[cfg(not(target_pointer_width = "64"))]
@@ -29,6 +29,7 @@ pub mod engine;
 pub mod formula;
 pub mod heap;
 pub mod index;
+pub mod infer;
 pub mod mass;
 pub mod model;
 pub mod plan;

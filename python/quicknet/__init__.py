@@ -22,7 +22,7 @@ from ._network.degrees import DegreeCounts
 from ._network.fit import ExponentFit
 from ._network.network import Network
 from ._parts.aging import ExponentialAging, PowerAging
-from ._parts.distributions import Normal, Pareto, Poisson, Uniform
+from ._parts.distributions import Empirical, Normal, Pareto, Poisson, Uniform
 from ._parts.groups import Groups
 from ._parts.preferences import Custom, Formula, Joint, Linear, Polynomial, Power, Preference
 from ._run.estimate import Estimate
@@ -36,6 +36,7 @@ __all__ = [
     "Custom",
     "DegreeCounts",
     "EdgeStream",
+    "Empirical",
     "Ensemble",
     "Estimate",
     "ExponentFit",
@@ -68,6 +69,6 @@ for _name in __all__:
 
 
 def __getattr__(name: str) -> ModuleType:
-    if name in ("dask", "plot", "theory"):
+    if name in ("dask", "infer", "plot", "theory"):
         return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

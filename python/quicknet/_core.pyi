@@ -12,6 +12,7 @@ __all__ = [
     "VERSION",
     "WIDEST_ROW",
     "Expression",
+    "History",
     "Run",
     "SmallRuns",
     "StepIndex",
@@ -24,6 +25,7 @@ __all__ = [
     "fill_rows",
     "foresee",
     "format_rows",
+    "mark_steps",
     "parse_rows",
     "split_fields",
     "why_no_shards",
@@ -40,6 +42,28 @@ class Expression:
     def hangs_on_rounding(self) -> bool: ...
     def terms(self, fitness: float) -> list[tuple[float, float]] | None: ...
     def evaluate(self, degrees: NDArray[np.float64], fitness: float) -> NDArray[np.float64]: ...
+
+@final
+class History:
+    def __new__(
+        cls,
+        edges: NDArray[Any],
+        marks: NDArray[np.uint8],
+        n: int,
+        direction: str,
+        options: tuple[bool, bool, bool, bool],
+        most_draws: int | None,
+    ) -> Self: ...
+    def counts(self) -> list[NDArray[np.float64]]: ...
+    def ranks(self) -> NDArray[np.uint32]: ...
+    def score(self, masses: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]: ...
+    def score_nodes(
+        self,
+        masses: NDArray[np.float64],
+        scales: NDArray[np.float64],
+        factors: NDArray[np.float64],
+        distance: int,
+    ) -> tuple[float, list[NDArray[np.float64]], float]: ...
 
 @final
 class Run:
@@ -104,6 +128,9 @@ def fill_rows(
     mirrored: bool,
     rows: tuple[NDArray[Any], NDArray[Any], NDArray[np.float64]],
 ) -> bool: ...
+def mark_steps(
+    edges: NDArray[Any], n: int, rules: tuple[int, int, bool, bool], marks: NDArray[np.uint8]
+) -> None: ...
 def deflate(text: bytes, threads: int | None) -> list[bytes]: ...
 def can_count(plan: Plan) -> bool: ...
 def explain(plan: Plan) -> tuple[str, str]: ...

@@ -12,12 +12,13 @@ from ._models.ensemble import Ensemble
 from ._network.degrees import DegreeCounts
 from ._network.fit import ExponentFit
 from ._network.network import Network
+from .infer import Comparison, PreferenceFit
 from .theory import DegreeLaw, NoTheoryError, degree_law
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["ccdf", "groups", "network", "sweep"]
+__all__ = ["ccdf", "groups", "network", "preference", "sweep", "twins"]
 
 _LARGEST_DRAWING = 1000
 
@@ -81,6 +82,58 @@ def groups(net: Network, direction: Direction = "total", *, ax: "Axes | None" = 
                 law = degree_law(net.model, direction, group=counts.group)
         ax = ccdf(counts, theory=law, ax=ax)
     return _axes(ax)
+
+
+def preference(*fits: PreferenceFit, ax: "Axes | None" = None) -> "Axes":
+    """The masses of some fits against degree + 1: points for a free form, and else a curve.
+
+    Only the ratios of masses matter, so each fit is scaled to meet the first where that is surest.
+    """
+    if not fits or not all(isinstance(fit, PreferenceFit) for fit in fits):
+        raise TypeError(f"fits must come from infer.preference(), got {check.show(fits)}")
+    ax, first = _axes(ax), fits[0]
+    widths = (
+        1 + first.degrees
+        if first.intervals is None
+        else np.diff(np.log(first.intervals + 1e-300))[:, 0]
+    )
+    weights = (first.masses > 0) / np.maximum(np.nan_to_num(widths, nan=1), 0.05) ** 2
+    for fit in fits:
+        shown = fit.masses > 0
+        degrees, masses = fit.degrees[shown], fit.masses[shown]
+        gaps = np.log(first.masses + 1e-300) - np.interp(first.degrees, degrees, np.log(masses))
+        factor = np.exp(np.average(gaps, weights=weights))
+        if fit.intervals is None:
+            ax.plot(degrees + 1, factor * masses, label=fit.title, zorder=3)
+            continue
+        starts = np.flatnonzero(np.diff(masses, prepend=0))
+        middles = np.exp(
+            np.add.reduceat(np.log1p(degrees), starts) / np.diff(starts, append=len(masses))
+        )
+        bars = factor * abs(fit.intervals[shown][starts].T - masses[starts])
+        ax.errorbar(
+            middles, factor * masses[starts], bars, fmt=".", lw=1, label="free form, 95% intervals"
+        )
+    ax.set(xscale="log", yscale="log", xlabel=f"{first.direction}-degree + 1", ylabel="mass")
+    ax.legend(fontsize="small")
+    return ax
+
+
+def twins(comparison: Comparison, *, ax: "Axes | None" = None) -> "Axes":
+    """The `ccdf` of a network within the band of its twins', with the distance between them."""
+    if not isinstance(comparison, Comparison):
+        raise TypeError(
+            f"comparison must be a value of ModelFit.compare(), got {check.show(comparison)}"
+        )
+    ax, largest = _axes(ax), max(twin.largest for twin in comparison.twins)
+    degrees = np.unique(np.geomspace(1, max(largest, 1), 300).round().astype(int))
+    floor = 0.5 / comparison.data.n_nodes
+    low, high = np.maximum(comparison.band(degrees), floor)
+    ax.fill_between(
+        degrees, low, high, color="C1", alpha=0.5, label=f"{len(comparison.twins)} twins"
+    )
+    ax.set_title(str(comparison).replace("; ", "\n"), fontsize="small")
+    return ccdf(comparison.data, ax=ax)
 
 
 def sweep(

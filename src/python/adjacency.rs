@@ -27,11 +27,7 @@ pub fn add_degrees(
             adjacency::add_degrees(to, rows, view, interrupt)
         })
     }
-    let view = match direction {
-        "in" => View::In,
-        "out" => View::Out,
-        _ => View::Total,
-    };
+    let view = super::side::view(direction)?;
     match edges.extract::<PyReadonlyArray2<i32>>() {
         Ok(narrow) => add(degrees.as_slice_mut()?, narrow, view),
         Err(_) => add::<i64>(degrees.as_slice_mut()?, edges.extract()?, view),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
-use crate::base::error::Result;
+use super::host;
 use crate::formula::{Evaluator, Formula, Variable, inputs};
 
 #[pyclass(module = "quicknet._core", frozen)]
@@ -41,7 +41,11 @@ impl Expression {
         fitness: f64,
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let mut evaluator = Evaluator::new(self.0.clone(), None);
-        let values = degrees.as_slice()?.iter().map(|&at| evaluator.at(&inputs(at, fitness)));
-        Ok(PyArray1::from_vec(degrees.py(), values.collect::<Result<_>>()?))
+        let (py, degrees) = (degrees.py(), degrees.as_slice()?);
+        let values = host::detached(py, degrees.len() < 1 << 12, move |interrupt| {
+            let value = |&at| interrupt.poll().and_then(|()| evaluator.at(&inputs(at, fitness)));
+            degrees.iter().map(value).collect()
+        })?;
+        Ok(PyArray1::from_vec(py, values))
     }
 }

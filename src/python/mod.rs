@@ -5,6 +5,7 @@ mod arrays;
 mod calls;
 mod formula;
 mod host;
+mod infer;
 mod plan;
 mod questions;
 mod run;
@@ -58,6 +59,7 @@ mod _core {
         adjacency::{add_degrees, fill_rows},
         draw_into,
         formula::Expression,
+        infer::{History, mark_steps},
         questions::{can_count, explain, foresee, why_no_shards},
         run::{Run, SmallRuns, StepIndex, count_degrees},
         text::{deflate, format_rows, parse_rows, split_fields},

@@ -50,6 +50,15 @@ pub fn build(
     sides.iter().map(|side| side.build(py, weighted, shared.clone(), groups)).collect()
 }
 
+pub fn view(direction: &str) -> PyResult<View> {
+    Ok(match direction {
+        "in" => View::In,
+        "out" => View::Out,
+        "total" => View::Total,
+        other => invalid(format!("unknown view {other}"))?,
+    })
+}
+
 impl SideArgs {
     fn build(
         &self,
@@ -58,12 +67,7 @@ impl SideArgs {
         shared: Option<Shared>,
         groups: Option<&Arc<Groups>>,
     ) -> PyResult<Side> {
-        let view = match &*self.view {
-            "in" => View::In,
-            "out" => View::Out,
-            "total" => View::Total,
-            other => invalid(format!("unknown view {other}"))?,
-        };
+        let view = view(&self.view)?;
         let (fitness, scale) = (values(self.fitness.bind(py))?, values(self.scale.bind(py))?);
         let preference = match &*self.form {
             "formula" => simplify::preference(

@@ -28,9 +28,11 @@ class Reporter:
             self._bar = tqdm(total=self._total, unit=self._unit, unit_scale=self._total > 9999)
         return self
 
-    def __call__(self, done: int) -> None:
-        self._done = done
+    def __call__(self, done: int, total: int | None = None) -> None:
+        """`total` corrects an estimate."""
+        self._done, self._total = done, self._total if total is None else total
         if self._bar is not None:
+            self._bar.total = self._total
             self._bar.update(done - self._bar.n)
         elif callable(self._progress):
             self._progress(done, self._total)

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from .._core import VERSION
-from . import analyze, generate, reproduce
+from . import analyze, fit, generate, reproduce
 from .arguments import Parser, UsageError, say
 
 _EXAMPLES = """\
@@ -18,6 +18,7 @@ examples:
   quicknet price -n 1e6 --exponent 0.5 -e - | head
   quicknet run model.toml -n 1e6 -e net.npz
   quicknet analyze edges.csv --plot degrees.png
+  quicknet fit citations.txt -o model.toml --plot fit.png
   quicknet reproduce --quick -o figures
 """
 
@@ -28,7 +29,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"quicknet {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (generate, analyze, reproduce):
+    for module in (generate, analyze, fit, reproduce):
         module.add_commands(commands)
     return parser
 

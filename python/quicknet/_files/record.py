@@ -34,6 +34,7 @@ def describe(net: Network) -> dict[str, Any]:
         "model_name": net.model_name,
         "seed": net.seed,
         "method": net.method,
+        **({"initial_edges": net._initial_edges} if net._initial_edges else {}),
     }
 
 
@@ -84,6 +85,7 @@ def restore(
         groups=arrays.get("groups"),
     )
     net.seed, net.method = description["seed"], description["method"]
+    net._initial_edges = check.whole("initial_edges", description.get("initial_edges", 0))
     net._model_name = description["model_name"]
     net._values = {name: check.reals(name, arrays[name]) for name in PER_NODE if name in arrays}
     for name, values in net._values.items():

@@ -11,6 +11,7 @@ from .._base import scipy_laws
 from .._base.types import Count, Floats, Ints
 from .._parts.distributions import (
     Distribution,
+    Empirical,
     Poisson,
     ScipyDistribution,
     chance_of_no_more_than_zero,
@@ -21,8 +22,10 @@ from .._parts.preferences import Preference, as_preference
 from .._run.rule import Rule, Side
 from .model import Model
 
-EdgeCounts: TypeAlias = int | Ints | Poisson | ScipyDistribution
-EdgeCountsLike: TypeAlias = Count | Sequence[int] | NDArray[Any] | Poisson | ScipyDistribution
+EdgeCounts: TypeAlias = int | Ints | Poisson | Empirical | ScipyDistribution
+EdgeCountsLike: TypeAlias = (
+    Count | Sequence[int] | NDArray[Any] | Poisson | Empirical | ScipyDistribution
+)
 Weights: TypeAlias = float | Distribution | None
 
 
@@ -93,7 +96,9 @@ def _edge_counts(m: Any) -> object:
     if check.is_number(m):
         return check.whole("m", m, least=1)
     if is_distribution("m", m):
-        if not isinstance(m, Poisson) and not _is_scipy_count(m):
+        if isinstance(m, Empirical):
+            check.wholes("the values of m", m.values)
+        elif not isinstance(m, Poisson) and not _is_scipy_count(m):
             raise ValueError(
                 "a distribution of m must give whole numbers from 0, as Poisson and the discrete "
                 f"ones of scipy.stats do, got {check.show(m)}"

@@ -10,14 +10,14 @@ from .._base import scipy_laws
 from .._base.value import Value, arguments
 from .._core import Expression
 from .._parts.aging import ExponentialAging, PowerAging
-from .._parts.distributions import Normal, Pareto, Poisson, Uniform
+from .._parts.distributions import Empirical, Normal, Pareto, Poisson, Uniform
 from .._parts.groups import Groups
 from .._parts.preferences import Formula, Linear, Polynomial, Power, Preference
 
 VERSION = 1
 PARTS = (
     *(Linear, Power, Polynomial, Formula),
-    *(Pareto, Normal, Uniform, Poisson),
+    *(Pareto, Normal, Uniform, Poisson, Empirical),
     *(PowerAging, ExponentialAging, Groups),
 )
 SCIPY = "scipy.stats."

@@ -68,6 +68,8 @@ class Network:
     _model_name: str | None = None
     #: What the model's Python functions amounted to in the run, by names such as "in_aging".
     _formulas: Mapping[str, str] = MappingProxyType({})
+    #: In a grown network, the first rows, which are those of its initial network.
+    _initial_edges = 0
     #: False if the network comes from a file that does not say.
     _direction_known = True
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def networkx(net: "Network") -> Any:
     nx = require("networkx", "to_networkx()")
-    if (net.model is not None and net.model.multi_edges) or _has_repeats(net):
+    if (net.model is not None and net.model.multi_edges) or has_repeats(net):
         graph = nx.MultiDiGraph() if net.directed else nx.MultiGraph()
     else:
         graph = nx.DiGraph() if net.directed else nx.Graph()
@@ -184,5 +184,5 @@ def _compressed_rows(net: "Network", mirrored: bool) -> _CompressedRows:
     return _CompressedRows(data, columns[:size], starts, (net.n_nodes,) * 2, has_repeats)
 
 
-def _has_repeats(net: "Network") -> bool:
+def has_repeats(net: "Network") -> bool:
     return _compressed_rows(net, mirrored=not net.directed).has_repeats

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._base import checks as check
 from .._base import scipy_laws
@@ -64,7 +64,44 @@ class Poisson(Value):
             raise ValueError(f"mean must be at most 1e15, got {mean}")
 
 
-BuiltIn: TypeAlias = Pareto | Normal | Uniform | Poisson
+class Empirical(Value):
+    """One of `values`, drawn in proportion to `weights`, which are equal by default."""
+
+    values: Floats
+    weights: Floats | None
+
+    def __init__(self, values: ArrayLike, weights: ArrayLike | None = None) -> None:
+        self._set(
+            values=check.reals("values", values),
+            weights=None if weights is None else check.reals("weights", weights),
+        )
+        if not len(self.values):
+            raise ValueError("values must hold at least one number, got none")
+        if self.weights is not None:
+            if len(self.weights) != len(self.values):
+                raise ValueError(
+                    f"{len(self.values)} values need as many weights, got {len(self.weights)}"
+                )
+            check.every("weights must not be negative", self.weights, self.weights >= 0)
+            if not self.weights.any():
+                raise ValueError("weights must not all be 0")
+
+    @property
+    def probabilities(self) -> Floats:
+        """One for each of `values`."""
+        shares = (
+            np.ones(len(self.values))
+            if self.weights is None
+            else self.weights / float(self.weights.max())
+        )
+        return shares / float(shares.sum())
+
+    @property
+    def mean(self) -> float:
+        return float(self.values @ self.probabilities)
+
+
+BuiltIn: TypeAlias = Pareto | Normal | Uniform | Poisson | Empirical
 Distribution: TypeAlias = BuiltIn | ScipyDistribution
 PerNode: TypeAlias = float | Floats | Distribution
 PerNodeLike: TypeAlias = float | Sequence[float] | NDArray[Any] | Distribution
@@ -99,4 +136,6 @@ def chance_of_no_more_than_zero(distribution: Distribution) -> float:
             return 1.0 if high <= 0 else 0.0 if low >= 0 else -low / (high - low)
         case Poisson(mean=mean):
             return math.exp(-mean)
+        case Empirical(values=values):
+            return float(distribution.probabilities[values <= 0].sum())
     return float(distribution.cdf(0))

@@ -197,7 +197,7 @@ class Job:
         if self.members is not None:
             net.groups = self.members
         if self.initial is not None:
-            net.labels = self.initial.labels
+            net.labels, net._initial_edges = self.initial.labels, self.initial_edges
         return net
 
     def generate(self, progress: Progress) -> Network:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base import scipy_laws
 from .._base.types import Direction, Floats, Ints
-from .._parts.distributions import Distribution, Poisson, ScipyDistribution
+from .._parts.distributions import Distribution, Empirical, Poisson, ScipyDistribution
 from .._parts.groups import Groups
 from .._parts.preferences import Preference
 
@@ -30,7 +30,7 @@ class Rule:
     multi_edges: bool
     weights: float | Distribution | None
     #: The edges of a new node, or None in a model with edge steps.
-    m: int | Ints | Poisson | ScipyDistribution | None = None
+    m: int | Ints | Poisson | Empirical | ScipyDistribution | None = None
     #: The probabilities of a step with a new source and with a new target.
     alpha: float = 1.0
     gamma: float = 0.0
@@ -99,7 +99,7 @@ class Rule:
             return 1 / (self.alpha + self.gamma)
         if isinstance(self.m, int):
             return float(min(self.m, 10**100))
-        if isinstance(self.m, Poisson):
+        if isinstance(self.m, Poisson | Empirical):
             return self.m.mean
         if isinstance(self.m, np.ndarray):
             return float(self.m.mean()) if len(self.m) else 0.0

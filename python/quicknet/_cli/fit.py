@@ -1,0 +1,166 @@
+"""``quicknet fit``: a model that grows networks like the one in a file."""
+
+import argparse
+import json
+import sys
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from .. import infer, plot
+from .._base.extras import require
+from .._base.types import Direction
+from .._files.place import place
+from .._network.network import Network
+from .arguments import (
+    Commands,
+    UsageError,
+    add_reading_options,
+    count,
+    local_path,
+    read_network,
+    say,
+)
+
+_EXAMPLE = """\
+example:
+  quicknet fit citations.txt -o model.toml --plot fit.png
+  quicknet run model.toml -n 1e8 -e twin.parquet
+"""
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add_parser(
+        "fit", help="learn a model from a network's history", epilog=_EXAMPLE
+    )
+    parser.set_defaults(command=_fit)
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument(
+        "-o", "--output", metavar="CONFIG", help="write the model as .toml or .json"
+    )
+    parser.add_argument(
+        "--plot",
+        type=local_path,
+        metavar="IMAGE",
+        help="draw the preference, and the degrees beside the twins'",
+    )
+    parser.add_argument("--ordered", action="store_true", help="the rows are in order of creation")
+    parser.add_argument(
+        "--form",
+        metavar="FORMULA",
+        help="with unknowns, such as 'k**alpha + 1' (default: the usual forms)",
+    )
+    parser.add_argument(
+        "--aging",
+        metavar="FORMULA",
+        default=True,
+        help="likewise, such as 'age**-beta' (default: none, a power and an exponential)",
+    )
+    parser.add_argument(
+        "--no-aging", dest="aging", action="store_false", help="try none, which is faster"
+    )
+    parser.add_argument("--scale", action="store_true", help="give each node a fitness")
+    parser.add_argument(
+        "--twins", type=count, default=20, metavar="N", help="networks to regrow (default: 20)"
+    )
+    parser.add_argument("--seed", type=count, help="of the twins (default: fresh, and printed)")
+    add_reading_options(parser)
+
+
+def _fit(args: argparse.Namespace) -> None:
+    if args.output is not None and not args.output.lower().endswith((".toml", ".json")):
+        raise UsageError(f"-o must end in .toml or .json, got {args.output!r}")
+    if args.twins < 2:
+        raise UsageError(f"--twins must be at least 2, got {args.twins}")
+    figures = require("matplotlib.figure", "--plot") if args.plot else None
+    net, bar = read_network(args), sys.stderr.isatty()
+    if net.times is None and net.model_name is None and not args.ordered:
+        raise ValueError(
+            f"{args.file} has no times: name their column with --times, or pass --ordered "
+            "if its rows are in order of creation"
+        )
+    print(f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {'un' * (not net.directed)}directed")
+    found = infer.model(
+        net, args.form, aging=args.aging, scale=args.scale, ordered=args.ordered, progress=bar
+    )
+    print(*_report(found), sep="\n", flush=True)
+    if args.output is not None:
+        config = found.model.to_dict()
+        is_json = args.output.lower().endswith(".json")
+        lines = (
+            [json.dumps(config, indent=2)]
+            if is_json
+            else [f"{key} = {_toml(it)}" for key, it in config.items()]
+        )
+        with place(args.output).replacing() as file:
+            file.write("".join(f"{line}\n" for line in lines).encode())
+    comparisons = found.compare(args.twins, seed=args.seed, progress=bar)
+    print(f"\nBeside {args.twins} regrown networks (seed {next(iter(comparisons.values())).seed}):")
+    for direction, comparison in comparisons.items():
+        print(f"  by {direction}-degree, {comparison}")
+    if figures is not None:
+        _draw(figures, net, found, comparisons, args.ordered, args.plot)
+
+
+def _report(found: infer.ModelFit) -> Iterator[str]:
+    total = sum(found.kinds.values())
+    yield "\nEdges after the first step:"
+    yield from (
+        f"  {name:<18} {edges:>13,} {edges / total:7.1%}" for name, edges in found.kinds.items()
+    )
+    for direction, chosen in found.fits.items():
+        fits = found.candidates[direction]
+        width = max(len(fit.title) for fit in fits)
+        yield f"\nBy {direction}-degree, from {chosen.n_draws:,} draws (* is in the model):"
+        yield f"  {'form':<{width}} {'AIC':>14}  estimates ± standard errors"
+        for fit in fits:
+            mark = "*" if fit is chosen else " "
+            yield f"{mark} {fit.title:<{width}} {fit.aic:>14,.1f}  {fit.estimates}".rstrip()
+        yield from (f"  {note}" for note in chosen.notes)
+    yield f"\nModel: {found.model!r}"
+    yield "It leaves out:"
+    yield from (f"  {each}" for each in found.left_out)
+
+
+def _toml(value: Any) -> str:
+    """A configuration's numbers, texts and lists are spelt as in JSON."""
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
+    return json.dumps(value)
+
+
+def _draw(
+    figures: Any,
+    net: Network,
+    found: infer.ModelFit,
+    comparisons: Mapping[Direction, infer.Comparison],
+    ordered: bool,
+    path: Path,
+) -> None:
+    figure = figures.Figure(figsize=(10, 4 * len(comparisons)), layout="constrained")
+    rows = figure.subplots(len(comparisons), 2, squeeze=False)
+    for (left, right), (direction, comparison) in zip(rows, comparisons.items(), strict=True):
+        if comparison.data.largest:
+            plot.twins(comparison, ax=right)
+        if (fit := found.fits.get(direction)) is None:
+            left.set_axis_off()
+            continue
+        # The aging has numbers for its unknowns by now.
+        aging = None if fit.aging is None else str(fit.preference.aging)
+        options: dict[str, Any] = {
+            "aging": aging,
+            "scale": fit.scale is not None,
+            "distinct": found.distinct,
+            "ordered": ordered,
+        }
+        try:
+            free = [
+                infer.preference(
+                    net, "free", direction, pool=max(10, int(fit.n_draws**0.5)), **options
+                )
+            ]
+        except ValueError as error:
+            say(f"quicknet: warning: {error}")
+            free = []
+        plot.preference(*free, fit, ax=left)
+    figure.savefig(path, dpi=120)

@@ -1,0 +1,62 @@
+"""A formula with unknowns."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from .._base import checks as check
+from .._base.types import Direction, Floats
+from .._core import Expression
+
+#: A name that is no function's, or a number, whose letters are no name.
+_WORD = re.compile(r"\.?\d(?:[eE][+-]|[\w.])*|(?P<name>[^\W\d]\w*)\b(?!\s*\()")
+_VARIABLES = {"k", "k_in", "k_out", "fitness", "age"}
+_RESERVED = {"pi", "e", "if", "else", "and", "or", "not", *_VARIABLES}
+
+
+def replaced(text: str, names: Mapping[str, str]) -> str:
+    return _WORD.sub(lambda word: names.get(word["name"], word[0]), text)
+
+
+class Form:
+    """A function of the degree in one direction, or without a direction one of age."""
+
+    def __init__(self, text: str, direction: Direction | None) -> None:
+        if not isinstance(text, str):
+            name, example = ("form", "k**alpha + c") if direction else ("aging", "age**-beta")
+            raise TypeError(f"{name} must be a formula such as {example!r}, got {check.show(text)}")
+        self.text, self._of_age = text, direction is None
+        names = dict.fromkeys(word["name"] for word in _WORD.finditer(text) if word["name"])
+        self.unknowns = [name for name in names if name not in _RESERVED]
+        own = {"k", f"k_{direction}"} if direction else {"age"}
+        if foreign := sorted(_VARIABLES.intersection(names) - own):
+            advice = {"fitness": "scale=True", "age": "aging="}.get(foreign[0])
+            raise ValueError(
+                f"the formula {check.show(text)} may use {min(own)} and unknowns, "
+                f"but not {foreign[0]}" + (f": pass {advice} for that" if advice else "")
+            )
+        try:
+            # Numbers of the names' lengths keep the place of an error.
+            Expression(replaced(text, {it: "0" * len(it) for it in self.unknowns}), self._of_age)
+        except ValueError as error:
+            own_text = f"formula {check.show(text)}: "
+            raise ValueError(re.sub("formula '.*?': ", lambda _: own_text, str(error))) from None
+
+    def written(self, values: Mapping[str, float], **more: str) -> str:
+        """The text with numbers for the unknowns, and with `more` for other names."""
+        numbers = {name: repr(float(values[name])) for name in self.unknowns}
+        return replaced(
+            self.text,
+            more | {name: f"({it})" if it[0] == "-" else it for name, it in numbers.items()},
+        )
+
+    def __call__(self, values: Mapping[str, float], at: Floats) -> Floats:
+        return Expression(self.written(values), self._of_age).evaluate(at, 0.0)
+
+    def slope(self, values: Mapping[str, float], name: str, step: float, at: Floats) -> Floats:
+        """The derivative by one unknown."""
+        low, high = values[name] - step, values[name] + step
+        return np.subtract(self({**values, name: high}, at), self({**values, name: low}, at)) / (
+            high - low
+        )

@@ -1,0 +1,174 @@
+"""The unknowns with the greatest likelihood, and whether they can be trusted."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._base.extras import require
+from .._base.types import Floats
+from ._likelihood import Likelihood, Point
+
+_MOST_ITERATIONS = 80
+#: The search ends within this many standard errors of the maximum, and then takes one more step.
+_NEAR, _ROUGHLY_NEAR = 0.05, 1.0
+_BOUNDARY = "a boundary, beyond which a mass would be negative or undefined"
+
+
+class Optimum(NamedTuple):
+    values: dict[str, float]
+    point: Point
+    covariance: Floats
+    #: Why the values cannot be trusted, or None.
+    problem: str | None
+
+
+def maximise(likelihood: Likelihood, start: Mapping[str, float], is_final: bool = True) -> Optimum:
+    """The history must be possible at `start`. Only a final search goes all the way."""
+    surface = _Surface(likelihood, start, _NEAR if is_final else _ROUGHLY_NEAR)
+    x, problem = surface.start, None
+    covariance = np.full((len(x), len(x)), np.nan)
+    if len(x):
+        x = surface.climb()
+        if (step := surface.last_step(x)) is not None:
+            covariance = np.linalg.pinv(surface.hessian(x))
+        problem = surface.problem(x)
+        if problem is None and step is not None and surface.point(x + step) is not None:
+            x = x + step
+    point = surface.point(x)
+    assert point is not None
+    if not point.is_settled:
+        problem = "the masses of the degrees or the nodes did not converge"
+    covariance = covariance * np.outer(surface.units, surface.units) * (np.nan if problem else 1)
+    return Optimum(surface.values(x), point, covariance, problem)
+
+
+class _Surface:
+    """The negative log-likelihood, over the unknowns in units that each change the masses alike."""
+
+    def __init__(self, likelihood: Likelihood, start: Mapping[str, float], near: float) -> None:
+        self.likelihood, self.names = likelihood, likelihood.unknowns
+        self.near = near
+        first = np.array([start[name] for name in self.names], float)
+        effects = likelihood.effects(start, np.where(first == 0, 1, abs(first)), is_centred=False)
+        self.units = np.fmin(np.diag(effects) ** -0.5, np.maximum(abs(first), 1))
+        self.start = first / self.units
+        self._point = functools.lru_cache(2)(lambda x: likelihood(self.values(np.array(x))))
+        self._known: dict[tuple[float, ...], tuple[float, Floats]] = {}
+
+    def values(self, x: Floats) -> dict[str, float]:
+        return dict(zip(self.names, (x * self.units).tolist(), strict=True))
+
+    def point(self, x: Floats) -> Point | None:
+        return self._point(tuple(x)) if np.isfinite(x * self.units).all() else None
+
+    def sizes(self, x: Floats) -> Floats:
+        return np.maximum(abs(x), 0.1)
+
+    def loss(self, x: Floats) -> tuple[float, Floats]:
+        """With its gradient."""
+        if tuple(x) not in self._known:
+            found = np.inf, np.zeros(len(x))
+            if (point := self.point(x)) is not None:
+                slopes = self.likelihood.gradient(self.values(x), point, self.sizes(x) * self.units)
+                if np.isfinite(slopes).all():
+                    found = -point.value, -slopes * self.units
+            self._known[tuple(x)] = found
+        return self._known[tuple(x)]
+
+    def hessian(self, x: Floats, is_central: bool = False) -> Floats:
+        value, here = self.loss(x)
+        if value == np.inf:
+            return np.eye(len(x))
+        rows = []
+        for step in np.diag(1e-4 * self.sizes(x)):
+            slopes: list[Floats] = []
+            for sign in (1, -1):
+                if is_central or not slopes:
+                    value, there = self.loss(x + sign * step)
+                    slopes += [sign * (there - here) / step.sum()] * (value < np.inf)
+            rows.append(np.mean(slopes or [0 * here], axis=0))
+        return np.asarray((np.array(rows) + np.array(rows).T) / 2)
+
+    def last_step(self, x: Floats) -> Floats | None:
+        """Newton's step, if the maximum is near."""
+        gradient, hessian = self.loss(x)[1], self.hessian(x)
+        sizes = np.sqrt(np.maximum(abs(np.diag(hessian)), 1e-12))
+        curvatures, axes = np.linalg.eigh(hessian / np.outer(sizes, sizes))
+        step = -(axes @ (axes.T @ (gradient / sizes) / np.maximum(curvatures, 1e-7))) / sizes
+        return np.asarray(step) if -step @ gradient < self.near**2 else None
+
+    def climb(self) -> Floats:
+        def stop_if_near(intermediate_result: Any) -> None:
+            if self.last_step(intermediate_result.x) is not None:
+                raise StopIteration
+
+        if self.last_step(self.start) is not None:
+            return np.asarray(self.start)
+        options = {
+            "initial_trust_radius": 0.5,
+            "max_trust_radius": 1e12,
+            "gtol": 1e-12,
+            "maxiter": _MOST_ITERATIONS,
+        }
+        found = require("scipy.optimize", "quicknet.infer").minimize(
+            self.loss,
+            self.start,
+            method="trust-exact",
+            jac=True,
+            hess=self.hessian,
+            callback=stop_if_near,
+            options=options,
+        )
+        return np.asarray(found.x)
+
+    def _flattest(self, hessian: Floats) -> tuple[float, list[str]]:
+        """The least curvature, where each unknown alone has 1, and the unknowns that it is in."""
+        sizes = np.sqrt(np.maximum(abs(np.diag(hessian)), 1e-12))
+        curvatures, axes = np.linalg.eigh(hessian / np.outer(sizes, sizes))
+        return curvatures[0], [
+            name for name, part in zip(self.names, axes[:, 0], strict=True) if abs(part) > 0.1
+        ]
+
+    def is_doubtful(self, x: Floats) -> bool:
+        """Whether the surface may be far from a parabola within the standard errors."""
+        if self._flattest(hessian := self.hessian(x))[0] < 0.01:
+            return True
+        errors = np.diag(np.sqrt(np.diag(np.linalg.inv(hessian))))
+        # An interval that holds 0 may hold a pole there.
+        points = (x, *(x + errors), *(x - errors), x * (abs(x) > errors.sum(axis=0)))
+        here, *near = (np.concatenate(self.likelihood.tables(self.values(it))) for it in points)
+        return not np.allclose(near, here, rtol=0.2, atol=0)
+
+    def problem(self, x: Floats) -> str | None:
+        if self.last_step(x) is None:
+            downhill = np.diag(-np.sign(self.loss(x)[1]) * 1e-3 * self.sizes(x))
+            for name, step in zip(self.names, downhill, strict=True):
+                if self.loss(x + step)[0] == np.inf:
+                    return f"{name} ended on {_BOUNDARY}"
+            return "the search did not converge; try other starting values, or fewer unknowns"
+        if not self.is_doubtful(x):
+            return None
+        hessian = self.hessian(x, is_central=True)
+        effects = self.likelihood.effects(
+            self.values(x), self.sizes(x) * self.units, is_centred=True
+        )
+        # Along a curved ridge the Hessian is not quite flat, but the effects are alike.
+        curvature, names = min(
+            self._flattest(effects * np.outer(self.units, self.units)), self._flattest(hessian)
+        )
+        if curvature < 1e-5:
+            if len(names) == 1:
+                return f"the draws do not determine {names[0]}"
+            return f"the draws cannot tell {' and '.join(names)} apart"
+        covariance = np.linalg.inv(hessian)
+        for at, name in enumerate(self.names):
+            # On a parabola, half a standard error to either side costs 1/8.
+            step = covariance[at] / np.sqrt(covariance[at, at]) / 2
+            costs = [self.loss(x + sign * step)[0] - self.loss(x)[0] for sign in (1, -1)]
+            if min(costs) < 0.02:
+                return f"the draws do not determine {name}: the likelihood has no peak"
+            if max(costs) == np.inf:
+                return f"{name} is too near {_BOUNDARY}"
+        return None

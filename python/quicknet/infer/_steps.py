@@ -1,0 +1,78 @@
+"""A network's rows in order of creation, cut into steps."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._base import checks as check
+from .._base import memory
+from .._base.types import Ints
+from .._core import mark_steps
+from .._network.network import Network
+
+#: As in src/infer/steps.rs.
+OPENS, ANSWERS = 1, 2
+_ANY_NUMBER = 2**62
+
+
+class Steps(NamedTuple):
+    edges: Ints
+    marks: NDArray[np.uint8]
+    n_nodes: int
+    directed: bool
+    #: Whether quicknet grew it, so that its ids are in order of arrival.
+    is_grown: bool
+    #: What the reading leaves out.
+    notes: tuple[str, ...]
+
+
+def read_steps(net: Network, ordered: bool) -> Steps:
+    if not isinstance(net, Network):
+        raise TypeError(
+            f"net must be a Network, as load() or Network(edges) gives it, got {check.show(net)}"
+        )
+    ordered, size = (
+        check.flag("ordered", ordered),
+        f"{net.n_nodes:.1e} nodes and {net.n_edges:.1e} edges",
+    )
+    memory.ensure(30 * net.n_edges + 8 * net.n_nodes, f"the fits of {size}", "fit a part of them")
+    # Its arrays can be written to, so they are checked again.
+    checked = Network(net.edges, net.n_nodes, times=net.times)
+    edges, marks = checked.edges, np.ones(net.n_edges, np.uint8)
+    notes = ["Degrees count edges, and the weights play no part."] * (net.weights is not None)
+    if (times := checked.times) is not None:
+        if (times[1:] < times[:-1]).any():
+            order = np.argsort(times, kind="stable")
+            edges, times = edges[order], times[order]
+        marks[1:] = times[1:] != times[:-1]
+        notes += ["The times decide the steps, and not the order of the rows."] * ordered
+    elif net.model_name is not None:
+        mark_steps(edges, net.n_nodes, _rules_of_its_model(net), marks)
+        notes += [
+            f"The network was grown with {option}, which the likelihood does not know."
+            for option in ("triad", "groups")
+            if f" {option}=" in net.model_name
+        ]
+    elif ordered:
+        mark_steps(edges, net.n_nodes, (0, _ANY_NUMBER, False, net.directed), marks)
+    else:
+        raise ValueError(
+            "a fit needs the order in which the edges came, and this network has no times: "
+            "load it with times=, or pass ordered=True if its rows are in order of creation"
+        )
+    is_grown = times is None and net.model_name is not None
+    return Steps(edges, marks, net.n_nodes, net.directed, is_grown, tuple(notes))
+
+
+def _rules_of_its_model(net: Network) -> tuple[int, int, bool, bool]:
+    """A file may have only the model's name, which shows its class and its options."""
+    if net.weights is not None:
+        raise ValueError(
+            "this network was grown with weights, so its preference saw strengths, and a fit sees "
+            "degrees: for those, fit Network(net.edges, directed=net.directed) with ordered=True"
+        )
+    name, m = str(net.model_name), getattr(net.model, "m", None)
+    is_two_sided = net.model._rule.m is None if net.model else name.startswith(("Krap", "Boll"))
+    most_rows = 1 if is_two_sided else min(m, _ANY_NUMBER) if isinstance(m, int) else _ANY_NUMBER
+    return min(net._initial_edges, net.n_edges), most_rows, " reciprocity=" in name, net.directed

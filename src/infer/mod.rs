@@ -1,0 +1,13 @@
+//! The likelihood of a network's growth, and its derivatives, in one pass over its history.
+//!
+//! The log-likelihood is the sum of log(mass) - log(total mass) over the draws. The first part needs
+//! only counts of the draws. The second is worked out here. Its derivative by any factor of the
+//! masses is that factor's *exposure*: the sum, over the draws, of the rest of those masses over the
+//! total.
+
+mod aged;
+pub mod by_degree;
+pub mod by_node;
+pub mod history;
+pub mod steps;
+mod sums;
