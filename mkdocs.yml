@@ -49,6 +49,7 @@ nav:
       - large-networks.md
       - services.md
       - analysis.md
+      - inference.md
       - command-line.md
       - reproducibility.md
   - Reference:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import stats
 
 import quicknet as qn
+from quicknet import infer
 
 EDGES = 10**7
 
@@ -234,3 +235,29 @@ def end_to_end(library: str) -> Job:
     importlib.import_module(library)
     grown = grow("BA, m = 5").call
     return Job(lambda: getattr(grown(), f"to_{library}")(), EDGES)
+
+
+#: The model that grows the data, the options of the fit, and the edges.
+FITS: dict[str, tuple[qn.Model, dict[str, Any], int]] = {
+    "Price, m = 5, k^0.8 + 1": (qn.Price(5, qn.Power(0.8)), {}, EDGES),
+    "Price, √k + 1": (MODELS["Price, √k + 1"], {}, EDGES),
+    "BA, m = 5": (MODELS["BA, m = 5"], {"distinct": True}, EDGES),
+    "Price, k + 1": (MODELS["Price, k + 1"], {}, EDGES),
+    "Price, m = 5, with aging": (
+        qn.Price(5, qn.Power(0.8, aging=qn.PowerAging(0.7))),
+        {"aging": "age**-beta"},
+        10**6,
+    ),
+    "Price, m = 5, with fitness": (
+        qn.Price(5, qn.Formula("fitness * (k**0.8 + 1)", stats.gamma(5, scale=0.2))),
+        {"scale": True},
+        10**6,
+    ),
+}
+
+
+def fit(name: str, share: float = 1) -> Job:
+    importlib.import_module("scipy.optimize")
+    model, options, edges = FITS[name]
+    net = model.generate(_nodes(model, edges * share), seed=1)
+    return Job(partial(infer.preference, net, **options), net.n_edges)

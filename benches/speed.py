@@ -89,6 +89,12 @@ def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
         every[action] = partial(jobs.after_a_run, action)
     for name in GRAPHS:
         every[f"to_{name}"] = partial(jobs.end_to_end, name)
+    for name, (model, _, edges) in jobs.FITS.items():
+        every[f"fit: {name}"], every[f"fit: {name}/tenth"] = (
+            partial(jobs.fit, name),
+            partial(jobs.fit, name, 0.1),
+        )
+        every[f"fit: {name}/grow"] = partial(jobs.grow_model, model, edges)
     return every | {"stream": partial(jobs.streamed, "Krapivsky"), "shard": jobs.shard}
 
 
@@ -140,6 +146,28 @@ def report(results: dict[str, Result]) -> list[tuple[str, float, str, float]]:
         (
             [title, ns[name], peak[name] / 1e6, ns[name] / ns[other]]
             for title, (name, other) in AFTERWARDS.items()
+        ),
+    )
+    table(
+        [
+            "Data",
+            "Seconds",
+            "Million edges",
+            "Over growing it",
+            "Bytes/edge",
+            "Over a tenth of the edges",
+        ],
+        (
+            [
+                name,
+                ns[job] * edges / 1e9,
+                f"{edges // 10**6}",
+                ns[job] / ns[f"{job}/grow"],
+                size[job],
+                10 * ns[job] / ns[f"{job}/tenth"],
+            ]
+            for name, (*_, edges) in jobs.FITS.items()
+            for job in [f"fit: {name}"]
         ),
     )
     return [(name, ns[name], peers[name], ns[peers[name]]) for name in rows if name in results]

@@ -54,7 +54,7 @@ def test_quoted_rust_is_in_the_source(page):
 
 def test_the_reference_has_every_public_name():
     listed = re.findall(r"^::: quicknet\.(\w+)", (ROOT / "docs/api.md").read_text("utf-8"), re.M)
-    assert sorted(listed) == sorted([*qn.__all__, "dask", "plot", "theory"])
+    assert sorted(listed) == sorted([*qn.__all__, "dask", "infer", "plot", "theory"])
 
 
 def test_links_lead_somewhere():

@@ -56,3 +56,12 @@ def test_files_with_times_keep_opening():
         net = qn.load(DATA / f"version-1-times.{extension}")
         assert net.edges.tolist() == [[1, 0], [2, 0]]
         assert net.times.astype(str).tolist() == ["2020-01-31T12:00:00", "2020-02-01T00:00:01"]
+
+
+def test_files_with_groups_and_an_initial_network_keep_opening():
+    groups = qn.Groups([[3, 1], [1, 2]], [0.75, 0.25])
+    for extension in ("npz", "parquet"):
+        net = qn.load(DATA / f"version-1-groups.{extension}")
+        assert net.model == qn.BarabasiAlbert(qn.Empirical([1, 2]), edge_steps=0.25, groups=groups)
+        assert (net.groups[:3].tolist(), len(net.groups)) == ([1, 0, 1], 12)
+        assert qn.infer.preference(net, "k").n_draws == 13

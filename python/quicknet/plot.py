@@ -98,6 +98,8 @@ def preference(*fits: PreferenceFit, ax: "Axes | None" = None) -> "Axes":
         else np.diff(np.log(first.intervals + 1e-300))[:, 0]
     )
     weights = (first.masses > 0) / np.maximum(np.nan_to_num(widths, nan=1), 0.05) ** 2
+    _, runs, lengths = np.unique(first.masses, return_inverse=True, return_counts=True)
+    weights /= lengths[runs]
     for fit in fits:
         shown = fit.masses > 0
         degrees, masses = fit.degrees[shown], fit.masses[shown]

@@ -220,10 +220,9 @@ impl Reader<'_> {
         if let Some(&rank) = self.history.ranks.get(node) {
             push(&mut self.history.places, [rank, self.clock])?;
         }
-        push(
-            &mut self.history.changes,
-            Change { draws: std::mem::take(&mut self.waiting), from, to },
-        )
+        make_room(&mut self.history.changes, 1)?;
+        self.history.changes.push(Change { draws: std::mem::take(&mut self.waiting), from, to });
+        Ok(())
     }
 
     /// A target is no candidate until its source has all its targets.

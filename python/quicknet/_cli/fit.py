@@ -95,7 +95,11 @@ def _fit(args: argparse.Namespace) -> None:
         with place(args.output).replacing() as file:
             file.write("".join(f"{line}\n" for line in lines).encode())
     comparisons = found.compare(args.twins, seed=args.seed, progress=bar)
-    print(f"\nBeside {args.twins} regrown networks (seed {next(iter(comparisons.values())).seed}):")
+    first = next(iter(comparisons.values()))
+    edges = sum(twin.n_edges for twin in first.twins) / args.twins
+    print(
+        f"\nBeside {args.twins} regrown networks, of about {edges:,.0f} edges (seed {first.seed}):"
+    )
     for direction, comparison in comparisons.items():
         print(f"  by {direction}-degree, {comparison}")
     if figures is not None:

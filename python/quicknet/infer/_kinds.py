@@ -73,7 +73,7 @@ def outline(steps: Steps) -> Outline:
     options: dict[str, Any] = {
         "multi_edges": has_repeats(Network._unchecked(edges, steps.n_nodes, steps.directed, None))
     }
-    if answers := int((steps.marks == ANSWERS).sum()):
+    if answers := int(((steps.marks == ANSWERS) & (step > 1)).sum()):
         options["reciprocity"] = answers / int((is_counted & ~is_loop).sum())
     # The nodes that come after the first step. A grown network also knows those without an edge.
     late = ranks > ranks[edges[step == 1]].max(initial=0)
@@ -85,8 +85,7 @@ def outline(steps: Steps) -> Outline:
     kind: type[Model]
     sides: dict[Direction, str]
     if not steps.directed:
-        # Every node of an edge list has an edge.
-        own = np.maximum(own, 0 if steps.is_grown else 1)
+        own = own if steps.is_grown else _at_least_one(own)
         spare = max(total - int(own.sum()), 0) * (kinds[BETWEEN] > 0)
         options |= {"m": _edge_counts(own, ranks[late]), "edge_steps": spare / (spare + len(own))}
         kind, sides = BarabasiAlbert, {"total": "preference"}
@@ -126,6 +125,14 @@ def outline(steps: Steps) -> Outline:
         kinds,
         [*left_out, "clustering, communities, and any change of the rule over time"],
     )
+
+
+def _at_least_one(own: Ints) -> Ints:
+    """Every node of an edge list has an edge. Those that brought none take one from the others."""
+    counts, rich = np.maximum(own, 1), np.flatnonzero(own > 1)
+    taken = min(int(np.sum(own == 0)), len(rich))
+    counts[rich[np.arange(taken) * len(rich) // max(taken, 1)]] -= 1
+    return np.asarray(counts)
 
 
 def _edge_counts(own: Ints, ranks: Ints) -> int | Empirical:

@@ -17,7 +17,7 @@ from ._history import NONE, History, Score
 
 #: Of the distance to the fixed point, in standard errors.
 _TOLERANCE = 1e-6
-_MOST_PASSES = 1500
+_MOST_PASSES = 500
 
 
 class Point(NamedTuple):

@@ -10,7 +10,8 @@ from .._base.extras import require
 from .._base.types import Floats
 from ._likelihood import Likelihood, Point
 
-_MOST_ITERATIONS = 80
+#: In a final search, and in a rough one.
+_MOST_ITERATIONS, _FEW_ITERATIONS = 80, 20
 #: The search ends within this many standard errors of the maximum, and then takes one more step.
 _NEAR, _ROUGHLY_NEAR = 0.05, 1.0
 _BOUNDARY = "a boundary, beyond which a mass would be negative or undefined"
@@ -26,7 +27,7 @@ class Optimum(NamedTuple):
 
 def maximise(likelihood: Likelihood, start: Mapping[str, float], is_final: bool = True) -> Optimum:
     """The history must be possible at `start`. Only a final search goes all the way."""
-    surface = _Surface(likelihood, start, _NEAR if is_final else _ROUGHLY_NEAR)
+    surface = _Surface(likelihood, start, is_final)
     x, problem = surface.start, None
     covariance = np.full((len(x), len(x)), np.nan)
     if len(x):
@@ -47,14 +48,17 @@ def maximise(likelihood: Likelihood, start: Mapping[str, float], is_final: bool 
 class _Surface:
     """The negative log-likelihood, over the unknowns in units that each change the masses alike."""
 
-    def __init__(self, likelihood: Likelihood, start: Mapping[str, float], near: float) -> None:
+    def __init__(self, likelihood: Likelihood, start: Mapping[str, float], is_final: bool) -> None:
         self.likelihood, self.names = likelihood, likelihood.unknowns
-        self.near = near
+        self.near = _NEAR if is_final else _ROUGHLY_NEAR
+        self.iterations = _MOST_ITERATIONS if is_final else _FEW_ITERATIONS
         first = np.array([start[name] for name in self.names], float)
         effects = likelihood.effects(start, np.where(first == 0, 1, abs(first)), is_centred=False)
         self.units = np.fmin(np.diag(effects) ** -0.5, np.maximum(abs(first), 1))
         self.start = first / self.units
         self._point = functools.lru_cache(2)(lambda x: likelihood(self.values(np.array(x))))
+        #: Whether the best point so far has missed its fixed point. The gradient is wrong there.
+        self.is_stuck, self._best = False, -np.inf
         self._known: dict[tuple[float, ...], tuple[float, Floats]] = {}
 
     def values(self, x: Floats) -> dict[str, float]:
@@ -71,6 +75,8 @@ class _Surface:
         if tuple(x) not in self._known:
             found = np.inf, np.zeros(len(x))
             if (point := self.point(x)) is not None:
+                self.is_stuck |= not point.is_settled and point.value > self._best
+                self._best = max(self._best, point.value)
                 slopes = self.likelihood.gradient(self.values(x), point, self.sizes(x) * self.units)
                 if np.isfinite(slopes).all():
                     found = -point.value, -slopes * self.units
@@ -101,7 +107,7 @@ class _Surface:
 
     def climb(self) -> Floats:
         def stop_if_near(intermediate_result: Any) -> None:
-            if self.last_step(intermediate_result.x) is not None:
+            if self.is_stuck or self.last_step(intermediate_result.x) is not None:
                 raise StopIteration
 
         if self.last_step(self.start) is not None:
@@ -110,7 +116,7 @@ class _Surface:
             "initial_trust_radius": 0.5,
             "max_trust_radius": 1e12,
             "gtol": 1e-12,
-            "maxiter": _MOST_ITERATIONS,
+            "maxiter": self.iterations,
         }
         found = require("scipy.optimize", "quicknet.infer").minimize(
             self.loss,
