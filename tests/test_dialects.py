@@ -165,3 +165,8 @@ def test_any_dialect_gives_the_network_or_says_so(
     assert net.n_nodes == len({row[end] for row in rows for end in ("source", "target")})
     for name, found in (("weight", net.weights), ("time", net.times)):
         assert found.tolist() == [row[name] for row in rows] if name in columns else found is None
+
+
+def test_a_sign_within_quotes_is_no_delimiter(load_text):
+    net = load_text('time,source,target\n1,"a;b","c; d"\n2,"e;f","g h"\n')
+    assert labelled(net) == [["a;b", "c; d"], ["e;f", "g h"]]

@@ -22,7 +22,8 @@ deep = pytest.mark.deep
 @pytest.mark.parametrize(
     ("model", "n", "options"),
     [
-        (qn.Price(3, POWER), 1500, {"distinct": True}),
+        pytest.param(qn.Price(3, POWER), 1500, {"distinct": True}, marks=deep),
+        (qn.Price(2, POWER), 1000, {"form": "k**0.8 + c", "distinct": True}),
         (qn.BarabasiAlbert(2, POWER, multi_edges=True), 3000, {"form": "k**alpha + 2"}),
         pytest.param(qn.Krapivsky(0.3, POWER), 1500, {}, marks=deep),
         pytest.param(

@@ -140,6 +140,7 @@ def test_dorogovtsev_mendes():
     assert agree(qn.BarabasiAlbert(2, triad=1), 1000, theirs, statistic)
 
 
+@pytest.mark.deep
 def test_glp_topology():
     """It redraws the loops and repeats that quicknet drops. After a long path they are rare."""
 

@@ -23,6 +23,7 @@ from .top import Table
 _SAMPLE = 300
 _DELIMITERS = "\t;,| "
 _DECLARATION = re.compile(r'"?sep=([!-~\t])"?')
+_QUOTED_FIELD = re.compile(r'(?<![^\t;,|])"(?:[^"]|"")*"(?![^\t;,|\r\n])')
 #: A comment that may be a row of hashtags.
 _GLUED = re.compile(r"[#%][^\s#%].*[\s,;|]")
 
@@ -134,7 +135,8 @@ def _delimiter(sample: list[Line]) -> str:
     best = max(_DELIMITERS, key=lambda each: numeric[each])
     if 2 * numeric[best] >= len(sample):
         return best
-    splits = {each: sum(len(row) >= 2 for row in rows) for each, rows in tables.items()}
+    unquoted = [_QUOTED_FIELD.sub("x", line.raw) for line in sample]
+    splits = {each: sum(len(split(line, each)) >= 2 for line in unquoted) for each in _DELIMITERS}
     if all(len(row) == 3 and re.fullmatch(r"\d+,\d+", row[2]) for row in tables[" "][-5:]):
         splits[","] = 0
     fits = (each for each in _DELIMITERS if 2 * splits[each] > len(sample))
