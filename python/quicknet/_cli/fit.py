@@ -156,6 +156,7 @@ def _draw(
             "scale": fit.scale is not None,
             "distinct": found.distinct,
             "ordered": ordered,
+            "progress": sys.stderr.isatty(),
         }
         try:
             free = [

@@ -103,7 +103,9 @@ class _Surface:
         sizes = np.sqrt(np.maximum(abs(np.diag(hessian)), 1e-12))
         curvatures, axes = np.linalg.eigh(hessian / np.outer(sizes, sizes))
         step = -(axes @ (axes.T @ (gradient / sizes) / np.maximum(curvatures, 1e-7))) / sizes
-        return np.asarray(step) if -step @ gradient < self.near**2 else None
+        # A step that hardly changes the masses stays on a parabola, and so hits the maximum.
+        near = _ROUGHLY_NEAR if abs(step).max() < 1e-3 else self.near
+        return np.asarray(step) if -step @ gradient < near**2 else None
 
     def climb(self) -> Floats:
         def stop_if_near(intermediate_result: Any) -> None:

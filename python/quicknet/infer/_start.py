@@ -44,11 +44,21 @@ def starting_values(likelihood: Likelihood, given: Mapping[str, float]) -> dict[
 
 def _from_a_part(likelihood: Likelihood, given: Mapping[str, float]) -> dict[str, float] | None:
     with suppress(UnfittableError):
-        part = likelihood.of_first(likelihood.history.n_draws // 10)
+        part = likelihood.of_first(likelihood.history.n_draws // 20)
         if part.history.n_draws > 1000:
             found = maximise(part, starting_values(part, given), is_final=False)
-            if not found.problem and not likelihood.flaw(*likelihood.tables(found.values)):
-                return found.values
+            if not found.problem and (point := likelihood(found.values)):
+                # The part's curvature serves for a first step, unless the whole is unlike it.
+                first, errors = np.array([*found.values.values()]), np.diag(found.covariance) ** 0.5
+                gradient = likelihood.gradient(found.values, point, np.maximum(abs(first), errors))
+                step = (
+                    found.covariance @ gradient * part.history.n_draws / likelihood.history.n_draws
+                )
+                values = dict(zip(found.values, (first + step).tolist(), strict=True))
+                is_sound = (abs(step) < 5 * errors).all() and not likelihood.flaw(
+                    *likelihood.tables(values)
+                )
+                return values if is_sound else found.values
     return None
 
 
