@@ -37,6 +37,9 @@ def maximise(likelihood: Likelihood, start: Mapping[str, float], is_final: bool 
         problem = surface.problem(x)
         if problem is None and step is not None and surface.point(x + step) is not None:
             x = x + step
+            # With many draws the step is too short to change the curvature.
+            if is_final and likelihood.history.n_draws < 200_000 and surface.loss(x)[0] < np.inf:
+                covariance = np.linalg.pinv(surface.hessian(x))
     point = surface.point(x)
     assert point is not None
     if not point.is_settled:
