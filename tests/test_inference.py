@@ -86,7 +86,7 @@ def test_a_fitness_is_found_and_inflates_the_exponent_if_ignored(n):
 def test_an_aging_is_found_and_distorts_the_preference_if_ignored(n):
     net = AGED.generate(n, seed=1)
     assert infer.preference(net, aging="age**-beta").parameters == pytest.approx(TRUTH, rel=0.06)
-    assert infer.preference(net, "k**alpha + 2").parameters["alpha"] < 0.5
+    assert infer.preference(net).parameters["c"] > 10
 
 
 @pytest.mark.parametrize(
