@@ -20,6 +20,7 @@ impl Attachment {
         Self { arrivals, triad, random: key.stream(), targets: Chosen::default() }
     }
 
+    #[inline(always)]
     fn choose_targets<I: Id>(
         &mut self,
         net: &mut Growth<I>,
