@@ -142,6 +142,10 @@ class Network:
         """The sum of the two. A loop counts twice."""
         return self._count("total")
 
+    def _degrees(self, direction: Direction) -> Ints:
+        degrees: Ints = getattr(self, "degree" if direction == "total" else f"{direction}_degree")
+        return degrees
+
     def _count(self, direction: Direction) -> Ints:
         degrees = np.zeros(self.n_nodes, np.int64)
         add_degrees(degrees, self.edges, direction)
@@ -165,7 +169,7 @@ class Network:
         """How many nodes, of all or of one group, have each in-, out- or total degree."""
         check_direction(direction, self.directed)
         group = check_group(group, self.n_groups)
-        degrees = getattr(self, "degree" if direction == "total" else f"{direction}_degree")
+        degrees = self._degrees(direction)
         return DegreeCounts._of_nodes(degrees, self.n_edges, direction, self.groups, group)
 
     def save(

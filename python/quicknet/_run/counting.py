@@ -34,7 +34,7 @@ def count(job: Job, direction: Direction, group: int | None, progress: Progress)
 
 
 def _has_known_out_degrees(job: Job) -> bool:
-    m, is_plain = job.rule.m, job.initial is None and job.rule.option is None
+    m, is_plain = job.rule.m, job.initial is None and not job.rule.options
     return is_plain and isinstance(m, int) and m < min(job.n, _LARGEST_OPENING)
 
 

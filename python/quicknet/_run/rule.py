@@ -72,12 +72,8 @@ class Rule:
         return has_edge_steps and not (self.self_loops and self.multi_edges)
 
     @cached_property
-    def option(self) -> str | None:
-        """The name of an option that is in effect, if any is."""
-        return next(iter(self.options), None)
-
-    @cached_property
     def options(self) -> list[str]:
+        """The names of the options that are in effect."""
         options = {
             "groups": self.groups is not None,
             "edge steps": self.edge_steps > 0,

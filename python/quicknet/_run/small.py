@@ -32,7 +32,7 @@ class Shortcut(NamedTuple):
 def shortcut(model: HasRule) -> Shortcut | None:
     rule, most_nodes = model._rule, int(most_tiny_nodes(model._rule))
     is_plain = all(is_uniform(side.preference) for side in rule.sides)
-    if not is_plain or rule.option or not isinstance(rule.m, int | None) or most_nodes < 1:
+    if not is_plain or rule.options or not isinstance(rule.m, int | None) or most_nodes < 1:
         return None
     job = Job(model, 1, 0)
     has_functions = any(isinstance(side.preference, Custom | Joint) for side in rule.sides)

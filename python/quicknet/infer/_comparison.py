@@ -61,8 +61,7 @@ class Comparison:
 
 
 def linked_degrees(net: Network, direction: Direction) -> DegreeCounts:
-    degrees = getattr(net, "degree" if direction == "total" else f"{direction}_degree")
-    return DegreeCounts._of_nodes(degrees[net.degree > 0], net.n_edges, direction)
+    return DegreeCounts._of_nodes(net._degrees(direction)[net.degree > 0], net.n_edges, direction)
 
 
 def compare(
