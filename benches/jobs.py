@@ -3,6 +3,7 @@
 import copy
 import importlib
 import math
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -242,7 +243,17 @@ FITS: dict[str, tuple[qn.Model, dict[str, Any], int]] = {
     "Price, m = 5, k^0.8 + 1": (qn.Price(5, qn.Power(0.8)), {}, EDGES),
     "Price, √k + 1": (MODELS["Price, √k + 1"], {}, EDGES),
     "BA, m = 5": (MODELS["BA, m = 5"], {"distinct": True}, EDGES),
-    "Price, k + 1": (MODELS["Price, k + 1"], {}, EDGES),
+    "BA, m = 200": (MODELS["BA, m = 200"], {"distinct": True}, EDGES),
+    **{
+        name: (MODELS[name], {}, EDGES)
+        for name in (
+            "Price, k + 1",
+            "Krapivsky",
+            "Bollobás",
+            "Krapivsky, k^1.1",
+            "Price, k^1.5 + 1",
+        )
+    },
     "Price, m = 5, with aging": (
         qn.Price(5, qn.Power(0.8, aging=qn.PowerAging(0.7))),
         {"aging": "age**-beta"},
@@ -258,6 +269,8 @@ FITS: dict[str, tuple[qn.Model, dict[str, Any], int]] = {
 
 def fit(name: str, share: float = 1) -> Job:
     importlib.import_module("scipy.optimize")
+    # A tenth of BA with m = 200 has too few nodes to determine c.
+    warnings.simplefilter("ignore" if share < 1 else "error", infer.FitWarning)
     model, options, edges = FITS[name]
     net = model.generate(_nodes(model, edges * share), seed=1)
     return Job(partial(infer.preference, net, **options), net.n_edges)

@@ -53,19 +53,21 @@ def by_time(edges, times):
     ]
 
 
-def random_history(rng, rows=150):
+def random_history(rng, rows=150, spans=(12, 60, 9999)):
     """With loops, repeats, ties, shuffled rows, and ids in no order."""
     ids = rng.permutation(rows + 9)
     edges = ids[rng.integers(2 + np.arange(rows)[:, None] // rng.integers(1, 4), size=(rows, 2))]
-    times = np.sort(rng.integers(rng.choice([12, 60, 9999]), size=rows))
+    times = np.sort(rng.integers(rng.choice(spans), size=rows))
     order = rng.permutation(rows)
     return edges[order].tolist(), times[order].tolist()
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(46))
 def test_any_history_with_times(seed):
+    """The last ones have over a hundred draws in a step."""
     rng = np.random.default_rng(seed)
-    (edges, times), directed, distinct = random_history(rng), seed % 4 > 0, seed % 3 == 0
+    edges, times = random_history(rng) if seed < 40 else random_history(rng, 700, [3])
+    directed, distinct = seed % 4 > 0, seed % 3 == 0
     direction = ["total", "in", "out", "total"][seed % 4]
     if distinct:
         rows = {(frozenset(edge), time): edge for edge, time in zip(edges, times, strict=True)}
@@ -151,13 +153,17 @@ def test_a_dominant_hub_loses_no_precision():
     )
 
 
+def degrees_before(targets):
+    """Of each row's target."""
+    before, order = np.empty(len(targets)), np.argsort(targets, kind="stable")
+    before[order] = np.arange(len(targets)) - np.searchsorted(targets[order], targets[order])
+    return before
+
+
 def test_a_long_history_in_parts():
     """Under k + c the total is known in closed form."""
     net = qn.Price().generate(700_000, seed=1)
-    targets, order = net.edges[:, 1], np.argsort(net.edges[:, 1], kind="stable")
-    before = np.empty(len(targets))
-    before[order] = np.arange(len(targets)) - np.searchsorted(targets[order], targets[order])
-    rows = np.arange(1, len(targets))
+    before, rows = degrees_before(net.edges[:, 1]), np.arange(1, net.n_edges)
 
     def slope(c):
         return (1 / (before[1:] + c) - (rows + 1) / (rows + c * (rows + 1))).sum()
@@ -168,6 +174,56 @@ def test_a_long_history_in_parts():
     assert fit.log_likelihood == pytest.approx(
         np.log((before[1:] + c) / (rows + c * (rows + 1))).sum(), abs=1e-5
     )
+
+
+@pytest.mark.parametrize(
+    ("form", "mass", "start"),
+    [
+        ("k**a + 1", lambda k, a: k**a + 1, 1),
+        (
+            "(k**1.2 + 1) * (1 + a * (k % 2))",
+            lambda k, a: (k**1.2 + 1) * (1 + a * (k % 2)),
+            0,
+        ),
+        # It is continuous, but has a spike that is lost if the degrees are rounded.
+        (
+            "k**a + 1 - 50000 * max(0, 1 - 2 * abs(k - 20000))",
+            lambda k, a: k**a + 1 - 50000 * (k == 20000),
+            1.3,
+        ),
+    ],
+)
+def test_a_long_history_with_a_hub(form, mass, start):
+    """With one edge for each node, the total is a running sum."""
+    net = qn.Price(1, qn.Power(1.2)).generate(400_000, seed=1)
+    before = degrees_before(net.edges[:, 1])
+    assert before.max() > 50_000
+
+    def at(a):
+        rises = mass(before + 1, a) - mass(before, a) + mass(0, a)
+        totals = np.cumsum(rises, dtype=np.longdouble) + mass(0, a)
+        return float(np.log(mass(before[1:], a) / totals[:-1]).sum())
+
+    fit = qn.infer.preference(net, form, start={"a": start})
+    a, error = fit.parameters["a"], fit.standard_errors["a"]
+    low, peak, high = (at(a + step * error) for step in (-0.1, 0, 0.1))
+    assert fit.log_likelihood == pytest.approx(peak, abs=1e-6)
+    assert abs(high - low) / 0.2 < 1e-3
+    assert (2 * peak - low - high) / 0.1**2 == pytest.approx(1, rel=5e-3)
+    assert fit.degrees.tolist() == list(range(np.bincount(net.edges[:-1, 1]).max() + 1))
+    np.testing.assert_allclose(fit.masses, mass(fit.degrees, a), rtol=1e-14)
+
+
+def test_a_long_history_in_which_a_dominant_hub_is_left_out():
+    """Each node links to node 0, and then to the newest node, whose degree is still 0."""
+    n = 300_000
+    sources = np.arange(2, n)
+    rows = np.column_stack([sources, 0 * sources, sources, sources - 1]).reshape(-1, 2)
+    net = qn.Network(np.vstack([[(1, 0)], rows]))
+    fit = qn.infer.preference(net, "k**4 + 0.3", distinct=True, ordered=True)
+    hub, others = (sources - 1.0) ** 4 + 0.3, (sources - 2) * 1.3 + 0.3
+    expected = math.fsum(np.log(hub / (hub + others)) + np.log(0.3 / others))
+    assert fit.log_likelihood == pytest.approx(expected, abs=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ __all__ = [
     "format_rows",
     "mark_steps",
     "parse_rows",
+    "read_history",
     "split_fields",
     "why_no_shards",
 ]
@@ -45,18 +46,9 @@ class Expression:
 
 @final
 class History:
-    def __new__(
-        cls,
-        edges: NDArray[Any],
-        marks: NDArray[np.uint8],
-        n: int,
-        direction: str,
-        options: tuple[bool, bool, bool, bool],
-        most_draws: int | None,
-    ) -> Self: ...
-    def counts(self) -> list[NDArray[np.float64]]: ...
-    def ranks(self) -> NDArray[np.uint32]: ...
-    def score(self, masses: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]: ...
+    def score(
+        self, slots: NDArray[np.uint32], masses: NDArray[np.float64]
+    ) -> tuple[float, NDArray[np.float64]]: ...
     def score_nodes(
         self,
         masses: NDArray[np.float64],
@@ -128,6 +120,15 @@ def fill_rows(
     mirrored: bool,
     rows: tuple[NDArray[Any], NDArray[Any], NDArray[np.float64]],
 ) -> bool: ...
+def read_history(
+    edges: NDArray[Any],
+    marks: NDArray[np.uint8],
+    n: int,
+    direction: str,
+    options: tuple[bool, bool, bool, bool],
+    most_draws: int | None,
+    vector: bool,
+) -> tuple[History, list[NDArray[np.uint32]], list[NDArray[np.float64]]]: ...
 def mark_steps(
     edges: NDArray[Any], n: int, rules: tuple[int, int, bool, bool], marks: NDArray[np.uint8]
 ) -> None: ...

@@ -1,7 +1,7 @@
 //! The totals under a mass that has a factor per node, and perhaps one per age.
 
 pub use super::aged::Aged;
-use super::history::{Change, History};
+use super::history::History;
 use super::sums::{Logs, Sum};
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
@@ -67,8 +67,7 @@ pub fn score(
     let (mut by_class, mut by_rank) = (zeroed::<f64>(masses.len())?, zeroed::<f64>(scales.len())?);
     let (mut classes, mut logs) = (zeroed::<u32>(scales.len())?, Logs::default());
     let mut later = history.places.get(AHEAD..).unwrap_or(&[]).iter();
-    for (&Change { draws, from, to }, &[rank, clock]) in history.changes.iter().zip(&history.places)
-    {
+    for (change, &[rank, clock]) in history.changes.iter().zip(&history.places) {
         interrupt.poll()?;
         if let Some(later) = later.next().map(|place| place[0] as usize) {
             totals.prefetch(later);
@@ -76,8 +75,9 @@ pub fn score(
             prefetch(&by_rank, later);
             prefetch(&classes, later);
         }
+        let [draws, from, to] = change.open();
         if draws > 0 {
-            logs.add(draws.into(), totals.draw(clock as usize, draws.into()));
+            logs.add(draws, totals.draw(clock as usize, draws.into()));
         }
         let (rank, from) = (rank as usize, from as usize);
         let exposure = totals.change(rank, scales[rank] * masses[to as usize]);

@@ -16,10 +16,27 @@ const AHEAD: usize = 24;
 
 /// Some draws, and then one node's move from class to class.
 #[derive(Clone, Copy)]
-pub struct Change {
-    pub draws: u32,
-    pub from: u32,
-    pub to: u32,
+pub struct Change(u64);
+
+impl Change {
+    const CLASS_BITS: u32 = 29;
+    const MOST_CLASS: u32 = (1 << Self::CLASS_BITS) - 1;
+    const MOST_DRAWS: u32 = (1 << (64 - 2 * Self::CLASS_BITS)) - 1;
+
+    #[inline(always)]
+    fn new(draws: u32, from: u32, to: u32) -> Self {
+        Self(
+            [draws, from, to]
+                .into_iter()
+                .fold(0, |bits, it| bits << Self::CLASS_BITS | u64::from(it)),
+        )
+    }
+
+    /// The draws, the class that it leaves and the class that it enters.
+    #[inline(always)]
+    pub fn open(self) -> [u32; 3] {
+        [2, 1, 0].map(|at| (self.0 >> (at * Self::CLASS_BITS)) as u32 & Self::MOST_CLASS)
+    }
 }
 
 pub struct Reading {
@@ -38,7 +55,7 @@ pub struct Reading {
 #[derive(Default)]
 pub struct History {
     pub changes: Vec<Change>,
-    pub draws_by_class: Vec<f64>,
+    pub draws_by_class: Vec<u32>,
     /// The rest is empty unless it is read `by_node`. For each change: its node's rank, and the
     /// ranks that are taken at its draws.
     pub places: Vec<[u32; 2]>,
@@ -49,20 +66,12 @@ pub struct History {
     pub ranks: Vec<u32>,
 }
 
-#[derive(Clone, Copy, bytemuck::Zeroable)]
-struct Node {
-    class: u32,
-    /// One more than the step adds to its degree, or 0 if it is not in the step; and `LEFT_OUT`.
-    gain: u32,
-}
-
 struct Reader<'a> {
     reading: &'a Reading,
     history: History,
-    nodes: Vec<Node>,
-    /// The nodes of the step.
-    touched: Vec<usize>,
-    /// Its new nodes' targets, each after its source.
+    /// By id, with `LEFT_OUT`.
+    classes: Vec<u32>,
+    /// The targets of the step's new nodes, each after its source.
     distinct: Vec<[usize; 2]>,
     /// The draws that no change has followed yet, and all so far.
     waiting: u32,
@@ -87,42 +96,36 @@ impl History {
                 edges.len()
             ));
         }
-        let mut history = Self { draws_by_class: vec![0.0], ..Self::default() };
+        let mut history = Self { draws_by_class: vec![0], ..Self::default() };
         history.changes = reserved(2 * edges.len().min(reading.most_draws))?;
         if reading.by_node {
             (history.draws_by_rank, history.draws_by_age) = (zeroed(n)?, zeroed(n)?);
             make_room(&mut history.ranks, n)?;
             history.ranks.resize(n, n as u32);
         }
-        let (touched, distinct, waiting, draws, clock, next_rank) = Default::default();
-        let mut reader = Reader {
-            reading,
-            history,
-            nodes: zeroed(n)?,
-            touched,
-            distinct,
-            waiting,
-            draws,
-            clock,
-            next_rank,
-        };
+        let (classes, (distinct, waiting, draws, clock, next_rank)) =
+            (zeroed(n)?, Default::default());
+        let mut reader =
+            Reader { reading, history, classes, distinct, waiting, draws, clock, next_rank };
         let mut start = 0;
         while start < edges.len() {
             let len = marks[start + 1..]
                 .iter()
                 .position(|&mark| mark == OPENS)
                 .map_or(edges.len() - start, |at| at + 1);
-            for later in edges.iter().skip(start + AHEAD).take(len.min(AHEAD)) {
-                later.iter().for_each(|node| prefetch(&reader.nodes, node.index()));
-            }
-            if !reader.step(&edges[start..start + len], &marks[start..start + len], interrupt)? {
+            // The commonest step is compiled on its own, without loops.
+            let is_within = match len {
+                1 => reader.step(&edges[start..], &[OPENS], interrupt)?,
+                _ => reader.step(&edges[start..], &marks[start..start + len], interrupt)?,
+            };
+            if !is_within {
                 break;
             }
             start += len;
         }
         let mut history = reader.history;
         let len =
-            history.changes.iter().rposition(|change| change.draws > 0).map_or(0, |at| at + 1);
+            history.changes.iter().rposition(|change| change.open()[0] > 0).map_or(0, |at| at + 1);
         history.changes.truncate(len);
         history.places.truncate(len);
         history.draws_by_age.truncate(history.places.last().map_or(0, |place| place[1] as usize));
@@ -132,40 +135,41 @@ impl History {
 }
 
 impl Reader<'_> {
-    /// Returns whether the step is within the history.
+    /// The step has the first of the `rows`, one for each mark. Returns whether it is within the
+    /// history.
     #[inline(always)]
     fn step<I: Id>(
         &mut self,
-        edges: &[Edge<I>],
+        rows: &[Edge<I>],
         marks: &[u8],
         interrupt: &mut Interrupt,
     ) -> Result<bool> {
-        let Reading { view, is_directed, is_distinct, by_node, has_ranked_ids, most_draws } =
-            *self.reading;
-        let drawn_rows =
-            edges.iter().zip(marks).filter(|&(_, &mark)| mark != ANSWERS).map(|it| it.0);
+        let Reading { view, is_directed, is_distinct, by_node, most_draws, .. } = *self.reading;
+        let edges = &rows[..marks.len()];
         if most_draws < usize::MAX {
-            let ends = drawn_rows.clone().flat_map(|edge| view.ends(edge));
-            self.draws += ends.filter(|end| self.nodes[end.index()].class > 0).count();
+            let drawn = edges.iter().zip(marks).filter(|&(_, &mark)| mark != ANSWERS);
+            let ends = drawn.flat_map(|(edge, _)| view.ends(edge));
+            self.draws += ends.filter(|end| self.classes[end.index()] > 0).count();
             if self.draws > most_draws {
                 return Ok(false);
             }
         }
-        if by_node && has_ranked_ids {
-            let newest = edges.as_flattened().iter().max().map_or(0, |node| node.index() as u32);
-            (self.clock, self.next_rank) = (self.clock.max(newest), self.next_rank.max(newest + 1));
+        if by_node {
+            self.rank(edges, interrupt)?;
         }
-        for (edge, &mark) in edges.iter().zip(marks) {
+        let (counts_source, counts_target) = (view != View::In, view != View::Out);
+        for (at, (edge, &mark)) in edges.iter().zip(marks).enumerate() {
             interrupt.poll()?;
-            for (end, counts) in [(1, view != View::Out), (0, view != View::In)] {
-                let (node, other) = (edge[end].index(), edge[1 - end].index());
-                let Node { class, gain } = self.nodes[node];
-                if gain == 0 && (counts || class == 0) {
-                    self.touch(node)?;
-                }
-                self.nodes[node].gain += u32::from(counts);
-                if counts && class > 0 && mark != ANSWERS {
-                    if is_distinct && (end == 1 || !is_directed) && self.nodes[other].class == 0 {
+            if let Some(later) = rows.get(at + AHEAD) {
+                later.iter().for_each(|node| prefetch(&self.classes, node.index()));
+            }
+            let [source, target] = edge.map(I::index);
+            for (node, other, counts, is_picked) in [
+                (target, source, counts_target, true),
+                (source, target, counts_source, !is_directed),
+            ] {
+                if counts && self.classes[node] > 0 && mark != ANSWERS {
+                    if is_distinct && is_picked && self.classes[other] == 0 {
                         push(&mut self.distinct, [other, node])?;
                     } else {
                         self.draw(node);
@@ -176,53 +180,79 @@ impl Reader<'_> {
         if !self.distinct.is_empty() {
             self.draw_distinct(interrupt)?;
         }
-        for at in 0..self.touched.len() {
+        // A source moves once for all its consecutive rows.
+        let mut gain = 0;
+        for (at, &[source, target]) in edges.iter().enumerate() {
             interrupt.poll()?;
-            let node = self.touched[at];
-            let Node { class, gain } = self.nodes[node];
-            let to = class.max(1) + (gain & !LEFT_OUT) - 1;
-            self.change(node, if gain & LEFT_OUT == 0 { class } else { 0 }, to)?;
-            self.nodes[node] = Node { class: to, gain: 0 };
-            let classes = &mut self.history.draws_by_class;
-            if to as usize >= classes.len() {
-                make_room(classes, to as usize + 1 - classes.len())?;
-                classes.resize(to as usize + 1, 0.0);
+            self.raise(target.index(), counts_target.into())?;
+            gain += u32::from(counts_source);
+            if edges.get(at + 1).is_none_or(|next| next[0] != source) {
+                self.raise(source.index(), std::mem::take(&mut gain))?;
             }
         }
-        self.touched.clear();
         self.clock = self.next_rank;
         Ok(true)
     }
 
-    #[inline(always)]
-    fn touch(&mut self, node: usize) -> Result<()> {
-        self.nodes[node].gain = 1;
-        if self.reading.by_node && self.nodes[node].class == 0 {
-            self.history.ranks[node] =
-                if self.reading.has_ranked_ids { node as u32 } else { self.next_rank };
-            self.next_rank += u32::from(!self.reading.has_ranked_ids);
+    /// Gives the step's new nodes their ranks.
+    fn rank<I: Id>(&mut self, edges: &[Edge<I>], interrupt: &mut Interrupt) -> Result<()> {
+        let unranked = self.history.ranks.len() as u32;
+        for node in edges.iter().flat_map(|edge| [edge[1].index(), edge[0].index()]) {
+            interrupt.poll()?;
+            if self.classes[node] == 0 && self.history.ranks[node] == unranked {
+                let rank = if self.reading.has_ranked_ids { node as u32 } else { self.next_rank };
+                (self.history.ranks[node], self.next_rank) = (rank, self.next_rank.max(rank + 1));
+            }
+            if self.reading.has_ranked_ids {
+                self.clock = self.clock.max(node as u32);
+            }
         }
-        push(&mut self.touched, node)
+        Ok(())
     }
 
     #[inline(always)]
     fn draw(&mut self, node: usize) {
         self.waiting += 1;
-        self.history.draws_by_class[self.nodes[node].class as usize] += 1.0;
+        self.history.draws_by_class[self.classes[node] as usize] += 1;
         if let Some(&rank) = self.history.ranks.get(node) {
             self.history.draws_by_rank[rank as usize] += 1.0;
             self.history.draws_by_age[(self.clock - rank - 1) as usize] += 1.0;
         }
     }
 
+    /// Adds to a node's degree, and makes it a candidate.
+    #[inline(always)]
+    fn raise(&mut self, node: usize, gain: u32) -> Result<()> {
+        let held = self.classes[node];
+        let to = (held & !LEFT_OUT).max(1) + gain;
+        if to == held {
+            return Ok(());
+        }
+        self.classes[node] = to;
+        while to as usize >= self.history.draws_by_class.len() {
+            if to > Change::MOST_CLASS {
+                return invalid(format!("a fit takes degrees below 2**29 - 1, got {}", to - 1));
+            }
+            push(&mut self.history.draws_by_class, 0)?;
+        }
+        self.change(node, if held & LEFT_OUT == 0 { held } else { 0 }, to)
+    }
+
+    /// Draws that do not fit into it come before, with changes that move nothing.
     #[inline(always)]
     fn change(&mut self, node: usize, from: u32, to: u32) -> Result<()> {
-        if let Some(&rank) = self.history.ranks.get(node) {
-            push(&mut self.history.places, [rank, self.clock])?;
+        loop {
+            let draws = self.waiting.min(Change::MOST_DRAWS);
+            self.waiting -= draws;
+            if let Some(&rank) = self.history.ranks.get(node) {
+                push(&mut self.history.places, [rank, self.clock])?;
+            }
+            let to = if self.waiting == 0 { to } else { from };
+            push(&mut self.history.changes, Change::new(draws, from, to))?;
+            if self.waiting == 0 {
+                return Ok(());
+            }
         }
-        make_room(&mut self.history.changes, 1)?;
-        self.history.changes.push(Change { draws: std::mem::take(&mut self.waiting), from, to });
-        Ok(())
     }
 
     /// A target is no candidate until its source has all its targets.
@@ -232,21 +262,21 @@ impl Reader<'_> {
         let mut left_out: &[[usize; 2]] = &[];
         for own in pairs.chunk_by(|a, b| a[0] == b[0]) {
             for &[_, node] in left_out {
-                self.nodes[node].gain &= !LEFT_OUT;
-                self.change(node, 0, self.nodes[node].class)?;
+                self.classes[node] &= !LEFT_OUT;
+                self.change(node, 0, self.classes[node])?;
             }
             left_out = &own[..own.len() - 1];
             for (at, &[source, node]) in own.iter().enumerate() {
                 interrupt.poll()?;
-                if self.nodes[node].gain & LEFT_OUT != 0 {
+                if self.classes[node] & LEFT_OUT != 0 {
                     return invalid(format!(
                         "distinct=True, but the new node {source} links to node {node} twice: drop the repeats, or the option"
                     ));
                 }
                 self.draw(node);
                 if at < left_out.len() {
-                    self.nodes[node].gain |= LEFT_OUT;
-                    self.change(node, self.nodes[node].class, 0)?;
+                    self.change(node, self.classes[node], 0)?;
+                    self.classes[node] |= LEFT_OUT;
                 }
             }
         }

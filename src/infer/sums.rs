@@ -29,33 +29,43 @@ impl Sum {
     }
 }
 
-/// A sum of logarithms of totals. Most totals are near an earlier one, and need only a short series.
-#[derive(Default)]
+const MOST_FACTORS: u32 = 16;
+
+/// A sum of logarithms of totals. Some tens of them are multiplied before a logarithm is taken.
 pub struct Logs {
     sum: Sum,
-    per_anchor: f64,
-    log_of_anchor: f64,
-    /// Since the last anchor: the terms, and the sum of their series.
-    count: f64,
-    series: f64,
+    product: f64,
+}
+
+impl Default for Logs {
+    fn default() -> Self {
+        Self { sum: Sum::default(), product: 1.0 }
+    }
 }
 
 impl Logs {
+    /// `times` must be positive.
     #[inline(always)]
-    pub fn add(&mut self, times: f64, total: f64) {
-        let mut x = total * self.per_anchor - 1.0;
-        if !(-1e-4..1e-4).contains(&x) {
-            self.sum.add(self.count * self.log_of_anchor + self.series);
-            (self.per_anchor, self.log_of_anchor) = (1.0 / total, libm::log(total));
-            (self.count, self.series, x) = (0.0, 0.0, 0.0);
+    pub fn add(&mut self, times: u32, total: f64) {
+        let mut product = self.product * total;
+        (1..times.min(MOST_FACTORS)).for_each(|_| product *= total);
+        if times <= MOST_FACTORS && (1e-300..1e300).contains(&product) {
+            self.product = product;
+        } else {
+            self.sum.add(log_of(self.product, times, total));
+            self.product = 1.0;
         }
-        self.count += times;
-        self.series += times * x * (1.0 - x * (0.5 - x * (1.0 / 3.0)));
     }
 
     pub fn value(&self) -> f64 {
-        self.sum.value() + (self.count * self.log_of_anchor + self.series)
+        self.sum.value() + libm::log(self.product)
     }
+}
+
+#[cold]
+#[inline(never)]
+fn log_of(product: f64, times: u32, total: f64) -> f64 {
+    libm::log(product) + f64::from(times) * libm::log(total)
 }
 
 #[cfg(test)]
@@ -63,13 +73,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_huge_term_leaves_no_trace_and_the_series_agrees_with_log() {
+    fn a_huge_term_leaves_no_trace_and_the_products_agree_with_log() {
         let (mut sum, mut logs, mut expected) = (Sum::default(), Logs::default(), Sum::default());
         [0.1, 1e30, 0.2, -1e30].into_iter().for_each(|term| sum.add(term));
         assert_eq!(sum.value(), 0.1 + 0.2);
-        for total in (1..1_000_000).map(f64::from) {
-            logs.add(2.0, total);
-            expected.add(2.0 * total.ln());
+        let extremes = [(1, 1e-310), (3, 1e-200), (2, 1e300), (1000, 7.0)];
+        for (times, total) in (1..1_000_000).map(|it| (1 + it % 3, it.into())).chain(extremes) {
+            logs.add(times, total);
+            expected.add(f64::from(times) * f64::ln(total));
         }
         assert!((logs.value() - expected.value()).abs() < 1e-8);
     }

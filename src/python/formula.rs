@@ -6,7 +6,10 @@ use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use super::host;
+use crate::base::memory::reserved;
 use crate::formula::{Evaluator, Formula, Variable, inputs};
+use crate::mass::powers::Powers;
+use crate::mass::table::REMEMBERED;
 
 #[pyclass(module = "quicknet._core", frozen)]
 pub struct Expression(pub Arc<Formula>);
@@ -42,9 +45,18 @@ impl Expression {
     ) -> PyResult<Bound<'py, PyArray1<f64>>> {
         let mut evaluator = Evaluator::new(self.0.clone(), None);
         let (py, degrees) = (degrees.py(), degrees.as_slice()?);
-        let values = host::detached(py, degrees.len() < 1 << 12, move |interrupt| {
-            let value = |&at| interrupt.poll().and_then(|()| evaluator.at(&inputs(at, fitness)));
-            degrees.iter().map(value).collect()
+        let is_short = degrees.len() < REMEMBERED;
+        let mut powers = if is_short { None } else { self.terms(fitness).map(Powers::new) };
+        let values = host::detached(py, is_short, move |interrupt| {
+            let mut values = reserved(degrees.len())?;
+            for &at in degrees {
+                interrupt.poll()?;
+                values.push(match &mut powers {
+                    Some(powers) if at >= REMEMBERED as f64 => powers.at(at, None)?,
+                    _ => evaluator.at(&inputs(at, fitness))?,
+                });
+            }
+            Ok(values)
         })?;
         Ok(PyArray1::from_vec(py, values))
     }

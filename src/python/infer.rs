@@ -1,5 +1,7 @@
 //! A network's history, which the package scores under one mass after another.
 
+use std::mem::take;
+
 use numpy::{Element, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
 use pyo3::prelude::*;
 
@@ -7,16 +9,16 @@ use super::host;
 use super::side::view;
 use crate::base::edge::Id;
 use crate::base::parallel::Cpu;
-use crate::infer::by_degree::Parts;
+use crate::infer::by_degree::{Masses, Parts};
 use crate::infer::by_node::{self, Aged, Ageless};
 use crate::infer::history::{self, Reading};
 use crate::infer::steps;
 
 /// Fewer rows are read sooner than the GIL is won back.
 const FEW: usize = 1 << 12;
-const CPU: Cpu = Cpu { threads: None, vector: true };
 
 type Floats<'py> = Bound<'py, PyArray1<f64>>;
+type Counts<'py> = Bound<'py, PyArray1<u32>>;
 
 /// [`steps::mark`], with the fields of its rules in order.
 #[pyfunction]
@@ -46,60 +48,66 @@ pub fn mark_steps(
 }
 
 #[pyclass(module = "quicknet._core", frozen)]
-pub struct History(history::History, Parts);
+pub struct History {
+    history: history::History,
+    parts: Parts,
+    cpu: Cpu,
+}
+
+/// The history; the draws of each class and its presence, and the ranks; the draws by rank and by age.
+/// `options` has the flags of [`Reading`] in order.
+#[pyfunction]
+pub fn read_history<'py>(
+    edges: &Bound<'py, PyAny>,
+    marks: PyReadonlyArray1<u8>,
+    n: usize,
+    direction: &str,
+    options: (bool, bool, bool, bool),
+    most_draws: Option<usize>,
+    vector: bool,
+) -> PyResult<(History, [Counts<'py>; 3], [Floats<'py>; 2])> {
+    fn read<I: Id + Element>(
+        edges: PyReadonlyArray2<I>,
+        marks: &[u8],
+        n: usize,
+        reading: Reading,
+    ) -> PyResult<((Parts, Vec<u32>), history::History)> {
+        let rows = edges.as_slice()?.as_chunks().0;
+        host::detached(edges.py(), rows.len() < FEW, |interrupt| {
+            let history = history::History::new(rows, marks, n, &reading, interrupt)?;
+            Ok((Parts::new(&history, interrupt)?, history))
+        })
+    }
+    let (is_directed, is_distinct, by_node, has_ranked_ids) = options;
+    let (view, most_draws) = (view(direction)?, most_draws.unwrap_or(usize::MAX));
+    let reading = Reading { view, is_directed, is_distinct, by_node, has_ranked_ids, most_draws };
+    let ((parts, presence), mut history) = match edges.extract::<PyReadonlyArray2<i32>>() {
+        Ok(narrow) => read(narrow, marks.as_slice()?, n, reading),
+        Err(_) => read::<i64>(edges.extract()?, marks.as_slice()?, n, reading),
+    }?;
+    let counts = [take(&mut history.draws_by_class), presence, take(&mut history.ranks)];
+    let floats = [take(&mut history.draws_by_rank), take(&mut history.draws_by_age)];
+    Ok((
+        History { history, parts, cpu: Cpu { threads: None, vector } },
+        counts.map(|it| PyArray1::from_vec(edges.py(), it)),
+        floats.map(|it| PyArray1::from_vec(edges.py(), it)),
+    ))
+}
 
 #[pymethods]
 impl History {
-    /// `options` has the flags of [`Reading`] in order.
-    #[new]
-    fn new(
-        edges: &Bound<PyAny>,
-        marks: PyReadonlyArray1<u8>,
-        n: usize,
-        direction: &str,
-        options: (bool, bool, bool, bool),
-        most_draws: Option<usize>,
-    ) -> PyResult<Self> {
-        fn read<I: Id + Element>(
-            edges: PyReadonlyArray2<I>,
-            marks: &[u8],
-            n: usize,
-            reading: Reading,
-        ) -> PyResult<History> {
-            let rows = edges.as_slice()?.as_chunks().0;
-            host::detached(edges.py(), rows.len() < FEW, |interrupt| {
-                let history = history::History::new(rows, marks, n, &reading, interrupt)?;
-                Parts::new(&history, interrupt).map(|parts| History(history, parts))
-            })
-        }
-        let (is_directed, is_distinct, by_node, has_ranked_ids) = options;
-        let (view, most_draws) = (view(direction)?, most_draws.unwrap_or(usize::MAX));
-        let reading =
-            Reading { view, is_directed, is_distinct, by_node, has_ranked_ids, most_draws };
-        match edges.extract::<PyReadonlyArray2<i32>>() {
-            Ok(narrow) => read(narrow, marks.as_slice()?, n, reading),
-            Err(_) => read::<i64>(edges.extract()?, marks.as_slice()?, n, reading),
-        }
-    }
-
-    /// The draws by class, by rank and by age, and the presence of each class.
-    fn counts<'py>(&self, py: Python<'py>) -> [Floats<'py>; 4] {
-        let history::History { draws_by_class, draws_by_rank, draws_by_age, .. } = &self.0;
-        [draws_by_class, draws_by_rank, draws_by_age, &self.1.presence]
-            .map(|it| PyArray1::from_slice(py, it))
-    }
-
-    fn ranks<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<u32>> {
-        PyArray1::from_slice(py, &self.0.ranks)
-    }
-
-    /// [`Parts::score`]. The mass of class 0 must be 0.
-    fn score<'py>(&self, masses: PyReadonlyArray1<'py, f64>) -> PyResult<(f64, Floats<'py>)> {
-        let (py, masses) = (masses.py(), masses.as_slice()?);
-        let (logs, by_class) = host::detached(py, self.is_short(), |interrupt| {
-            self.1.score(&self.0, masses, CPU, interrupt)
+    /// [`Parts::score`], with the fields of [`Masses`].
+    fn score<'py>(
+        &self,
+        slots: PyReadonlyArray1<'py, u32>,
+        masses: PyReadonlyArray1<'py, f64>,
+    ) -> PyResult<(f64, Floats<'py>)> {
+        let (py, masses) =
+            (masses.py(), Masses { slots: slots.as_slice()?, by_slot: masses.as_slice()? });
+        let (logs, by_slot) = host::detached(py, self.is_short(), |interrupt| {
+            self.parts.score(&self.history, masses, self.cpu, interrupt)
         })?;
-        Ok((logs, PyArray1::from_vec(py, by_class)))
+        Ok((logs, PyArray1::from_vec(py, by_slot)))
     }
 
     /// [`by_node::score`], with the exposures by class, rank and age, and the error of the totals.
@@ -118,15 +126,15 @@ impl History {
                 if factors.is_empty() {
                     let totals = &mut Ageless::new(scales.len())?;
                     return Ok((
-                        by_node::score(&self.0, masses, scales, totals, interrupt)?,
+                        by_node::score(&self.history, masses, scales, totals, interrupt)?,
                         Vec::new(),
                         0.0,
                     ));
                 }
                 let mut totals = Aged::new(factors, scales.len(), distance)?;
-                let found = CPU.vectorized(
+                let found = self.cpu.vectorized(
                     #[inline(always)]
-                    || by_node::score(&self.0, masses, scales, &mut totals, interrupt),
+                    || by_node::score(&self.history, masses, scales, &mut totals, interrupt),
                 )?;
                 Ok((found, totals.by_age, totals.error))
             })?;
@@ -136,6 +144,6 @@ impl History {
 
 impl History {
     fn is_short(&self) -> bool {
-        self.0.changes.len() < FEW
+        self.history.changes.len() < FEW
     }
 }

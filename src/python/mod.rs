@@ -59,7 +59,7 @@ mod _core {
         adjacency::{add_degrees, fill_rows},
         draw_into,
         formula::Expression,
-        infer::{History, mark_steps},
+        infer::{History, mark_steps, read_history},
         questions::{can_count, explain, foresee, why_no_shards},
         run::{Run, SmallRuns, StepIndex, count_degrees},
         text::{deflate, format_rows, parse_rows, split_fields},

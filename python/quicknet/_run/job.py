@@ -1,6 +1,5 @@
 """One run of a model: its checked arguments, its drawn parameters and its engine."""
 
-import os
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,6 +11,7 @@ from numpy.typing import DTypeLike
 
 from .._base import checks as check
 from .._base import memory, seeds
+from .._base.cpu import USES_VECTORS
 from .._base.progress import Reporter
 from .._base.types import METHODS, Count, Floats, Ints, Members, Progress, Seed
 from .._core import Run, foresee
@@ -28,7 +28,6 @@ from .sides import SidePlan, plan_sides
 
 #: A run with fewer edges and nodes is tiny: it takes well under a millisecond and a megabyte.
 _TINY = 2000
-_VECTOR = os.environ.get("QUICKNET_SIMD") != "0"
 _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
 _NO_EDGES = {dtype: np.empty((0, 2), dtype) for dtype in (_INT32, _INT64)}
 _NO_COUNTS = np.empty(0, np.int64)
@@ -141,7 +140,7 @@ class Job:
             None if self.method == "auto" else self.method,
             self.seed if self.seed < 2**128 else seeds.derive(self.seed),
             self.threads,
-            _VECTOR,
+            USES_VECTORS,
             self.is_tiny,
         )
 

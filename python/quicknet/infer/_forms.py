@@ -11,6 +11,7 @@ from .._core import Expression
 
 #: A name that is no function's, or a number, whose letters are no name.
 _WORD = re.compile(r"\.?\d(?:[eE][+-]|[\w.])*|(?P<name>[^\W\d]\w*)\b(?!\s*\()")
+_JUMP = re.compile(r"[%<>=]|//|\b(?:floor|ceil|if|and|or|not)\b")
 _VARIABLES = {"k", "k_in", "k_out", "fitness", "age"}
 _RESERVED = {"pi", "e", "if", "else", "and", "or", "not", *_VARIABLES}
 
@@ -27,6 +28,7 @@ class Form:
             name, example = ("form", "k**alpha + c") if direction else ("aging", "age**-beta")
             raise TypeError(f"{name} must be a formula such as {example!r}, got {check.show(text)}")
         self.text, self._of_age = text, direction is None
+        self.is_continuous = not _JUMP.search(text)
         names = dict.fromkeys(word["name"] for word in _WORD.finditer(text) if word["name"])
         self.unknowns = [name for name in names if name not in _RESERVED]
         own = {"k", f"k_{direction}"} if direction else {"age"}

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._base.extras import require
 from .._base.types import Floats, Ints
-from ._history import History, UnfittableError
+from ._history import Counts, History, UnfittableError
 
 #: Stands for an infinite mass.
 _BOUNDLESS = 1e14
@@ -32,7 +32,7 @@ class Bins:
         #: The bin whose mass is 1.
         self.unit = int(np.argmax(self.draws * self.is_fitted))
 
-    def sum(self, by_degree: Floats) -> Floats:
+    def sum(self, by_degree: Floats | Counts) -> Floats:
         return np.bincount(self.of_degree, by_degree).astype(float)
 
     def masses(self, fitted: Floats) -> Floats:
@@ -58,7 +58,7 @@ class Bins:
         return np.asarray(ends[self.of_degree])
 
 
-def _pooled(draws: Floats, least: int) -> Ints:
+def _pooled(draws: Counts, least: int) -> Ints:
     """The bin of each degree. The last takes in what is left over."""
     if least == 0:
         return np.arange(len(draws))

@@ -39,22 +39,31 @@ class Likelihood:
         self.bins = Bins(history, form.pool) if isinstance(form, Free) else None
         #: The shape of the fitness's gamma prior, or None for no fitness.
         self.strength: float | None = None
-        self._degrees = history.degrees.astype(float)
         self._draws = history.draws_by_degree, history.draws_by_age
         # The logarithms at the last fixed point, from which the next search starts.
         self._log_masses = NONE
         self._log_scales = np.zeros(len(history.draws_by_node))
         if self.bins is not None:
-            self._log_masses = np.log(self.bins.best(history.score(self._degrees + 1).by_degree))
+            self._log_masses = np.log(self.bins.best(history.score(history.degrees + 1).by_degree))
 
     def of_first(self, draws: int) -> "Likelihood":
         return Likelihood(self.history.first(draws), self.form, self.aging)
+
+    def rounded(self) -> "Likelihood | None":
+        """Nearly the same function, if there is one that needs far fewer masses."""
+        if (
+            isinstance(self.form, Form)
+            and self.form.is_continuous
+            and (history := self.history.rounded())
+        ):
+            return Likelihood(history, self.form, self.aging)
+        return None
 
     def tables(self, values: Mapping[str, float]) -> tuple[Floats, Floats]:
         """The masses by degree and the factors by age."""
         factors = NONE if self.aging is None else self.aging(values, self.history.ages)
         if isinstance(self.form, Form):
-            return self.form(values, self._degrees), factors
+            return self.form(values, self.history.degrees), factors
         assert self.bins is not None
         return self.bins.masses(np.exp(self._log_masses)), factors
 
@@ -74,7 +83,7 @@ class Likelihood:
             if is_bad.any():
                 at = int(is_bad.argmax())
                 drawn = f", which has {draws[at]:,.0f} of the draws" if values[at] == 0 else ""
-                return name.format(f"{values[at]:g}", places[at]) + drawn
+                return name.format(f"{values[at]:g}", f"{places[at]:.0f}") + drawn
         return None
 
     def __call__(self, values: Mapping[str, float], tolerance: float = _TOLERANCE) -> Point | None:
@@ -93,7 +102,7 @@ class Likelihood:
         """For the masses (0) and the factors (1), if a formula gives them: a row of derivatives by
         each unknown. `sizes` has the unknowns' orders of magnitude."""
         for table, (form, places) in enumerate(
-            [(self.form, self._degrees), (self.aging, self.history.ages)]
+            [(self.form, self.history.degrees), (self.aging, self.history.ages)]
         ):
             if isinstance(form, Form) and form.unknowns:
                 slopes = np.zeros((len(self.unknowns), len(places)))

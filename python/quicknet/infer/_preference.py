@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._base import checks as check
 from .._base.extras import require
 from .._base.progress import Reporter
-from .._base.types import Count, Direction, Floats, Ints, Progress
+from .._base.types import Count, Direction, Floats, Progress
 from .._network.degrees import check_direction
 from .._network.network import Network
 from .._parts.preferences import Custom, Formula, Preference
@@ -29,6 +29,8 @@ LEAST_DRAWS = 10
 #: The relative error of the totals under aging that a fit aims at, and the most that it accepts.
 _AIM, _WORST = 1e-6, 1e-2
 _GREATEST_DISTANCE = 128
+#: A search on rounded degrees stands if that changes no mass by more than this share.
+_ROUNDING = 1e-3
 
 
 def preference(
@@ -168,8 +170,7 @@ def fit(
     if is_scored and (impossible := _impossible(likelihood)):
         optimum = impossible
     else:
-        values = starting_values(likelihood, start)
-        optimum = _accurately(likelihood, maximise(likelihood, values))
+        values, optimum = _search(likelihood, start)
         if scale:
             optimum = _fitness.fit_with_fitness(
                 likelihood, values if optimum.problem else optimum.values
@@ -190,6 +191,22 @@ def _impossible(likelihood: Likelihood) -> Optimum | None:
     return Optimum(
         {}, Point(-np.inf, score, tables[0], NONE, tables[1], True), np.empty((0, 0)), flaw
     )
+
+
+def _search(likelihood: Likelihood, given: Mapping[str, float]) -> tuple[dict[str, float], Optimum]:
+    """Where the search started, and what it found."""
+    if likelihood.unknowns and (rounded := likelihood.rounded()):
+        values, optimum = _search(rounded, given)
+        likelihood.history.distance = rounded.history.distance
+        starts = rounded.history.starts
+        del rounded
+        if (point := likelihood(optimum.values)) and all(
+            np.allclose(each.reduceat(point.masses, starts), optimum.point.masses, _ROUNDING, 0)
+            for each in (np.minimum, np.maximum)
+        ):
+            return values, optimum._replace(point=point)
+    values = starting_values(likelihood, given)
+    return values, _accurately(likelihood, maximise(likelihood, values))
 
 
 def _accurately(likelihood: Likelihood, optimum: Optimum) -> Optimum:
@@ -215,15 +232,17 @@ def _result(
             f"the aging is too rough, so the total masses are off by up to {point.score.error:.0%}"
         )
     notes, count = list(steps.notes), len(values) + (strength is not None)
-    shown, intervals = np.ones(len(history.degrees), bool), None
+    shown: NDArray[np.bool_] | slice = slice(None)
+    intervals = None
     if bins is not None:
         count += len(bins.draws) - 1
         shown = ~bins.is_boundless[bins.of_degree]
         intervals = bins.intervals(point.score.by_degree)[shown] * (np.nan if problem else 1)
         if not shown.all():
+            winners = check.show(history.degrees[~shown].astype(int).tolist())
             notes.append(
-                f"The degrees {check.show(history.degrees[~shown].tolist())} won every draw in "
-                "which they took part, so they have no estimate."
+                f"The degrees {winners} won every draw in which they took part, "
+                "so they have no estimate."
             )
         if strength is not None or values:
             notes.append(
@@ -246,7 +265,7 @@ def _result(
         ),
         problem=problem,
         notes=tuple(notes),
-        degrees=history.degrees[shown],
+        degrees=history.degrees[shown].astype(np.int64),
         masses=point.masses[shown],
         intervals=intervals,
         scale=None if strength is None else history.by_id(point.scales, 1.0),
@@ -256,7 +275,7 @@ def _result(
 
 
 def _as_preference(
-    likelihood: Likelihood, optimum: Optimum, shown: NDArray[np.bool_], sees_both: bool
+    likelihood: Likelihood, optimum: Optimum, shown: NDArray[np.bool_] | slice, sees_both: bool
 ) -> Preference:
     values, point, *_ = optimum
     aging = likelihood.aging.written(values) if likelihood.aging else None
@@ -264,12 +283,12 @@ def _as_preference(
     if isinstance(likelihood.form, Form):
         text = likelihood.form.written(values, k="(k_in + k_out)" if sees_both else "k")
         return Formula(text if fitness is None else f"fitness * ({text})", fitness, aging=aging)
-    known = shown & (point.masses > 0)
-    table = functools.partial(_interpolated, likelihood.history.degrees[known], point.masses[known])
+    degrees, masses = likelihood.history.degrees[shown], point.masses[shown]
+    table = functools.partial(_interpolated, degrees[masses > 0], masses[masses > 0])
     return Custom(table, fitness, vectorized=True, aging=aging)
 
 
 def _interpolated(
-    degrees: Ints, masses: Floats, k: Floats, fitness: Floats | float = 1.0
+    degrees: Floats, masses: Floats, k: Floats, fitness: Floats | float = 1.0
 ) -> Floats:
     return np.asarray(fitness * np.interp(k, degrees, masses))

@@ -48,6 +48,13 @@ def maximise(likelihood: Likelihood, start: Mapping[str, float], is_final: bool 
     return Optimum(surface.values(x), point, covariance, problem)
 
 
+def _principal_axes(hessian: Floats) -> tuple[Floats, Floats, Floats]:
+    """The scales at which each unknown alone has the curvature 1; then the curvatures and axes."""
+    sizes = np.sqrt(np.maximum(abs(np.diag(hessian)), 1e-12))
+    curvatures, axes = np.linalg.eigh(hessian / np.outer(sizes, sizes))
+    return sizes, curvatures, axes
+
+
 class _Surface:
     """The negative log-likelihood, over the unknowns in units that each change the masses alike."""
 
@@ -102,9 +109,7 @@ class _Surface:
 
     def last_step(self, x: Floats) -> Floats | None:
         """Newton's step, if the maximum is near."""
-        gradient, hessian = self.loss(x)[1], self.hessian(x)
-        sizes = np.sqrt(np.maximum(abs(np.diag(hessian)), 1e-12))
-        curvatures, axes = np.linalg.eigh(hessian / np.outer(sizes, sizes))
+        gradient, (sizes, curvatures, axes) = self.loss(x)[1], _principal_axes(self.hessian(x))
         step = -(axes @ (axes.T @ (gradient / sizes) / np.maximum(curvatures, 1e-7))) / sizes
         # A step that hardly changes the masses stays on a parabola, and so hits the maximum.
         near = _ROUGHLY_NEAR if abs(step).max() < 1e-3 else self.near
@@ -135,9 +140,8 @@ class _Surface:
         return np.asarray(found.x)
 
     def _flattest(self, hessian: Floats) -> tuple[float, list[str]]:
-        """The least curvature, where each unknown alone has 1, and the unknowns that it is in."""
-        sizes = np.sqrt(np.maximum(abs(np.diag(hessian)), 1e-12))
-        curvatures, axes = np.linalg.eigh(hessian / np.outer(sizes, sizes))
+        """The least curvature, and the unknowns that it is in."""
+        _, curvatures, axes = _principal_axes(hessian)
         return curvatures[0], [
             name for name, part in zip(self.names, axes[:, 0], strict=True) if abs(part) > 0.1
         ]

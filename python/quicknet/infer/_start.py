@@ -1,5 +1,7 @@
 """Where the search for the unknowns starts."""
 
+import functools
+import itertools
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -12,6 +14,8 @@ from ._search import maximise
 #: From the likeliest. A later one must be clearly better, as the far ones often lie on a plateau.
 _GUESSES = (1.0, 0.5, 2.0, 0.1, 10.0, -0.5, 0.01, 100.0, 1e-3, 1e3, 1e-4, 1e4, 1e-6, 1e5, 1e6, -5.0)
 _CLEARLY = 2.0
+#: A guess that loses this much on a part is not tried on the whole.
+_HOPELESS = -10.0
 #: A history with more draws starts from the fit of a part of it.
 _MANY_DRAWS = 100_000
 
@@ -20,16 +24,16 @@ def starting_values(likelihood: Likelihood, given: Mapping[str, float]) -> dict[
     """Raises unless it finds values at which the history is possible."""
     values = {name: given.get(name, 1.0) for name in likelihood.unknowns}
     if open_names := [name for name in values if name not in given]:
-        if likelihood.history.n_draws > _MANY_DRAWS and (found := _from_a_part(likelihood, given)):
+        part, draws = None, likelihood.history.n_draws
+        if (
+            draws > _MANY_DRAWS
+            and (first := likelihood.of_first(draws // 20)).history.n_draws > 1000
+        ):
+            with suppress(UnfittableError):
+                values, part = starting_values(first, given), first
+        if part and (found := _from_a_part(likelihood, part, values)):
             return found
-        best = _lenient(likelihood, values)
-        for name in open_names * min(len(open_names), 2):
-            for guess in _GUESSES:
-                if (
-                    guess != values[name]
-                    and (score := _lenient(likelihood, values | {name: guess})) > best + _CLEARLY
-                ):
-                    best, values[name] = score, guess
+        values = _best_guesses(likelihood, part, values, open_names)
     if likelihood(values) is None:
         flaw = likelihood.flaw(*likelihood.tables(values)) or "the total mass overflows"
         at = ", ".join(f"{name} = {value:g}" for name, value in values.items())
@@ -42,24 +46,42 @@ def starting_values(likelihood: Likelihood, given: Mapping[str, float]) -> dict[
     return values
 
 
-def _from_a_part(likelihood: Likelihood, given: Mapping[str, float]) -> dict[str, float] | None:
-    with suppress(UnfittableError):
-        part = likelihood.of_first(likelihood.history.n_draws // 20)
-        if part.history.n_draws > 1000:
-            found = maximise(part, starting_values(part, given), is_final=False)
-            if not found.problem and (point := likelihood(found.values)):
-                # The part's curvature serves for a first step, unless the whole is unlike it.
-                first, errors = np.array([*found.values.values()]), np.diag(found.covariance) ** 0.5
-                gradient = likelihood.gradient(found.values, point, np.maximum(abs(first), errors))
-                step = (
-                    found.covariance @ gradient * part.history.n_draws / likelihood.history.n_draws
-                )
-                values = dict(zip(found.values, (first + step).tolist(), strict=True))
-                is_sound = (abs(step) < 5 * errors).all() and not likelihood.flaw(
-                    *likelihood.tables(values)
-                )
-                return values if is_sound else found.values
-    return None
+def _best_guesses(
+    whole: Likelihood, part: Likelihood | None, first: Mapping[str, float], open_names: list[str]
+) -> dict[str, float]:
+    """Changes one unknown at a time, in two rounds."""
+
+    @functools.cache
+    def score(likelihood: Likelihood, *each: float) -> float:
+        return _lenient(likelihood, dict(zip(first, each, strict=True)))
+
+    def gain(likelihood: Likelihood, trial: dict[str, float]) -> float:
+        return score(likelihood, *trial.values()) - score(likelihood, *values.values())
+
+    values = dict(first)
+    for name, guess in itertools.product(open_names * min(len(open_names), 2), _GUESSES):
+        trial = values | {name: guess}
+        is_hopeless = (
+            part and gain(part, trial) < _HOPELESS and not whole.flaw(*whole.tables(values))
+        )
+        if not is_hopeless and gain(whole, trial) > _CLEARLY:
+            values = trial
+    return values
+
+
+def _from_a_part(
+    whole: Likelihood, part: Likelihood, start: Mapping[str, float]
+) -> dict[str, float] | None:
+    found = maximise(part, start, is_final=False)
+    if found.problem or not (point := whole(found.values)):
+        return None
+    # The part's curvature serves for a first step, unless the whole is unlike it.
+    first, errors = np.array([*found.values.values()]), np.diag(found.covariance) ** 0.5
+    gradient = whole.gradient(found.values, point, np.maximum(abs(first), errors))
+    step = found.covariance @ gradient * part.history.n_draws / whole.history.n_draws
+    values = dict(zip(found.values, (first + step).tolist(), strict=True))
+    is_sound = (abs(step) < 5 * errors).all() and not whole.flaw(*whole.tables(values))
+    return values if is_sound else found.values
 
 
 def _lenient(likelihood: Likelihood, values: Mapping[str, float]) -> float:

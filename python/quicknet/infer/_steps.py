@@ -36,7 +36,7 @@ def read_steps(net: Network, ordered: bool) -> Steps:
         check.flag("ordered", ordered),
         f"{net.n_nodes:.1e} nodes and {net.n_edges:.1e} edges",
     )
-    memory.ensure(30 * net.n_edges + 8 * net.n_nodes, f"the fits of {size}", "fit a part of them")
+    memory.ensure(25 * net.n_edges + 4 * net.n_nodes, f"the fits of {size}", "fit a part of them")
     # Its arrays can be written to, so they are checked again.
     checked = Network(net.edges, net.n_nodes, times=net.times)
     edges, marks = checked.edges, np.ones(net.n_edges, np.uint8)
