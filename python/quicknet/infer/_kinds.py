@@ -1,10 +1,12 @@
 """The kinds of step in a history, and the model that has the same."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from .._base import memory
 from .._base.types import Direction, Ints
 from .._models.barabasi_albert import BarabasiAlbert
 from .._models.bollobas import Bollobas
@@ -54,77 +56,94 @@ class Outline:
         )
 
 
+class _Census:
+    """The rows after the first step. In an undirected network the newer end is the source."""
+
+    def __init__(self, steps: Steps) -> None:
+        edges, step, n = steps.edges, np.cumsum(steps.marks == OPENS), steps.n_nodes
+        first = np.full(n, edges.size)
+        # A row's target comes before its source.
+        np.minimum.at(first, edges[:, ::-1].ravel(), np.arange(edges.size))
+        is_new = step[first[edges] // 2] == step[:, None]
+        ranks = np.arange(n) if steps.is_grown else np.argsort(np.argsort(first, kind="stable"))
+        if not steps.directed:
+            is_turned = ranks[edges[:, 0]] < ranks[edges[:, 1]]
+            edges, is_new = (
+                np.where(is_turned[:, None], it[:, ::-1], it) for it in (edges, is_new)
+            )
+        is_counted, is_loop = (step > 1) & (steps.marks != ANSWERS), edges[:, 0] == edges[:, 1]
+        totals = np.bincount(is_new[is_counted] @ [2, 1], minlength=4).tolist()
+        self.kinds = {
+            FROM_NEW: totals[2],
+            TO_NEW: totals[1],
+            BETWEEN: totals[0],
+            BOTH_NEW: totals[3],
+        }
+        self.total = max(sum(totals), 1)
+        self.answers = int(((steps.marks == ANSWERS) & (step > 1)).sum())
+        self.loops, self.has_loops = int((is_loop & is_counted).sum()), bool(is_loop.any())
+        # The nodes after the first step. A grown network also knows those without an edge.
+        late = ranks > ranks[edges[step == 1]].max(initial=0)
+        late &= steps.is_grown | (first < edges.size)
+        if not late.any():
+            raise ValueError(
+                "a model needs nodes that arrive after the first step, and there are none"
+            )
+        #: Of each late node: the edges that it brought, and its rank.
+        self.own = np.bincount(edges[is_counted & is_new[:, 0], 0], minlength=n)[late]
+        self.ranks = ranks[late]
+        #: How many of them came as a target, and as a source.
+        self.arrivals = np.bincount(first[late & (first < edges.size)] % 2, minlength=2).tolist()
+
+
 def outline(steps: Steps) -> Outline:
-    edges, step = steps.edges, np.cumsum(steps.marks == OPENS)
-    first = np.full(steps.n_nodes, edges.size)
-    # A row's target comes before its source.
-    np.minimum.at(first, edges[:, ::-1].ravel(), np.arange(edges.size))
-    is_new = step[first[edges] // 2] == step[:, None]
-    ranks = (
-        np.arange(steps.n_nodes) if steps.is_grown else np.argsort(np.argsort(first, kind="stable"))
+    edges, n = steps.edges, steps.n_nodes
+    memory.ensure(
+        45 * len(edges) + 30 * n, f"the steps of {len(edges):.1e} edges", "fit a part of them"
     )
-    if not steps.directed:
-        is_turned = ranks[edges[:, 0]] < ranks[edges[:, 1]]
-        edges, is_new = (np.where(is_turned[:, None], it[:, ::-1], it) for it in (edges, is_new))
-    is_counted, is_loop = (step > 1) & (steps.marks != ANSWERS), edges[:, 0] == edges[:, 1]
-    totals = np.bincount(is_new[is_counted] @ [2, 1], minlength=4).tolist()
-    kinds = {FROM_NEW: totals[2], TO_NEW: totals[1], BETWEEN: totals[0], BOTH_NEW: totals[3]}
-    total = max(sum(totals), 1)
+    census = _Census(steps)
+    kinds, total = census.kinds, census.total
     options: dict[str, Any] = {
-        "multi_edges": has_repeats(Network._unchecked(edges, steps.n_nodes, steps.directed, None))
+        "multi_edges": has_repeats(Network._unchecked(edges, n, steps.directed, None))
     }
-    if answers := int(((steps.marks == ANSWERS) & (step > 1)).sum()):
-        options["reciprocity"] = answers / int((is_counted & ~is_loop).sum())
-    # The nodes that come after the first step. A grown network also knows those without an edge.
-    late = ranks > ranks[edges[step == 1]].max(initial=0)
-    late &= steps.is_grown | (first < edges.size)
-    if not late.any():
-        raise ValueError("a model needs nodes that arrive after the first step, and there are none")
-    own = np.bincount(edges[is_counted & is_new[:, 0], 0], minlength=steps.n_nodes)[late]
-    unknown = [BOTH_NEW]
+    if census.answers:
+        options["reciprocity"] = census.answers / (total - census.loops)
     kind: type[Model]
     sides: dict[Direction, str]
     if not steps.directed:
-        own = own if steps.is_grown else _at_least_one(own)
+        own = census.own if steps.is_grown else _at_least_one(census.own)
         spare = max(total - int(own.sum()), 0) * (kinds[BETWEEN] > 0)
-        options |= {"m": _edge_counts(own, ranks[late]), "edge_steps": spare / (spare + len(own))}
+        options |= {"m": _edge_counts(own, census.ranks), "edge_steps": spare / (spare + len(own))}
         kind, sides = BarabasiAlbert, {"total": "preference"}
-        del kinds[TO_NEW]
+        kinds = {name: count for name, count in kinds.items() if name != TO_NEW}
     elif kinds[TO_NEW] + kinds[BETWEEN] < _RARE * total:
-        options["m"], unknown = _edge_counts(own, ranks[late]), [TO_NEW, BETWEEN, BOTH_NEW]
+        options["m"] = _edge_counts(census.own, census.ranks)
         kind, sides = Price, {"in": "preference"}
     else:
-        as_source, as_target = (
-            int((late & (first < edges.size) & (first % 2 == it)).sum()) for it in (1, 0)
-        )
+        as_target, as_source = census.arrivals
         room = max(total, as_source + as_target)
-        shares = as_source / room, (room - as_source - as_target) / room, as_target / room
-        options |= dict(
-            zip(("alpha", "beta", "gamma"), shares, strict=True), self_loops=bool(is_loop.any())
-        )
+        options |= {
+            "alpha": as_source / room,
+            "beta": (room - as_source - as_target) / room,
+            "gamma": as_target / room,
+            "self_loops": census.has_loops,
+        }
         kind, sides = Bollobas, {"in": "in_preference", "out": "out_preference"}
-    left_out = [
-        f"edges {name} ({kinds[name] / total:.2%} of all)" for name in unknown if kinds[name]
-    ]
-    if kind is Bollobas and (extra := total - kinds[BETWEEN] - len(own)) > 0:
-        left_out.append(
-            f"that a new node may bring several edges ({extra / total:.2%} of all are such extras)"
-        )
-    if kind is not Bollobas and (loops := int((is_loop & is_counted).sum())):
-        left_out.append(f"loops ({loops:,})")
-    if (
-        steps.directed
-        and not answers
-        and (mutual := _mutual_share(edges[~is_loop], steps.n_nodes)) > _RARE
-    ):
-        left_out.append(f"reciprocity ({mutual:.0%} of the edges have a reverse)")
-    return Outline(
-        kind,
-        options,
-        sides,
-        kinds,
-        [*left_out, "clustering, communities, and any change of the rule over time"],
-    )
+    return Outline(kind, options, sides, kinds, list(_left_out(steps, census, kind)))
+
+
+def _left_out(steps: Steps, census: _Census, kind: type[Model]) -> Iterator[str]:
+    kinds, total = census.kinds, census.total
+    for name in [TO_NEW, BETWEEN, BOTH_NEW] if kind is Price else [BOTH_NEW]:
+        if kinds[name]:
+            yield f"edges {name} ({kinds[name] / total:.2%} of all)"
+    if kind is Bollobas and (extra := total - kinds[BETWEEN] - len(census.own)) > 0:
+        yield f"that a new node may bring several edges ({extra / total:.2%} of all are extras)"
+    if kind is not Bollobas and census.loops:
+        yield f"loops ({census.loops:,})"
+    if steps.directed and not census.answers and (mutual := _mutual_share(steps)) > _RARE:
+        yield f"reciprocity ({mutual:.0%} of the edges have a reverse)"
+    yield "clustering, communities, and any change of the rule over time"
 
 
 def _at_least_one(own: Ints) -> Ints:
@@ -141,7 +160,9 @@ def _edge_counts(own: Ints, ranks: Ints) -> int | Empirical:
     return Empirical(*np.unique(own, return_counts=True))
 
 
-def _mutual_share(edges: Ints, n: int) -> float:
+def _mutual_share(steps: Steps) -> float:
+    """Of the edges that are no loops."""
+    edges, n = steps.edges[steps.edges[:, 0] != steps.edges[:, 1]], steps.n_nodes
     keys, reverses = (edges.astype(np.int64) @ order for order in ([n, 1], [1, n]))
     keys, reverses = np.append(np.sort(keys), n * n), np.sort(reverses)
     return float((keys[np.searchsorted(keys, reverses)] == reverses).sum() / max(len(edges), 1))
