@@ -28,7 +28,7 @@ pub struct Chunk<'a, I> {
 
 impl<I: Id> Chunk<'_, I> {
     /// Takes as many of the edges after the first `taken` as fit, and counts them.
-    pub fn take(self, made: &[Edge<I>], taken: &mut usize) -> usize {
+    pub fn take(&mut self, made: &[Edge<I>], taken: &mut usize) -> usize {
         let count = (made.len() - *taken).min(self.edges.len());
         self.edges[..count].copy_from_slice(&made[*taken..][..count]);
         *taken += count;

@@ -217,7 +217,7 @@ impl<I: Id> Grouped<I> {
 }
 
 impl<I: Id> Engine<I> for Grouped<I> {
-    fn advance(&mut self, chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
+    fn advance(&mut self, mut chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
         if self.handed_over == self.made.len() {
             self.make_trials()?;
             self.take_steps(interrupt)?;

@@ -216,14 +216,12 @@ impl<I: Id> Growth<I> {
         self.made.0.len() - self.handed_over
     }
 
-    pub fn hand_over(&mut self, chunk: Chunk<I>) -> usize {
+    pub fn hand_over(&mut self, mut chunk: Chunk<I>) -> usize {
         let ((edges, weights), first) = (&mut self.made, self.handed_over);
-        let count = (edges.len() - first).min(chunk.edges.len()).min(1 << 20);
-        chunk.edges[..count].copy_from_slice(&edges[first..first + count]);
+        let count = chunk.take(&edges[..edges.len().min(first + (1 << 20))], &mut self.handed_over);
         if !weights.is_empty() {
             chunk.weights[..count].copy_from_slice(&weights[first..first + count]);
         }
-        self.handed_over += count;
         if 2 * self.handed_over >= edges.len() {
             edges.drain(..self.handed_over);
             weights.drain(..self.handed_over.min(weights.len()));

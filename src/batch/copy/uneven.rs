@@ -164,7 +164,7 @@ fn redraw<I: Id>(
 }
 
 impl<I: Id> Engine<I> for Uneven<I> {
-    fn advance(&mut self, chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
+    fn advance(&mut self, mut chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
         if self.handed_over == self.made.len() {
             if !self.is_streamed {
                 self.made.clear();
