@@ -47,7 +47,7 @@ class Expression:
 @final
 class History:
     def score(
-        self, slots: NDArray[np.uint32], masses: NDArray[np.float64]
+        self, slots: NDArray[np.uint32], masses: NDArray[np.float64], is_exposed: bool
     ) -> tuple[float, NDArray[np.float64]]: ...
     def score_nodes(
         self,

@@ -34,6 +34,7 @@ struct Part<'a> {
     start: &'a Sizes,
     end: &'a Sizes,
     masses: Masses<'a>,
+    is_exposed: bool,
 }
 
 impl Parts {
@@ -71,19 +72,27 @@ impl Parts {
         Ok((Self { sizes }, presence))
     }
 
-    /// The sum of the totals' logarithms, and each slot's exposure.
+    /// The sum of the totals' logarithms, and if `is_exposed` each slot's exposure.
     pub fn score(
         &self,
         history: &History,
         masses: Masses,
+        is_exposed: bool,
         cpu: Cpu,
         interrupt: &mut Interrupt,
     ) -> Result<(f64, Vec<f64>)> {
         let threads = cpu.threads_for(history.changes.len(), PART / 2);
         let mut parts = (history.changes.chunks(PART).zip(self.sizes.windows(2)))
-            .map(|(changes, sizes)| Part { changes, start: &sizes[0], end: &sizes[1], masses })
+            .map(|(changes, sizes)| Part {
+                changes,
+                start: &sizes[0],
+                end: &sizes[1],
+                masses,
+                is_exposed,
+            })
             .peekable();
-        let (mut logs, mut exposures) = (0.0, zeroed::<f64>(masses.by_slot.len())?);
+        let (mut logs, mut exposures) =
+            (0.0, zeroed::<f64>(if is_exposed { masses.by_slot.len() } else { 0 })?);
         while parts.peek().is_some() {
             interrupt.check()?;
             for found in parallel::map(threads, parts.by_ref().take(4 * threads), Part::score) {
@@ -128,6 +137,9 @@ impl Part<'_> {
 
     /// `exposure` must leave 0 in the place of what it returns.
     fn gather(&self, mut exposure: impl FnMut(usize) -> f64) -> Vec<(usize, f64)> {
+        if !self.is_exposed {
+            return Vec::new();
+        }
         self.slots().map(|slot| (slot, exposure(slot))).filter(|it| it.1 != 0.0).collect()
     }
 
@@ -229,6 +241,7 @@ mod tests {
             start: &sizes[at],
             end: &sizes[at + 1],
             masses: Masses { slots: &slots, by_slot: &by_slot },
+            is_exposed: true,
         };
         assert!(part(0).with_plain_sums().unwrap().is_none());
         let (logs, plain) = part(2).with_plain_sums().unwrap().unwrap();

@@ -11,7 +11,7 @@ use crate::base::memory::{make_room, prefetch, push, reserved, zeroed};
 
 /// So that degrees, ranks and counts fit 31 bits.
 const MOST_ROWS: usize = (1 << 30) - 1;
-const LEFT_OUT: u32 = 1 << 31;
+const IS_MOVING: u32 = 1 << 31;
 const AHEAD: usize = 24;
 
 /// Some draws, and then one node's move from class to class.
@@ -69,8 +69,10 @@ pub struct History {
 struct Reader<'a> {
     reading: &'a Reading,
     history: History,
-    /// By id, with `LEFT_OUT`.
+    /// By id. `IS_MOVING` marks the movers.
     classes: Vec<u32>,
+    /// The nodes whose change is still to be written, each with the class that it leaves.
+    movers: Vec<(usize, u32)>,
     /// The targets of the step's new nodes, each after its source.
     distinct: Vec<[usize; 2]>,
     /// The draws that no change has followed yet, and all so far.
@@ -103,10 +105,19 @@ impl History {
             make_room(&mut history.ranks, n)?;
             history.ranks.resize(n, n as u32);
         }
-        let (classes, (distinct, waiting, draws, clock, next_rank)) =
+        let (classes, (movers, distinct, waiting, draws, clock, next_rank)) =
             (zeroed(n)?, Default::default());
-        let mut reader =
-            Reader { reading, history, classes, distinct, waiting, draws, clock, next_rank };
+        let mut reader = Reader {
+            reading,
+            history,
+            classes,
+            movers,
+            distinct,
+            waiting,
+            draws,
+            clock,
+            next_rank,
+        };
         let mut start = 0;
         while start < edges.len() {
             let len = marks[start + 1..]
@@ -180,16 +191,17 @@ impl Reader<'_> {
         if !self.distinct.is_empty() {
             self.draw_distinct(interrupt)?;
         }
-        // A source moves once for all its consecutive rows.
-        let mut gain = 0;
-        for (at, &[source, target]) in edges.iter().enumerate() {
+        for edge in edges {
             interrupt.poll()?;
-            self.raise(target.index(), counts_target.into())?;
-            gain += u32::from(counts_source);
-            if edges.get(at + 1).is_none_or(|next| next[0] != source) {
-                self.raise(source.index(), std::mem::take(&mut gain))?;
-            }
+            self.raise(edge[1].index(), counts_target, edges.len() == 1)?;
+            self.raise(edge[0].index(), counts_source, edges.len() == 1)?;
         }
+        for at in 0..self.movers.len() {
+            interrupt.poll()?;
+            let (node, from) = self.movers[at];
+            self.arrive(node, from)?;
+        }
+        self.movers.clear();
         self.clock = self.next_rank;
         Ok(true)
     }
@@ -220,22 +232,36 @@ impl Reader<'_> {
         }
     }
 
-    /// Adds to a node's degree, and makes it a candidate.
+    /// A node moves once in a step, however many of its rows it is in. After the step's only row
+    /// it need not wait.
     #[inline(always)]
-    fn raise(&mut self, node: usize, gain: u32) -> Result<()> {
-        let held = self.classes[node];
-        let to = (held & !LEFT_OUT).max(1) + gain;
-        if to == held {
+    fn raise(&mut self, node: usize, counts: bool, is_only_row: bool) -> Result<()> {
+        let from = self.classes[node];
+        if !counts && from > 0 {
             return Ok(());
         }
-        self.classes[node] = to;
+        self.classes[node] = (from.max(1) + u32::from(counts)) | IS_MOVING;
+        if is_only_row {
+            self.arrive(node, from)
+        } else if from & IS_MOVING == 0 {
+            push(&mut self.movers, (node, from))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Ends a node's move.
+    #[inline(always)]
+    fn arrive(&mut self, node: usize, from: u32) -> Result<()> {
+        self.classes[node] &= !IS_MOVING;
+        let to = self.classes[node];
         while to as usize >= self.history.draws_by_class.len() {
             if to > Change::MOST_CLASS {
                 return invalid(format!("a fit takes degrees below 2**29 - 1, got {}", to - 1));
             }
             push(&mut self.history.draws_by_class, 0)?;
         }
-        self.change(node, if held & LEFT_OUT == 0 { held } else { 0 }, to)
+        self.change(node, from, to)
     }
 
     /// Draws that do not fit into it come before, with changes that move nothing.
@@ -259,24 +285,22 @@ impl Reader<'_> {
     fn draw_distinct(&mut self, interrupt: &mut Interrupt) -> Result<()> {
         let mut pairs = std::mem::take(&mut self.distinct);
         pairs.sort_by_key(|pair| pair[0]);
-        let mut left_out: &[[usize; 2]] = &[];
         for own in pairs.chunk_by(|a, b| a[0] == b[0]) {
-            for &[_, node] in left_out {
-                self.classes[node] &= !LEFT_OUT;
-                self.change(node, 0, self.classes[node])?;
+            while let Some((node, from)) = self.movers.pop() {
+                self.arrive(node, from)?;
             }
-            left_out = &own[..own.len() - 1];
             for (at, &[source, node]) in own.iter().enumerate() {
                 interrupt.poll()?;
-                if self.classes[node] & LEFT_OUT != 0 {
+                if self.classes[node] & IS_MOVING != 0 {
                     return invalid(format!(
                         "distinct=True, but the new node {source} links to node {node} twice: drop the repeats, or the option"
                     ));
                 }
                 self.draw(node);
-                if at < left_out.len() {
+                if at + 1 < own.len() {
                     self.change(node, self.classes[node], 0)?;
-                    self.classes[node] |= LEFT_OUT;
+                    self.classes[node] |= IS_MOVING;
+                    push(&mut self.movers, (node, 0))?;
                 }
             }
         }

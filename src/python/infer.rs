@@ -101,11 +101,12 @@ impl History {
         &self,
         slots: PyReadonlyArray1<'py, u32>,
         masses: PyReadonlyArray1<'py, f64>,
+        is_exposed: bool,
     ) -> PyResult<(f64, Floats<'py>)> {
         let (py, masses) =
             (masses.py(), Masses { slots: slots.as_slice()?, by_slot: masses.as_slice()? });
         let (logs, by_slot) = host::detached(py, self.is_short(), |interrupt| {
-            self.parts.score(&self.history, masses, self.cpu, interrupt)
+            self.parts.score(&self.history, masses, is_exposed, self.cpu, interrupt)
         })?;
         Ok((logs, PyArray1::from_vec(py, by_slot)))
     }

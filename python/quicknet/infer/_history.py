@@ -113,7 +113,10 @@ class History:
         """`default` is for the nodes that occur in no edge."""
         return np.append(by_node, default)[np.minimum(self._ranks, len(by_node))]
 
-    def score(self, masses: Floats, scales: Floats = NONE, factors: Floats = NONE) -> Score:
+    def score(
+        self, masses: Floats, scales: Floats = NONE, factors: Floats = NONE, is_exposed: bool = True
+    ) -> Score:
+        """Unless `is_exposed`, the exposures may be empty."""
         self.tick()
         table = np.append(0.0, masses)
         if len(scales) or len(factors):
@@ -123,7 +126,7 @@ class History:
             )
             by_slot = np.bincount(self._slots, by_class).astype(float, copy=False)
         else:
-            totals, by_slot = self._core.score(self._slots, table)
+            totals, by_slot = self._core.score(self._slots, table, is_exposed)
             by_node, by_age, error = NONE, NONE, 0.0
         del table
         parts = (

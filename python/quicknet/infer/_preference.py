@@ -200,10 +200,11 @@ def _search(likelihood: Likelihood, given: Mapping[str, float]) -> tuple[dict[st
         likelihood.history.distance = rounded.history.distance
         starts = rounded.history.starts
         del rounded
-        if (point := likelihood(optimum.values)) and all(
-            np.allclose(each.reduceat(point.masses, starts), optimum.point.masses, _ROUNDING, 0)
-            for each in (np.minimum, np.maximum)
-        ):
+        masses, near = likelihood.tables(optimum.values)[0], optimum.point
+        extremes = [each.reduceat(masses, starts) for each in (np.minimum, np.maximum)]
+        if np.allclose(extremes, near.masses, rtol=_ROUNDING, atol=0):
+            score = likelihood.history.score(masses, NONE, near.factors, is_exposed=False)
+            point = near._replace(value=score.log_likelihood, score=score, masses=masses)
             return values, optimum._replace(point=point)
     values = starting_values(likelihood, given)
     return values, _accurately(likelihood, maximise(likelihood, values))

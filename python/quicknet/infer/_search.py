@@ -44,6 +44,7 @@ def maximise(likelihood: Likelihood, start: Mapping[str, float], is_final: bool 
     assert point is not None
     if not point.is_settled:
         problem = "the masses of the degrees or the nodes did not converge"
+        problem += "; pool rare degrees with pool=" * (likelihood.bins is not None)
     covariance = covariance * np.outer(surface.units, surface.units) * (np.nan if problem else 1)
     return Optimum(surface.values(x), point, covariance, problem)
 
