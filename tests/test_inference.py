@@ -196,6 +196,21 @@ def test_a_twin_of_a_grown_network(model, is_bare, tmp_path):
     assert qn.load(tmp_path / "twin.npz").model == found.model
 
 
+def test_equal_degrees_are_at_no_distance():
+    out = infer.model(qn.Price(3).generate(700, seed=1)).compare(seed=1)["out"]
+    assert (out.distance, out.twins_distance, out.is_close) == (0, 0, True)
+
+
+def test_the_usual_agings_have_their_own_unknowns_and_never_explode():
+    net = qn.Price(3, qn.Linear(aging="exp(age / 400)")).generate(1500, seed=1)
+    found = infer.model(net, "k**beta + rate", aging=True)
+    _, power, exponential = found.candidates["in"]
+    assert list(power.parameters) == ["beta", "rate", "beta_"]
+    assert exponential.parameters["rate_"] == pytest.approx(-1 / 400, rel=0.2)
+    assert exponential.aic < power.aic - 10
+    assert found.fits["in"] is power
+
+
 def test_a_poor_twin_is_seen_to_be_poor():
     found = infer.model(qn.Price(3, "(k + 1) if k < 6 else 0.1").generate(6000, seed=1))
     assert "a poor twin" in str(found.compare(seed=1)["in"])
@@ -250,7 +265,7 @@ def test_the_command(tmp_path, capsys, monkeypatch):
     assert all(
         part in report for part in ("from a new node", "AIC", "±", "a close twin", "leaves out")
     )
-    assert "exp(-age / tau)" in next(line for line in report.splitlines() if line.startswith("*"))
+    assert "exp(-rate * age)" in next(line for line in report.splitlines() if line.startswith("*"))
     model = qn.model_from_dict(tomllib.loads((tmp_path / "model.toml").read_text()))
     assert model == infer.model(qn.load("net.csv"), aging=True, ordered=True).model
     assert (tmp_path / "fit.png").stat().st_size > 10_000

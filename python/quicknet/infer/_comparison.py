@@ -79,9 +79,9 @@ def compare(
         degrees = np.unique(np.concatenate([each.degrees for each in (counts, *twins)]))
         own, theirs = _ccdfs([counts], degrees), _ccdfs(twins, degrees)
         gaps = abs(theirs - theirs.mean(axis=0)).max() * repeats / (repeats - 1)
-        found[counts.direction] = Comparison(
-            counts, twins, float(abs(own - theirs.mean(axis=0)).max()), float(gaps), root
-        )
+        # Where all are alike, the mean's rounding must not count as a distance.
+        distances = np.round([abs(own - theirs.mean(axis=0)).max(), gaps], 12).tolist()
+        found[counts.direction] = Comparison(counts, twins, distances[0], distances[1], root)
     return found
 
 

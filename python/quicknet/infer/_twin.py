@@ -29,7 +29,8 @@ from ._steps import Steps, read_steps
 
 #: From the simplest.
 FORMS = ("1", "k", "k + c", "k**alpha", "k**alpha + c")
-AGINGS = ("age**-beta", "exp(-age / tau)")
+#: By their unknown. No aging is a rate of 0, where a lifetime would be infinite and slow to find.
+AGINGS = {"beta": "age**-beta", "rate": "exp(-rate * age)"}
 #: A form with more unknowns must lower the AIC by more than this.
 _MARGIN = 10
 
@@ -115,7 +116,8 @@ def model(
     forms = FORMS if form is None else (form,)
     pairs: list[tuple[str, str | None]]
     if isinstance(aging, bool):
-        pairs = [(each, None) for each in forms] + [(forms[-1], each) for each in AGINGS * aging]
+        agings = _agings_beside(forms[-1]) if aging else []
+        pairs = [(each, None) for each in forms] + [(forms[-1], each) for each in agings]
     else:
         pairs = [(each, aging) for each in forms]
     shape = outline(steps)
@@ -133,7 +135,11 @@ def model(
             direction: _fit_all(steps, shape, direction, each, scale, start, tick)
             for direction, each in tried.items()
         }
-    fits = {direction: _simplest(each) for direction, each in candidates.items() if each}
+    fits = {
+        direction: _simplest([it for it in each if not (aging is True and _explodes(it))])
+        for direction, each in candidates.items()
+        if each
+    }
     preferences: dict[str, Preference | str] = dict.fromkeys(shape.sides.values(), "1")
     for direction, found in fits.items():
         warn_of_problem(found)
@@ -160,6 +166,22 @@ def model(
         nodes,
         degrees,
     )
+
+
+def _agings_beside(form: str) -> list[str]:
+    """The usual ones, with unknowns that the form does not have."""
+    texts = []
+    for name, text in AGINGS.items():
+        own = name
+        while own in str(form):
+            own += "_"
+        texts.append(replaced(text, {name: own}))
+    return texts
+
+
+def _explodes(found: PreferenceFit) -> bool:
+    """Whether a usual aging rises exponentially, and so would overflow in a large twin."""
+    return str(found.aging).startswith("exp") and [*found.parameters.values()][-1] < 0
 
 
 def _fit_all(
