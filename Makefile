@@ -63,11 +63,11 @@ bench-trees:
 
 # Needs valgrind.
 memcheck: build
-	$(BIN)/python tests/under_valgrind.py
+	$(BIN)/python tests/project/under_valgrind.py
 
 wheel: .venv/group-build
 	rm -rf dist
 	$(BIN)/maturin build --release --sdist --out dist
 
 check-install: wheel
-	PYTHON=$(PYTHON) sh tests/installs.sh
+	PYTHON=$(PYTHON) sh tests/project/installs.sh

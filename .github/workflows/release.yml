@@ -29,7 +29,7 @@ jobs:
         shell: bash
         run: |
           pip install dist/*.whl pytest
-          pytest tests/test_reproducibility.py
+          pytest tests/exactness/test_reproducibility.py
       - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.os }}

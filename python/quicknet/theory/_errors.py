@@ -4,8 +4,6 @@
 class NoTheoryError(ValueError):
     """quicknet knows no limit law for this model."""
 
-    __module__ = "quicknet.theory"
-
 
 def no_law(case: str) -> NoTheoryError:
     return NoTheoryError(f"no limit law is known {case}")

@@ -13,7 +13,7 @@ import pytest
 
 import quicknet as qn
 
-PINNED = Path(__file__).parent / "data" / "pinned.json"
+PINNED = Path(__file__).parents[1] / "data" / "pinned.json"
 
 #: The batched runs are long enough to cross a round of the largest size.
 RUNS = {

@@ -19,7 +19,7 @@ from scipy import stats
 
 import quicknet as qn
 
-DATA = Path(__file__).parent / "data"
+DATA = Path(__file__).parents[1] / "data"
 LOSSLESS = [".npz", ".parquet"]
 FORMATS = [*LOSSLESS, ".npy", ".mtx", ".csv", ".tsv", ".txt", ".csv.gz", ".TXT.GZ"]
 LABELS = ["zoë", (1, ("a", None)), 10**30, 2.5, b"\0", frozenset([True])]

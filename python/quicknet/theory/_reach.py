@@ -8,8 +8,8 @@ import numpy as np
 
 from .._base.extras import require
 from .._base.types import Floats
-from .errors import no_law
-from .masses import Mass
+from ._errors import no_law
+from ._masses import Mass
 
 #: The degrees over which a sublinear law is summed. The rest of its tail is extrapolated.
 _SUMMED = 1 << 16

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .._base.types import Floats
-from .errors import no_law
+from ._errors import no_law
 
 _MOST_ROUNDS = 200_000
 

@@ -12,7 +12,7 @@ from .._parts.preferences import Formula, Joint, Polynomial, PowerSum, Preferenc
 from .._run.readings import Readings
 from .._run.rule import Side
 from .._run.vectorized import masses
-from .errors import no_law
+from ._errors import no_law
 
 Mass = Callable[[Floats], Floats]
 

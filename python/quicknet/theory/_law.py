@@ -1,10 +1,4 @@
-"""Limit degree laws, as the number of nodes grows without bound. Needs scipy.
-
-Let c be the total mass over the number of preferential draws so far. In the limit, a node of degree
-k and mass f(k) goes on to degree k + 1 with probability f(k) / (f(k) + c). For an affine f, c has a
-closed form and the tail is a power law. For a sublinear f, c is the fixed point at which the nodes
-receive as many edges as are drawn.
-"""
+"""The limit law of a model's degrees."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,17 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._base import checks as check
-from ._base.types import Direction, Floats
-from ._limits import groups
-from ._limits.errors import NoTheoryError, no_law
-from ._limits.masses import check_sublinear, has_no_hub, mass_function, of_degree, slope_of
-from ._limits.reach import affine_reach, fixed_point, product_reach
-from ._models.model import Model
-from ._network.degrees import check_direction, check_group
-from ._parts.preferences import Preference
-
-__all__ = ["DegreeLaw", "NoTheoryError", "degree_law", "degree_shares", "tail_exponent"]
+from .._base import checks as check
+from .._base.types import Direction, Floats
+from .._models.model import Model
+from .._network.degrees import check_direction, check_group
+from .._parts.preferences import Preference
+from . import _groups as groups
+from ._errors import NoTheoryError, no_law
+from ._masses import check_sublinear, has_no_hub, mass_function, of_degree, slope_of
+from ._reach import affine_reach, fixed_point, product_reach
 
 
 @dataclass(frozen=True)
@@ -170,7 +162,7 @@ def _nodes(model: Model, direction: Direction) -> _Nodes:
 
 
 def _group_rates(model: Model, nodes: _Nodes) -> tuple[Floats, Floats]:
-    """Each group's share of the nodes, and its rate as `_limits.groups` defines that."""
+    """Each group's share of the nodes, and its rate as `_groups` defines that."""
     rule = model._rule
     assert model.groups is not None
     if (shares := model.groups.shares) is None:

@@ -133,7 +133,7 @@ def test_a_signal_ends_a_run_that_would_not_end_soon(run):
 
 
 def test_the_example_service():
-    client = TestClient(runpy.run_path(Path(__file__).parent.parent / "examples/service.py")["app"])
+    client = TestClient(runpy.run_path(Path(__file__).parents[2] / "examples/service.py")["app"])
     model = qn.Price(3, qn.Power(0.5))
     response = client.post("/edges?n=50000", json=model.to_dict())
     expected = model.generate(50_000, seed=int(response.headers["X-Seed"]))
@@ -151,7 +151,7 @@ def test_the_example_service():
 
 
 def test_the_example_service_lets_go_of_clients_that_leave(monkeypatch, caplog):
-    app = runpy.run_path(Path(__file__).parent.parent / "examples/service.py")["app"]
+    app = runpy.run_path(Path(__file__).parents[2] / "examples/service.py")["app"]
     app.routes[-1].endpoint.__globals__["CHUNK_SIZE"] = 1000
     streams, start = [], qn.Model.stream
 

@@ -1,1 +1,0 @@
-"""The numerics behind `quicknet.theory`."""

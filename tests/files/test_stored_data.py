@@ -1,0 +1,137 @@
+"""What earlier versions wrote. The single files of 0.1 are in test_files.py."""
+
+import json
+import pickle
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import quicknet as qn
+
+DATA = Path(__file__).parents[1] / "data"
+
+
+def values():
+    """What version-0.1.pickle holds under this name: one of each public value."""
+    aged = qn.Polynomial({2: 0.5, 1: 1}, qn.Pareto(2, 1), aging=qn.PowerAging(1))
+    return [
+        qn.Price([1, 2], qn.Linear([1, 2, 3], scale=qn.Normal(1, 1)), reciprocity=0.1),
+        qn.BarabasiAlbert(qn.Poisson(2), qn.Custom(max, 2.0, vectorized=False), triad=0.5),
+        qn.Krapivsky(0.3, aged, qn.Power(0.5, aging=qn.ExponentialAging(9)), self_loops=False),
+        qn.Bollobas(out_preference=qn.Joint(max), weights=qn.Uniform(1, 2)),
+        qn.Estimate(3, 4),
+        qn.ExponentFit(2.5, 0.1, 1, 9, 60, "likelihood"),
+        qn.Ensemble({"seed": [1]}, {"mean": [2.0]}, 3),
+        qn.load,
+        qn.ensemble,
+        qn.model_from_dict,
+    ]
+
+
+def test_pickles_of_version_0_1_keep_opening():
+    stored = pickle.loads((DATA / "version-0.1.pickle").read_bytes())
+    assert stored["values"] == values()
+    assert stored["values"][2].generate(50, seed=1).n_nodes == 50
+    net, counts = stored["network"], stored["counts"]
+    assert (net.model, net.seed, net.n_nodes, net.directed) == (values()[2], 1, 6, True)
+    for name, expected in stored["arrays"].items():
+        assert getattr(net, name).tolist() == expected
+    assert (counts.degrees.tolist(), counts.counts.tolist(), counts.n_edges) == ([1, 3], [3, 1], 3)
+
+
+def test_a_dask_folder_of_format_1_keeps_opening():
+    net = qn.load(DATA / "version-1-folder")
+    assert (net.model, net.seed, net.n_nodes, net.method) == (qn.Price(), 1, 9, "copy")
+    assert np.array_equal(net.edges[:, 0], np.arange(1, 9))
+    assert net.edges[:, 1].tolist() == [0, 0, 0, 0, 0, 0, 5, 5]
+
+
+def test_a_dask_folder_without_a_manifest_keeps_opening():
+    net = qn.load(DATA / "version-0.2-folder")
+    assert (net.model, net.seed, net.n_nodes) == (qn.Krapivsky(0.5), 1, 5)
+    assert net.edges.tolist() == [[0, 0], [1, 0], [2, 0], [3, 0], [3, 0], [4, 0]]
+
+
+def test_files_with_times_keep_opening():
+    for extension in ("npz", "parquet"):
+        net = qn.load(DATA / f"version-1-times.{extension}")
+        assert net.edges.tolist() == [[1, 0], [2, 0]]
+        assert net.times.astype(str).tolist() == ["2020-01-31T12:00:00", "2020-02-01T00:00:01"]
+
+
+def test_files_with_groups_and_an_initial_network_keep_opening():
+    groups = qn.Groups([[3, 1], [1, 2]], [0.75, 0.25])
+    for extension in ("npz", "parquet"):
+        net = qn.load(DATA / f"version-1-groups.{extension}")
+        assert net.model == qn.BarabasiAlbert(qn.Empirical([1, 2]), edge_steps=0.25, groups=groups)
+        assert (net.groups[:3].tolist(), len(net.groups)) == ([1, 0, 1], 12)
+        assert qn.infer.preference(net, "k").n_draws == 13
+
+
+EXPECTED = json.loads((DATA / "0.2/expected.json").read_text())
+#: The model of 0.2/rich.*, whose second preference was a Python function.
+RICH = qn.Bollobas(
+    0.3,
+    0.4,
+    0.3,
+    qn.Formula("fitness * (k + 1)**0.8", qn.Empirical([1, 2], [3, 1]), aging="age**-0.5"),
+    "min(k, 9) + 1",
+    reciprocity=[[0.5, 0], [0.25, 1]],
+    weights=qn.Uniform(1, 2),
+    groups=qn.Groups([[3, 1], [1, 2]], [0.75, 0.25]),
+)
+GROUPED = qn.BarabasiAlbert(
+    qn.Empirical([1, 2]),
+    "k + 0.5",
+    edge_steps=0.25,
+    groups=qn.Groups(np.eye(2) + 1, members=[0, 1, 1]),
+)
+
+
+def pickled_by_0_2():
+    return pickle.loads((DATA / "0.2/values.pickle").read_bytes())
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", ["npz", "parquet", "pickle"])
+def test_networks_of_version_0_2_keep_opening(kind):
+    rich, timed, plain = (
+        pickled_by_0_2()["networks"]
+        if kind == "pickle"
+        else (qn.load(DATA / f"0.2/{name}.{kind}") for name in ("rich", "timed", "plain"))
+    )
+    assert (rich.model, rich.seed, rich.method, rich.n_nodes) == (RICH, 2**70, "tickets", 12)
+    assert {name: getattr(rich, name).tolist() for name in EXPECTED["rich"]} == EXPECTED["rich"]
+    assert rich.labels.tolist() == ["a", ("b", 1), 7, None]
+    assert (timed.directed, timed.n_nodes, timed.labels.tolist()) == (False, 4, [10, 20, 30, 40])
+    assert timed.times.astype(str).tolist() == ["2020-01-31T12:00:00", "2020-02-01T00:00:01"]
+    fit = qn.infer.preference(plain, distinct=True)
+    assert fit.parameters["alpha"] == pytest.approx(0.67352, abs=1e-4)
+
+
+def test_a_folder_and_configurations_of_version_0_2_keep_opening():
+    net = qn.load(DATA / "0.2/folder")
+    assert (net.model, net.seed, net.edges.tolist()) == (qn.Bollobas(), 1, EXPECTED["folder"])
+    assert [qn.model_from_dict(each) for each in EXPECTED["configurations"]] == [RICH, GROUPED]
+    fitted = qn.model_from_dict(tomllib.loads((DATA / "0.2/fitted.toml").read_text()))
+    assert fitted == qn.Price(3, "k**0.673517688372912 + 0.4578618755942202")
+
+
+def test_pickles_of_version_0_2_keep_opening():
+    stored, infer, theory = pickled_by_0_2(), qn.infer, qn.theory
+    assert stored["values"] == [
+        *(RICH, GROUPED, qn.Price(2, qn.Custom(max, 2.0)), qn.Estimate(3, 4)),
+        qn.GoodnessOfFit(0.5, 0.1, qn.ExponentFit(2.5, 0.1, 1, 9, 60, "likelihood"), 10, 1),
+        *(infer.preference, infer.model, infer.FitWarning, theory.degree_law),
+        *(theory.tail_exponent, theory.degree_shares, theory.DegreeLaw, theory.NoTheoryError),
+        qn.dask.to_parquet,
+    ]
+    assert stored["counts"].counts.tolist() == [1, 1, 1]
+    assert "alpha = 0.67352 ± 0.064" in repr(stored["model fit"])
+    assert stored["model fit"].compare(3, seed=1)["in"].data.largest == 51
+    assert "a close twin: distance 0.031" in str(stored["comparison"])
+    assert "c = 1.3186 ± 0.24, prior strength 19.7" in repr(stored["scaled"])
+    for name in ("free", "scaled"):
+        assert qn.Price(2, stored[name].preference).generate(50, seed=1).n_edges == 97
