@@ -86,11 +86,7 @@ impl Evaluator {
             return Ok(self.numbers.evaluate(&self.formula, inputs, degree));
         };
         let range = self.ranges.evaluate(&self.formula, &inputs.map(Range::from), degree);
-        if range.is_settled() && range.low >= 0.0 {
-            Ok(range.value)
-        } else {
-            original(inputs, range.value)
-        }
+        if range.is_trusted() { Ok(range.value) } else { original(inputs, range.value) }
     }
 
     /// The least and the greatest result, unless one may be negative or not finite.

@@ -6,12 +6,14 @@
 mod evaluator;
 mod operation;
 mod parse;
+mod probes;
 mod range;
 mod shape;
 
 pub use evaluator::{Evaluator, Original};
 pub use operation::power;
 use operation::{Binary, Unary};
+pub use probes::Axis;
 pub use range::Range;
 pub use shape::{Decay, Term};
 

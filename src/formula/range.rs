@@ -54,6 +54,12 @@ impl Range {
         self.is_known() && self.high - self.low <= SETTLED * self.value.abs()
     }
 
+    /// Whether the value can serve as a mass without asking the host's function.
+    #[inline(always)]
+    pub fn is_trusted(self) -> bool {
+        self.is_settled() && self.low >= 0.0
+    }
+
     pub fn agrees_with(value: f64, other: f64) -> bool {
         (value - other).abs() <= SETTLED * other.abs()
     }

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 
 use super::host;
 use crate::base::memory::reserved;
-use crate::formula::{Evaluator, Formula, Variable, inputs};
+use crate::formula::{Axis, Evaluator, Formula, Inputs, Variable, inputs};
 use crate::mass::powers::Powers;
 use crate::mass::table::REMEMBERED;
 
@@ -30,6 +30,20 @@ impl Expression {
 
     fn hangs_on_rounding(&self) -> bool {
         self.0.hangs_on_rounding()
+    }
+
+    /// [`Formula::probes`] of a function with these arguments, each with whether it is whole. A row
+    /// has the arguments and then the value.
+    fn probes(&self, arguments: Vec<(String, bool)>, marks: Vec<f64>) -> Vec<Vec<f64>> {
+        let axis = |(name, is_whole): &(String, bool)| {
+            let variable = Variable::ALL.into_iter().find(|it| it.name() == name)?;
+            Some(Axis { variable, is_whole: *is_whole })
+        };
+        let axes: Vec<_> = arguments.iter().filter_map(axis).collect();
+        let row = |(inputs, value): (Inputs, f64)| {
+            axes.iter().map(|axis| inputs[axis.variable as usize]).chain([value]).collect()
+        };
+        self.0.probes(&axes, &marks).into_iter().map(row).collect()
     }
 
     /// Pairs of power and coefficient, if it is a sum of powers of the one degree that it sees.

@@ -3,21 +3,20 @@
 A copy of the function is called with symbols, which write down what is done to them. The copy sees
 its globals and its closure only through read-only views, so it has no side effect. Each comparison
 is answered both ways, in one call per path. Whatever is not known to mean the same in a formula
-raises `Obstacle`, and the function then stays in Python.
+raises `Obstacle`, and the function then stays in Python. So does one whose own answers differ from
+the formula's.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 from .._core import Expression
-from .symbols import Symbol
-from .terms import BAD, Obstacle, Path, Term, choice, variable
+from .comparison import compare
+from .symbols import Symbol, Unknown, term_of
+from .terms import BAD, Arguments, Obstacle, Path, Term, choice, variable
 from .views import Raised, Read, Reader, still_hold
 
 __all__ = ["Arguments", "Translation", "translate"]
-
-#: The name that each argument has in a formula, and its type. numpy's float64 stands for an array.
-Arguments: TypeAlias = tuple[tuple[str, type], ...]
 
 _MOST_PATHS = 64
 _MOST_KEYS, _MOST_PER_KEY = 256, 4
@@ -41,7 +40,9 @@ def translate(function: Callable[..., Any], arguments: Arguments) -> Translation
             return translation
     reader = Reader(function)
     try:
-        translation = _parsed(_follow(reader.root(), arguments).text, arguments)
+        text = _follow(reader.root(), arguments).text
+        translation = Translation(text, expression := _parsed(text, arguments))
+        compare(expression, function, arguments, reader.numbers())
     except Obstacle as obstacle:
         translation = Translation(str(obstacle), None)
     except Exception as error:
@@ -61,10 +62,10 @@ def _follow(function: Callable[..., Any], arguments: Arguments) -> Term:
             raise Obstacle(f"it has more than {_MOST_PATHS} branches")
         path = Path(answers, arguments)
         try:
-            value = function(*(Symbol(variable(*each), path) for each in arguments))
+            value = function(*(Symbol(Unknown(variable(*each), path)) for each in arguments))
         except (Raised, AssertionError):
             value = None
-        term = BAD if value is None else path.result(Symbol.term_of(value))
+        term = BAD if value is None else path.result(term_of(value))
         results.append(term)
         for at in reversed(range(len(answers), len(path.conditions))):
             term = choice(path.conditions[at], term, after([*path.answers[:at], False]))
@@ -76,11 +77,11 @@ def _follow(function: Callable[..., Any], arguments: Arguments) -> Term:
     return term
 
 
-def _parsed(text: str, arguments: Arguments) -> Translation:
+def _parsed(text: str, arguments: Arguments) -> Expression:
     try:
         expression = Expression(text, of_age=arguments[0][0] == "age")
     except ValueError:
         raise Obstacle("its formula would be too long or too deeply nested") from None
     if expression.hangs_on_rounding():
         raise Obstacle("its result hangs on integers beyond 2**53, or on the last bits of a float")
-    return Translation(text, expression)
+    return expression

@@ -4,35 +4,35 @@ import functools
 import math
 import operator
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NoReturn
 
 import numpy as np
 
 from .operations import OPERATIONS, apply
+from .proxy import Proxy, inside
 from .terms import NUMBER_TYPES, NUMPY_TYPES, Obstacle, Path, Term, constant
 
 
-class Symbol:
-    __slots__ = ("_path", "_term")
-    #: Makes numpy's numbers leave their operators to this class.
-    __array_ufunc__ = None
+@dataclass
+class Unknown:
+    #: None once it has been changed in place.
+    term: Term | None
+    path: Path
 
-    def __init__(self, term: Term, path: Path) -> None:
-        self._term: Term | None = term
-        self._path = path
+    def attribute(self, name: str) -> Any:
+        if name == "astype" and term_of(symbol := Symbol(self)).types <= NUMPY_TYPES:
+            return lambda dtype: call(np.array, symbol, dtype=dtype)
+        raise Obstacle(f"it reads the attribute {name} of a number")
 
-    @staticmethod
-    def term_of(value: object) -> Term:
-        if type(value) in NUMBER_TYPES:
-            return constant(value)
-        if type(value) is not Symbol:
-            raise Obstacle("it computes with something other than an int or a float")
-        if value._term is None:
-            raise Obstacle("it changes an array in place while another name holds it")
-        return value._term
+
+class Symbol(Proxy):
+    """Stands for a number that depends on the arguments. Its inside is an `Unknown`."""
+
+    __slots__ = ()
 
     def __bool__(self) -> bool:
-        return self._path.answer(Symbol.term_of(self))
+        return bool(inside(self).path.answer(term_of(self)))
 
     def __index__(self) -> NoReturn:
         raise Obstacle("it looks a value up")
@@ -40,33 +40,37 @@ class Symbol:
     __hash__ = __index__
 
     def __repr__(self) -> str:
-        self._path.has_printed = True
+        inside(self).path.has_printed = True
         return "?"
 
     def __format__(self, _: str) -> str:
         return repr(self)
 
-    def __getattr__(self, name: str) -> Any:
-        if name == "astype" and Symbol.term_of(self).types <= NUMPY_TYPES:
-            return lambda dtype: call(np.array, self, dtype=dtype)
-        if name.startswith("__"):
-            raise AttributeError(name)
-        raise Obstacle(f"it reads the attribute {name} of a number")
+
+def term_of(value: object) -> Term:
+    if type(value) in NUMBER_TYPES:
+        return constant(value)
+    if type(value) is not Symbol:
+        raise Obstacle("it computes with something other than an int or a float")
+    unknown: Unknown = inside(value)
+    if unknown.term is None:
+        raise Obstacle("it changes an array in place while another name holds it")
+    return unknown.term
 
 
 def _operate(function: Any, *operands: Any) -> Any:
-    path = next((each._path for each in operands if type(each) is Symbol), None)
+    path = next((inside(each).path for each in operands if type(each) is Symbol), None)
     if path is None:
         return function(*operands)
-    return Symbol(apply(function, [Symbol.term_of(each) for each in operands], path), path)
+    return Symbol(Unknown(apply(function, [term_of(each) for each in operands], path), path))
 
 
 def _in_place(function: Any, left: Symbol, right: object) -> Any:
-    result, types = _operate(function, left, right), Symbol.term_of(left).types
+    result, types = _operate(function, left, right), term_of(left).types
     if types & NUMPY_TYPES:
-        if Symbol.term_of(result).types != types:
+        if term_of(result).types != types:
             raise Obstacle("it changes the type of an array in place")
-        left._term = None
+        inside(left).term = None
     return result
 
 
@@ -97,9 +101,10 @@ def call(function: Any, *given: Any, **options: Any) -> Any:
     if function in (np.asarray, np.array) and len(operands) + len(options) == 2:
         dtype = operands.pop() if len(operands) == 2 else options.pop("dtype", None)
         # A type arrives in a view.
-        if getattr(dtype, "_value", None) not in (float, np.float64):
+        real = getattr(inside(dtype), "value", None) if isinstance(dtype, Proxy) else None
+        if real is not float and real is not np.float64:
             raise Obstacle("it converts to another type than float")
-        if function is np.array or Symbol.term_of(operands[0]).types != {np.float64}:
+        if function is np.array or term_of(operands[0]).types != {np.float64}:
             return _operate(np.float64, *operands)
     if options:
         raise Obstacle(f"it calls {function.__name__} with {next(iter(options))}=")
@@ -118,7 +123,7 @@ def call(function: Any, *given: Any, **options: Any) -> Any:
         raise Obstacle(f"it calls {function.__name__}, which formulas do not have")
     if function in _NO_LIMIT and type(operands[1]) is float and operands[1] == _NO_LIMIT[function]:
         return operands[0] if function in (min, max) else _operate(np.float64, operands[0])
-    if function in (np.asarray, np.float64) and Symbol.term_of(operands[0]).types == {np.float64}:
+    if function in (np.asarray, np.float64) and term_of(operands[0]).types == {np.float64}:
         # It is the same array, which matters if it is changed in place.
         return operands[0]
     return _operate(function, *operands)

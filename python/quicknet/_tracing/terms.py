@@ -1,8 +1,7 @@
 """Parts of a formula as text, and one path through a function's branches."""
 
 import math
-from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -12,6 +11,9 @@ CHOICE, COMPARISON, SUM, PRODUCT, SIGN, POWER, ATOM = range(7)
 NUMPY_TYPES = frozenset({np.bool_, np.int64, np.float64})
 NUMBER_TYPES = NUMPY_TYPES | {bool, int, float}
 FLOAT_TYPES = frozenset({float, np.float64})
+
+#: The name that each argument has in a formula, and its type. numpy's float64 stands for an array.
+Arguments: TypeAlias = tuple[tuple[str, type], ...]
 
 _LONGEST = 10_000
 _MOST_CONDITIONS = 64
@@ -68,7 +70,7 @@ def choice(condition: Term, then: Term, otherwise: Term) -> Term:
 class Path:
     """One call of the function. Its first conditions get the given answers, and the rest True."""
 
-    def __init__(self, answers: list[bool], arguments: Iterable[tuple[str, type]]) -> None:
+    def __init__(self, answers: list[bool], arguments: Arguments) -> None:
         self.answers = list(answers)
         self.conditions: list[Term] = []
         self.has_arrays = any(kind is np.float64 for _, kind in arguments)

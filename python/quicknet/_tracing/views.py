@@ -13,6 +13,7 @@ import numpy as np
 
 from . import symbols
 from .bytecode import checked_names
+from .proxy import Proxy, inside
 from .terms import NUMBER_TYPES, Obstacle
 
 _CONSTANT_TYPES = NUMBER_TYPES | {str, type(None)}
@@ -90,7 +91,13 @@ class Reader:
         self.reads.append(Read(owner, get, key, _summary(value)))
         if value is _MISSING or type(value) in _CONSTANT_TYPES:
             return value
-        return View(self, len(self.reads))
+        return View(Seen(self, len(self.reads)))
+
+    def numbers(self) -> list[float]:
+        """Those that were read, and those that stand in the code."""
+        codes = [value for value in self.values if type(value) is types.CodeType]
+        found = (*self.values, *(each for code in codes for each in code.co_consts))
+        return [float(it) for it in found if type(it) in NUMBER_TYPES and -1e18 < it < 1e18]
 
 
 def _present(value: Any) -> Any:
@@ -99,85 +106,103 @@ def _present(value: Any) -> Any:
     return value
 
 
-class View:
-    """An object of which only stored attributes and fixed items can be read."""
+class View(Proxy):
+    """Stands for an object, of which only stored attributes and fixed items can be read.
 
-    __slots__ = ("_at", "_reader", "_value")
-    __array_ufunc__ = None
+    Its inside is a `Seen`.
+    """
 
-    def __init__(self, reader: Reader, at: int) -> None:
-        self._reader, self._at, self._value = reader, at, reader.values[at]
-
-    def _read(self, get: _Getter, key: object) -> Any:
-        return _present(self._reader.read(self._at, get, key))
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        if not _is_stored(self._value, name):
-            raise Obstacle(f"it uses {type(self._value).__name__}.{name}, which is no stored value")
-        return self._read(getattr, name)
+    __slots__ = ()
 
     def __getitem__(self, key: object) -> Any:
-        kind = type(self._value)
+        return inside(self).item(key)
+
+    def __iter__(self) -> Iterator[Any]:
+        items: list[Any] = inside(self).items()
+        return iter(items)
+
+    def __call__(self, /, *given: Any, **options: Any) -> Any:
+        return inside(self).call(given, options)
+
+    def __bool__(self, *_: object) -> NoReturn:
+        raise _refusal(inside(self).value)
+
+    __eq__ = __hash__ = __repr__ = __contains__ = __index__ = __float__ = __bool__
+
+
+def _refusal(value: object) -> Obstacle:
+    return Obstacle(f"it computes with a {type(value).__name__}")
+
+
+class Seen:
+    """The result of one read."""
+
+    def __init__(self, reader: Reader, at: int) -> None:
+        self.reader, self.at, self.value = reader, at, reader.values[at]
+
+    def read(self, get: _Getter, key: object) -> Any:
+        return _present(self.reader.read(self.at, get, key))
+
+    def attribute(self, name: str) -> Any:
+        if not _is_stored(self.value, name):
+            raise Obstacle(f"it uses {type(self.value).__name__}.{name}, which is no stored value")
+        return self.read(getattr, name)
+
+    def item(self, key: object) -> Any:
+        kind = type(self.value)
         is_plain = kind in (dict, list, np.ndarray) or _is_tuple(kind)
         if not is_plain or type(key) not in (int, str):
             raise Obstacle("it looks a value up")
-        return self._read(operator.getitem, key)
+        return self.read(operator.getitem, key)
 
-    def __iter__(self) -> Iterator[Any]:
-        kind = type(self._value)
+    def items(self) -> list[Any]:
+        kind = type(self.value)
         if not (kind in (list, np.ndarray) or _is_tuple(kind)):
-            self._refuse()
-        if (length := self._read(_applied, len)) > _MOST_ITEMS:
+            raise _refusal(self.value)
+        if (length := self.read(_applied, len)) > _MOST_ITEMS:
             raise Obstacle("it looks a value up")
-        return iter([self[at] for at in range(length)])
+        return [self.item(at) for at in range(length)]
 
-    def _refuse(self, *_: object) -> NoReturn:
-        raise Obstacle(f"it computes with a {type(self._value).__name__}")
+    def keywords(self) -> dict[str, Any]:
+        return {name: self.item(name) for name in self.read(_applied, " ".join).split()}
 
-    __bool__ = __eq__ = __hash__ = __repr__ = __contains__ = __index__ = __float__ = _refuse
-
-    def _keywords(self) -> dict[str, Any]:
-        return {name: self[name] for name in self._read(_applied, " ".join).split()}
-
-    def __call__(self, /, *given: Any, **options: Any) -> Any:
-        value, kind = self._value, type(self._value)
+    def call(self, given: tuple[Any, ...], options: dict[str, Any]) -> Any:
+        value, kind = self.value, type(self.value)
         if symbols.is_mathematical(value):
             return symbols.call(value, *given, **options)
         if kind is types.FunctionType:
             return self._call_a_copy(given, options)
         if kind is types.MethodType:
-            method, owner = self._read(getattr, "__func__"), self._read(getattr, "__self__")
+            method, owner = self.read(getattr, "__func__"), self.read(getattr, "__self__")
             return method(owner, *given, **options)
         if kind is functools.partial:
-            options = self._read(getattr, "keywords")._keywords() | options
-            return self._read(getattr, "func")(*self._read(getattr, "args"), *given, **options)
+            options = inside(self.read(getattr, "keywords")).keywords() | options
+            return self.read(getattr, "func")(*self.read(getattr, "args"), *given, **options)
         if kind is type and issubclass(value, Exception):
             return Raised()
         if type(inspect.getattr_static(kind, "__call__", None)) is types.FunctionType:
-            return self._read(_applied, lambda it: type(it).__call__)(self, *given, **options)
+            return self.read(_applied, lambda it: type(it).__call__)(View(self), *given, **options)
         if value is isinstance or value is type:
             raise Obstacle("it tests a type")
         name = value.__name__ if kind in _NAMED_TYPES else f"a {kind.__name__}"
         raise Obstacle(f"it calls {name}, which formulas do not have")
 
     def _call_a_copy(self, given: tuple[Any, ...], options: dict[str, Any]) -> Any:
-        reader, code = self._reader, self._read(getattr, "__code__")._value
+        reader, code = self.reader, inside(self.read(getattr, "__code__")).value
         if code in reader.running:
             raise Obstacle("it calls itself")
-        found = {name: reader.read(self._at, _global, name) for name in checked_names(code)}
+        found = {name: reader.read(self.at, _global, name) for name in checked_names(code)}
         scope = {name: value for name, value in found.items() if value is not _MISSING}
         scope["__builtins__"] = {"__import__": self._import}
         cells = (
-            types.CellType(self._read(lambda it, at: it.__closure__[at].cell_contents, at))
+            types.CellType(self.read(lambda it, at: it.__closure__[at].cell_contents, at))
             for at in range(len(code.co_freevars))
         )
         copy = types.FunctionType(code, scope, closure=tuple(cells))
-        if (defaults := self._read(getattr, "__defaults__")) is not None:
+        if (defaults := self.read(getattr, "__defaults__")) is not None:
             copy.__defaults__ = tuple(defaults)
-        if code.co_kwonlyargcount and (named := self._read(getattr, "__kwdefaults__")) is not None:
-            copy.__kwdefaults__ = named._keywords()
+        if code.co_kwonlyargcount and (named := self.read(getattr, "__kwdefaults__")) is not None:
+            copy.__kwdefaults__ = inside(named).keywords()
         reader.running.append(code)
         try:
             return copy(*given, **options)
@@ -187,7 +212,7 @@ class View:
     def _import(self, name: str, _: object, __: object, ___: object, level: int) -> Any:
         if level or name not in ("math", "numpy"):
             raise Obstacle(f"it imports {name}")
-        return self._read(lambda _, name: sys.modules[name], name)
+        return self.read(lambda _, name: sys.modules[name], name)
 
 
 def _is_tuple(kind: Any) -> bool:
