@@ -7,6 +7,7 @@ curl 'localhost:8000/edges?n=1000&seed=1' -d '{"model": "Price", "m": 3}'
 
 import itertools
 import json
+import secrets
 import time
 from contextlib import closing, suppress
 from typing import Annotated
@@ -51,9 +52,12 @@ async def edges(
 
 
 def respond(model: qn.Model, n: int, seed: int | None) -> StreamingResponse:
-    size = model.estimate(n, chunk_size=CHUNK_SIZE)
-    if n > MAX_NODES or size.edges > MAX_EDGES or size.peak_bytes > MAX_PEAK_BYTES:
-        raise HTTPException(413, f"too large: {size.edges} edges and {size.peak_bytes} bytes")
+    seed = secrets.randbits(63) if seed is None else seed
+    # The expected size costs nothing to find. Within it, the bound for this seed costs little.
+    for given in (None, seed):
+        size = model.estimate(n, seed=given, chunk_size=CHUNK_SIZE)
+        if n > MAX_NODES or size.edges > MAX_EDGES or size.peak_bytes > MAX_PEAK_BYTES:
+            raise HTTPException(413, f"too large: {size.edges} edges and {size.peak_bytes} bytes")
     deadline = time.monotonic() + MAX_SECONDS
 
     def stop_if_late(done: int, total: int) -> None:

@@ -85,6 +85,8 @@ pub struct Size {
     pub edges: f64,
     /// The mean, before reciprocity and before any limit by the nodes present.
     pub edges_per_node: f64,
+    /// The most edges of one step; their mean while they are not drawn.
+    pub widest_step: f64,
     /// The edges in one chunk of a stream, or `None` if the host keeps all edges.
     pub chunk: Option<f64>,
 }
@@ -129,6 +131,15 @@ impl Plan {
                 *aging = simplify::curve(formula, self.nodes.end, newest.filter(|_| are_sizeable));
             }
         }
+    }
+
+    /// About how many times the work of a short formula its dearest mass or factor takes.
+    pub fn cost(&self) -> usize {
+        let of_side = |side: &Side| match &side.aging {
+            Some(Curve::Formula(aging)) => aging.formula.cost().max(side.preference.cost()),
+            _ => side.preference.cost(),
+        };
+        self.sides.iter().map(of_side).fold(1, usize::max)
     }
 
     pub fn is_streamed(&self) -> bool {
@@ -199,7 +210,7 @@ impl Plan {
 
     /// An engine that takes a step at a time holds its targets in several lists.
     pub fn bytes_of_one_step(&self) -> f64 {
-        if self.is_mixed() { 0.0 } else { 64.0 * self.size.edges.min(self.size.edges_per_node) }
+        if self.is_mixed() { 0.0 } else { 64.0 * self.size.edges.min(self.size.widest_step) }
     }
 
     /// `counts` has the edges of each new node, if they vary.

@@ -10,11 +10,19 @@ const POLLS_PER_CHECK: usize = 4096;
 pub struct Interrupt<'a> {
     check: Option<&'a mut dyn FnMut() -> Result<()>>,
     polls: usize,
+    /// The polls that each wait is cut short by.
+    spared: usize,
 }
 
 impl<'a> Interrupt<'a> {
     pub fn new(check: &'a mut dyn FnMut() -> Result<()>) -> Self {
-        Self { check: Some(check), polls: 0 }
+        Self { check: Some(check), polls: 0, spared: 0 }
+    }
+
+    /// For work that takes `cost` times as long as usual from one poll to the next.
+    pub fn hasten(&mut self, cost: usize) {
+        self.spared = POLLS_PER_CHECK - POLLS_PER_CHECK / cost;
+        self.polls = self.spared;
     }
 
     #[inline]
@@ -26,7 +34,7 @@ impl<'a> Interrupt<'a> {
     #[cold]
     #[inline(never)]
     pub fn check(&mut self) -> Result<()> {
-        self.polls = 0;
+        self.polls = self.spared;
         self.check.as_mut().map_or(Ok(()), |check| check())
     }
 }

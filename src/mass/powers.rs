@@ -12,6 +12,8 @@ const ANCHOR_BITS: u32 = 8;
 const ANCHORED: std::ops::Range<f64> = 1.0..1e16;
 /// For these exponents the series is short enough.
 const EXPONENTS: std::ops::RangeInclusive<f64> = -1.0..=8.0;
+/// The anchors of one term take up to 110 kB, which no estimate counts.
+const MOST_SERIES: usize = 16;
 
 pub struct Powers {
     /// Pairs of exponent and coefficient.
@@ -79,6 +81,9 @@ impl Powers {
         }
         if let [(1.0, coefficient)] = self.terms[..] {
             return Ok(coefficient * degree);
+        }
+        if self.terms.len() > MOST_SERIES {
+            return Ok(self.plainly(degree));
         }
         if self.series.is_empty() {
             self.series = self.terms.iter().map(|&(exponent, _)| Series::new(exponent)).collect();

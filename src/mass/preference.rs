@@ -86,6 +86,7 @@ impl Preference {
     pub fn cost(&self) -> usize {
         match &self.form {
             Form::Formula(evaluator) | Form::JointFormula(evaluator, _) => evaluator.formula.cost(),
+            Form::Polynomial(powers) => 1 + powers.terms.len() / 4,
             _ => 1,
         }
     }

@@ -31,6 +31,7 @@ struct Stepwise<I, R> {
     rule: R,
     net: Growth<I>,
     n: usize,
+    steps_per_chunk: usize,
 }
 
 const STEPS_PER_CHUNK: usize = 1 << 12;
@@ -38,7 +39,7 @@ const STEPS_PER_CHUNK: usize = 1 << 12;
 impl<I: Id, R: Rule<I>> Engine<I> for Stepwise<I, R> {
     fn advance(&mut self, chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
         let wanted = chunk.edges.len().clamp(1, STEPS_PER_CHUNK);
-        for _ in 0..STEPS_PER_CHUNK {
+        for _ in 0..self.steps_per_chunk {
             if self.net.nodes() == self.n || self.net.waiting() >= wanted {
                 break;
             }
@@ -81,6 +82,7 @@ pub fn start<I: Id>(
     let edges_per_step = if reversals.is_some() { 2 * m } else { m };
     let capacity =
         Capacity { nodes: n, edges, edges_per_step, is_weighted: plan.options.weights.is_some() };
+    let steps_per_chunk = STEPS_PER_CHUNK.div_ceil(plan.cost());
     let Plan { nodes, sides, options, key, .. } = plan;
     let samplers = (sides.into_iter().zip(methods).zip(Purpose::SIDES))
         .map(|((side, method), purpose)| method.build(side, capacity, purpose.key(key), interrupt))
@@ -98,13 +100,13 @@ pub fn start<I: Id>(
             let rule = Attachment::new(arrivals, options.triad, Purpose::Triads.key(key));
             if let Some(coins) = node_steps {
                 let rule = EdgeSteps::new(coins.adds_node, rule, keeps_all_pairs);
-                return Ok(Box::new(Stepwise { rule, net, n }));
+                return Ok(Box::new(Stepwise { rule, net, n, steps_per_chunk }));
             }
-            Ok(Box::new(Stepwise { rule, net, n }))
+            Ok(Box::new(Stepwise { rule, net, n, steps_per_chunk }))
         }
         Schedule::Mixed(mixed) => {
             let rule = Bollobas::new(&mixed, options.self_loops, keeps_all_pairs);
-            Ok(Box::new(Stepwise { rule, net, n }))
+            Ok(Box::new(Stepwise { rule, net, n, steps_per_chunk }))
         }
     }
 }

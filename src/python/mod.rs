@@ -12,7 +12,7 @@ mod run;
 mod side;
 mod text;
 
-use numpy::PyReadwriteArray1;
+use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
 use crate::base::error::invalid;
@@ -24,12 +24,13 @@ use crate::base::random::{Distribution, Key};
 fn draw_into(
     py: Python,
     name: &str,
-    parameters: Vec<f64>,
+    parameters: PyReadonlyArray1<f64>,
     seed: u128,
     mut values: PyReadwriteArray1<f64>,
     threads: Option<usize>,
 ) -> PyResult<()> {
-    let distribution = match (name, &parameters[..]) {
+    let parameters = parameters.as_slice()?;
+    let distribution = match (name, parameters) {
         ("Pareto", &[shape, minimum]) => Distribution::Pareto { shape, minimum },
         ("Normal", &[mean, sd]) => Distribution::Normal { mean, sd },
         ("Uniform", &[low, high]) => Distribution::Uniform { low, high },
@@ -39,6 +40,16 @@ fn draw_into(
     };
     let (values, cpu) = (values.as_slice_mut()?, Cpu { threads, vector: false });
     host::detached(py, values.len() < 4096, |_| distribution.fill(Key::new(seed), values, cpu))
+}
+
+/// The CRC-32 of zlib, several times sooner.
+#[pyfunction]
+fn crc32(py: Python, bytes: PyReadonlyArray1<u8>, so_far: u32) -> PyResult<u32> {
+    let (bytes, mut hasher) = (bytes.as_slice()?, crc32fast::Hasher::new_with_initial(so_far));
+    host::detached(py, bytes.len() < 1 << 20, |_| {
+        hasher.update(bytes);
+        Ok(hasher.finalize())
+    })
 }
 
 #[pymodule(gil_used = true)]
@@ -57,10 +68,10 @@ mod _core {
     #[pymodule_export]
     use super::{
         adjacency::{add_degrees, fill_rows},
-        draw_into,
+        crc32, draw_into,
         formula::Expression,
         infer::{History, mark_steps, read_history},
-        questions::{can_count, explain, foresee, why_no_shards},
+        questions::{can_count, explain, foresee, most_edges, why_no_shards},
         run::{Run, SmallRuns, StepIndex, count_degrees},
         text::{deflate, format_rows, parse_rows, split_fields},
     };

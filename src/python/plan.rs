@@ -25,7 +25,7 @@ pub struct PlanArgs {
     sides: Vec<SideArgs>,
     options: (bool, bool, f64, f64, f64, Option<Py<PyAny>>),
     groups: Option<GroupArgs>,
-    size: (f64, f64, f64, Option<f64>),
+    size: (f64, f64, f64, f64, Option<f64>),
     method: Option<String>,
     seed: u128,
     threads: Option<usize>,
@@ -83,7 +83,7 @@ impl PlanArgs {
         };
         let (self_loops, multi_edges, reciprocity, triad, edge_steps, ref weights) = self.options;
         let weights = weights.as_ref().map(|source| weight_source(source.clone_ref(py)));
-        let (nodes, edges, edges_per_node, chunk) = self.size;
+        let (nodes, edges, edges_per_node, widest_step, chunk) = self.size;
         let groups = self.groups.as_ref().map(|groups| groups.build(py)).transpose()?;
         let threads = if calls::is_shutting_down(py) { Some(1) } else { self.threads };
         let mut plan = Plan {
@@ -105,7 +105,7 @@ impl PlanArgs {
                 groups,
                 weights,
             },
-            size: Size { nodes, edges, edges_per_node, chunk },
+            size: Size { nodes, edges, edges_per_node, widest_step, chunk },
             method: self.method.clone(),
             key: Key::new(seed).child(self.first_node).child(initial_edges),
             cpu: Cpu { threads, vector: self.vector },

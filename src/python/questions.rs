@@ -2,6 +2,7 @@
 
 use pyo3::prelude::*;
 
+use super::host;
 use super::plan::PlanArgs;
 use crate::base::edge::Id;
 use crate::base::error::Result;
@@ -17,6 +18,17 @@ pub fn foresee(py: Python, plan: PlanArgs, id_size: usize) -> PyResult<(f64, f64
     }
     let plan = plan.build(py, 0)?;
     Ok(if id_size == 4 { with::<i32>(&plan) } else { with::<i64>(&plan) }?)
+}
+
+/// The new edges under the plan's seed, or a bound on them. Its counts of edges must be drawn.
+#[pyfunction]
+pub fn most_edges(py: Python, plan: PlanArgs, initial_edges: usize) -> PyResult<usize> {
+    let counts = plan.counts(py);
+    let counts = counts.as_ref().map_or(Ok(&[][..]), |counts| counts.as_slice())?;
+    let plan = plan.build(py, initial_edges)?;
+    host::detached(py, false, move |interrupt| {
+        plan.most_edges(&plan.schedule(counts, interrupt)?, interrupt)
+    })
 }
 
 /// The name of the method that would run, and how it would.

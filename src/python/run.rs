@@ -35,6 +35,8 @@ pub struct Run {
     /// The row of the first new edge, or `None` in a stream.
     first_new: Option<usize>,
     keep_gil: bool,
+    /// [`Plan::cost`].
+    cost: usize,
     #[pyo3(get)]
     most_edges: usize,
     #[pyo3(get)]
@@ -81,7 +83,8 @@ impl Run {
         remind: Option<Py<PyAny>>,
     ) -> PyResult<(usize, Option<usize>)> {
         let weights = weights.as_mut().map(|weights| weights.as_slice_mut()).transpose()?;
-        let rows = Rows { first_new: self.first_new, at, keep_gil: self.keep_gil, remind };
+        let Self { first_new, keep_gil, cost, .. } = *self;
+        let rows = Rows { first_new, at, keep_gil, cost, remind };
         match self.engine() {
             AnyEngine::Narrow(engine) => rows.fill(&mut **engine, edges.extract()?, weights),
             AnyEngine::Wide(engine) => rows.fill(&mut **engine, edges.extract()?, weights),
@@ -98,7 +101,7 @@ impl Run {
             _ => shards::start(plan, index, interrupt).map(AnyEngine::Wide),
         })?;
         let engine = Mutex::new(engine);
-        Ok(Self { engine, first_new: None, keep_gil, most_edges, method: "copy" })
+        Ok(Self { engine, first_new: None, keep_gil, cost: 1, most_edges, method: "copy" })
     }
 
     fn seek(&mut self, edge: usize) -> PyResult<()> {
@@ -161,9 +164,10 @@ fn start<I: Id>(
     let (method, first_new) = (choice.name, (!plan.is_streamed()).then_some(initial.edges.len()));
     host::detached_with_reminders(py, keep_gil, remind.as_ref(), |interrupt| {
         let schedule = plan.schedule(counts, interrupt)?;
-        let most_edges = plan.most_edges(&schedule, interrupt)?;
+        let (most_edges, cost) = (plan.most_edges(&schedule, interrupt)?, plan.cost());
+        interrupt.hasten(cost);
         let engine = Mutex::new(wrap(choice.start(plan, schedule, initial, interrupt)?));
-        Ok(Run { engine, first_new, keep_gil, most_edges, method })
+        Ok(Run { engine, first_new, keep_gil, cost, most_edges, method })
     })
 }
 
@@ -171,6 +175,7 @@ struct Rows {
     first_new: Option<usize>,
     at: usize,
     keep_gil: bool,
+    cost: usize,
     remind: Option<Py<PyAny>>,
 }
 
@@ -185,6 +190,7 @@ impl Rows {
         let mut output =
             Output { edges: edges.as_slice_mut()?.as_chunks_mut().0, weights, first_new };
         host::detached_with_reminders(py, self.keep_gil, self.remind.as_ref(), |interrupt| {
+            interrupt.hasten(self.cost);
             let at = output.fill(engine, self.at, || started.elapsed() < SLICE, interrupt)?;
             Ok((at, engine.progress()))
         })

@@ -150,6 +150,77 @@ def test_the_example_service():
         assert (response.status_code, text in response.text) == (status, True)
 
 
+RARE = qn.Price(qn.Empirical([1, 1e8], [1, 8e-8]), multi_edges=True)
+
+
+def test_the_example_service_refuses_an_unlucky_seed():
+    client = TestClient(runpy.run_path(Path(__file__).parents[2] / "examples/service.py")["app"])
+    assert RARE.estimate(10**6).edges < 10**7
+    seed = next(seed for seed in range(99) if RARE.estimate(10**6, seed=seed).edges > 10**8)
+    response = client.post(f"/edges?n=1000000&seed={seed}", json=RARE.to_dict())
+    assert (response.status_code, "too large" in response.text) == (413, True)
+
+
+@pytest.mark.parametrize(
+    ("model", "is_exact"),
+    [
+        (qn.Price(3), True),
+        (qn.Price(qn.Empirical([0, 2, 900], [9, 9, 1])), True),
+        (qn.BarabasiAlbert(qn.Poisson(3), qn.Linear(qn.Pareto(2, 1)), multi_edges=True), True),
+        (qn.Krapivsky(0.01), True),
+        (qn.Price(qn.Poisson(3), reciprocity=0.3), False),
+        (qn.BarabasiAlbert(2, edge_steps=0.9), False),
+        (qn.Bollobas(reciprocity=0.5, multi_edges=False), False),
+    ],
+)
+@pytest.mark.parametrize("initial", [None, [(1, 0), (2, 0)]])
+def test_an_estimate_with_a_seed_bounds_the_edges(model, is_exact, initial):
+    for seed in range(20):
+        n = 3 + seed**2
+        bound = model.estimate(n, seed=seed, initial=initial)
+        net = model.generate(n, seed=seed, initial=initial)
+        assert net.n_edges == bound.edges if is_exact else net.n_edges <= bound.edges
+        assert bound.peak_bytes > net.edges.nbytes
+
+
+def test_an_estimate_with_a_seed_is_quick_or_refused():
+    assert qn.Price(3).estimate(10**13, seed=1) == qn.Price(3).estimate(10**13)
+    with pytest.raises(ValueError, match="goes through every step"):
+        qn.Krapivsky(1e-12).estimate(5, seed=1)
+    with pytest.raises(MemoryError, match="the draws of"):
+        qn.Price(qn.Poisson(1)).estimate(10**13, seed=1)
+    with pytest.raises(ValueError, match="same seed"):
+        qn.Price().estimate(9, seed=np.random.default_rng(1))
+
+
+def test_a_run_checks_its_memory_again_once_its_edges_are_drawn(monkeypatch):
+    monkeypatch.setattr(qn._base.memory, "available", lambda: 200 << 20)
+    model = qn.Price(qn.Empirical([1, 1e7], [1, 1e-7]), "k**0.5 + 1", multi_edges=True)
+    unlucky = qn.Price(qn.Empirical([1, 1e7], [1, 2e-5]), "k**0.5 + 1", multi_edges=True)
+    for each, n in ((model, 10**6), (unlucky, 2000)):
+        seed = next(seed for seed in range(999) if each.estimate(n, seed=seed).edges > 10**7)
+        with pytest.raises(MemoryError, match="edges need about"):
+            each.stream(n, seed=seed, chunk_size=1000)
+
+
+@pytest.mark.parametrize("options", [{}, {"weights": qn.Uniform(1, 2)}])
+def test_a_long_polynomial_is_cut_into_small_pieces_of_work(options):
+    """A piece of the usual size is 4,096 edges or more."""
+    model, calls = (
+        qn.Price(1, qn.Polynomial({2 + at / 6000: 1 for at in range(6000)}), **options),
+        [],
+    )
+
+    def stop(done, _):
+        calls.append(done)
+        if done > 1:
+            raise TimeoutError
+
+    with pytest.raises(TimeoutError):
+        model.generate(10**6, seed=1, progress=stop)
+    assert calls[-1] < 4096
+
+
 def test_the_example_service_lets_go_of_clients_that_leave(monkeypatch, caplog):
     app = runpy.run_path(Path(__file__).parents[2] / "examples/service.py")["app"]
     app.routes[-1].endpoint.__globals__["CHUNK_SIZE"] = 1000

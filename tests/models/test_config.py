@@ -145,3 +145,24 @@ def test_estimates(model):
     assert estimate.edges == pytest.approx(net.n_edges, rel=0.03)
     assert estimate.peak_bytes > net.edges.nbytes
     assert model.estimate(10**9, chunk_size=1000).peak_bytes < model.estimate(10**9).peak_bytes
+
+
+@pytest.mark.parametrize(
+    ("part", "key"),
+    [
+        (
+            {
+                "preference": {
+                    "type": "Polynomial",
+                    "coefficients": {str(it): 1 for it in range(10_001)},
+                }
+            },
+            "coefficients",
+        ),
+        ({"m": {"type": "Empirical", "values": [1] * 1_000_001}}, "values"),
+    ],
+)
+def test_a_list_has_a_limit_unless_the_data_are_trusted(part, key):
+    with pytest.raises(ValueError, match=f"{key} may have .* entries.*limits=False"):
+        qn.model_from_dict({"model": "Price", **part})
+    assert isinstance(qn.model_from_dict({"model": "Price", **part}, limits=False), qn.Price)

@@ -32,7 +32,7 @@ def resolve_shared(seed: Seed) -> int:
     """Like `resolve`, for separate calls that must agree on one network."""
     if seed is None or isinstance(seed, np.random.Generator | np.random.RandomState):
         raise ValueError(
-            "all parts of a network need the same seed, so it must be an int or a SeedSequence, "
+            "all calls for one network need the same seed, so it must be an int or a SeedSequence, "
             f"got {show(seed)}"
         )
     return resolve(seed)

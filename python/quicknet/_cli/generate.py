@@ -197,7 +197,7 @@ def _grow_configured(args: argparse.Namespace) -> None:
             if args.seed >= 2**53:
                 raise ValueError(f"seed has lost digits as {args.seed}: write it as an integer")
             args.seed = check.whole("seed", args.seed)
-        model = model_from_dict(config)
+        model = model_from_dict(config, limits=False)
     except (RecursionError, TypeError, ValueError) as error:
         raise ValueError(f"{args.config}: {error}") from error
     if args.n is None:

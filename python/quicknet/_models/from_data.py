@@ -21,15 +21,33 @@ from .to_data import PARTS, SCIPY, VERSION
 _MODELS = (Price, BarabasiAlbert, Krapivsky, Bollobas)
 #: A model holds a preference, which holds a distribution.
 _DEEPEST = 2
+#: The most entries of a list, by its key. That of any other is fixed by the groups or by n.
+_LONGEST = {"coefficients": 10_000, "values": 1_000_000, "weights": 1_000_000}
 
 
-def model_from_dict(data: Mapping[str, Any]) -> Model:
+def model_from_dict(data: Mapping[str, Any], *, limits: bool = True) -> Model:
     """The model that `Model.to_dict` describes. Keys that are left out take their defaults.
 
     Nothing is imported or evaluated, so `data` may come from anyone. Raises ValueError or TypeError
-    naming any key or value that is wrong.
+    naming any key or value that is wrong. A `Polynomial` may have 10,000 terms and an `Empirical`
+    a million values; ``limits=False`` allows any number, for data that you trust.
     """
-    return from_dict(data, with_scipy=False)
+    model = from_dict(data, with_scipy=False)
+    if check.flag("limits", limits):
+        _check_lengths(data)
+    return model
+
+
+def _check_lengths(data: Mapping[str, Any]) -> None:
+    for key, value in data.items():
+        is_list = isinstance(value, Mapping if key == "coefficients" else list | tuple)
+        if is_list and len(value) > _LONGEST.get(key, len(value)):
+            raise ValueError(
+                f"{key} may have {_LONGEST[key]:,} entries, got {len(value):,}: "
+                "pass limits=False if you trust this configuration"
+            )
+        if isinstance(value, Mapping):
+            _check_lengths(value)
 
 
 def from_dict(data: object, with_scipy: bool) -> Model:

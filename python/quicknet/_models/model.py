@@ -158,14 +158,21 @@ class Model(Value):
         self,
         n: Count,
         *,
+        seed: Seed = None,
         initial: Any = None,
         method: Method = "auto",
         dtype: DTypeLike | None = None,
         chunk_size: Count | None = None,
     ) -> Estimate:
-        """Expected edges and peak bytes of `generate`, or of `stream` given a `chunk_size`."""
+        """The edges and peak bytes of `generate`, or of `stream` given a `chunk_size`.
+
+        Without a `seed` they are expected values, found at once. With the seed that the run will
+        get they are bounds, and take time and memory that follow the run's size.
+        """
         chunk = None if chunk_size is None else check.whole("chunk_size", chunk_size, least=1)
-        return Job(self, n, 0, initial, method, dtype=dtype).estimate(chunk)
+        if seed is None:
+            return Job(self, n, 0, initial, method, dtype=dtype).estimate(chunk)
+        return Job(self, n, seeds.resolve_shared(seed), initial, method, dtype=dtype).bound(chunk)
 
     def explain(self, n: Count, *, initial: Any = None, method: Method = "auto") -> str:
         """A few lines on how `generate` would run, to show why a run is slow.

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -99,6 +100,16 @@ class Empirical(Value):
     @property
     def mean(self) -> float:
         return float(self.values @ self.probabilities)
+
+    @cached_property
+    def _cumulative(self) -> Floats:
+        return cumulative(self.probabilities)
+
+
+def cumulative(shares: Floats) -> Floats:
+    """The running sums, which end at exactly 1."""
+    sums = np.cumsum(shares)
+    return np.asarray(sums / sums[-1])
 
 
 BuiltIn: TypeAlias = Pareto | Normal | Uniform | Poisson | Empirical

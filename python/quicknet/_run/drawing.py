@@ -11,7 +11,7 @@ from .._base.seeds import derive
 from .._base.types import Floats, Members
 from .._base.value import arguments
 from .._core import draw_into
-from .._parts.distributions import BuiltIn, Distribution, Empirical
+from .._parts.distributions import BuiltIn, Distribution, Empirical, cumulative
 
 #: Values drawn under one derived seed, between two chances to interrupt.
 _PART = 1 << 22
@@ -25,10 +25,10 @@ def draw(distribution: Distribution, size: int, seed: int, threads: int | None) 
     for start in range(0, size, step):
         part, key = values[start : start + step], derive(seed, start)
         if isinstance(distribution, Empirical):
-            _draw_indexes(distribution.probabilities, key, part, threads)
+            draw_into("cumulative", distribution._cumulative, key, part, threads)
             part[:] = distribution.values[part.astype(np.intp)]
         elif isinstance(distribution, BuiltIn):
-            given = list(arguments(distribution).values())
+            given = np.array(list(arguments(distribution).values()))
             draw_into(type(distribution).__name__, given, key, part, threads)
         else:
             part[:] = scipy_laws.sample(distribution, len(part), key)
@@ -54,13 +54,9 @@ def weight_source(weights: Any, seed: int) -> Callable[[], Floats]:
 
 def draw_members(shares: Floats, size: int, seed: int, threads: int | None) -> Members:
     members, part = np.empty(size, np.uint8), np.empty(min(size, _MEMBERS_PART))
+    sums = cumulative(shares)
     for start in range(0, size, _MEMBERS_PART):
         part = part[: size - start]
-        _draw_indexes(shares, derive(seed, start), part, threads)
+        draw_into("cumulative", sums, derive(seed, start), part, threads)
         members[start : start + len(part)] = part
     return members
-
-
-def _draw_indexes(shares: Floats, seed: int, into: Floats, threads: int | None) -> None:
-    sums = np.cumsum(shares)
-    draw_into("cumulative", (sums / sums[-1]).tolist(), seed, into, threads)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base import checks as check
+from .._base.types import Ints
 from .rule import Rule
 
 #: Sizes are cut off here, so that their products stay within a float.
@@ -14,13 +15,12 @@ MOST_EDGES = 2**50
 
 
 class Estimate(NamedTuple):
-    """The expected size of a run.
+    """The size of a run: what to expect, or with a seed, a bound.
 
     Attributes
     ----------
     edges : int
-        The expected number of edges. It is an upper bound where steps can add nothing, and
-        where the reciprocity differs by group.
+        Steps that add nothing count too, and a reciprocity by group counts at its greatest.
     peak_bytes : int
         About the most memory that the run takes, its result included.
     """
@@ -29,15 +29,17 @@ class Estimate(NamedTuple):
     peak_bytes: int
 
 
-def expected_edges(rule: Rule, first_node: int, n: int) -> float:
-    """The new edges, reversed ones included."""
+def expected_edges(rule: Rule, first_node: int, n: int, counts: Ints | None = None) -> float:
+    """The new edges, reversed ones included. `counts` are the new nodes' own, once drawn."""
     steps = min(n, HUGE) - first_node
     edges: float
     if steps <= 0:
         return 0
-    if isinstance(rule.m, np.ndarray):
-        counts = np.minimum(rule.m, np.arange(first_node, n)) if rule.distinct else rule.m
-        edges = counts.sum(dtype=float)
+    if (counts := rule.m if isinstance(rule.m, np.ndarray) else counts) is not None:
+        # Only the first nodes can ask for more distinct targets than there are.
+        first = counts[: max(int(counts.max()) - first_node, 0) if rule.distinct else 0]
+        granted = np.minimum(first, np.arange(first_node, first_node + len(first)))
+        edges = granted.sum(dtype=float) + counts[len(first) :].sum(dtype=float)
     else:
         m = min(rule.m, HUGE) if isinstance(rule.m, int) else min(rule.mean_m, 1e100)
         # Until m nodes are present, a node with distinct targets links to all of them.
@@ -46,6 +48,13 @@ def expected_edges(rule: Rule, first_node: int, n: int) -> float:
     if rule.edge_steps:
         edges += steps * rule.edge_steps_per_node
     return edges * (1 + rule.reciprocity) if rule.reciprocity else edges
+
+
+def widest_step(rule: Rule, n: int, counts: Ints | None = None) -> float:
+    """The most edges of one new node; their mean while they are not drawn."""
+    counts = rule.m if isinstance(rule.m, np.ndarray) else counts
+    asked = rule.mean_m if counts is None else float(counts.max(initial=0))
+    return min(asked, n) if rule.distinct else asked
 
 
 def check_countable(n: int, edges: float) -> None:

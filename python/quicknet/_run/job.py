@@ -14,11 +14,11 @@ from .._base import memory, seeds
 from .._base.cpu import USES_VECTORS
 from .._base.progress import Reporter
 from .._base.types import METHODS, Count, Floats, Ints, Members, Progress, Seed
-from .._core import Run, foresee
+from .._core import Run, foresee, most_edges
 from .._network.network import Network
 from .._parts.preferences import varying
 from .drawing import draw, weight_source
-from .estimate import HUGE, MOST_EDGES, Estimate, check_countable, expected_edges
+from .estimate import HUGE, MOST_EDGES, Estimate, check_countable, expected_edges, widest_step
 from .grouping import assign, plan_groups
 from .initial import as_initial
 from .plan import Options, Plan, Size
@@ -28,6 +28,8 @@ from .sides import SidePlan, plan_sides
 
 #: A run with fewer edges and nodes is tiny: it takes well under a millisecond and a megabyte.
 _TINY = 2000
+#: Tossing the coins of so many steps takes a few seconds.
+_MOST_COUNTED = 1e10
 _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
 _NO_EDGES = {dtype: np.empty((0, 2), dtype) for dtype in (_INT32, _INT64)}
 _NO_COUNTS = np.empty(0, np.int64)
@@ -59,11 +61,16 @@ class Job:
         if self.rule.groups is not None and self.rule.groups.members is not None:
             _check_length("members", self.rule.groups.members, n, "node")
         self.seed = seeds.resolve(seed)
-        self._edges = self.initial_edges + expected_edges(self.rule, self.first_node, n)
-        self.is_tiny = n <= most_tiny_nodes(self.rule) and self.initial_edges < _TINY
+        self._size_up(None)
         #: The per-node parameters once they are drawn, by the names of the result's attributes.
         self.values: dict[str, Floats] = {}
         self.members: Members | None = None
+
+    def _size_up(self, counts: Ints | None) -> None:
+        rule, n = self.rule, self.n
+        self._edges = self.initial_edges + expected_edges(rule, self.first_node, n, counts)
+        self._widest_step = widest_step(rule, n, counts)
+        self.is_tiny = n <= most_tiny_nodes(rule) and self._edges < 2 * _TINY
 
     @cached_property
     def readings(self) -> Readings:
@@ -79,6 +86,28 @@ class Job:
     def estimate(self, chunk: int | None) -> Estimate:
         return Estimate(round(self._edges), int(sum(self._foresee(chunk))))
 
+    def bound(self, chunk: int | None) -> Estimate:
+        """The size under this job's seed, which draws all that the size depends on."""
+        rule = self.rule
+        check_countable(self.n, self._edges)
+        has_coins = rule.m is None or rule.edge_steps or rule.reciprocity
+        if has_coins and self._edges > _MOST_COUNTED:
+            raise ValueError(
+                "an estimate with a seed goes through every step, and so allows "
+                f"{_MOST_COUNTED:.0e} edges, got about {self._edges:.1e}: pass no seed"
+            )
+        arrays = sum(len(varying(side.preference)) for side in rule.sides)
+        arrays += 3 * (not isinstance(rule.m, int | None))
+        memory.ensure(8 * arrays * self.n, f"the draws of {self.n:.1e} nodes", "pass no seed")
+        self._draw_values()
+        counts = self.edge_counts()
+        sides = plan_sides(rule, self.readings, self.values, 0)
+        if has_coins:
+            new = most_edges(self._plan(sides, counts, chunk), self.initial_edges)
+            self._edges = self.initial_edges + new
+        sizes = foresee(self._plan(sides, counts, chunk), self.dtype.itemsize)
+        return Estimate(round(self._edges), int(sum(sizes)))
+
     def needed_bytes(self, chunk: int | None) -> float:
         """The estimate without the tables of masses, which few runs fill."""
         return self._foresee(chunk)[0]
@@ -91,22 +120,26 @@ class Job:
         if not self.is_tiny:
             self._ensure_fits(self.needed_bytes(chunk), chunk)
             check_countable(self.n, self._edges)
-        for side in self.rule.sides:
-            for name, given in varying(side.preference).items():
-                self.values[side.prefix + name] = self._per_node(side.prefix + name, given)
+        self._draw_values()
         if self.rule.groups is not None:
             self.members = assign(self.rule.groups, self.n, self.seed, self.initial, self.threads)
         sides = plan_sides(self.rule, self.readings, self.values, self.n)
         return self._plan(sides, self.edge_counts(), chunk)
 
+    def _draw_values(self) -> None:
+        for side in self.rule.sides:
+            for name, given in varying(side.preference).items():
+                self.values[side.prefix + name] = self._per_node(side.prefix + name, given)
+
     def start(self, plan: Plan, remind: Callable[[], None] | None = None) -> Run:
         def admit(peak_bytes: float) -> None:
-            # The drawn values may rule out the sampler of the first estimate. They are
-            # allocated by now.
+            # What was drawn may call for more edges or another sampler than the first estimate
+            # had. The values are allocated by now.
             taken = sum(values.nbytes for values in self.values.values())
             self._ensure_fits(peak_bytes - taken, plan.size.chunk)
 
-        return Run(plan, *self.opening, admit if self.values else None, remind)
+        has_drawn = self.values or isinstance(plan.m, np.ndarray)
+        return Run(plan, *self.opening, admit if has_drawn else None, remind)
 
     def _ensure_fits(self, peak_bytes: float, chunk: float | None) -> None:
         subject = f"{min(self.n, HUGE):.1e} nodes and {self._edges:.1e} edges"
@@ -136,7 +169,13 @@ class Job:
                 weights,
             ),
             plan_groups(rule, self.members),
-            Size(min(n, HUGE), self._edges, rule.edges_per_node, chunk and min(chunk, HUGE)),
+            Size(
+                min(n, HUGE),
+                self._edges,
+                rule.edges_per_node,
+                self._widest_step,
+                chunk and min(chunk, HUGE),
+            ),
             None if self.method == "auto" else self.method,
             self.seed if self.seed < 2**128 else seeds.derive(self.seed),
             self.threads,
@@ -149,16 +188,16 @@ class Job:
         return seeds.derive(self.seed, purpose, self.first_node, self.initial_edges)
 
     def edge_counts(self) -> Ints:
-        """The edges of each new node, if they vary."""
+        """The edges of each new node, if they vary. The job's size then follows them."""
         m: Any = self.rule.m
         if isinstance(m, int | None):
             return _NO_COUNTS
         if not isinstance(m, np.ndarray):
             steps = max(self.n - self.first_node, 0)
             m = check.wholes("the counts of m", draw(m, steps, self._own_seed("m"), self.threads))
-        if not self.rule.distinct:
-            check_countable(self.n, m.sum(dtype=float))
-        return np.asarray(m, np.int64)
+            self._size_up(m := m.astype(np.int64))
+        check_countable(self.n, self._edges)
+        return np.asarray(m)
 
     def _per_node(self, name: str, given: Any) -> Floats:
         if isinstance(given, np.ndarray):

@@ -26,6 +26,7 @@ class Size(NamedTuple):
     nodes: float
     edges: float
     edges_per_node: float
+    widest_step: float
     chunk: float | None
 
 
