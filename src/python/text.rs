@@ -1,11 +1,13 @@
 //! Edge lists to and from bytes.
 
+use std::borrow::Cow;
+
 use numpy::{
     Element, IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1,
 };
 use pyo3::prelude::*;
 
-use super::host;
+use super::{calls, host};
 use crate::base::edge::Id;
 use crate::base::parallel::Cpu;
 use crate::text::{self, Labels, Layout};
@@ -66,20 +68,25 @@ pub struct LayoutArgs {
 }
 
 /// Each distinct text, with its first line.
-type Found = Vec<(Vec<u8>, usize)>;
+type Found<'a> = Vec<(Cow<'a, [u8]>, usize)>;
 
 /// The fields of `quicknet._files.tables.layout.Rows`.
 type Parsed<'py> = (
     Bound<'py, PyAny>,
-    Option<Found>,
+    Option<Found<'py>>,
     Bound<'py, PyArray1<f64>>,
     Bound<'py, PyAny>,
-    Vec<(Found, Bound<'py, PyArray1<i64>>)>,
+    Vec<(Found<'py>, Bound<'py, PyArray1<i64>>)>,
     Option<usize>,
 );
 
+/// `admit` is called with the bytes that a list of labels is about to take, and may raise.
 #[pyfunction]
-pub fn parse_rows<'py>(py: Python<'py>, data: &[u8], args: LayoutArgs) -> PyResult<Parsed<'py>> {
+pub fn parse_rows<'py>(
+    data: &'py [u8],
+    args: LayoutArgs,
+    admit: &Bound<'py, PyAny>,
+) -> PyResult<Parsed<'py>> {
     let layout = Layout {
         first_line: args.first_line,
         delimiter: args.delimiter as u8,
@@ -96,37 +103,40 @@ pub fn parse_rows<'py>(py: Python<'py>, data: &[u8], args: LayoutArgs) -> PyResu
         is_fixed: args.is_fixed,
     };
     let data = data.get(args.start..).unwrap_or(&[]);
-    if let Some(parsed) = parse::<i32>(py, data, &layout, None)? {
+    if let Some(parsed) = parse::<i32>(admit, data, &layout, None)? {
         return Ok(parsed);
     }
-    if let Some(parsed) = parse::<i64>(py, data, &layout, None)? {
+    if let Some(parsed) = parse::<i64>(admit, data, &layout, None)? {
         return Ok(parsed);
     }
-    let parsed = parse::<i64>(py, data, &layout, Some(Labels::default()))?;
+    let parsed = parse::<i64>(admit, data, &layout, Some(Labels::default()))?;
     Ok(parsed.expect("a count of labels fits in an i64"))
 }
 
 fn parse<'py, I: Id + Element>(
-    py: Python<'py>,
-    data: &[u8],
+    admit: &Bound<'py, PyAny>,
+    data: &'py [u8],
     layout: &Layout,
-    mut labels: Option<Labels>,
+    mut labels: Option<Labels<'py>>,
 ) -> PyResult<Option<Parsed<'py>>> {
+    let py = admit.py();
     let table = host::detached(py, false, |interrupt| {
         text::read::<I>(data, layout, labels.as_mut(), interrupt)
     })?;
-    let found = |labels: Labels| -> Found {
-        labels.found.into_iter().map(|(label, line)| (label.into(), line)).collect()
+    // PyO3 panics where Python's memory runs out, so the package checks first.
+    let found = |labels: Labels<'py>| -> PyResult<Found<'py>> {
+        let bytes: usize = labels.found.iter().map(|(label, _)| label.len() + 200).sum();
+        calls::call1(admit, bytes).map(|_| labels.found)
     };
-    Ok(table.map(|table| {
-        let edges = table.edges.into_flattened().into_pyarray(py).into_any();
-        let times = match table.times.real.is_empty() {
-            true => table.times.whole.into_pyarray(py).into_any(),
-            false => table.times.real.into_pyarray(py).into_any(),
-        };
-        let coded =
-            table.coded.into_iter().map(|(texts, codes)| (found(texts), codes.into_pyarray(py)));
-        let weights = table.weights.into_pyarray(py);
-        (edges, labels.map(found), weights, times, coded.collect(), table.doubtful_comment)
-    }))
+    let Some(table) = table else { return Ok(None) };
+    let edges = table.edges.into_flattened().into_pyarray(py).into_any();
+    let times = match table.times.real.is_empty() {
+        true => table.times.whole.into_pyarray(py).into_any(),
+        false => table.times.real.into_pyarray(py).into_any(),
+    };
+    let coded = (table.coded.into_iter())
+        .map(|(texts, codes)| Ok((found(texts)?, codes.into_pyarray(py))))
+        .collect::<PyResult<_>>()?;
+    let (labels, weights) = (labels.map(found).transpose()?, table.weights.into_pyarray(py));
+    Ok(Some((edges, labels, weights, times, coded, table.doubtful_comment)))
 }

@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 
+/// The rest of a line is one more field, so that no line can exhaust the memory.
+const MOST_FIELDS: usize = 1 << 18;
+
 /// Splits a line into trimmed, unquoted fields, less any empty ones at its end. A space as the
 /// delimiter stands for any run of spaces and tabs. Returns false if a quote is out of place.
 pub fn split<'a>(line: &'a [u8], delimiter: u8, fields: &mut Vec<Cow<'a, [u8]>>) -> bool {
@@ -13,6 +16,10 @@ pub fn split<'a>(line: &'a [u8], delimiter: u8, fields: &mut Vec<Cow<'a, [u8]>>)
     fields.clear();
     let mut rest = line.trim_ascii_end();
     while !rest.is_empty() {
+        if fields.len() == MOST_FIELDS {
+            fields.push(rest.into());
+            break;
+        }
         rest = if delimiter == b' ' { rest.trim_ascii_start() } else { skip(rest, &is_padding) };
         if let [b'"', quoted @ ..] = rest {
             let Some((field, after)) = unquote(quoted) else { return false };

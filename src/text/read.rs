@@ -1,5 +1,6 @@
 //! The rows of an edge list whose layout is known.
 
+use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::layout::{Layout, Line};
@@ -10,12 +11,12 @@ use crate::base::interrupt::Interrupt;
 use crate::base::memory::{exhausted, push, reserved};
 
 #[derive(Default)]
-pub struct Table<I> {
+pub struct Table<'a, I> {
     pub edges: Vec<Edge<I>>,
     pub weights: Vec<f64>,
     pub times: Times,
     /// For each coded column: its distinct texts, and the place among them of each row's.
-    pub coded: Vec<(Labels, Vec<i64>)>,
+    pub coded: Vec<(Labels<'a>, Vec<i64>)>,
     /// The line of the first comment that resembles a row.
     pub doubtful_comment: Option<usize>,
 }
@@ -41,24 +42,25 @@ impl Times {
     }
 }
 
-/// Numbers labels in order of appearance.
+/// Numbers labels in order of appearance. They point into the text: many small allocations could
+/// use up the memory to the last byte, and leave none for the error.
 #[derive(Default)]
-pub struct Labels {
+pub struct Labels<'a> {
     /// The standard hasher, because a file may be built to collide in a weaker one.
-    ids: HashMap<Box<[u8]>, usize>,
+    ids: HashMap<Cow<'a, [u8]>, usize>,
     /// Each label, and the line where it first stands.
-    pub found: Vec<(Box<[u8]>, usize)>,
+    pub found: Vec<(Cow<'a, [u8]>, usize)>,
 }
 
-impl Labels {
-    fn id(&mut self, label: &[u8], line: usize) -> Result<i64> {
-        if let Some(&id) = self.ids.get(label) {
+impl<'a> Labels<'a> {
+    fn id(&mut self, label: Cow<'a, [u8]>, line: usize) -> Result<i64> {
+        if let Some(&id) = self.ids.get(&label) {
             return Ok(id as i64);
         }
         let id = self.found.len();
         self.ids.try_reserve(1).map_err(|_| exhausted::<[usize; 6]>(id))?;
-        self.ids.insert(label.into(), id);
-        push(&mut self.found, (label.into(), line))?;
+        self.ids.insert(label.clone(), id);
+        push(&mut self.found, (label, line))?;
         Ok(id as i64)
     }
 }
@@ -114,12 +116,12 @@ fn after_line_end(text: &[u8]) -> Option<&[u8]> {
 
 /// Reads the labels as ids, or through `labels` if given. Returns `None` at the first label that is
 /// no plain number within `I`.
-pub fn read<I: Id>(
-    mut text: &[u8],
+pub fn read<'a, I: Id>(
+    mut text: &'a [u8],
     layout: &Layout,
-    mut labels: Option<&mut Labels>,
+    mut labels: Option<&mut Labels<'a>>,
     interrupt: &mut Interrupt,
-) -> Result<Option<Table<I>>> {
+) -> Result<Option<Table<'a, I>>> {
     let rows = memchr::memchr_iter(b'\n', text).count() + 1;
     let weights = reserved(if layout.weight.is_some() { rows } else { 0 })?;
     let mut table = Table { edges: reserved(rows)?, weights, ..Table::default() };
@@ -165,7 +167,7 @@ pub fn read<I: Id>(
                 _ if fields[column].is_empty() => {
                     return invalid(format!("line {number}: column {} has no label", column + 1));
                 }
-                Some(labels) => Some(labels.id(&fields[column], number)?),
+                Some(labels) => Some(labels.id(fields[column].clone(), number)?),
                 None => whole_number(&fields[column]),
             };
             let Some(value) = value.and_then(narrow) else { return Ok(None) };
@@ -179,7 +181,7 @@ pub fn read<I: Id>(
             table.times.push(&fields[column], number, &mut times)?;
         }
         for (&column, (texts, codes)) in layout.coded.iter().zip(&mut table.coded) {
-            push(codes, texts.id(fields.get(column).map_or(&[], |field| field), number)?)?;
+            push(codes, texts.id(fields.get(column).cloned().unwrap_or_default(), number)?)?;
         }
     }
     weights.finish()?;

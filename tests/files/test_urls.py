@@ -107,6 +107,41 @@ def test_a_folder_and_its_repair(store):
         qn.dask.to_parquet(MODEL, url, 300, seed=2, **options)
 
 
+@pytest.mark.parametrize("chain", ["", "simplecache::"])
+@pytest.mark.parametrize("name", ["run[1]/net.csv", "net[ab].csv", "a*/net*.csv", "x[/y].csv"])
+def test_a_name_is_no_pattern(store, chain, name):
+    url, options, system = store
+    if chain:
+        options = {"storage_options": {url.partition(":")[0]: options["storage_options"]}}
+    for other in ("run1/net.csv", "neta.csv", "ab/net1.csv"):
+        system.pipe_file(f"{url}/{other}", b"1,0\n")
+    for net in (qn.Price().generate(9), NET):
+        net.save(f"{chain}{url}/{name}", **options)
+    assert np.array_equal(qn.load(f"{chain}{url}/{name}", **options), NET)
+    system.invalidate_cache()
+    assert sorted(map(system.size, system.find(url)))[:-1] == [4, 4, 4]
+
+
+def test_a_file_and_a_folder_never_share_a_name(store):
+    url, options, system = store
+    qn.dask.to_parquet(MODEL, folder := f"{url}/folder.parquet", 300, seed=1, **options)
+    NET.save(file := f"{url}/file.parquet", **options)
+    with pytest.raises(IsADirectoryError, match=r"folder\.parquet"):
+        qn.Price().write(folder, 9, **options)
+    with pytest.raises(FileExistsError, match=r"file\.parquet"):
+        qn.dask.to_parquet(qn.Price(), file, 9, seed=1, **options)
+    assert len(system.find(url)) == 2
+
+
+def test_a_move_that_does_nothing_is_an_error(monkeypatch):
+    system = fsspec.filesystem("memory")
+    qn.Price().write(url := "memory://unmoved/net.csv", 9)
+    monkeypatch.setattr(system, "mv", lambda *_: None)
+    with pytest.raises(OSError, match="does not show the file"):
+        NET.save(url)
+    assert len(system.find("memory://unmoved")) == 1
+
+
 def test_a_mistyped_bucket_is_not_made(s3):
     with pytest.raises(FileNotFoundError, match="s3://buckte/net"):
         qn.dask.to_parquet(MODEL, "s3://buckte/net", 9, seed=1, storage_options=s3)

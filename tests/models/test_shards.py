@@ -153,7 +153,8 @@ def test_damaged_and_misplaced_parts_are_refused_and_then_replaced(tmp_path):
 
     first, second, _ = write()
     whole, expected = first.read_bytes(), MODEL.generate(30, seed=1)
-    flipped = (whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :] for at in range(4, 1400, 7))
+    places = range(4, len(whole), 7)
+    flipped = (whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :] for at in places)
     refused = 0
     for content in (second.read_bytes(), *flipped):
         first.write_bytes(content)

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import rustworkx as rx
+from scipy.sparse import csgraph
 
 import quicknet as qn
 
@@ -124,3 +125,10 @@ def test_labels_come_back_from_a_graph(library):
     net = qn.Network(EDGES, 6, labels=["ann", (1, 2), 7])
     grown = qn.Price().generate(9, initial=getattr(net, f"to_{library}")())
     assert grown.labels.tolist() == ["ann", (1, 2), 7]
+
+
+@pytest.mark.parametrize("dtype", [np.int32, np.int64])
+def test_a_matrix_has_narrow_indices_where_they_do(dtype):
+    matrix = qn.BarabasiAlbert(2).generate(99, seed=1, dtype=dtype).to_scipy()
+    assert (matrix.indices.dtype, matrix.indptr.dtype) == (np.int32, np.int32)
+    assert csgraph.connected_components(matrix)[0] == 1

@@ -1,5 +1,7 @@
 """The `progress` argument of long calls."""
 
+import functools
+import threading
 from collections.abc import Callable
 from typing import Any, Self
 
@@ -7,6 +9,14 @@ import numpy as np
 
 from .checks import show
 from .types import Progress
+
+
+@functools.cache
+def _bar() -> Any:
+    """tqdm's own class would leave a thread running, and fix multiprocessing's start method."""
+    from tqdm import tqdm
+
+    return type("Bar", (tqdm,), {"monitor_interval": 0, "_lock": threading.RLock()})
 
 
 class Reporter:
@@ -23,9 +33,8 @@ class Reporter:
 
     def __enter__(self) -> Self:
         if not callable(self._progress) and self._progress:
-            from tqdm import tqdm
-
-            self._bar = tqdm(total=self._total, unit=self._unit, unit_scale=self._total > 9999)
+            scale = self._total > 9999
+            self._bar = _bar()(total=self._total, unit=self._unit, unit_scale=scale, miniters=0)
         return self
 
     def __call__(self, done: int, total: int | None = None) -> None:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .._base.types import Ints
 from .._network.network import Network
+from .._network.times import may_lack_digits
 from .request import Request
 from .tables import claims, labels, times
 from .tables.guesses import Survey, survey
@@ -71,6 +72,10 @@ def _parse(data: bytes, found: Survey) -> tuple[Survey, Rows, NDArray[Any] | Non
             distinct = times.dates([text.decode() for text, _ in texts], [at for _, at in texts])
             return found, rows, distinct[codes]
         rows = parse(data, layout._replace(time=time.position))
+        if may_lack_digits(rows.times):
+            texts, codes = parse(data, layout._replace(coded=(time.position,))).coded[0]
+            spelt = [texts[code][0].decode() for code in codes]
+            rows = rows._replace(times=times.with_digits(rows.times, spelt))
     except ValueError as error:
         if time.basis != times.Basis.NAME:
             raise

@@ -15,7 +15,7 @@ import numpy as np
 from .._base import memory
 from .._base.types import Ints
 from .._network.network import Network
-from . import parquet, record
+from . import origin, parquet, record
 from .atomic import LEFTOVERS
 from .damage import reading
 from .place import Place
@@ -47,22 +47,20 @@ def write_part(folder: Place, description: Description, index: int, edges: Ints)
 
 
 def _checksum(text: bytes, edges: Ints) -> str:
-    little_endian = edges.astype(edges.dtype.newbyteorder("<"), copy=False)
-    return str(zlib.crc32(little_endian.ravel().data, zlib.crc32(text)))
+    return str(origin.checksum(edges, zlib.crc32(text)))
 
 
-def _read_edges(part: Place) -> tuple[Ints, dict[bytes, bytes]]:
+def _read_edges(part: Place) -> tuple[Ints, dict[bytes, bytes], bool]:
+    """With the metadata, and whether another program wrote the part."""
     with part.open() as file, reading("Parquet"):
-        table = parquet.read_table(file)
-        names, metadata = table.column_names, table.schema.metadata or {}
-        columns = [column.to_numpy() for column in table.columns]
-    if names != ["source", "target"]:
-        raise _ForeignPartError(f"it has the columns {names}")
-    return np.column_stack(columns), metadata
+        table, is_rewritten = parquet.read_table(file)
+        if (names := table.column_names) == ["source", "target"]:
+            return parquet.ends(table, 0, 1), table.schema.metadata or {}, is_rewritten
+    raise _ForeignPartError(f"it has the columns {names}")
 
 
 def _read_part(part: Place) -> tuple[Ints, Description]:
-    edges, metadata = _read_edges(part)
+    edges, metadata, _ = _read_edges(part)
     if _KEY not in metadata:
         raise _ForeignPartError("it has no description")
     if metadata.get(_CHECKSUM) != _checksum(metadata[_KEY], edges).encode():
@@ -137,12 +135,13 @@ def read(folder: Place) -> Network:
         count = description["parts"]
         if missing := count - sum(_is_own(name, count) for name in names):
             raise ValueError(f"{missing} of {count} parts are missing: {_REPAIR}")
-    parts = []
+    parts, is_rewritten = [], False
     for index in range(count):
         part = folder / part_name(index, count)
         try:
             if _MANIFEST in names:
-                edges, _ = _read_edges(part)
+                edges, _, is_foreign = _read_edges(part)
+                is_rewritten |= is_foreign
             else:
                 edges, found = _read_part(part)
                 if found != description | {"part": index}:
@@ -154,4 +153,8 @@ def read(folder: Place) -> Network:
             memory.ensure(2 * count * edges.nbytes, subject, "read them with Dask or pyarrow")
         parts.append(edges)
     with reading("Parquet"):
-        return record.restore(description, np.concatenate(parts), None, None, {})
+        net = record.restore(description, np.concatenate(parts), None, None, {})
+    if _MANIFEST in names:
+        # These parts have no checksums.
+        origin.verify(net, description | {"initial_edges": 0}, is_rewritten)
+    return net

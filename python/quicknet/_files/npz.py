@@ -10,7 +10,7 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 
 from .._network.network import PER_NODE, Network
-from . import npy, record
+from . import npy, origin, record
 from .damage import reading
 from .request import Request
 from .source import Source
@@ -20,7 +20,7 @@ _ARRAYS = {"edges", "weights", "times", "quicknet", "labels", "labels_json", "gr
 
 def write(file: BinaryIO, source: Source) -> None:
     net = source.header
-    arrays = {"quicknet": record.json_array(record.describe(net)), **record.node_arrays(net)}
+    arrays, seal = record.node_arrays(net), source.seal()
     if net.times is not None:
         arrays["times"] = net.times
     with zipfile.ZipFile(file, "w") as archive, ExitStack() as spools:
@@ -55,6 +55,9 @@ def write(file: BinaryIO, source: Source) -> None:
                 entry.write(headers[name])
                 content.seek(0)
                 shutil.copyfileobj(content, entry, 1 << 22)
+        with member("quicknet") as entry:
+            description = record.describe(net) | {"rows_crc32": vars(seal)}
+            np.lib.format.write_array(entry, record.json_array(description))
 
 
 def read(request: Request) -> Network:
@@ -67,7 +70,9 @@ def read(request: Request) -> Network:
         times = None if request.hints.times is False else arrays.get("times")
         if "quicknet" in arrays:
             description = record.parse(arrays["quicknet"].tobytes())
-            return record.restore(description, edges, weights, times, arrays)
+            net = record.restore(description, edges, weights, times, arrays)
+            origin.verify(net, description, is_rewritten=False)
+            return net
         net = Network(edges, request.n_nodes, weights=weights, times=times)
     net._direction_known = False
     return net

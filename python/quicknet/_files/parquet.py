@@ -12,10 +12,12 @@ import zlib
 from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.extras import require
-from .._network.network import Network, as_times
-from . import npz, record
+from .._network.network import Network
+from .._network.times import as_times, coarsened, may_lack_digits
+from . import npz, origin, record
 from .damage import reading
 from .request import Request
 from .source import Source
@@ -39,55 +41,83 @@ def write(file: BinaryIO, source: Source, metadata: dict[bytes, str] | None = No
     description = record.describe(net)
     if (moments := net.times) is not None:
         description["times_dtype"] = moments.dtype.name
-        # Parquet has days, and units from the millisecond down to the nanosecond.
-        if moments.dtype.kind == "M" and np.datetime_data(moments.dtype)[0] not in (
-            "D",
-            "us",
-            "ns",
-        ):
-            moments = moments.astype("datetime64[ms]")
+        if moments.dtype.kind == "M":
+            moments = _in_a_unit_of_parquet(moments)
         fields.append(("time", pa.array(moments[:0]).type))
     if arrays := record.node_arrays(net):
         np.savez(archive, **arrays)  # type: ignore[arg-type]
         checksum = zlib.crc32(archive.getbuffer())
         description["node_arrays"] = {"bytes": archive.tell(), "crc32": checksum}
-    schema = pa.schema(fields, metadata or {_KEY: json.dumps(description)})
+    schema, seal = pa.schema(fields), None if metadata else source.seal()
     # Both write through one sink, which counts the bytes that the row groups' offsets refer to.
     sink = pa.PythonFile(file, mode="w")
-    with pq.ParquetWriter(sink, schema, use_dictionary=False, write_page_checksum=True) as writer:
+    # A stored schema would hide the metadata that is added after the rows.
+    options = {"use_dictionary": False, "write_page_checksum": True, "store_schema": False}
+    with pq.ParquetWriter(sink, schema, **options) as writer:
         sink.write(archive.getvalue())
         for edges, weights in source:
             columns = [*edges.T, *([] if weights is None else [weights])]
             if moments is not None:
                 columns.append(moments[source.written - len(edges) : source.written])
             writer.write_table(pa.table(columns, schema=schema))
+        if seal is not None:
+            metadata = {_KEY: json.dumps(description | {"rows_crc32": vars(seal)})}
+        writer.add_key_value_metadata(metadata)
 
 
-def read_table(file: BinaryIO) -> Any:
+def _in_a_unit_of_parquet(moments: NDArray[Any]) -> NDArray[Any]:
+    """It has days, and units from the millisecond down to the nanosecond."""
+    unit = np.datetime_data(moments.dtype)[0]
+    unit = unit if unit in ("D", "us", "ns") else "ns" if unit in ("ps", "fs", "as") else "ms"
+    return coarsened(moments, f"datetime64[{unit}]", "Parquet has nothing below the nanosecond")
+
+
+def read_table(file: BinaryIO) -> tuple[Any, bool]:
+    """With whether it has a dictionary, as the files of most programs do and ours never."""
     # Threads of pyarrow that read through Python can abort the process when it ends.
     options = {"page_checksum_verification": True, "pre_buffer": False}
     opened = libraries()[1].ParquetFile(file, **options)
-    table = opened.read(use_threads=False)
-    if len(table) != opened.metadata.num_rows:
-        raise ValueError(f"it is damaged: it has {len(table)} of {opened.metadata.num_rows} rows")
-    return table
+    table, footer = opened.read(use_threads=False), opened.metadata
+    if len(table) != footer.num_rows:
+        raise ValueError(f"it is damaged: it has {len(table)} of {footer.num_rows} rows")
+    return table, bool(table.num_columns and len(table)) and any(
+        "DICTIONARY" in name for name in footer.row_group(0).column(0).encodings
+    )
+
+
+def ends(table: Any, source: int, target: int) -> NDArray[Any]:
+    """Two columns side by side, in a type that keeps their values apart."""
+    columns = [table[at].to_numpy() for at in (source, target)]
+    for at, column in zip((source, target), columns, strict=True):
+        name = table.column_names[at]
+        if table[at].null_count or (column.dtype.kind == "f" and np.isnan(column).any()):
+            raise ValueError(f"the column {name!r} has missing values")
+        if may_lack_digits(column):
+            warnings.warn(
+                f"the column {name!r} holds floats too large for all their digits, so different "
+                "nodes may have become one when it was written",
+                stacklevel=4,
+            )
+    if all(it.dtype.kind in "iu" and it.max(initial=0) < 2**63 for it in columns):
+        columns = [it.astype(np.int64) if it.dtype == np.uint64 else it for it in columns]
+    edges = np.column_stack(columns)
+    return (
+        np.column_stack([it.astype(object) for it in columns]) if may_lack_digits(edges) else edges
+    )
 
 
 def read(request: Request) -> Network:
     hints = request.hints
     hints.allow("a Parquet file", "times")
     with reading("Parquet"):
-        table = read_table(request.file)
+        table, is_foreign = read_table(request.file)
         text, names = (table.schema.metadata or {}).get(_KEY), table.column_names
         time = hints.named_time(names) if len(names) > 2 or hints.times else None
         unread = find_time(names) if hints.times is False and len(names) > 2 else time
         source, target, weight = find_columns(
             names, "", None if unread is None else names.index(unread)
         )
-        for column in (source, target):
-            if table[column].null_count:
-                raise ValueError(f"the column {names[column]!r} has missing values")
-        edges = np.column_stack([table[source].to_numpy(), table[target].to_numpy()])
+        edges = ends(table, source, target)
         weights = None if weight is None else table[weight].to_numpy()
         moments = None
         if time is not None:
@@ -100,7 +130,9 @@ def read(request: Request) -> Network:
         if moments is not None and "times_dtype" in description:
             moments = moments.astype(description["times_dtype"])
         arrays = _node_arrays(request.file, description)
-        return record.restore(description, edges, weights, moments, arrays)
+        net = record.restore(description, edges, weights, moments, arrays)
+        origin.verify(net, description, is_foreign)
+        return net
 
 
 def _node_arrays(file: BinaryIO, description: dict[str, Any]) -> dict[str, Any]:

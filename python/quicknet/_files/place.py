@@ -1,5 +1,6 @@
 """Where a file or a folder is: a local path, or a URL that fsspec serves."""
 
+import errno
 import os
 import re
 import tempfile
@@ -89,10 +90,18 @@ class Remote:
         with self._asking():
             return bool(self.system.info(self.path)["type"] == "directory")
 
+    def _kind(self) -> str | None:
+        """None if nothing is there, or if the keys allow writing only."""
+        with suppress(FileNotFoundError, PermissionError):
+            return "folder" if self.is_folder() else "file"
+        return None
+
     def can_be_read_twice(self) -> bool:
         return True
 
     def make_folder(self) -> "Remote":
+        if self._kind() == "file":
+            raise FileExistsError(errno.EEXIST, "A file has this name", str(self))
         # An object store has no folders, and would make a bucket of a mistyped name.
         if not self._is_object_store():
             with self._asking():
@@ -121,6 +130,8 @@ class Remote:
 
     @contextmanager
     def replacing(self) -> Iterator[BinaryIO]:
+        if self._kind() == "folder":
+            raise IsADirectoryError(errno.EISDIR, "Is a folder", str(self))
         with tempfile.TemporaryDirectory() as folder:
             with open(os.path.join(folder, "copy"), "wb") as file:
                 yield file
@@ -135,11 +146,23 @@ class Remote:
         temporary = folder + slash + atomic.temporary_name()
         try:
             self.system.put_file(copy, temporary)
-            self.system.mv(temporary, self.path)
-        except BaseException:
+            self._move_here(temporary)
+            self.system.invalidate_cache()
+            found = self.system.info(self.path)
+            if found["type"] == "directory" or found["size"] not in (None, os.path.getsize(copy)):
+                raise OSError("the store does not show the file that was uploaded")
+        finally:
             with suppress(Exception):
                 self.system.rm_file(temporary)
-            raise
+
+    def _move_here(self, source: str) -> None:
+        """fsspec's generic move takes some signs for a pattern. A store that cannot copy has a
+        move of its own."""
+        if re.search(r"[*?\[\]]", self.path):
+            with suppress(NotImplementedError):
+                self.system.cp_file(source, self.path)
+                return
+        self.system.mv(source, self.path)
 
     def _is_object_store(self) -> bool:
         protocols = self.system.protocol

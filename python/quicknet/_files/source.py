@@ -8,6 +8,7 @@ from typing import Self
 from .._base.types import Floats, Ints
 from .._network.network import Network
 from .._run.stream import EdgeStream
+from .origin import Seal
 
 _CHUNK = 1 << 20
 
@@ -21,6 +22,7 @@ class Source:
     count: int | None
     threads: int | None = None
     written: int = 0
+    _seal: Seal | None = None
 
     @classmethod
     def of_network(cls, net: Network) -> Self:
@@ -53,9 +55,16 @@ class Source:
                 f"{kind} holds no groups; .npz, .parquet, .graphml and .gexf do", stacklevel=5
             )
 
+    def seal(self) -> Seal:
+        """It follows the rows that are written from now on."""
+        self._seal = Seal(self.header.edges.dtype.itemsize)
+        return self._seal
+
     def __iter__(self) -> Iterator[tuple[Ints, Floats | None]]:
         for edges, weights in self._chunks:
             self.written += len(edges)
+            if self._seal is not None:
+                self._seal.add(edges, weights)
             yield edges, weights
 
     def close(self) -> None:

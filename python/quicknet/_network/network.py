@@ -1,6 +1,5 @@
 """A network as an array of edges."""
 
-import datetime
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -14,6 +13,7 @@ from .._base.types import Count, Direction, Floats, Ints, Members, PathLike, Sto
 from .._parts.groups import as_members
 from . import to_graph
 from .degrees import DegreeCounts, add_degrees, check_direction, check_group
+from .times import as_times, may_lack_digits
 
 if TYPE_CHECKING:
     from .._models.model import Model
@@ -89,6 +89,11 @@ class Network:
             pairs = np.empty((0, 2), np.int32)
         if pairs.ndim != 2 or pairs.shape[1] != 2:
             raise ValueError(f"edges must have shape (E, 2), got {pairs.shape}")
+        if may_lack_digits(pairs) and np.isfinite(pairs).all():
+            raise ValueError(
+                f"node ids as large as {abs(pairs).max():.3g} lose digits as floats, which numpy "
+                "also makes of uint64 beside int64: pass them in one integer type"
+            )
         least = int(check.wholes("node ids", pairs).max()) + 1 if len(pairs) else 0
         self.n_nodes = least if n_nodes is None else check.whole("n_nodes", n_nodes, least)
         wide = self.n_nodes > 2**31 or (isinstance(edges, np.ndarray) and edges.dtype == np.int64)
@@ -225,22 +230,6 @@ class Network:
         )
         origin = f"; {self.model_name}, seed={self.seed}" if self.model_name else ""
         return f"<Network: {self.n_nodes:,} nodes, {self.n_edges:,} edges, {kind}{origin}>"
-
-
-def as_times(times: ArrayLike, n_edges: int) -> NDArray[Any]:
-    """A checked copy, as int64, float64 or datetime64."""
-    array = np.array(times)
-    if array.dtype == object and all(isinstance(it, datetime.date) for it in array.flat):
-        array = array.astype("datetime64[us]")
-    if array.dtype.kind not in "iufM":
-        raise TypeError(f"times must be numbers or datetime64, got {check.show(times)}")
-    if array.shape != (n_edges,):
-        raise ValueError(f"{n_edges} edges need as many times, got shape {array.shape}")
-    check.every("times must be finite", array, np.isfinite(array))
-    if array.dtype.kind == "M":
-        return array
-    is_whole = array.dtype.kind != "f" and array.max(initial=0) < 2**63
-    return array.astype(np.int64 if is_whole else np.float64, copy=False)
 
 
 def _label_array(labels: Iterable[Any]) -> NDArray[Any]:

@@ -10,6 +10,7 @@ from .._base import memory
 from .._base.extras import require
 from .._base.types import Ints
 from .._core import fill_rows
+from .times import coarsened
 
 if TYPE_CHECKING:
     from .network import Network
@@ -94,12 +95,11 @@ def _networkit_edges(net: "Network") -> Any:
         ends = tuple(column.astype(np.uint64) for column in net.edges.T)
         graph.addEdges(ends if net.weights is None else (net.weights.copy(), ends))
     if (times := net.times) is not None:
+        reason, per_second = "NetworKit holds them as floats", 1.0
         if times.dtype.kind == "M":
-            times = (times.astype("datetime64[us]") - np.datetime64(0, "us")) / np.timedelta64(
-                1, "s"
-            )
+            times, per_second = coarsened(times, "datetime64[us]", reason).astype(np.int64), 1e6
         attribute = graph.attachEdgeAttribute("time", float)
-        for row, time in enumerate(times.astype(float).tolist()):
+        for row, time in enumerate((coarsened(times, "float64", reason) / per_second).tolist()):
             attribute[row] = time
     return graph
 
@@ -128,8 +128,10 @@ def pandas(net: "Network") -> Any:
 
 def time_objects(times: NDArray[Any], as_text: bool = False) -> list[Any]:
     """Numbers, or else datetimes to the microsecond, or their ISO texts."""
-    if times.dtype.kind == "M":
-        times = times.astype(str if as_text else "datetime64[us]")
+    if times.dtype.kind == "M" and as_text:
+        times = times.astype(str)
+    elif times.dtype.kind == "M":
+        times = coarsened(times, "datetime64[us]", "Python's datetime ends at the microsecond")
     return list(times.tolist())
 
 
@@ -171,7 +173,8 @@ class _CompressedRows(NamedTuple):
 
 def _compressed_rows(net: "Network", mirrored: bool) -> _CompressedRows:
     most = net.n_edges * (1 + mirrored)
-    dtype = np.promote_types(net.edges.dtype, np.int32 if most < 2**31 else np.int64)
+    # Older versions of scipy.sparse.csgraph misread indices of 64 bits.
+    dtype = np.dtype(np.int32 if max(most, net.n_nodes) < 2**31 else np.int64)
     needed = dtype.itemsize * (net.n_nodes + most) + 8 * most
     memory.ensure(needed, f"the rows of {net.n_nodes:,} nodes", "work on net.edges")
     weights = np.empty(0) if net.weights is None else np.require(net.weights, float, ["C", "A"])

@@ -1,1 +1,1 @@
-"""Formats that describe a whole graph. igraph and networkx do the parsing and the writing."""
+"""Formats that describe a whole graph. Libraries do the parsing and the writing."""

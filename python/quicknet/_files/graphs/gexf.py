@@ -2,10 +2,11 @@
 
 import io
 import re
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from ..._base.extras import require
 from ..._network.network import Network
+from ..damage import reading
 from ..request import Request
 from ..source import Source
 from . import parts
@@ -21,7 +22,7 @@ def read(request: Request) -> Network:
         data,
         count=1,
     )
-    with parts.parsing("GEXF"):
+    with reading("GEXF"):
         graph = nx.read_gexf(io.BytesIO(data))
     if graph.number_of_edges() < len(
         re.findall(rb"<edge\s", re.sub(rb"(?s)<!--.*?-->", b"", data))
@@ -29,13 +30,16 @@ def read(request: Request) -> Network:
         raise ValueError("some of its edges share an id")
     places = {node: at for at, node in enumerate(graph)}
     edges = list(graph.edges(data=True))
-    of_edges = _columns([attributes for *_, attributes in edges])
+    wanted = parts.Wanted(request)
+    wanted["start"] = True
+    of_edges = wanted.columns([attributes for *_, attributes in edges])
     if "start" in of_edges:
         of_edges.setdefault("time", of_edges["start"])
-    of_nodes = _columns([attributes for _, attributes in graph.nodes(data=True)])
+    unread = wanted.unread()
+    of_nodes = wanted.columns([attributes for _, attributes in graph.nodes(data=True)])
     pairs = [(places[u], places[v]) for u, v, _ in edges]
     return parts.network(
-        parts.Parts(graph.is_directed(), list(graph), pairs, of_nodes, of_edges), request
+        parts.Parts(graph.is_directed(), list(graph), pairs, of_nodes, of_edges, unread), request
     )
 
 
@@ -57,11 +61,6 @@ def _with_one_direction(data: bytes) -> bytes:
     kind = b"undirected" if b"undirected" in kinds else b"directed"
     data = data.replace(default[0], b"", 1) if default else data
     return re.sub(rb"<graph(?=[\s>])", b'<graph defaultedgetype="%s"' % kind, data, count=1)
-
-
-def _columns(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
-    names = {name: None for row in rows for name in row}
-    return {name: [row.get(name) for row in rows] for name in names}
 
 
 def write(file: BinaryIO, source: Source) -> None:

@@ -2,9 +2,7 @@
 
 import re
 import tempfile
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -32,6 +30,8 @@ class Parts(NamedTuple):
     #: A list per name, with None where a node or an edge has no such attribute.
     of_nodes: Mapping[str, Sequence[Any]]
     of_edges: Mapping[str, Sequence[Any]]
+    #: The names of the other attributes.
+    unread: Sequence[str]
 
 
 def text_of(request: Request, kind: str) -> bytes:
@@ -46,23 +46,48 @@ def text_of(request: Request, kind: str) -> bytes:
     return re.sub(rb"\A\s*<\?xml[^>]*\?>", b"", data, count=1)
 
 
-@contextmanager
-def parsing(kind: str) -> Iterator[None]:
-    with warnings.catch_warnings(), reading(kind):
-        # igraph warns of every attribute for drawing that it skips.
-        warnings.simplefilter("ignore", RuntimeWarning)
-        yield
+class Wanted(dict[str, bool]):
+    """Whether an attribute of this name may be read. A column for every name would take memory
+    that follows the square of the file's size."""
+
+    def __init__(self, request: Request) -> None:
+        self._times = request.hints.times
+
+    def __missing__(self, name: str) -> bool:
+        is_fixed = name.lower() in ("id", "name", "label", "group") or name == self._times
+        self[name] = is_fixed or bool(header.find_weight([name]) or header.find_time([name]))
+        return self[name]
+
+    def unread(self) -> list[str]:
+        return [name for name, is_wanted in self.items() if not is_wanted]
+
+    def ensure_room(self, items: int) -> None:
+        """For this many nodes and edges. igraph aborts the process when its memory runs out."""
+        memory.ensure(
+            items * (300 + 100 * sum(self.values())),
+            f"the {items:,} nodes and edges that the file claims",
+            "correct it, or convert it to an edge list",
+        )
+
+    def columns(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
+        names = [name for name in {name: None for row in rows for name in row} if self[name]]
+        self.ensure_room(len(rows))
+        return {name: [row.get(name) for row in rows] for name in names}
 
 
-def read_with_igraph(data: bytes, kind: str) -> Parts:
+def read_with_igraph(data: bytes, kind: str, wanted: Wanted, items: int) -> Parts:
+    """The data must have only the attributes that are wanted, and about so many nodes and edges."""
     igraph = require("igraph", f"reading {kind}", extra="formats")
-    with tempfile.TemporaryDirectory() as folder, parsing(kind):
+    wanted.ensure_room(items)
+    with tempfile.TemporaryDirectory() as folder, reading(kind):
         (path := Path(folder, "graph")).write_bytes(data)
         graph = getattr(igraph.Graph, f"Read_{kind}")(str(path))
         of_nodes = {name: _known(graph.vs[name]) for name in graph.vertex_attributes()}
         of_edges = {name: _known(graph.es[name]) for name in graph.edge_attributes()}
     ids = of_nodes.pop("id", range(graph.vcount()))
-    return Parts(graph.is_directed(), ids, graph.get_edgelist(), of_nodes, of_edges)
+    return Parts(
+        graph.is_directed(), ids, graph.get_edgelist(), of_nodes, of_edges, wanted.unread()
+    )
 
 
 def _known(values: list[Any]) -> list[Any]:
@@ -81,7 +106,7 @@ def network(parts: Parts, request: Request) -> Network:
     weights = moments = None
     if (weight := header.find_weight(names)) is not None:
         weights = _weights(parts.of_edges[weight], weight)[rows]
-    if (time := request.hints.named_time(names)) is not None:
+    if (time := request.hints.named_time([*names, *parts.unread[:20]])) is not None:
         values = [_whole(parts.of_edges[time][row]) for row in rows]
         moments = times.or_warning(values, time, is_asked=request.hints.times is not None)
     labels, groups = _labels(parts, nodes), parts.of_nodes.get("group")
@@ -98,7 +123,7 @@ def network(parts: Parts, request: Request) -> Network:
 
 def _whole(value: Any) -> Any:
     """A whole number as an int, however the format spells it."""
-    if isinstance(value, str) and re.fullmatch(r"0|-?[1-9]\d{0,17}", value):
+    if isinstance(value, str) and re.fullmatch(r"0|-?[1-9]\d{0,98}", value):
         return int(value)
     return (
         int(value)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
+from ..._base import memory
 from ..._base.types import Floats, Ints
 from ..._core import parse_rows, split_fields
 from .labels import Found
@@ -46,7 +47,10 @@ class Rows(NamedTuple):
 
 
 def parse(data: bytes, layout: Layout) -> Rows:
-    return Rows(*parse_rows(data, layout))
+    def admit(needed: int) -> None:
+        memory.ensure(needed, "the labels of this file", "number its nodes first")
+
+    return Rows(*parse_rows(data, layout, admit))
 
 
 class Line(NamedTuple):

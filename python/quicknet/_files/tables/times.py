@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._network.times import as_array, may_lack_digits
 from .layout import is_number
 
 #: Seconds from 1979 to 2099.
@@ -23,6 +24,8 @@ _WITH_NAME = re.compile(
     rf"(?P<year>\d{{4}}){_CLOCK}",
     re.IGNORECASE,
 )
+_NANOSECONDS = re.compile(r"\d[.,]\d{6}(\d{1,3})")
+_WHOLE = re.compile(r"\s*([+-]?\d{1,99})(?:[.,]0*)?\s*")
 _MONTHS = "january february march april may june july august september october november december"
 
 
@@ -80,6 +83,14 @@ def dates(texts: Sequence[str], places: Sequence[str | int]) -> NDArray[np.datet
             problem = f"the time {text!r} is no date" if text else "the time is empty"
             raise refusal(at, problem) from None
     exact = np.array(moments, "datetime64[us]")
+    # Python's own dates end at the microsecond.
+    finer = [int(it[1].ljust(3, "0")) if (it := _NANOSECONDS.search(text)) else 0 for text in texts]
+    if any(finer):
+        if not 1678 <= min(moments).year <= max(moments).year <= 2261:
+            raise refusal(
+                finer.index(max(finer)), "times with nanoseconds must be from 1678 to 2261"
+            )
+        return np.asarray(exact + np.array(finer, "timedelta64[ns]"))
     coarser = (exact.astype(f"datetime64[{unit}]") for unit in ("D", "s", "ms", "us"))
     return next(each for each in coarser if np.array_equal(each, exact))
 
@@ -111,9 +122,17 @@ def _as_iso(text: str, day_first: bool) -> str:
     return f"{match['year']}-{int(month):02}-{int(day):02}T{hour:02}:{rest}"
 
 
+def with_digits(numbers: NDArray[Any], texts: Sequence[str]) -> NDArray[Any]:
+    """The numbers that these texts spell, with any digits that they have lost as floats."""
+    if not may_lack_digits(numbers):
+        return numbers
+    wholes = map(_WHOLE.fullmatch, texts)
+    return as_array([int(it[1]) if it else own for it, own in zip(wholes, numbers, strict=True)])
+
+
 def of_values(values: Sequence[Any] | NDArray[Any], name: str) -> NDArray[Any]:
     """The times of a typed column or attribute."""
-    array = np.asarray(values)
+    array = as_array(values)
     if array.dtype.kind in "iufM":
         if np.isnan(array).any():
             raise ValueError(f"some edges have no {name!r}")
@@ -121,7 +140,7 @@ def of_values(values: Sequence[Any] | NDArray[Any], name: str) -> NDArray[Any]:
     texts = ["" if value is None else str(value) for value in array.tolist()]
     for kind in (np.int64, np.float64):
         with suppress(OverflowError, ValueError):
-            return of_values(np.array(texts).astype(kind), name)
+            return of_values(with_digits(np.array(texts).astype(kind), texts), name)
     return dates(texts, [f"in {name!r}"] * len(texts))
 
 

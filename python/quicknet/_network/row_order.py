@@ -1,0 +1,82 @@
+"""Whether the rows of a grown network are still as its model made them."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from .network import Network
+
+#: For a new node, in rows over the mean number of steps. Its chance is below 1e-20.
+_LONGEST_WAIT = 100
+
+
+class Traits(NamedTuple):
+    """What a model's rows look like. A file may have only the model's name, which shows it too."""
+
+    is_two_sided: bool
+    #: If it is constant.
+    m: int | None
+    #: The chance of a step between nodes that are present.
+    edge_steps: float
+    has_answers: bool
+    multi_edges: bool
+    has_weights: bool
+
+
+def traits(net: Network) -> Traits:
+    name = str(net.model_name)
+    if net.model is not None:
+        rule = net.model._rule
+        is_two_sided = rule.m is None
+        edge_steps = 1 - rule.alpha - rule.gamma if is_two_sided else rule.edge_steps
+    else:
+        is_two_sided = name.startswith(("Krap", "Boll"))
+        chance = re.search(r"(?:^Krapivsky\(p|^Bollobas\(\S+ beta| edge_steps)=([\d.e-]+)", name)
+        edge_steps = float(chance[1]) if chance else 0.0
+        edge_steps = 1 - edge_steps if name.startswith("Krap") else edge_steps
+    m = re.match(r"\w+\(m=(\d+),", name)
+    return Traits(
+        is_two_sided,
+        int(m[1]) if m else None,
+        edge_steps,
+        " reciprocity=" in name,
+        " multi_edges=True" in name,
+        # Those of an `Empirical` are None or a list.
+        bool(re.search(r" weights=(?!None|[\[<])", name)),
+    )
+
+
+def unexplained_rows(net: Network) -> int:
+    """How many first rows must be set aside so that the model can have made the rest.
+
+    The rows of an initial network may be among them. Any more show that rows were moved, added or
+    dropped, though not every such change shows.
+    """
+    if not net.n_edges:
+        return 0
+    model, (sources, targets) = traits(net), net.edges.T
+    newer = np.maximum(sources, targets)
+    newest = np.maximum.accumulate(newer)
+    is_odd = np.zeros(net.n_edges, bool) if model.edge_steps > 0 else newer < newest
+    if not model.is_two_sided:
+        is_odd |= sources == targets if model.has_answers else sources <= targets
+    # A row is odd too if the rows of some node are missing after it.
+    last_rows = np.append(np.flatnonzero(newest[1:] != newest[:-1]), net.n_edges - 1)
+    nodes = newest[last_rows]
+    if model.is_two_sided or model.m:
+        gaps = last_rows[np.diff(nodes, append=net.n_nodes) != 1]
+        if model.edge_steps > 0:
+            # Until a node is added, edge steps may draw initial nodes that have had no edge.
+            gaps = gaps[(gaps - net._initial_edges) * (1 - model.edge_steps) > _LONGEST_WAIT]
+            starts = np.maximum(np.append(-1, last_rows[:-1]), net._initial_edges)
+            waits = last_rows - starts - 2 * min(model.m or 1, net.n_edges)
+            is_odd[last_rows[waits * (1 - model.edge_steps) > _LONGEST_WAIT]] = True
+            # The last step adds the last node.
+            is_odd[-1] |= newer[-1] < newest[-1]
+        is_odd[gaps] = True
+    if model.m and not (model.edge_steps or model.has_answers):
+        m = min(model.m, net.n_edges + 1)
+        due = m if model.multi_edges else np.minimum(m, nodes)
+        is_odd[last_rows[np.diff(last_rows, prepend=-1) != due]] = True
+    return net.n_edges - int(is_odd[::-1].argmax()) if is_odd.any() else 0
