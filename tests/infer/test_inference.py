@@ -1,5 +1,6 @@
 """Fits recover what grew a network, and say when they cannot."""
 
+import dataclasses
 import pickle
 import tomllib
 
@@ -214,6 +215,65 @@ def test_the_usual_agings_have_their_own_unknowns_and_never_explode():
 def test_a_poor_twin_is_seen_to_be_poor():
     found = infer.model(qn.Price(3, "(k + 1) if k < 6 else 0.1").generate(6000, seed=1))
     assert "a poor twin" in str(found.compare(seed=1)["in"])
+
+
+def test_twins_that_differ_from_each_other_make_none_close():
+    close = infer.model(NET).compare(seed=1)["in"]
+    assert close.is_close
+    assert not dataclasses.replace(close, distance=0.47, twins_distance=0.31).is_close
+    stars = [qn.DegreeCounts([1] * 299 + [5000], n_edges=600, direction="in")] * 30
+    assert not dataclasses.replace(close, twins=[*close.twins, *stars]).is_close
+
+
+def two_mode(edges):
+    """Users arrive with one edge each, to an item that they draw or that is new."""
+    rng, degrees, births, rows = np.random.default_rng(1), np.zeros(0), np.zeros(0), []
+    for user in range(edges):
+        nodes = user + len(degrees)
+        if user % 10 == 0:
+            item, degrees, births = len(degrees), np.append(degrees, 0), np.append(births, nodes)
+        else:
+            masses = degrees**0.7 * (nodes - births) ** -0.7
+            item = rng.choice(len(degrees), p=masses / masses.sum())
+        degrees[item] += 1
+        rows.append((user, edges + item))
+    return qn.Network(rows, times=np.arange(edges))
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_unknown_that_ends_at_zero_is_dropped():
+    fit = infer.model(two_mode(3000), aging=True).fits["in"]
+    assert fit.title == "(k**alpha) * age**-beta"
+    assert all(abs(fit.parameters[it] - 0.7) < 3 * fit.standard_errors[it] for it in fit.parameters)
+
+
+def test_a_far_better_fit_with_a_problem_is_not_passed_over():
+    net = qn.Price(5, qn.Formula("fitness * (k**0.8 + 1)", qn.Pareto(3, 1))).generate(1500, seed=1)
+    with pytest.warns(infer.FitWarning, match="prior"):
+        found = infer.model(net, scale=True)
+    assert found.fits["in"].aic <= min(each.aic for each in found.candidates["in"]) + 10
+
+
+@pytest.mark.parametrize("fitness", [qn.Uniform(0, 1), stats.lognorm(1), qn.Pareto(3, 1)])
+def test_a_fitness_of_another_shape_is_named(fitness):
+    net = qn.Price(5, qn.Formula("fitness * (k**0.8 + 1)", fitness)).generate(3000, seed=1)
+    with pytest.warns(infer.FitWarning, match="prior of the fitness does not suit the data"):
+        assert np.isnan(infer.preference(net, scale=True).standard_errors["alpha"])
+
+
+@deep
+@pytest.mark.filterwarnings("ignore::quicknet.infer.FitWarning")
+@pytest.mark.parametrize(("n", "runs"), [(3000, 100), (20_000, 20)])
+@pytest.mark.parametrize(
+    "fitness", [qn.Uniform(0, 1), stats.lognorm(1), stats.lognorm(0.5), qn.Pareto(3, 1)]
+)
+def test_another_fitness_is_covered_or_named(fitness, n, runs):
+    model, misses = qn.Price(5, qn.Formula("fitness * (k**0.8 + 1)", fitness)), 0
+    for seed in range(runs):
+        fit = infer.preference(model.generate(n, seed=seed), scale=True, distinct=True)
+        is_covered = abs(fit.parameters["alpha"] - 0.8) < 1.96 * fit.standard_errors["alpha"]
+        misses += not (is_covered or "does not suit the data" in str(fit.problem))
+    assert misses <= 0.15 * runs
 
 
 def test_a_twin_with_a_fitness_and_masses_below_the_degrees_seen():

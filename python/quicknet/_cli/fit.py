@@ -1,4 +1,4 @@
-"""``quicknet fit``: a model that grows networks like the one in a file."""
+"""``quicknet fit``: the model that best explains the history in a file."""
 
 import argparse
 import json

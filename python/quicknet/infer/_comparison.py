@@ -12,6 +12,9 @@ from .._models.model import Model
 from .._network.degrees import DegreeCounts
 from .._network.network import Network
 
+#: No greater distance is close, however much the twins differ from each other.
+_FAR = 0.1
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison:
@@ -42,11 +45,12 @@ class Comparison:
 
     @property
     def is_close(self) -> bool:
-        """Whether `distance` and the largest degree are within a factor 2 of the twins'."""
-        largest = [twin.largest for twin in self.twins]
-        return self.distance <= 2 * self.twins_distance and min(
-            largest
-        ) / 2 <= self.data.largest <= 2 * max(largest)
+        """Whether the degrees are near the twins', and as near as those are to each other."""
+        own, largest = self.data.largest, [twin.largest for twin in self.twins]
+        usual = float(np.median(largest))
+        return self.distance <= min(2 * self.twins_distance, _FAR) and max(
+            min(largest) / 2, usual / 4
+        ) <= own <= min(2 * max(largest), 4 * usual)
 
     def __str__(self) -> str:
         largest = [twin.largest for twin in self.twins]

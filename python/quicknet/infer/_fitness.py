@@ -9,6 +9,7 @@ from .._base.types import Floats
 from .._parts.distributions import Empirical
 from ._history import UnfittableError
 from ._likelihood import Likelihood, Point
+from ._prior_check import suits
 from ._search import Optimum, maximise
 
 WEAKEST, STRONGEST = 0.05, 1000.0
@@ -48,13 +49,23 @@ def fit_with_fitness(whole: Likelihood, start: dict[str, float]) -> Optimum:
     curvature = (loss(best.x - _STEP) + loss(best.x + _STEP) - 2 * best.fun) / _STEP**2
     whole.strength = math.exp(best.x)
     optimum = maximise(whole, nearest(best.x))
-    if whole.strength < 1.2 * WEAKEST:
-        problem = "the strength of the prior ended on its lower boundary: the nodes differ too much"
+    if problem := _problem(whole, optimum):
         return optimum._replace(problem=problem, covariance=optimum.covariance * np.nan)
     # The unknowns move with the strength, so its error adds to theirs.
     low, high = (np.array(list(nearest(best.x + sign * _STEP).values())) for sign in (-1, 1))
     moves = (high - low) / (2 * _STEP) / math.sqrt(max(curvature, 1 / np.ptp(bounds) ** 2))
     return optimum._replace(covariance=optimum.covariance + np.outer(moves, moves))
+
+
+def _problem(whole: Likelihood, optimum: Optimum) -> str | None:
+    assert whole.strength is not None
+    if whole.strength < 1.2 * WEAKEST:
+        return "the strength of the prior ended on its lower boundary: the nodes differ too much"
+    if optimum.problem or suits(
+        whole.history.draws_by_node, optimum.point.score.by_node, whole.strength
+    ):
+        return optimum.problem
+    return "the gamma prior of the fitness does not suit the data, which biases the estimates"
 
 
 def distribution(likelihood: Likelihood, point: Point) -> Empirical:

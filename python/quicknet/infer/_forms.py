@@ -27,7 +27,7 @@ class Form:
         if not isinstance(text, str):
             name, example = ("form", "k**alpha + c") if direction else ("aging", "age**-beta")
             raise TypeError(f"{name} must be a formula such as {example!r}, got {check.show(text)}")
-        self.text, self._of_age = text, direction is None
+        self.text, self._direction, self._of_age = text, direction, direction is None
         self.is_continuous = not _JUMP.search(text)
         names = dict.fromkeys(word["name"] for word in _WORD.finditer(text) if word["name"])
         self.unknowns = [name for name in names if name not in _RESERVED]
@@ -51,6 +51,14 @@ class Form:
         return replaced(
             self.text,
             more | {name: f"({it})" if it[0] == "-" else it for name, it in numbers.items()},
+        )
+
+    def without(self, name: str) -> "Form":
+        """The same with 0 for an unknown."""
+        if name not in self.unknowns:
+            return self
+        return Form(
+            re.sub(r"\s*[+-]\s*0\s*$", "", replaced(self.text, {name: "0"})), self._direction
         )
 
     def __call__(self, values: Mapping[str, float], at: Floats) -> Floats:

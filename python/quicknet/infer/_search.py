@@ -14,7 +14,7 @@ from ._likelihood import Likelihood, Point
 _MOST_ITERATIONS, _FEW_ITERATIONS = 80, 20
 #: The search ends within this many standard errors of the maximum, and then takes one more step.
 _NEAR, _ROUGHLY_NEAR = 0.05, 1.0
-_BOUNDARY = "a boundary, beyond which a mass would be negative or undefined"
+BOUNDARY = "a boundary, beyond which a mass would be negative or undefined"
 
 
 class Optimum(NamedTuple):
@@ -162,7 +162,7 @@ class _Surface:
             downhill = np.diag(-np.sign(self.loss(x)[1]) * 1e-3 * self.sizes(x))
             for name, step in zip(self.names, downhill, strict=True):
                 if self.loss(x + step)[0] == np.inf:
-                    return f"{name} ended on {_BOUNDARY}"
+                    return f"{name} ended on {BOUNDARY}"
             return "the search did not converge; try other starting values, or fewer unknowns"
         if not self.is_doubtful(x):
             return None
@@ -186,5 +186,5 @@ class _Surface:
             if min(costs) < 0.02:
                 return f"the draws do not determine {name}: the likelihood has no peak"
             if max(costs) == np.inf:
-                return f"{name} is too near {_BOUNDARY}"
+                return f"{name} is too near {BOUNDARY}"
         return None

@@ -25,6 +25,7 @@ from ._preference import (
     warn_of_problem,
 )
 from ._result import PreferenceFit
+from ._search import BOUNDARY
 from ._steps import Steps, read_steps
 
 #: From the simplest.
@@ -96,7 +97,7 @@ def model(
     start: Mapping[str, float] | None = None,
     progress: Progress = None,
 ) -> ModelFit:
-    """Estimate a model that grows networks like this one.
+    """Estimate a whole model: its kinds of step, and the preference of each side.
 
     Parameters
     ----------
@@ -199,20 +200,36 @@ def _fit_all(
         if len(shape.sides) > 1 and len(steps.edges) > 4 * LEAST_DRAWS:
             return []
         raise too_few_draws(steps, history, direction, LEAST_DRAWS)
-    fits = []
-    for form, aging in pairs:
-        # Only the last form is meant to suit every network.
-        with suppress(*[UnfittableError] * (form.text != pairs[-1][0].text)):
-            fits.append(fit(steps, history, direction, form, aging, scale, start))
+    fits, queue = [], list(pairs)
+    for at, (form, aging) in enumerate(queue):
+        # Only the last form that was asked for is meant to suit every network.
+        is_needed = form.text == pairs[-1][0].text and at < len(pairs)
+        with suppress(*[UnfittableError] * (not is_needed)):
+            fits.append(found := fit(steps, history, direction, form, aging, scale, start))
+            if name := _ended_at_zero(found):
+                simpler = form.without(name), aging and aging.without(name)
+                if _texts(*simpler) not in [_texts(*each) for each in queue]:
+                    queue.append(simpler)
     return [each for each in fits if each.aic < np.inf] or fits
 
 
+def _texts(form: Form, aging: Form | None) -> tuple[str, str | None]:
+    return form.text, aging.text if aging else None
+
+
+def _ended_at_zero(found: PreferenceFit) -> str | None:
+    """An unknown that the search left at a boundary there, as c is if degree 0 draws nothing."""
+    name = str(found.problem).partition(" ")[0]
+    is_at_zero = BOUNDARY in str(found.problem) and abs(found.parameters.get(name, 1)) < 0.1
+    return name if is_at_zero else None
+
+
 def _simplest(fits: list[PreferenceFit]) -> PreferenceFit:
-    sound = [each for each in fits if each.converged] or fits
-    best = min(each.aic for each in sound)
+    """A fit with a problem wins if no other comes near it: those would be wrong in silence."""
+    best = min(each.aic for each in fits)
     return min(
-        (each for each in sound if each.aic <= best + _MARGIN),
-        key=lambda it: (len(it.parameters), it.aic),
+        (each for each in fits if each.aic <= best + _MARGIN),
+        key=lambda it: (not it.converged, len(it.parameters), it.aic),
     )
 
 
