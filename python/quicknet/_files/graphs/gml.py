@@ -17,13 +17,13 @@ for _ in range(_DEEPEST):
     _NESTED = _LIST % (b"|" + _NESTED)
 #: A run of the commonest parts, a comment, or any other key with its value.
 _PARTS = re.compile(
-    rb"(?:\s++|\]|(?:graph|node|edge)\s*+\[|(?:id|source|target|directed)\s++-?\d{1,15}(?=[\s\]]))++"
+    rb"(?:\s++|\]|(?:graph|node|edge)\s*+\[|(?:id|source|target|directed)\s++-?\d{1,9}(?=[\s\]]))++"
     rb'|\#[^\n]*+|(?P<key>[A-Za-z_]\w*+)\s*+(?P<value>"[^"]*+"|%s|[^][\s"]++|\[)?' % _NESTED
 )
-_LONG = re.compile(rb"[+-]?\d{16,99}")
+_LONG = re.compile(rb"[+-]?\d{10,99}")
 _ENTITY = re.compile(r"&#?\w+;")
 #: Long ids are numbered downward from here, where no short one lies.
-_FIRST_STAND_IN = -(10**15)
+_FIRST_STAND_IN = -(10**9)
 
 
 def read(request: Request) -> Network:
