@@ -76,7 +76,9 @@ impl<I: Id> Choice<I> {
             any(|side| side.preference.is_joint()).then_some("a mass that sees both degrees"),
         ];
         let cause = causes.into_iter().flatten().next().unwrap_or("values that differ by node");
-        format!("{}, one step at a time on one thread, because of {cause}", summaries.join(" and "))
+        let has_two = model::sides::serves(plan) && model::sides::cpu(plan).threads != Some(1);
+        let threads = if has_two { "with a thread for each side" } else { "on one thread" };
+        format!("{}, one step at a time {threads}, because of {cause}", summaries.join(" and "))
     }
 
     /// About the most memory that the run takes, the host's arrays included. It leaves out
@@ -86,10 +88,9 @@ impl<I: Id> Choice<I> {
         // A stream's reader still holds one chunk while the next is made.
         let held = size.chunk.map_or(size.edges, |chunk| size.edges.min(2.0 * chunk));
         let row = 2 * size_of::<I>() + 8 * usize::from(plan.options.weights.is_some());
-        // The host's counts and the schedule's; undirected, also each node's own edges as its base.
+        // The host's counts and the schedule's.
         let counts = match plan.steps {
-            Steps::Varying if plan.is_directed() => 16.0,
-            Steps::Varying => 34.0,
+            Steps::Varying => 17.0,
             _ => 0.0,
         };
         let values: f64 = plan.sides.iter().map(|side| side.preference.bytes_per_node()).sum();

@@ -19,18 +19,27 @@ pub trait Engine<I: Id>: Send {
 }
 
 pub struct Chunk<'a, I> {
-    /// All new edges so far, or none if the plan is streamed.
-    pub earlier: &'a [Edge<I>],
-    pub edges: &'a mut [Edge<I>],
-    /// As long as `edges` if the plan has weights, else empty.
+    /// All new edges so far, unless the plan is streamed, and then the room for more.
+    pub rows: &'a mut [Edge<I>],
+    /// The first row of that room.
+    pub start: usize,
+    /// As long as the room if the plan has weights, else empty.
     pub weights: &'a mut [f64],
 }
 
 impl<I: Id> Chunk<'_, I> {
+    pub fn earlier(&self) -> &[Edge<I>] {
+        &self.rows[..self.start]
+    }
+
+    pub fn room(&mut self) -> &mut [Edge<I>] {
+        &mut self.rows[self.start..]
+    }
+
     /// Takes as many of the edges after the first `taken` as fit, and counts them.
     pub fn take(&mut self, made: &[Edge<I>], taken: &mut usize) -> usize {
-        let count = (made.len() - *taken).min(self.edges.len());
-        self.edges[..count].copy_from_slice(&made[*taken..][..count]);
+        let count = (made.len() - *taken).min(self.room().len());
+        self.room()[..count].copy_from_slice(&made[*taken..][..count]);
         *taken += count;
         count
     }
@@ -55,10 +64,12 @@ impl<I: Id> Output<'_, I> {
         interrupt: &mut Interrupt,
     ) -> Result<usize> {
         while engine.progress().is_some() {
-            let (earlier, edges) = self.edges.split_at_mut(at);
-            let earlier = self.first_new.map_or(&[][..], |row| &earlier[row..]);
+            let first = self.first_new.unwrap_or(at);
             let weights = self.weights.as_mut().map_or(&mut [][..], |weights| &mut weights[at..]);
-            at += engine.advance(Chunk { earlier, edges, weights }, interrupt)?;
+            at += engine.advance(
+                Chunk { rows: &mut self.edges[first..], start: at - first, weights },
+                interrupt,
+            )?;
             if at == self.edges.len() || !go_on() {
                 break;
             }

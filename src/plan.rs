@@ -19,6 +19,8 @@ pub struct Plan {
     /// The new nodes.
     pub nodes: Range<usize>,
     pub has_initial: bool,
+    /// With edge steps, whether a node of the initial network has no edge.
+    pub has_isolated: bool,
     pub steps: Steps,
     /// The side that draws targets, then the one that draws sources if there are edge steps.
     pub sides: Vec<Side>,
@@ -176,6 +178,12 @@ impl Plan {
         matches!(self.steps, Steps::Constant(_))
             && !self.has_initial
             && self.options.edge_steps == 0.0
+    }
+
+    /// Whether every node has a degree by the time of the first draw that it takes part in.
+    pub fn links_every_node(&self) -> bool {
+        let is_known = !self.has_initial || (self.options.edge_steps > 0.0 && !self.has_isolated);
+        matches!(self.steps, Steps::Constant(_)) && !self.is_directed() && is_known
     }
 
     /// The degree that every node is known to have by the time of the first draw.

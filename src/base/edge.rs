@@ -1,9 +1,12 @@
 //! Node ids, edges, and the degrees that an edge counts toward.
 
 use std::hash::Hash;
+use std::ops::BitXor;
 
 /// The integer type of node ids. It is signed so that a kernel can mark unfinished entries.
-pub trait Id: bytemuck::Pod + Default + Ord + Hash + Send + Sync + Into<i64> {
+pub trait Id:
+    bytemuck::Pod + Default + Ord + Hash + Send + Sync + Into<i64> + BitXor<Output = Self>
+{
     fn wrap(value: i64) -> Self;
 
     #[inline(always)]

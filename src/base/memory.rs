@@ -73,6 +73,17 @@ fn use_huge_pages<T>(values: &Vec<T>) {
 #[cfg(not(target_os = "linux"))]
 fn use_huge_pages<T>(_: &[T]) {}
 
+pub const HUGE_PAGE: usize = 2 << 20;
+
+/// Has the system provide the huge page at this address now, rather than at its first touch.
+pub fn populate(_address: usize) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: this advice changes no value and no mapping. An old kernel refuses it.
+    unsafe {
+        libc::madvise(_address as *mut _, HUGE_PAGE, libc::MADV_POPULATE_WRITE);
+    }
+}
+
 /// Starts to load `values[index]` into the cache. Any index is allowed.
 #[inline(always)]
 pub fn prefetch<T>(values: &[T], index: usize) {

@@ -8,5 +8,6 @@ pub mod memory;
 pub mod pairs;
 pub mod parallel;
 pub mod random;
+pub mod relay;
 pub mod rounding;
 pub mod wide;

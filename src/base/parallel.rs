@@ -3,9 +3,14 @@
 //! Threads are scoped to one call, because a lasting pool deadlocks after `fork`. Where the system
 //! refuses a thread, the calling thread does its share.
 
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, OnceLock, mpsc};
 use std::thread::{self, Builder};
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+use super::error::{Result, invalid};
+use super::interrupt::Interrupt;
 
 /// What a run may use of the processor. It never affects the result.
 #[derive(Clone, Copy, Debug)]
@@ -61,13 +66,44 @@ pub fn map<T, R: Send>(
     results.into_iter().map(|(_, result)| result).collect()
 }
 
+/// Runs `work` once on each of up to `threads` threads. All stop if the host cancels.
+pub fn team(
+    threads: usize,
+    interrupt: &mut Interrupt,
+    work: impl Fn(&mut Interrupt) -> Result<()> + Sync,
+) -> Result<()> {
+    let is_cancelled = AtomicBool::new(false);
+    let help = || {
+        let mut check = || if is_cancelled.load(Relaxed) { invalid("cancelled") } else { Ok(()) };
+        work(&mut Interrupt::new(&mut check))
+    };
+    thread::scope(|scope| {
+        let spawn = |_| Builder::new().spawn_scoped(scope, help).ok();
+        let helpers: Vec<_> = (1..threads).map_while(spawn).collect();
+        let mut lead = || -> Result<()> {
+            work(interrupt)?;
+            // Only this thread can ask the host, and a helper may have much left to do.
+            let idle = Instant::now();
+            while !helpers.iter().all(|helper| helper.is_finished()) {
+                interrupt.check()?;
+                if idle.elapsed() > Duration::from_micros(300) {
+                    thread::sleep(Duration::from_micros(100));
+                }
+            }
+            Ok(())
+        };
+        lead().inspect_err(|_| is_cancelled.store(true, Relaxed))?;
+        helpers.into_iter().try_for_each(|helper| helper.join().expect("no work panics"))
+    })
+}
+
 /// Runs `produce` on this thread until it returns false. Each buffer that it fills goes to
 /// `consume`, on a second thread if `threads` allows one, and then comes back to be filled again.
-pub fn pipeline<B: Default + Send, E>(
+pub fn pipeline<B: Default + Send>(
     threads: usize,
-    mut produce: impl FnMut(&mut B) -> Result<bool, E>,
+    mut produce: impl FnMut(&mut B) -> Result<bool>,
     consume: impl FnMut(&B) + Send,
-) -> Result<(), E> {
+) -> Result<()> {
     const DEPTH: usize = 8;
     let consume = &Mutex::new(consume);
     let consume = |buffer: &B| consume.lock().expect("no consumer panics")(buffer);

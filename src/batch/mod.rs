@@ -6,6 +6,7 @@
 pub mod classes;
 pub mod copy;
 pub mod groups;
+mod repeats;
 
 use crate::base::edge::{Edge, Id, View};
 use crate::base::error::Result;

@@ -64,10 +64,10 @@ impl Powers {
         Self { terms, sums: Table::default(), series: Vec::new() }
     }
 
-    /// NaN if the sum at this degree is not remembered.
+    /// By degree. NaN stands for a sum that is not remembered.
     #[inline(always)]
-    pub fn remembered(&self, degree: usize) -> f64 {
-        self.sums.or_nan(degree)
+    pub fn remembered(&self) -> &[f64] {
+        self.sums.all()
     }
 
     /// `whole` is the degree again, if it is a whole number.

@@ -8,7 +8,7 @@ use super::table::{REMEMBERED, Table};
 use super::values::Values;
 use crate::base::edge::View;
 use crate::base::error::{Result, invalid};
-use crate::base::memory::exhausted;
+use crate::base::memory::{exhausted, prefetch};
 use crate::base::rounding::whole;
 use crate::formula::{Evaluator, Range, inputs};
 
@@ -43,6 +43,31 @@ pub struct Preference {
     pub scale: Values,
     by_degree: Table,
     by_pair: FxHashMap<(usize, usize), f64>,
+}
+
+/// The masses that a table gives at once.
+#[derive(Clone, Copy)]
+pub struct Remembered<'a> {
+    table: &'a [f64],
+    scale: (&'a [f64], usize),
+    fitness: (&'a [f64], usize),
+}
+
+impl Remembered<'_> {
+    /// That of a node at a whole degree, if it is a good one. A joint preference takes a
+    /// [`place_of_pair`] for the degree.
+    #[inline(always)]
+    pub fn mass(self, node: usize, degree: usize) -> Option<f64> {
+        let [scale, fitness] = [self.scale, self.fitness].map(|(list, mask)| list[node & mask]);
+        let mass = scale * self.table.get(degree)? + fitness;
+        // In their bits, negative numbers and NaN come after infinity.
+        (mass.to_bits() < f64::INFINITY.to_bits()).then_some(mass)
+    }
+
+    #[inline(always)]
+    pub fn prefetch(self, node: usize) {
+        [self.scale, self.fitness].into_iter().for_each(|(list, mask)| prefetch(list, node & mask));
+    }
 }
 
 impl Preference {
@@ -113,25 +138,30 @@ impl Preference {
         }
     }
 
+    /// Pairs of power and coefficient, if the form is a polynomial.
+    pub fn terms(&self) -> Option<&[(f64, f64)]> {
+        if let Form::Polynomial(powers) = &self.form { Some(&powers.terms) } else { None }
+    }
+
     /// The coefficients of degree and of 1, if the form is a polynomial with no others.
     pub fn affine(&self) -> Option<(f64, f64)> {
-        let Form::Polynomial(Powers { terms, .. }) = &self.form else { return None };
+        let terms = self.terms()?;
         let of = |power| terms.iter().find(|term| term.0 == power).map_or(0.0, |term| term.1);
         terms.iter().all(|&(power, _)| power == 0.0 || power == 1.0).then(|| (of(1.0), of(0.0)))
     }
 
-    /// The mass of a node at a whole degree, if that is a good one and a table gives it at once.
-    /// A joint preference takes a [`place_of_pair`] for the degree.
     #[inline(always)]
-    pub fn remembered(&self, node: usize, degree: usize) -> Option<f64> {
-        let mass = match &self.form {
-            Form::Polynomial(powers) => {
-                self.scale.get(node) * powers.remembered(degree) + self.fitness.get(node)
+    pub fn remembered(&self) -> Remembered<'_> {
+        match &self.form {
+            Form::Polynomial(powers) => Remembered {
+                table: powers.remembered(),
+                scale: self.scale.masked(),
+                fitness: self.fitness.masked(),
+            },
+            _ => {
+                Remembered { table: self.by_degree.all(), scale: (&[1.0], 0), fitness: (&[0.0], 0) }
             }
-            _ => self.by_degree.or_nan(degree),
-        };
-        // In their bits, negative numbers and NaN come after infinity.
-        (mass.to_bits() < f64::INFINITY.to_bits()).then_some(mass)
+        }
     }
 
     /// The mass of a node, or an error if it is negative or not finite. Only a joint preference

@@ -17,8 +17,8 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn or_nan(&self, degree: usize) -> f64 {
-        self.0.get(degree).copied().unwrap_or(f64::NAN)
+    pub fn all(&self) -> &[f64] {
+        &self.0
     }
 
     /// Stores the masses at `degree` and the degrees after it, and returns the first.

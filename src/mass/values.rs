@@ -78,6 +78,15 @@ impl Values {
         if let Self::Constant(value) = self { *value } else { self.listed()[node] }
     }
 
+    /// A list and a mask, for reading without a branch: a node's value is at its id and the mask.
+    #[inline(always)]
+    pub fn masked(&self) -> (&[f64], usize) {
+        match self {
+            Self::Constant(value) => (std::slice::from_ref(value), 0),
+            Self::PerNode { list, .. } => (list.values(), usize::MAX),
+        }
+    }
+
     /// Each value times a positive `factor`, plus `shift`.
     pub fn stretched(self, factor: f64, shift: f64) -> Result<Self> {
         let stretch = |value: f64| value * factor + shift;

@@ -6,6 +6,7 @@ mod edge_steps;
 mod growth;
 mod neighbours;
 mod reversals;
+pub mod sides;
 
 use crate::base::edge::Id;
 use crate::base::error::Result;
@@ -37,8 +38,8 @@ struct Stepwise<I, R> {
 const STEPS_PER_CHUNK: usize = 1 << 12;
 
 impl<I: Id, R: Rule<I>> Engine<I> for Stepwise<I, R> {
-    fn advance(&mut self, chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
-        let wanted = chunk.edges.len().clamp(1, STEPS_PER_CHUNK);
+    fn advance(&mut self, mut chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
+        let wanted = chunk.room().len().clamp(1, STEPS_PER_CHUNK);
         for _ in 0..self.steps_per_chunk {
             if self.net.nodes() == self.n || self.net.waiting() >= wanted {
                 break;
@@ -82,11 +83,15 @@ pub fn start<I: Id>(
     let edges_per_step = if reversals.is_some() { 2 * m } else { m };
     let capacity =
         Capacity { nodes: n, edges, edges_per_step, is_weighted: plan.options.weights.is_some() };
-    let steps_per_chunk = STEPS_PER_CHUNK.div_ceil(plan.cost());
+    let (cost, by_sides) = (plan.cost(), sides::serves(&plan).then(|| sides::cpu(&plan)));
+    let steps_per_chunk = STEPS_PER_CHUNK.div_ceil(cost);
     let Plan { nodes, sides, options, key, .. } = plan;
     let samplers = (sides.into_iter().zip(methods).zip(Purpose::SIDES))
         .map(|((side, method), purpose)| method.build(side, capacity, purpose.key(key), interrupt))
         .collect::<Result<_>>()?;
+    if let Some(cpu) = by_sides {
+        return sides::start(samplers, schedule, (cpu, cost), initial, interrupt);
+    }
     let mut net = Growth::new(nodes.start, samplers, is_directed, reversals, options.weights);
     if keeps_all_pairs {
         net.track_pairs(options.multi_edges, edges, interrupt)?;

@@ -18,6 +18,7 @@ pub struct PlanArgs {
     first_node: usize,
     n: usize,
     has_initial: bool,
+    has_isolated: bool,
     /// A number or an array; or none, and then `alpha` and `gamma` count.
     m: Option<EdgeCounts>,
     alpha: f64,
@@ -89,6 +90,7 @@ impl PlanArgs {
         let mut plan = Plan {
             nodes: self.first_node..n,
             has_initial: self.has_initial,
+            has_isolated: self.has_isolated,
             steps,
             sides: side::build(
                 py,

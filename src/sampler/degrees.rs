@@ -8,7 +8,7 @@ use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::{prefetch, push, zeroed};
 use crate::base::rounding::nearest;
-use crate::mass::preference::{Preference, place_of_pair};
+use crate::mass::preference::{Preference, Remembered, place_of_pair};
 use crate::plan::{Plan, Side};
 
 /// Masses are summed in this unit to watch for an overflow.
@@ -25,7 +25,7 @@ const FEW_EDGES: usize = 1 << 31;
 #[repr(C)]
 pub struct Record<T> {
     pub own: T,
-    degree: u32,
+    pub degree: u32,
 }
 
 pub struct Degrees<T = ()> {
@@ -107,6 +107,22 @@ impl<T: Zeroable> Degrees<T> {
         }
     }
 
+    /// For a sampler that counts edges and sets masses itself, while all are up to date. It must
+    /// call [`Self::catch_up`] afterwards.
+    #[inline(always)]
+    pub fn open(&mut self) -> Option<(&mut [Record<T>], Remembered<'_>, View)> {
+        let is_plain = self.strengths.is_empty() && self.out_degrees.is_empty();
+        is_plain.then(|| (&mut self.records[..], self.preference.remembered(), self.view))
+    }
+
+    /// The masses have changed by this much in all. Those of the nodes below `reported` are up to
+    /// date, but for any `stale` one.
+    #[inline(always)]
+    pub fn catch_up(&mut self, change: f64, reported: usize, stale: Option<usize>) -> Result<()> {
+        (self.total, self.reported) = (self.total + change * HUGE_UNIT, reported);
+        stale.map_or(Ok(()), |node| self.outdate(node))
+    }
+
     /// Reports the mass of each node that has changed or arrived since the last call. `store` gets
     /// the node, its mass, whether it is new and its record, and returns the mass that it had.
     #[inline(always)]
@@ -142,9 +158,9 @@ impl<T: Zeroable> Degrees<T> {
         let (degree, out_degree) = (self.records[node].degree as usize, self.out_degrees.get(node));
         let known = match out_degree {
             _ if !self.strengths.is_empty() => None,
-            None => self.preference.remembered(node, degree),
+            None => self.preference.remembered().mass(node, degree),
             Some(&out) => place_of_pair(degree, nearest(out))
-                .and_then(|at| self.preference.remembered(node, at)),
+                .and_then(|at| self.preference.remembered().mass(node, at)),
         };
         known.map_or_else(|| self.work_out(node, interrupt), Ok)
     }

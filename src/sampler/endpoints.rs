@@ -3,6 +3,9 @@
 //! The first trial of a draw falls on a line with some room to spare after the bases and after the
 //! ends. That line changes seldom, so many such trials can be drawn in advance.
 //!
+//! A negative fitness is covered by each node's first end, which then counts toward its base and is
+//! left off the line.
+//!
 //! With a scale per node, every end is as wide as the greatest scale makes it. A trial that hits one
 //! stands with the chance of its node's scale over that.
 
@@ -17,6 +20,7 @@ use crate::base::interrupt::Interrupt;
 use crate::base::memory::{prefetch, push, reserved};
 use crate::base::random::{Key, Stream};
 use crate::base::rounding::whole_part;
+use crate::mass::preference::Preference;
 use crate::mass::values::Values;
 use crate::plan::{Plan, Side, Steps};
 
@@ -25,13 +29,19 @@ const BURST: usize = 128;
 
 /// Each node, once per unit of its degree, in the order in which it got them.
 pub struct Ends<I> {
-    view: View,
+    pub view: View,
     pub nodes: Vec<I>,
+    /// The first end of this node and of each later one is left out.
+    unlisted: usize,
 }
 
 impl<I: Id> Ends<I> {
     pub fn new(view: View, most_edges: usize) -> Result<Self> {
-        Ok(Self { view, nodes: reserved(most_edges * view.ends(&[(); 2]).len())? })
+        Ok(Self {
+            view,
+            nodes: reserved(most_edges * view.ends(&[(); 2]).len())?,
+            unlisted: usize::MAX,
+        })
     }
 
     pub fn bytes(plan: &Plan, side: &Side) -> f64 {
@@ -44,6 +54,11 @@ impl<I: Id> Ends<I> {
 
     #[inline(always)]
     pub fn count(&mut self, [source, target]: [usize; 2]) -> Result<()> {
+        if source >= self.unlisted {
+            self.unlisted = source + 1;
+            // Node 0 has its first end from node 1.
+            return if source == 1 { Ok(()) } else { push(&mut self.nodes, I::of(target)) };
+        }
         if self.view == View::Total {
             push(&mut self.nodes, I::of(source))?;
         }
@@ -92,9 +107,11 @@ impl<I: Id> Method<I> for ByEndpoints {
     }
 
     fn serves(&self, plan: &Plan, side: &Side) -> bool {
+        let in_base = plan.links_every_node() && !plan.has_initial;
         side.aging.is_none()
             && side.affinity.is_none()
-            && (affine::serves(plan, &side.preference, 0.0) || has_mild_scale(plan, side))
+            && (affine::serves(plan, &side.preference, in_base.into())
+                || has_mild_scale(plan, side))
     }
 
     fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
@@ -110,10 +127,14 @@ impl<I: Id> Method<I> for ByEndpoints {
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Sampler>> {
         let greatest = Values::Constant(side.preference.scale.range().1);
+        let Preference { scale, fitness, .. } = &side.preference;
+        let constant = side.preference.affine().map_or(0.0, |(_, constant)| constant);
+        let is_negative = scale.range().1 * constant + fitness.range().0 < 0.0;
+        let unlisted = if is_negative { 0 } else { usize::MAX };
         Ok(Box::new(Endpoints::<I> {
             scale: std::mem::replace(&mut side.preference.scale, greatest),
-            law: Affine::new(side.preference, &[], 0, capacity.nodes, interrupt)?,
-            ends: Ends::new(side.view, capacity.edges)?,
+            law: Affine::new(side.preference, &[], is_negative.into(), capacity.nodes, interrupt)?,
+            ends: Ends { unlisted, ..Ends::new(side.view, capacity.edges)? },
             room: (0, 0),
             picks: Vec::new(),
             random: key.child(0).stream(),
@@ -213,10 +234,12 @@ impl<I: Id> Endpoints<I> {
 }
 
 impl<I: Id> Sampler for Endpoints<I> {
+    #[inline(always)]
     fn count(&mut self, edge: [usize; 2], _: f64) -> Result<()> {
         self.ends.count(edge)
     }
 
+    #[inline(always)]
     fn draw(
         &mut self,
         present: usize,

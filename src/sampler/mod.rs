@@ -14,6 +14,7 @@ use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::random::Key;
 use crate::plan::{Plan, Side};
+use crate::schedule::Kind;
 pub use indexed::on_index;
 
 pub trait Sampler: Send {
@@ -37,6 +38,44 @@ pub trait Sampler: Send {
     /// warm the cache, and affects no result.
     fn foresee(&self, _skipped: usize) -> Option<usize> {
         None
+    }
+
+    /// Gives one end of the edges of steps that make one edge each, where no step depends on the
+    /// other side. Each sampler gets its own copy of this loop, without calls.
+    fn take_steps(
+        &mut self,
+        kinds: &[Kind],
+        (end, mut present): (usize, usize),
+        ends: &mut [usize],
+        interrupt: &mut Interrupt,
+    ) -> Result<()> {
+        let (nobody, new_here) = (&Chosen::default(), [Kind::NewSource, Kind::NewTarget][end]);
+        let mut at = 0;
+        while let Some(&kind) = kinds.get(at) {
+            interrupt.poll()?;
+            let own = match present {
+                _ if kind == new_here => present,
+                1 => 0,
+                _ => self.draw(present, nobody, None, interrupt)?,
+            };
+            // Only an undirected side looks at the other end, which is then the new node.
+            self.count(if end == 0 { [own, present] } else { [present, own] }, 1.0)?;
+            (ends[at], present, at) = (own, present + usize::from(kind != Kind::Between), at + 1);
+            at += self.hurry(&kinds[at..], (new_here, &mut present), &mut ends[at..], interrupt)?;
+        }
+        Ok(())
+    }
+
+    /// Takes the first few of those steps in a quicker way, with the same result, and counts them.
+    #[inline(always)]
+    fn hurry(
+        &mut self,
+        _kinds: &[Kind],
+        _new_here_and_present: (Kind, &mut usize),
+        _ends: &mut [usize],
+        _interrupt: &mut Interrupt,
+    ) -> Result<usize> {
+        Ok(0)
     }
 }
 

@@ -55,7 +55,7 @@ impl Arrivals {
     }
 
     #[inline]
-    fn first_edge(&self, node: usize) -> usize {
+    pub fn first_edge(&self, node: usize) -> usize {
         self.listed.get(node - self.nodes.start).copied().unwrap_or_else(|| {
             let (first_node, first_edge) = self.regular_from();
             first_edge + (node - first_node) * self.m
@@ -65,6 +65,15 @@ impl Arrivals {
     #[inline]
     pub fn edges_of(&self, node: usize) -> Range<usize> {
         self.first_edge(node)..self.first_edge(node + 1)
+    }
+
+    /// The most edges that one of these nodes has.
+    pub fn widest(&self, nodes: Range<usize>) -> usize {
+        if self.m > 0 {
+            self.m
+        } else {
+            nodes.map(|it| self.edges_of(it).len()).fold(0, usize::max)
+        }
     }
 
     pub fn edges(&self) -> usize {

@@ -104,6 +104,8 @@ impl Kinds {
     }
 }
 
+pub type Located<const N: usize> = ([usize; N], [[u64; N]; 2]);
+
 /// Sixty-four steps.
 #[derive(Clone, Copy, Default)]
 struct Word {
@@ -125,17 +127,12 @@ impl MixedIndex {
         prefetch(&self.words, step / 64);
     }
 
-    /// For each step: the nodes present before it, and 1 if that end (0 or 1) of its edge is a new
+    /// For each step: the nodes present before it, and 1 where its source or its target is a new
     /// node. With `in_one_word`, all steps must have the same quotient by 64.
     #[inline(always)]
-    pub fn look_up<const N: usize>(
-        &self,
-        steps: &[usize; N],
-        end: usize,
-        in_one_word: bool,
-    ) -> ([usize; N], [u64; N]) {
+    pub fn look_up<const N: usize>(&self, steps: &[usize; N], in_one_word: bool) -> Located<N> {
         let (mut present, mut added, mut as_target) = ([0; N], [0; N], [0; N]);
-        let Some(last) = self.words.len().checked_sub(1) else { return (present, added) };
+        let Some(last) = self.words.len().checked_sub(1) else { return (present, [added; 2]) };
         if in_one_word {
             let word = self.words[steps[0] / 64];
             (present, added) = ([word.present; N], [word.added; N]);
@@ -151,7 +148,7 @@ impl MixedIndex {
                 }
             }
         }
-        within_words(steps, end, present, added, as_target)
+        within_words(steps, present, added, as_target)
     }
 }
 
@@ -160,18 +157,18 @@ impl MixedIndex {
 #[inline(always)]
 pub fn within_words<const N: usize>(
     steps: &[usize; N],
-    end: usize,
     mut present: [usize; N],
-    mut added: [u64; N],
+    added: [u64; N],
     as_target: [u64; N],
-) -> ([usize; N], [u64; N]) {
-    let as_source = (end as u64).wrapping_sub(1);
+) -> Located<N> {
+    let mut is_new = [[0; N]; 2];
     for i in 0..N {
         let bit = steps[i] % 64;
         present[i] += (added[i] & !(u64::MAX << bit)).count_ones() as usize;
-        added[i] = (added[i] & (as_target[i] ^ as_source)) >> bit & 1;
+        is_new[0][i] = (added[i] & !as_target[i]) >> bit & 1;
+        is_new[1][i] = (added[i] & as_target[i]) >> bit & 1;
     }
-    (present, added)
+    (present, is_new)
 }
 
 #[cfg(test)]
@@ -188,10 +185,8 @@ mod tests {
             for step in 0..mixed.steps {
                 let kind = kinds.next_kind();
                 assert!(present < n);
-                for (end, new) in [Kind::NewSource, Kind::NewTarget].into_iter().enumerate() {
-                    let expected = ([present], [u64::from(kind == new)]);
-                    assert_eq!(index.look_up(&[step], end, step % 3 == 0), expected);
-                }
+                let is_new = [Kind::NewSource, Kind::NewTarget].map(|new| [u64::from(kind == new)]);
+                assert_eq!(index.look_up(&[step], step % 3 == 0), ([present], is_new));
                 present += usize::from(kind != Kind::Between);
             }
             assert_eq!(present, n);

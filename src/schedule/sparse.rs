@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::mixed::{StepCoins, within_words};
+use super::mixed::{Located, StepCoins, within_words};
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::{make_room, prefetch, push};
@@ -77,18 +77,13 @@ impl SparseIndex {
 
     /// As [`super::MixedIndex::look_up`].
     #[inline(always)]
-    pub fn look_up<const N: usize>(
-        &self,
-        steps: &[usize; N],
-        end: usize,
-        in_one_word: bool,
-    ) -> ([usize; N], [u64; N]) {
+    pub fn look_up<const N: usize>(&self, steps: &[usize; N], in_one_word: bool) -> Located<N> {
         if in_one_word {
             let (present, added, as_target) = self.words(&[steps[0]]);
-            return within_words(steps, end, [present[0]; N], [added[0]; N], [as_target[0]; N]);
+            return within_words(steps, [present[0]; N], [added[0]; N], [as_target[0]; N]);
         }
         let (present, added, as_target) = self.words(steps);
-        within_words(steps, end, present, added, as_target)
+        within_words(steps, present, added, as_target)
     }
 
     /// For each step: the nodes present before its word, and the two kinds of coin in that word.
@@ -158,11 +153,8 @@ mod tests {
             let dense = mixed.index(interrupt).unwrap();
             assert_eq!(sparse.steps, mixed.steps);
             for step in 0..mixed.steps {
-                let (end, in_one_word) = (step % 2, step % 3 == 0);
-                assert_eq!(
-                    sparse.look_up(&[step], end, in_one_word),
-                    dense.look_up(&[step], end, false)
-                );
+                let in_one_word = step % 3 == 0;
+                assert_eq!(sparse.look_up(&[step], in_one_word), dense.look_up(&[step], false));
             }
         }
     }

@@ -1,4 +1,4 @@
-"""In runs long enough for bursts, cohorts and hubs, each draw has its chance given the run so far.
+"""In runs long enough for batches, cohorts and hubs, each draw has its chance given the run so far.
 
 Beside each drawn node we draw a *rival*, by a law q that we know. Told only the two nodes, one
 would take v for the drawn one with odds mass(v) / q(v). That needs no total mass, so it serves any
@@ -45,12 +45,27 @@ def drawn_rows(net, end):
 
 
 def scores(net, mass, end=1):
-    """A standard score for each of some features."""
+    """A standard score for each of some features. The end "between" is either of an edge step."""
     edges, model, rng = net.edges.astype(np.int64), net.model, np.random.default_rng(0)
-    rows, first, present = drawn_rows(net, end)
+    if end == "between":
+        newest, end = np.maximum.accumulate(edges[:, 0]), 1
+        is_between = np.arange(len(edges)) >= np.searchsorted(newest, newest) + model.m
+        rows = first = np.flatnonzero(is_between & (newest > 1000))
+        present, turned = newest[rows] + 1, rows[rng.random(len(rows)) < 0.5]
+        edges[turned] = edges[turned, ::-1]
+    else:
+        rows, first, present = drawn_rows(net, end)
+
+    def key(a, b):
+        return (
+            a * net.n_nodes + b
+            if net.directed
+            else np.maximum(a, b) * net.n_nodes + np.minimum(a, b)
+        )
+
     ones = np.ones(len(edges))
     out, into = (History(it, ones if net.weights is None else net.weights) for it in edges.T)
-    counts, pairs = History(edges[:, end], ones), History(edges @ [net.n_nodes, 1], ones)
+    counts, pairs = History(edges[:, end], ones), History(key(*edges.T), ones)
     prefix = ["out_", "in_"][end] * isinstance(model, qn.Krapivsky | qn.Bollobas)
     own = [getattr(net, prefix + name) for name in ("fitness", "scale")]
     own = next((each for each in own if each is not None), np.ones(net.n_nodes))
@@ -59,8 +74,8 @@ def scores(net, mass, end=1):
         degrees, age = (out(nodes, first), into(nodes, first)), present - nodes
         k = degrees[end] if net.directed else sum(degrees)
         pair = [nodes, edges[rows, 1]] if end == 0 else [edges[rows, 0], nodes]
-        allowed = model.multi_edges | (pairs(pair[0] * net.n_nodes + pair[1], rows) == 0)
-        allowed &= getattr(model, "self_loops", True) | (pair[0] != pair[1])
+        allowed = model.multi_edges | (pairs(key(*pair), rows) == 0)
+        allowed &= getattr(model, "self_loops", False) | (pair[0] != pair[1])
         q = 1 / present + np.log1p(1 / age) / np.log1p(present) + counts(nodes, first) / first
         features = [k > least for least in (0, 1, 2, 5, 20, 300, 5000)]
         features += [age > least for least in (1, 15, 31, 100, 1000, 10_000)]
@@ -121,6 +136,15 @@ ONE_SIDED = {
     ),
     "copy": (qn.Price(3), lambda k, **_: k + 1),
     "copy, wide steps": (qn.BarabasiAlbert(40), lambda k, **_: k),
+    "copy, varying m": (qn.BarabasiAlbert(qn.Poisson(4), qn.Linear(0.5)), lambda k, **_: k + 0.5),
+    "copy, varying m, own fitness": (
+        qn.BarabasiAlbert(qn.Empirical([0, 1, 30], [3, 9, 1]), qn.Linear(PARETO), multi_edges=True),
+        lambda k, f, **_: k + f,
+    ),
+    "groups, varying m": (
+        qn.BarabasiAlbert(qn.Poisson(3), "k + 1", groups=THREE),
+        lambda k, **_: k + 1,
+    ),
     "classes, hubs set apart": (qn.BarabasiAlbert(4, qn.Power(1.3)), lambda k, **_: k**1.3 + 1),
     "classes, one leader": (qn.Price(1, qn.Power(1.35)), lambda k, **_: k**1.35 + 1),
     "classes, leaders": (qn.BarabasiAlbert(4, qn.Power(1.7)), lambda k, **_: k**1.7 + 1),
@@ -142,6 +166,18 @@ ONE_SIDED = {
         qn.BarabasiAlbert(2, qn.Linear(0, aging=qn.ExponentialAging(300))),
         lambda k, age, **_: k * np.exp(-age / 300),
     ),
+    "recent, sublinear": (
+        qn.Price(1, qn.Power(0.5, aging=qn.PowerAging(1))),
+        lambda k, age, **_: (k**0.5 + 1) / age,
+    ),
+    "recent, sublinear, undirected": (
+        qn.BarabasiAlbert(2, qn.Polynomial({0.3: 2, 1: 0.5}, 0, aging=qn.PowerAging(0.4))),
+        lambda k, age, **_: (2 * k**0.3 + k / 2) / age**0.4,
+    ),
+    "tickets, falling, one edge a step": (
+        qn.BarabasiAlbert(1, qn.Power(-1, 0, scale=UNIFORM)),
+        lambda k, f, **_: f / k,
+    ),
     "tickets": (qn.Price(1, qn.Power(0.5, scale=UNIFORM)), lambda k, f, **_: f * k**0.5 + 1),
     "tickets, hubs left out": (qn.Price(3, qn.Power(1.4, PARETO)), lambda k, f, **_: k**1.4 + f),
     "tickets, heavy tail": (
@@ -161,8 +197,8 @@ ONE_SIDED = {
         lambda k, other, **_: k + 3 * other + 0.5,
     ),
     "cohorts": (
-        qn.Price(1, qn.Power(0.5, aging=qn.PowerAging(1))),
-        lambda k, age, **_: (k**0.5 + 1) / age,
+        qn.Price(1, qn.Power(1.05, aging=qn.PowerAging(1))),
+        lambda k, age, **_: (k**1.05 + 1) / age,
     ),
     "cohorts, citations": (
         qn.Price(4, qn.Formula("fitness * (k + 3)", PARETO, aging=LOG_NORMAL)),
@@ -186,7 +222,16 @@ ONE_SIDED = {
 @pytest.mark.parametrize("name", ONE_SIDED)
 def test_targets(name):
     model, mass = ONE_SIDED[name]
-    assert holds(model.generate(min(150_000, 600_000 // model.m), seed=1), mass)
+    m = getattr(model.m, "mean", model.m)
+    assert holds(model.generate(min(150_000, int(600_000 // m)), seed=1), mass)
+
+
+@pytest.mark.parametrize(("m", "fitness"), [(1, 0), (1, -0.6), (1, 2), (2, -0.9)])
+def test_edge_steps(m, fitness):
+    net = qn.BarabasiAlbert(m, qn.Linear(fitness), edge_steps=0.47).generate(80_000, seed=1)
+    for end in (1, "between"):
+        assert holds(net, lambda k, **_: k + fitness, end)
+        assert not holds(net, lambda k, **_: k + fitness + 0.2 * (2 + fitness), end)
 
 
 @pytest.mark.parametrize(
@@ -197,6 +242,7 @@ def test_targets(name):
         (1, {"multi_edges": False}),
         (1, {"groups": THREE}),
         (1, {"self_loops": False}),
+        (1.1, {}),
         (1.1, {"self_loops": False, "reciprocity": 1}),
         (1.1, {"multi_edges": False, "self_loops": False}),
     ],
@@ -218,8 +264,9 @@ def test_the_heap(name):
     ("name", "mass"),
     [
         ("tickets", lambda k, f, **_: f * k**0.5 + 1.15),
-        ("cohorts", lambda k, age, **_: (k**0.5 + 1) / age**1.02),
-        ("cohorts", lambda k, age, **_: (k**0.5 + 1) / (age + 0.5)),
+        ("cohorts", lambda k, age, **_: (k**1.05 + 1) / age**1.02),
+        ("cohorts", lambda k, age, **_: (k**1.05 + 1) / (age + 0.5)),
+        ("recent, sublinear", lambda k, age, **_: (k**0.6 + 1) / age),
     ],
 )
 def test_a_slightly_wrong_mass_is_caught(name, mass):

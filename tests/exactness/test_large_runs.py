@@ -44,7 +44,8 @@ CASES = [
     (qn.Price(1, qn.Linear(aging=qn.PowerAging(0.7)), reciprocity=0.3), "copy"),
     (qn.Price(2, qn.Linear(0.5, scale=qn.Pareto(2, 1))), "tickets"),
     (qn.BarabasiAlbert(2, qn.Power(0.8, qn.Pareto(1.2, 1)), weights=qn.Uniform(0.1, 2)), "tickets"),
-    (qn.Price(1, qn.Power(0.5, aging=qn.PowerAging(1))), "tickets"),
+    (qn.Price(1, qn.Power(0.5, aging=qn.PowerAging(1))), "copy"),
+    (qn.Price(1, qn.Power(1.05, aging=qn.PowerAging(1))), "tickets"),
     (qn.Price(1, qn.Power(0.9, aging=citation_curve), reciprocity=0.2), "tickets"),
 ]
 

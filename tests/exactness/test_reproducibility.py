@@ -32,6 +32,7 @@ RUNS = {
     "classes, formula": (qn.Krapivsky(0.2, "k * log(k + 2)^0.3 + 1", math.sqrt), 50_000, "auto"),
     "classes, two sides": (qn.Krapivsky(0.2, qn.Power(1.1), qn.Power(0.9)), 250_000, "auto"),
     "copy, uneven steps": (qn.Krapivsky(reciprocity=0.2, multi_edges=False), 150_000, "auto"),
+    "copy, edge steps": (qn.BarabasiAlbert(edge_steps=0.47), 400_000, "auto"),
     "stepwise copy": (qn.Price(2, reciprocity=0.2), 20_000, "auto"),
     "tickets, triads": (
         qn.BarabasiAlbert(3, qn.Linear(scale=qn.Uniform(0, 1)), triad=0.3),
@@ -44,7 +45,15 @@ RUNS = {
         40_000,
         "auto",
     ),
-    "cohorts": (qn.Price(2, qn.Power(0.5, aging=qn.ExponentialAging(99))), 10_000, "auto"),
+    "aged copy, sublinear": (qn.Price(2, qn.Power(0.5, aging=qn.PowerAging(1))), 20_000, "auto"),
+    "tickets, two sides": (
+        qn.Bollobas(
+            0.3, 0.5, 0.2, qn.Power(1.2, qn.Pareto(2, 1)), qn.Power(0.5, scale=qn.Uniform(0, 1))
+        ),
+        40_000,
+        "auto",
+    ),
+    "cohorts": (qn.Price(2, qn.Power(1.1, aging=qn.ExponentialAging(99))), 10_000, "auto"),
     "groups, in rounds": (
         qn.BarabasiAlbert(3, groups=qn.Groups([[3, 1], [1, 2]])),
         800_000,
@@ -102,6 +111,25 @@ def test_small_runs_edge_by_edge(name, initial):
         assert np.array_equal(np.concatenate([edges for edges, _ in rows]), net.edges)
         assert net.weights is None or np.array_equal(np.hstack([w for _, w in rows]), net.weights)
         assert stream.method == net.method
+
+
+@pytest.mark.parametrize(
+    "preference",
+    [
+        qn.Power(0.5, scale=qn.Uniform(0, 1)),
+        qn.Power(1.6, qn.Pareto(0.7, 1)),
+        qn.Polynomial({1: -1, 0: 9000}, 0, scale=qn.Poisson(0.01)),
+        qn.Polynomial({2: 1, 1: -6, 0: 9}, 0, scale=qn.Pareto(1, 1)),
+    ],
+)
+def test_the_lottery_s_own_loop_does_what_single_steps_do(preference):
+    for model in (
+        qn.BarabasiAlbert(1, preference),
+        qn.Bollobas(0.3, 0.3, 0.4, preference, preference),
+    ):
+        steps = model.stream(2500, seed=1, chunk_size=1)
+        assert steps.method == "tickets"
+        assert np.array_equal(np.concatenate(list(steps)), model.generate(2500, seed=1))
 
 
 @pytest.mark.parametrize(

@@ -116,6 +116,7 @@ def test_a_raising_progress_cancels_and_frees_the_result(monkeypatch):
     "run",
     [
         lambda: qn.Price().generate(3 * 10**7, method="treap"),
+        lambda: qn.Price(qn.Poisson(9), qn.Linear(1e-30)).generate(10**6, threads=2),
         lambda: qn.Krapivsky(1e-10).degree_counts(10**4, "in"),
         lambda: qn.Price(1, qn.Power(0.5)).degree_counts(10**13, "in"),
         lambda: qn.Price(10**12, qn.Power(0.5)).degree_counts(10**7, "in"),

@@ -18,7 +18,7 @@ def workload():
 
     # These sizes reach the huge-page advice, the prefetches, and the second thread.
     qn.Krapivsky(0.5, qn.Linear(qn.Pareto(2, 1))).generate(600_000, seed=1, threads=2)
-    qn.BarabasiAlbert(4).generate(100_000, seed=1, threads=2)
+    qn.BarabasiAlbert(4).generate(400_000, seed=1, threads=2)
     qn.Price(1, qn.Power(1.1)).generate(100_000, seed=1, threads=2)
     aged = qn.Price(2, qn.Power(0.5, aging=qn.PowerAging(1)), weights=qn.Uniform(1, 2))
     for method in ("auto", "heap", "treap"):

@@ -456,7 +456,7 @@ def test_a_vectorized_function_that_fails_on_batches_gets_single_masses(function
 def test_explain():
     preference = qn.Custom(lambda k: k**1.2 + 1, aging=looping)
     lines = qn.Krapivsky(0.2, preference).explain(10**7).splitlines()
-    assert re.fullmatch('The sampler is ".*one thread, because of aging.', lines[0])
+    assert re.fullmatch('The sampler is ".*a thread for each side, because of aging.', lines[0])
     assert lines[1:4] == [
         "The in_preference runs natively, as k**1.2 + 1.",
         "The in_aging stays in Python, because it has a loop.",

@@ -76,6 +76,14 @@ class Job:
     def readings(self) -> Readings:
         return Readings(self.rule)
 
+    @cached_property
+    def _has_isolated(self) -> bool:
+        """It matters only where there are edge steps."""
+        rule, net = self.rule, self.initial
+        if net is None or not rule.edge_steps:
+            return False
+        return net.n_nodes > 2 * net.n_edges or not net._count("total").all()
+
     def outline(self, chunk: int | None) -> Plan:
         """The plan before anything is drawn. `chunk` is a stream's, or None to keep all edges."""
         return self._plan(plan_sides(self.rule, self.readings, {}, 0), _NO_COUNTS, chunk)
@@ -156,6 +164,7 @@ class Job:
             min(self.first_node, MOST_EDGES),
             min(n or 1, MOST_EDGES),
             self.initial is not None,
+            self._has_isolated,
             min(m, MOST_EDGES) if isinstance(m, int) else None if m is None else counts,
             rule.alpha,
             rule.gamma,

@@ -34,6 +34,7 @@ class Plan(NamedTuple):
     first_node: int
     n: int
     has_initial: bool
+    has_isolated: bool
     m: int | Ints | None
     alpha: float
     gamma: float

@@ -39,6 +39,17 @@ impl Key {
         mix((position as u64).wrapping_mul(GOLDEN).wrapping_add(self.0), self.1)
     }
 
+    /// The words from a position on, at one multiplication less each.
+    #[inline(always)]
+    pub fn words_from<const N: usize>(self, first: usize) -> [u64; N] {
+        let (mut words, mut spread) =
+            ([0; N], (first as u64).wrapping_mul(GOLDEN).wrapping_add(self.0));
+        for word in &mut words {
+            (*word, spread) = (mix(spread, self.1), spread.wrapping_add(GOLDEN));
+        }
+        words
+    }
+
     pub fn stream(self) -> Stream {
         Stream { key: self, position: 0 }
     }

@@ -133,11 +133,11 @@ fn hand_over<I: Id>(
 }
 
 impl<I: Id> Engine<I> for Classes<I> {
-    fn advance(&mut self, chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
+    fn advance(&mut self, mut chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
         let (schedule, done) = (&self.schedule, self.done);
         let cost = self.columns.iter().map(|column| column.walk.chain.cost()).fold(1, usize::max);
-        let size = chunk.edges.len().min(ROUND / cost).min(schedule.edges() - done);
-        let (rows, until) = (&mut chunk.edges[..size], done + size);
+        let size = chunk.room().len().min(ROUND / cost).min(schedule.edges() - done);
+        let (rows, until) = (&mut chunk.room()[..size], done + size);
         let threads = self.cpu.threads_for(size, SCRIPT).min(2);
         if let Schedule::Arrivals(arrivals) = schedule {
             let mut filled = 0;

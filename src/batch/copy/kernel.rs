@@ -1,73 +1,13 @@
-//! One column of a batch of edges: pick, then read or replay what was copied, until all are nodes.
+//! A batch of edges: one pass picks, and another reads what was copied, or replays it.
 
-use super::distinct::Rechecks;
-use super::lanes::{Column, Group, LANES, to_int};
-use super::pack::Packer;
-use super::steps::StepIndex;
-use crate::base::edge::{Edge, Id};
+use std::ops::Range;
+
+use super::column::{Column, Lanes};
+use super::steps::{Located, StepIndex};
+use super::{Draws, LANES};
+use crate::base::edge::Id;
 use crate::base::memory::prefetch;
-use crate::base::parallel::Cpu;
-
-pub const BATCH: usize = 1024;
-const AHEAD: usize = 64;
-
-/// One end of each of the first `len` edges, which are in memory and so need no replay.
-#[derive(Clone, Copy)]
-pub struct Stored<'a, I> {
-    ids: &'a [I],
-    stride: usize,
-    pub len: usize,
-}
-
-impl<'a, I: Id> Stored<'a, I> {
-    pub fn column(ids: &'a [I]) -> Self {
-        Self { ids, stride: 1, len: ids.len() }
-    }
-
-    pub fn rows(edges: &'a [Edge<I>], end: usize) -> Self {
-        Self { ids: edges.as_flattened().get(end..).unwrap_or(&[]), stride: 2, len: edges.len() }
-    }
-
-    #[inline(always)]
-    pub fn get(&self, edge: usize) -> Option<I> {
-        self.ids.get(edge * self.stride).copied()
-    }
-}
-
-/// A row of the batch that waits for the end of an edge.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(transparent)]
-pub struct Request(usize);
-
-impl Request {
-    #[inline(always)]
-    fn new(edge: usize, row: usize) -> Self {
-        Self(edge.wrapping_mul(BATCH) | row)
-    }
-
-    #[inline(always)]
-    pub fn edge(self) -> usize {
-        self.0 / BATCH
-    }
-
-    #[inline(always)]
-    pub fn row(self) -> usize {
-        self.0 % BATCH
-    }
-}
-
-/// Fills consecutive edges with their new nodes and bare picks. All bases must be shared.
-#[inline(always)]
-pub fn write_picks<I: Id>(steps: &StepIndex, column: &Column, first: usize, rows: &mut [Edge<I>]) {
-    let mut group = Group::default();
-    for (rows, first) in rows.chunks_mut(LANES).zip((first..).step_by(LANES)) {
-        group.edges = std::array::from_fn(|i| first + i.min(rows.len() - 1));
-        group.pick(steps, column, false);
-        for (i, row) in rows.iter_mut().enumerate() {
-            *row = [I::wrap(to_int(group.present[i])), I::wrap(group.picks[i])];
-        }
-    }
-}
+use crate::base::rounding::nearest;
 
 /// A draw that fell among listed bases.
 #[derive(Clone, Copy, Default)]
@@ -77,175 +17,181 @@ struct Search {
     row: usize,
 }
 
-pub struct Batch<I> {
-    requests: Vec<Request>,
-    /// Where the requests' edges are, worked out first so that the loop that waits on memory is short.
-    places: Vec<usize>,
+/// Room for `N` edges, a power of two.
+pub struct Batch<I, const N: usize> {
+    /// The sources and the targets.
+    pub ends: [[I; N]; 2],
+    pub located: Located<N>,
+    /// By end, the places to read.
+    places: [[usize; N]; 2],
     searches: Vec<Search>,
-    group: Group,
-    packer: Packer,
-    /// By row.
-    ends: [I; BATCH],
-    new_nodes: [I; BATCH],
+    sought: usize,
 }
 
-impl<I: Id> Batch<I> {
-    pub fn new(rows: usize, cpu: Cpu) -> Self {
-        Self {
-            requests: vec![Request(0); rows.min(BATCH) + LANES],
-            places: vec![0; rows.min(BATCH) + AHEAD],
-            searches: Vec::new(),
-            group: Group::default(),
-            packer: Packer::new(cpu),
-            ends: [I::default(); BATCH],
-            new_nodes: [I::default(); BATCH],
-        }
+impl<I: Id, const N: usize> Default for Batch<I, N> {
+    fn default() -> Self {
+        let (ends, located, places) = ([[I::default(); N]; 2], Located::default(), [[0; N]; 2]);
+        Self { ends, located, places, searches: Vec::new(), sought: 0 }
     }
+}
 
-    /// Fills in one column of consecutive edges, and the sources too if they are the new nodes.
+impl<I: Id, const N: usize> Batch<I, N> {
+    /// Draws `len` edges from `first`. A copy of the i-th id after the `stored` ones is left as the
+    /// complement of i.
     #[inline(always)]
-    pub fn draw(
-        &mut self,
-        steps: &StepIndex,
-        column: &Column,
-        stored: Stored<I>,
-        first: usize,
-        rows: &mut [Edge<I>],
-        mut rechecks: Option<&mut Rechecks>,
-    ) {
-        let (mut waiting, mut is_first_pass) = (rows.len(), true);
-        self.request(first, waiting);
-        while waiting > 0 {
-            waiting = self.pick(steps, column, waiting, is_first_pass);
-            waiting = self.read(stored, waiting);
-            if let Some(rechecks) = rechecks.as_mut().filter(|_| is_first_pass) {
-                rechecks.note_replays(first, &self.requests[..waiting]);
+    pub fn read(&mut self, draws: &Draws, stored: &[I], first: usize, len: usize) {
+        // A lane that copies nothing reads the first id, and holds what cancels that.
+        let (count, stored) =
+            (stored.len() as i64, if stored.is_empty() { &[I::default()] } else { stored });
+        self.locate(&draws.steps, first, len);
+        for column in &draws.columns {
+            let end = column.end % 2;
+            for at in (0..len).step_by(LANES) {
+                let words = column.draws.words_from(first + at);
+                let picks = self.pick(&draws.steps, column, &words, at..len, |i| at + i);
+                let (ends, places) =
+                    (&mut self.ends[end][at..][..LANES], &mut self.places[end][at..][..LANES]);
+                // Masks, since a choice would become a kind of store that is slow on some processors.
+                for i in 0..LANES {
+                    let (copies, beyond) = (picks[i] >> 63, picks[i] + count);
+                    let is_stored = copies & !(beyond >> 63);
+                    places[i] = (!picks[i] & is_stored) as usize;
+                    ends[i] =
+                        I::wrap(((picks[i] + (count & copies)) ^ stored[0].into()) & !is_stored);
+                }
+                places.iter().for_each(|&place| prefetch(stored, place));
             }
-            is_first_pass = false;
+            self.search(column, stored[0]);
         }
-        let (ends, new_nodes) = (&self.ends[..rows.len()], &self.new_nodes[..rows.len()]);
-        if matches!(steps, StepIndex::Arrivals(_)) {
-            for ((row, &source), &target) in rows.iter_mut().zip(new_nodes).zip(ends) {
-                *row = [source, target];
+        for end in draws.columns.iter().map(|column| column.end % 2) {
+            let ends = self.ends[end][..len.next_multiple_of(8)].as_chunks_mut::<8>().0;
+            for (ends, places) in ends.iter_mut().zip(self.places[end].as_chunks::<8>().0) {
+                (0..8).for_each(|i| ends[i] = ends[i] ^ stored[places[i]]);
             }
-        } else {
-            rows.iter_mut().zip(ends).for_each(|(row, &end)| row[column.end % 2] = end);
-        }
-        if let Some(rechecks) = rechecks {
-            rechecks.note_repeats(new_nodes, ends);
         }
     }
 
-    /// Fills in one column of consecutive mixed steps. A copy of the i-th edge after the stored ones
-    /// stays the complement of i.
+    /// The same without anything stored. Each pass makes the draws that were copied in the last.
     #[inline(always)]
-    pub fn draw_without_replay(
+    pub fn replay(&mut self, draws: &Draws, first: usize, len: usize) {
+        // A request is an edge times `N`, plus the row that waits for its end.
+        let mut waiting = [0; 2];
+        self.locate(&draws.steps, first, len);
+        for column in &draws.columns {
+            let end = column.end % 2;
+            for at in (0..len).step_by(LANES) {
+                let words = column.draws.words_from(first + at);
+                let picks = self.pick(&draws.steps, column, &words, at..len, |i| at + i);
+                self.ends[end][at..]
+                    .iter_mut()
+                    .zip(picks)
+                    .for_each(|(id, pick)| *id = I::wrap(pick));
+                self.request(end, &picks, |i| at + i, len - at, &mut waiting[end]);
+            }
+            self.search(column, I::default());
+        }
+        for column in &draws.columns {
+            let (end, mut waiting) = (column.end % 2, waiting[column.end % 2]);
+            while waiting > 0 {
+                let (last, mut left) = (self.places[end][waiting - 1], 0);
+                self.places[end][waiting..waiting.next_multiple_of(LANES)].fill(last);
+                for at in (0..waiting).step_by(LANES) {
+                    let own: Lanes<_> =
+                        *self.places[end][at..].first_chunk().expect("filled above");
+                    let later =
+                        &self.places[end][waiting.min(at + LANES)..waiting.min(at + 2 * LANES)];
+                    draws.steps.prefetch(later.iter().map(|request| request / N));
+                    let (mut edges, mut words) = ([0; LANES], [0; LANES]);
+                    for i in 0..LANES {
+                        (edges[i], words[i]) = (own[i] / N, column.draws.word(own[i] / N));
+                    }
+                    draws.steps.locate_any(&edges, false, at, &mut self.located);
+                    let picks =
+                        self.pick(&draws.steps, column, &words, at..waiting, |i| own[i] % N);
+                    (0..LANES).for_each(|i| self.ends[end][own[i] % N] = I::wrap(picks[i]));
+                    self.request(end, &picks, |i| own[i] % N, waiting - at, &mut left);
+                }
+                self.search(column, I::default());
+                waiting = left;
+            }
+        }
+    }
+
+    /// Appends a request for each of the first `len` picks that copies.
+    #[inline(always)]
+    fn request(
         &mut self,
-        steps: &StepIndex,
-        column: &Column,
-        stored: Stored<I>,
-        first: usize,
-        rows: &mut [Edge<I>],
+        end: usize,
+        picks: &Lanes<i64>,
+        row: impl Fn(usize) -> usize,
+        len: usize,
+        count: &mut usize,
     ) {
-        self.request(first, rows.len());
-        let copies = self.pick(steps, column, rows.len(), true);
-        let waiting = self.read(stored, copies);
-        for request in &self.requests[..waiting] {
-            self.ends[request.row()] = I::of(!(request.edge() - stored.len));
+        // The complement of a node is negative, and so is its request.
+        let (mut requests, mut at) = ([0; LANES], *count);
+        (0..LANES).for_each(|i| requests[i] = (!picks[i] as usize).wrapping_mul(N) | row(i));
+        requests[len.min(LANES)..].fill(usize::MAX);
+        for request in requests {
+            self.places[end][at % N] = request;
+            at += usize::from(request as isize >= 0);
         }
-        rows.iter_mut().zip(&self.ends).for_each(|(row, &end)| row[column.end % 2] = end);
+        *count = at;
     }
 
     #[inline(always)]
-    fn request(&mut self, first: usize, count: usize) {
-        for (row, request) in self.requests[..count].iter_mut().enumerate() {
-            *request = Request::new(first + row, row);
+    fn locate(&mut self, steps: &StepIndex, first: usize, len: usize) {
+        steps.locate(first, len, &mut self.located);
+        if steps.arrivals().is_some() {
+            let sources = self.ends[0][..len].iter_mut().zip(&self.located.present);
+            sources.for_each(|(source, &present)| *source = I::of(nearest(present)));
         }
     }
 
-    /// Makes the draws that the requests wait for. Those that copy get new requests, and are counted.
+    /// Picks the first few of these located `lanes`, and notes which are yet to be searched for.
     #[inline(always)]
     fn pick(
         &mut self,
         steps: &StepIndex,
         column: &Column,
-        waiting: usize,
-        is_first_pass: bool,
-    ) -> usize {
-        let Self { requests, searches, group, packer, ends, new_nodes, .. } = self;
-        let (bases, padding, requests) =
-            (&column.law.bases, requests[waiting - 1], &mut requests[..]);
-        requests[waiting..waiting + LANES].fill(padding);
-        if !bases.all_shared() {
-            searches.resize(requests.len(), Search::default());
-        }
-        let (mut copies, mut sought) = (0, 0);
-        for start in (0..waiting).step_by(LANES) {
-            let own: [Request; LANES] = *requests[start..].first_chunk().expect("padded above");
-            let own_len = LANES.min(waiting - start);
-            if !is_first_pass && let Some(later) = requests[start + LANES..].first_chunk::<LANES>()
+        words: &Lanes<u64>,
+        lanes: Range<usize>,
+        row: impl Fn(usize) -> usize,
+    ) -> Lanes<i64> {
+        let (mut points, is_mixed) = ([0.0; LANES], steps.arrivals().is_none());
+        let picks = column.pick(words, (&self.located, lanes.start), is_mixed, &mut points);
+        if !column.law.bases.all_shared() {
+            self.searches.resize(N, Search::default());
+            for (i, (&point, &present)) in
+                points.iter().zip(&self.located.present[lanes]).enumerate()
             {
-                steps.prefetch(later.iter().map(|request| request.edge()));
-            }
-            for (edge, request) in group.edges.iter_mut().zip(own) {
-                *edge = request.edge();
-            }
-            group.pick(steps, column, is_first_pass && own_len == LANES);
-            if is_first_pass {
-                let nodes = new_nodes[start..start + LANES].iter_mut().zip(group.present);
-                nodes.for_each(|(node, present)| *node = I::wrap(to_int(present)));
-                let own_ends = ends[start..start + LANES].iter_mut().zip(group.picks);
-                own_ends.for_each(|(end, pick)| *end = I::wrap(pick));
-            } else {
-                for (request, &pick) in own[..own_len].iter().zip(&group.picks) {
-                    ends[request.row()] = I::wrap(pick);
-                }
-            }
-            // The complement of a node is negative, and so is its request, which is dropped.
-            let mut next = own;
-            for (request, pick) in next.iter_mut().zip(&group.picks) {
-                *request = Request::new(!pick as usize, request.row());
-            }
-            if own_len < LANES {
-                next[own_len..].fill(Request(usize::MAX));
-            }
-            let out: &mut [_; LANES] = requests[copies..].first_chunk_mut().expect("padded above");
-            copies += packer.pack(bytemuck::cast_ref(&next), bytemuck::cast_mut(out));
-            if !bases.all_shared() {
-                for (i, request) in own[..own_len].iter().enumerate() {
-                    let (point, present) = (group.points[i], group.present[i]);
-                    searches[sought] = Search { point, present, row: request.row() };
-                    sought += usize::from(point >= 0.0);
-                }
+                self.searches[self.sought] = Search { point, present, row: row(i) };
+                self.sought += usize::from(point >= 0.0);
             }
         }
-        let searches = &searches[..sought];
-        searches.iter().for_each(|search| bases.prefetch_guide(search.point));
-        searches.iter().for_each(|search| bases.prefetch_sums(search.point));
-        for Search { point, present, row } in searches {
-            ends[row % BATCH] = I::of(bases.find(*point, to_int(*present) as usize));
-        }
-        copies
+        picks
     }
 
-    /// Serves the requests of stored edges, and returns how many others there are.
     #[inline(always)]
-    fn read(&mut self, stored: Stored<I>, waiting: usize) -> usize {
-        let Some(last) = stored.len.checked_sub(1) else { return waiting };
-        let (requests, mut left) = (&mut self.requests[..waiting], 0);
-        let places = &mut self.places[..waiting + AHEAD];
-        for (place, request) in places.iter_mut().zip(&*requests) {
-            *place = request.edge().min(last) * stored.stride;
+    fn search(&mut self, column: &Column, mask: I) {
+        let (searches, bases) =
+            (&self.searches[..std::mem::take(&mut self.sought)], &column.law.bases);
+        searches.iter().for_each(|search| bases.prefetch_guide(search.point));
+        searches.iter().for_each(|search| bases.prefetch_sums(search.point));
+        for &Search { point, present, row } in searches {
+            self.ends[column.end % 2][row % N] = I::of(bases.find(point, nearest(present))) ^ mask;
         }
-        places[..AHEAD].iter().for_each(|&place| prefetch(stored.ids, place));
-        for ((request, &place), &later) in requests.iter().zip(&*places).zip(&places[AHEAD..]) {
-            prefetch(stored.ids, later);
-            self.ends[request.row()] = stored.ids[place];
+    }
+
+    /// Into rows of two ids, or of the target alone.
+    #[inline(always)]
+    pub fn write(&self, ids: &mut [I], width: usize) {
+        if width == 1 {
+            return ids.copy_from_slice(&self.ends[1][..ids.len()]);
         }
-        for i in 0..waiting {
-            requests[left] = requests[i];
-            left += usize::from(requests[i].edge() > last);
+        for ((row, &source), &target) in
+            ids.as_chunks_mut().0.iter_mut().zip(&self.ends[0]).zip(&self.ends[1])
+        {
+            *row = [source, target];
         }
-        left
     }
 }

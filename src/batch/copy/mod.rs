@@ -1,60 +1,88 @@
 //! Edge copying for affine preferences. [`crate::affine`] says why it is exact.
 //!
 //! The random word of a draw is keyed by its edge, so a draw is a pure function of that edge: it
-//! names a node, or an earlier edge to copy. If that edge is at hand it is read, and if not its own
-//! draw is replayed. Either way gives the same node, so threads, streams and shards need no
-//! communication. Only distinct targets take a serial pass, over the few steps that need it.
+//! names a node, or an earlier end to copy. If the earlier edges are stored, that end is read. If
+//! not, its own draw is replayed. Either way gives the same node, so streams and shards need no
+//! memory.
 
-mod distinct;
+mod column;
 mod kernel;
-mod lanes;
-mod pack;
+mod parts;
 pub mod shards;
 mod steps;
 mod uneven;
+
+use std::sync::Arc;
 
 use super::{Method, initial_degrees};
 use crate::affine::{self, Affine};
 use crate::base::edge::{Edge, Id, View};
 use crate::base::error::{Result, invalid};
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::{make_room, reserved};
+use crate::base::memory::{make_room, prefetch, zeroed};
 use crate::base::parallel::{self, Cpu};
+use crate::base::relay;
 use crate::engine::{Chunk, Engine};
 use crate::plan::{Plan, Purpose, Side, Steps};
 use crate::schedule::{Arrivals, Schedule};
-use distinct::Rechecks;
-use kernel::{BATCH, Batch, Stored};
-use lanes::Column;
+use column::Column;
+use kernel::Batch;
+use parts::Settled;
 use steps::StepIndex;
 
-/// The edges of one round are made side by side.
+/// The edges that are picked side by side, those whose reads overlap, and those that a thread takes.
+const LANES: usize = 32;
+const BATCH: usize = 256;
+const PART: usize = 4096;
 const GREATEST_ROUND: usize = 1 << 21;
-/// With distinct targets, the first edges gain nothing from batches.
-const DRAWN_SERIALLY: usize = 2048;
 const LEAST_PER_THREAD: usize = 1 << 14;
-/// Threads that work closer together than a huge page both pay for its first touch.
-const GREATEST_TASK: usize = 1 << 18;
+
+/// All that decides the edges.
+struct Draws {
+    steps: StepIndex,
+    /// Targets, then sources.
+    columns: Vec<Column>,
+    /// The ids that are stored of each edge: both, or the target.
+    width: usize,
+    cpu: Cpu,
+}
+
+enum Store<I> {
+    Rows,
+    /// In a stream whose draws cannot be replayed quickly.
+    Kept(Vec<I>),
+    Nowhere,
+}
 
 struct Copying<I> {
-    steps: StepIndex,
-    columns: Vec<Column>,
-    /// The targets so far, in a stream whose draws cannot be replayed quickly.
-    kept: Option<Vec<I>>,
+    draws: Draws,
+    store: Store<I>,
+    settled: Settled,
     done: usize,
     edges: usize,
-    cpu: Cpu,
 }
 
 pub struct ByCopying;
 
 fn serves(plan: &Plan) -> bool {
+    let in_base = if uneven::has_edge_steps(plan) {
+        plan.links_every_node().into()
+    } else {
+        plan.least_degree()
+    };
     let can_copy = |side: &Side| {
         side.aging.is_none()
             && side.affinity.is_none()
-            && affine::serves(plan, &side.preference, plan.least_degree())
+            && affine::serves(plan, &side.preference, in_base)
     };
-    (plan.is_mixed() || plan.stepwise_option().is_none()) && plan.sides.iter().all(can_copy)
+    (plan.is_mixed() || plan.stepwise_option().is_none() || uneven::has_edge_steps(plan))
+        && plan.sides.iter().all(can_copy)
+}
+
+/// Where each node brings its own number of undirected edges, a search among those numbers would
+/// take longer than reading the source of an edge.
+fn copies_sources(plan: &Plan) -> bool {
+    plan.steps == Steps::Varying && !plan.is_directed()
 }
 
 impl<I: Id> Method<I> for ByCopying {
@@ -71,10 +99,13 @@ impl<I: Id> Method<I> for ByCopying {
     }
 
     fn bytes(&self, plan: &Plan) -> f64 {
-        let keeps_targets = plan.has_distinct_targets() || plan.steps == Steps::Varying;
+        let keeps_ids = plan.has_distinct_targets() || plan.steps == Steps::Varying;
         let per_edge = match plan.steps {
+            _ if uneven::has_edge_steps(plan) => 0.25,
             Steps::Mixed { gamma, .. } => (2.0 + f64::from(gamma > 0.0)) / 8.0,
-            _ if plan.is_streamed() && keeps_targets => size_of::<I>() as f64,
+            _ if plan.is_streamed() && keeps_ids => {
+                ((1 + usize::from(copies_sources(plan))) * size_of::<I>()) as f64
+            }
             _ => 0.0,
         };
         let laws: f64 = plan.sides.iter().map(|side| Affine::bytes(plan, side)).sum();
@@ -125,36 +156,113 @@ fn add_known_degrees(
     Ok(if opened > nodes.start { arrivals.edges_of(opened - 1).end } else { 0 })
 }
 
-fn columns<I: Id>(
-    plan: Plan,
-    steps: &StepIndex,
-    initial: &[Edge<I>],
-    interrupt: &mut Interrupt,
-) -> Result<Vec<Column>> {
-    let nodes = plan.nodes;
-    let mut columns = Vec::new();
-    for (Side { view, preference, .. }, purpose) in plan.sides.into_iter().zip(Purpose::SIDES) {
-        let mut degrees = initial_degrees(initial, nodes.start, view, interrupt)?;
-        let (first_copied, later_degree) = match steps {
-            StepIndex::Arrivals(arrivals) if view == View::Total => {
-                (add_known_degrees(arrivals, &mut degrees, interrupt)?, arrivals.m)
-            }
-            _ => (0, 0),
-        };
-        let law = Affine::new(preference, &degrees, later_degree, nodes.end, interrupt)?;
-        let key = purpose.key(plan.key);
-        let end = usize::from(view != View::Out);
-        columns.push(Column {
-            end,
-            law,
-            first_copied,
-            most_per_step: 1.0,
-            lag: first_copied as f64,
-            draws: key.child(0),
-            redraws: key.child(1),
+impl Draws {
+    fn new<I: Id>(
+        plan: Plan,
+        steps: StepIndex,
+        width: usize,
+        initial: &[Edge<I>],
+        interrupt: &mut Interrupt,
+    ) -> Result<Self> {
+        let (has_edge_steps, mut columns) = (uneven::has_edge_steps(&plan), Vec::new());
+        let per_edge = 1 + usize::from(copies_sources(&plan) || has_edge_steps);
+        for (Side { view, preference, .. }, purpose) in plan.sides.into_iter().zip(Purpose::SIDES) {
+            let mut degrees = initial_degrees(initial, plan.nodes.start, view, interrupt)?;
+            let (first_copied, later_degree) = match steps.arrivals() {
+                Some(arrivals) if view == View::Total && per_edge == 1 => {
+                    (add_known_degrees(arrivals, &mut degrees, interrupt)?, arrivals.m)
+                }
+                _ if has_edge_steps => {
+                    degrees[0] += usize::from(!plan.has_initial);
+                    (0, 1)
+                }
+                _ => (0, 0),
+            };
+            let (end, stride, key) =
+                (usize::from(view != View::Out), width / per_edge, purpose.key(plan.key));
+            columns.push(Column {
+                end,
+                law: Arc::new(Affine::new(
+                    preference,
+                    &degrees,
+                    later_degree,
+                    plan.nodes.end,
+                    interrupt,
+                )?),
+                per_edge: per_edge as f64,
+                lag: first_copied as f64,
+                stride,
+                offset: stride * first_copied + end % stride,
+                draws: key.child(0),
+                redraws: key.child(1),
+            });
+        }
+        if has_edge_steps {
+            let key = Purpose::Sources.key(plan.key);
+            columns.push(Column {
+                end: 0,
+                draws: key.child(0),
+                redraws: key.child(1),
+                ..columns[0].clone()
+            });
+        }
+        Ok(Self { steps, columns, width, cpu: plan.cpu })
+    }
+
+    /// [`Batch::read`] into `ids`. Returns whether a copy is left open.
+    #[inline(never)]
+    fn read<I: Id>(
+        &self,
+        batch: &mut Batch<I, BATCH>,
+        stored: &[I],
+        first: usize,
+        ids: &mut [I],
+    ) -> bool {
+        self.cpu.vectorized(
+            #[inline(always)]
+            || {
+                (0..ids.len()).step_by(64 / size_of::<I>()).for_each(|at| prefetch(ids, at));
+                batch.read(self, stored, first, ids.len() / self.width);
+                batch.write(ids, self.width);
+                ids.iter().fold(I::default(), |least, &id| least.min(id)) < I::default()
+            },
+        )
+    }
+
+    fn replay<I: Id>(&self, first: usize, rows: &mut [Edge<I>]) {
+        // Few rows wait for the last passes, so the batches are long.
+        self.in_tasks(first, rows, |batch: &mut Batch<I, 1024>, first, ids| {
+            self.cpu.vectorized(
+                #[inline(always)]
+                || {
+                    batch.replay(self, first, ids.len() / 2);
+                    batch.write(ids, 2);
+                },
+            );
         });
     }
-    Ok(columns)
+
+    /// Draws rows that do not depend on each other, a batch at a time.
+    fn in_tasks<I: Id, const N: usize>(
+        &self,
+        first: usize,
+        rows: &mut [Edge<I>],
+        draw: impl Fn(&mut Batch<I, N>, usize, &mut [I]) + Sync,
+    ) {
+        let threads = self.cpu.threads_for(rows.len(), LEAST_PER_THREAD);
+        // Threads that work closer together than a huge page both pay for its first touch.
+        let task = rows.len().div_ceil(threads).next_multiple_of(N).clamp(1, 1 << 18);
+        parallel::map(
+            threads,
+            rows.chunks_mut(task).zip((first..).step_by(task)),
+            |(rows, first)| {
+                let mut batch = Batch::default();
+                for (rows, first) in rows.chunks_mut(N).zip((first..).step_by(N)) {
+                    draw(&mut batch, first, rows.as_flattened_mut());
+                }
+            },
+        );
+    }
 }
 
 impl<I: Id> Copying<I> {
@@ -165,85 +273,59 @@ impl<I: Id> Copying<I> {
         initial: &[Edge<I>],
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Engine<I>>> {
-        let (cpu, is_streamed) = (plan.cpu, plan.is_streamed());
-        let columns = columns(plan, &steps, initial, interrupt)?;
-        let kept = (is_streamed && !steps.can_replay()).then(|| reserved(edges)).transpose()?;
-        Ok(Box::new(Copying { steps, columns, kept, done: 0, edges, cpu }))
-    }
-
-    fn stored<'a>(&'a self, earlier: &'a [Edge<I>], end: usize) -> Stored<'a, I> {
-        self.kept.as_deref().map_or_else(|| Stored::rows(earlier, end), Stored::column)
-    }
-
-    /// Copies of edges of the same round are dearer than others, so a round stays small beside what
-    /// is done.
-    fn round_size(&self) -> usize {
-        let size = match self.steps.distinct() {
-            Some(_) if self.done < DRAWN_SERIALLY => DRAWN_SERIALLY - self.done,
-            Some(_) => self.done / 4 + BATCH,
-            None => (self.done / 4).next_multiple_of(64) + (1 << 16),
+        let width = if plan.is_streamed() && !copies_sources(&plan) { 1 } else { 2 };
+        let store = match (plan.is_streamed(), steps.can_replay()) {
+            (false, _) => Store::Rows,
+            (true, false) => Store::Kept(zeroed(width * edges)?),
+            (true, true) => Store::Nowhere,
         };
-        size.min(GREATEST_ROUND).min(self.edges - self.done)
-    }
-
-    /// Draws a round as if no targets had to be distinct. If they do, says what to recheck.
-    fn draw(&self, earlier: &[Edge<I>], round: &mut [Edge<I>]) -> Vec<Rechecks> {
-        let threads = self.cpu.threads_for(round.len(), LEAST_PER_THREAD);
-        let task = round.len().div_ceil(threads).next_multiple_of(64).clamp(1, GREATEST_TASK);
-        let tasks = round.chunks_mut(task).zip((self.done..).step_by(task));
-        let rechecks = parallel::map(threads, tasks, |(rows, first)| {
-            let mut batch = Batch::new(rows.len(), self.cpu);
-            let mut rechecks = self.steps.distinct().map(|_| Rechecks::new(self.done));
-            let stored = [0, 1].map(|end| self.stored(earlier, end));
-            for (rows, first) in rows.chunks_mut(BATCH).zip((first..).step_by(BATCH)) {
-                self.cpu.vectorized(
-                    #[inline(always)]
-                    || {
-                        for column in &self.columns {
-                            let stored = stored[column.end];
-                            batch.draw(&self.steps, column, stored, first, rows, rechecks.as_mut());
-                        }
-                    },
-                );
-            }
-            rechecks
-        });
-        rechecks.into_iter().flatten().collect()
+        let draws = Draws::new(plan, steps, width, initial, interrupt)?;
+        Ok(Box::new(Copying { draws, store, settled: Settled::default(), done: 0, edges }))
     }
 }
 
 impl<I: Id> Engine<I> for Copying<I> {
-    fn advance(&mut self, chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
-        let size = self.round_size().min(chunk.edges.len());
-        let round = &mut chunk.edges[..size];
-        let (column, stored) = (&self.columns[0], self.stored(chunk.earlier, 1));
-        match self.steps.distinct() {
-            Some(arrivals) if self.done < DRAWN_SERIALLY && column.law.bases.all_shared() => {
-                self.cpu.vectorized(
-                    #[inline(always)]
-                    || kernel::write_picks(&self.steps, column, self.done, round),
-                );
-                distinct::finish_all(arrivals, column, stored, round, interrupt)?;
+    fn advance(&mut self, mut chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
+        let Self { ref draws, ref mut settled, done, .. } = *self;
+        // The first edges copy too many of their neighbours for threads to gain.
+        let is_early = done < LEAST_PER_THREAD && !matches!(self.store, Store::Nowhere);
+        let size = if is_early { LEAST_PER_THREAD - done } else { GREATEST_ROUND };
+        let size = size.min(self.edges - done).min(chunk.room().len());
+        let (threads, width) = (draws.cpu.threads_for(size, LEAST_PER_THREAD), draws.width);
+        let crew = (threads, width * if is_early { BATCH } else { PART });
+        let mut fill = |ids: &mut [I]| {
+            relay::fill(
+                draws,
+                settled,
+                (&mut ids[..width * (done + size)], width * done),
+                crew,
+                interrupt,
+            )
+        };
+        match (&mut self.store, draws.steps.arrivals()) {
+            (Store::Rows, _) => fill(chunk.rows.as_flattened_mut())?,
+            (Store::Kept(ids), Some(arrivals)) => {
+                fill(ids)?;
+                let (rows, ids) = (&mut chunk.room()[..size], &ids[width * done..][..width * size]);
+                if width == 2 {
+                    rows.as_flattened_mut().copy_from_slice(ids);
+                } else {
+                    rows.iter_mut().zip(ids).for_each(|(row, &target)| row[1] = target);
+                    arrivals.write_sources(done, rows);
+                }
             }
-            Some(arrivals) => {
-                let rechecks = self.draw(chunk.earlier, round);
-                distinct::settle(arrivals, column, stored, round, rechecks, interrupt)?;
-            }
-            None => drop(self.draw(chunk.earlier, round)),
-        }
-        if let Some(targets) = &mut self.kept {
-            targets.extend(round.iter().map(|edge| edge[1]));
+            _ => draws.replay(done, &mut chunk.room()[..size]),
         }
         self.done += size;
         Ok(size)
     }
 
     fn progress(&self) -> Option<usize> {
-        (self.done < self.edges).then(|| self.steps.present(self.done))
+        (self.done < self.edges).then(|| self.draws.steps.present(self.done))
     }
 
     fn seek(&mut self, edge: usize) -> Result<()> {
-        if !self.steps.can_replay() || edge > self.edges {
+        if !matches!(self.store, Store::Nowhere) || edge > self.edges {
             return invalid(format!("this run cannot start at edge {edge}"));
         }
         self.done = edge;

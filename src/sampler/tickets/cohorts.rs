@@ -224,7 +224,7 @@ impl<I: Id> Cohorts<I> {
             // Pools of one size of ticket merge quickly. Now and then the size is fitted anew.
             let mut pool = match cohorts.last().filter(|_| !start.is_multiple_of(64 * NARROWEST)) {
                 Some(last) => last.pool.followed_by(end, key, records)?,
-                None => Pool::new(start..end, self.density, key),
+                None => Pool::new(start..end, self.density, key).among(8),
             };
             if pool.is_due {
                 pool.lay_out(records, interrupt)?;

@@ -12,14 +12,16 @@ mod by_group;
 mod cohorts;
 mod pool;
 
-use super::degrees::Degrees;
+use super::degrees::{Degrees, Record};
 use super::{Capacity, Method, Sampler};
 use crate::base::chosen::Chosen;
-use crate::base::edge::Id;
+use crate::base::edge::{Id, View};
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
+use crate::base::memory::prefetch;
 use crate::base::random::{Key, Stream};
 use crate::plan::{Plan, Side};
+use crate::schedule::Kind;
 use pool::{Holding, Pool};
 
 struct Tickets<I> {
@@ -29,6 +31,9 @@ struct Tickets<I> {
 }
 
 pub struct ByTickets;
+
+/// The steps between two polls.
+const MOST_HURRIED: usize = 64;
 
 /// More tickets per node make fewer trials fail. They are worth their memory where edges are many.
 fn density(edges_per_node: f64) -> f64 {
@@ -77,11 +82,33 @@ impl<I: Id> Method<I> for ByTickets {
     }
 }
 
+impl<I: Id> Tickets<I> {
+    #[inline(always)]
+    fn refresh(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
+        let pool = &mut self.pool;
+        self.degrees.refresh(
+            present,
+            interrupt,
+            #[inline(always)]
+            |node, mass, is_new, own| {
+                pool.nodes.end += usize::from(is_new);
+                if pool.is_due {
+                    Ok(own.replace_mass(mass))
+                } else {
+                    pool.set(node, mass, is_new, own)
+                }
+            },
+        )
+    }
+}
+
 impl<I: Id> Sampler for Tickets<I> {
+    #[inline(always)]
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
         self.degrees.count(edge, weight)
     }
 
+    #[inline(always)]
     fn draw(
         &mut self,
         present: usize,
@@ -89,20 +116,14 @@ impl<I: Id> Sampler for Tickets<I> {
         _: Option<usize>,
         interrupt: &mut Interrupt,
     ) -> Result<usize> {
+        self.refresh(present, interrupt)?;
         let Self { pool, degrees, random } = self;
-        pool.nodes.end = present;
-        degrees.refresh(
-            present,
-            interrupt,
-            #[inline(always)]
-            |node, mass, is_new, own| match pool.is_due {
-                true => Ok(own.replace_mass(mass)),
-                false => pool.set(node, mass, is_new, own),
-            },
-        )?;
         loop {
             if pool.is_due {
                 pool.lay_out(&mut degrees.records, interrupt)?;
+            }
+            if pool.is_empty() {
+                return Ok(avoid.draw_other(present, random));
             }
             match pool.trial(degrees)? {
                 Some(node) if avoid.contains(node) => {
@@ -112,10 +133,73 @@ impl<I: Id> Sampler for Tickets<I> {
                     degrees.withdraw(mass);
                 }
                 Some(node) => return Ok(node),
-                None if pool.span() == 0.0 => return Ok(avoid.draw_other(present, random)),
                 None => interrupt.poll()?,
             }
         }
+    }
+
+    /// It sets each mass as soon as it changes, for as long as a table gives it. That saves the list
+    /// of changed nodes, and all asking what kind of mass this is.
+    #[inline(always)]
+    fn hurry(
+        &mut self,
+        kinds: &[Kind],
+        (new_here, nodes): (Kind, &mut usize),
+        ends: &mut [usize],
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
+        // A mass may be worked out only if a draw follows.
+        if kinds.first().is_none_or(|&kind| kind == new_here) || *nodes == 1 {
+            return Ok(0);
+        }
+        self.refresh(*nodes, interrupt)?;
+        let Self { pool, degrees, .. } = self;
+        let Some((records, masses, view)) = degrees.open() else { return Ok(0) };
+        let (mut present, mut reported, mut change, mut taken, mut stale) =
+            (*nodes, *nodes, 0.0, 0, None);
+        // With these, the total cannot overflow.
+        let known = |node, record: &Record<Holding>, pool: &Pool<I>| {
+            masses.mass(node, record.degree as usize).filter(|&mass| mass < 1e250 && !pool.is_due)
+        };
+        'steps: for (&kind, own) in kinds.iter().zip(ends).take(MOST_HURRIED) {
+            *own = present;
+            if kind != new_here {
+                *own = loop {
+                    if pool.is_due || pool.is_empty() {
+                        break 'steps;
+                    }
+                    if let Some(node) = pool.expected() {
+                        prefetch(records, node);
+                        masses.prefetch(node);
+                    }
+                    if let Some(node) = pool.trial_among(records)? {
+                        break node;
+                    }
+                };
+                let record = &mut records[*own];
+                record.degree += 1;
+                match known(*own, record, pool) {
+                    Some(mass) => change += mass - pool.set(*own, mass, false, &mut record.own)?,
+                    None => stale = Some(*own),
+                }
+            }
+            taken += 1;
+            if kind != Kind::Between {
+                let record = &mut records[present];
+                record.degree = u32::from(kind == new_here || view == View::Total);
+                present += 1;
+                let Some(mass) = known(reported, record, pool).filter(|_| stale.is_none()) else {
+                    break;
+                };
+                pool.nodes.end = present;
+                pool.set(reported, mass, true, &mut record.own)?;
+                (change, reported) = (change + mass, present);
+            } else if stale.is_some() {
+                break;
+            }
+        }
+        *nodes = present;
+        degrees.catch_up(change, reported, stale).map(|()| taken)
     }
 
     fn foresee(&self, skipped: usize) -> Option<usize> {

@@ -70,10 +70,11 @@ impl<I: Id> Pool<I> {
         key: Key,
         records: &mut [Record<Holding>],
     ) -> Result<Self> {
-        let Self { size, greatest_density, .. } = *self;
+        let Self { size, greatest_density, lead, .. } = *self;
         let mut next = Self {
             size,
             greatest_density,
+            lead,
             ..Self::new(self.nodes.end..self.nodes.end, self.density, key)
         };
         next.take_in(end, records)?;

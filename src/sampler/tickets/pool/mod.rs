@@ -8,8 +8,8 @@ use bytemuck::Zeroable;
 
 use crate::base::edge::Id;
 use crate::base::error::Result;
-use crate::base::memory::{make_room, push};
-use crate::base::random::{Key, Stream, unit};
+use crate::base::memory::{make_room, prefetch, push};
+use crate::base::random::{Key, Stream, below, unit};
 use crate::base::rounding::nearest;
 use crate::base::wide::Wide;
 use crate::index::Mass;
@@ -20,9 +20,8 @@ use crate::urn::SumTree;
 const HUB: u32 = 1 << 31;
 /// A node whose mass rises by more tickets than this at once becomes a hub.
 const GREATEST_RISE: usize = 32;
-/// Up to this many trials are drawn at once, so that their reads of memory overlap. Dropping unseen
-/// ones when the slots change biases nothing.
-const BURST: usize = 192;
+/// The trials that are known in advance.
+const AHEAD: usize = 32;
 /// Fewer tickets than this stay in the cache, with their nodes.
 const LEAST_FETCHED: usize = 1 << 13;
 /// Up to this many nodes the size is fitted anew as they multiply. By then their mean mass is known.
@@ -61,10 +60,14 @@ pub struct Pool<I> {
     /// Whether the size no longer suits the masses. Each sign of that takes work in proportion to
     /// the nodes to come about, which pays for a new layout.
     pub is_due: bool,
-    /// The next trials, from the last: a slot, and a uniform number that decides on its node.
-    trials: Vec<(usize, f64)>,
-    burst: usize,
+    /// A word of it decides a trial's slot, and whether its node is accepted.
     random: Stream,
+    /// In a large pool its next words, each at its position modulo their number.
+    words: Vec<u64>,
+    /// A trial's node is fetched this many trials before it, and its ticket twice as many.
+    lead: usize,
+    /// Decides between the hubs and the slots.
+    hub_random: Stream,
 }
 
 /// A mass in tickets, rounded up. It can fall short by the last bits, and be 0 for a tiny mass.
@@ -93,15 +96,16 @@ impl<I: Id> Pool<I> {
             laid_nodes: 0,
             waste: 0,
             is_due: true,
-            trials: Vec::new(),
-            burst: BURST,
-            random: key.stream(),
+            random: key.child(0).stream(),
+            words: Vec::new(),
+            lead: AHEAD / 2 - 1,
+            hub_random: key.child(1).stream(),
         }
     }
 
-    /// The bursts of so many pools must fit the cache together.
+    /// What is fetched for one of so many pools must not be evicted before its turn.
     pub fn among(self, pools: usize) -> Self {
-        Self { burst: (4 * BURST / pools).clamp(16, BURST), ..self }
+        Self { lead: (self.lead / pools).max(1), ..self }
     }
 
     /// A trial draws each node with probability mass over this.
@@ -110,7 +114,12 @@ impl<I: Id> Pool<I> {
         self.slots as i64 as f64 * self.size + self.hub_masses.total()
     }
 
-    /// The same, where it could overflow.
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.slots == 0 && self.hub_masses.total() == 0.0
+    }
+
+    /// The span, where it could overflow.
     #[inline(always)]
     pub fn wide_span(&self) -> Wide {
         match self.span() {
@@ -171,7 +180,7 @@ impl<I: Id> Pool<I> {
     fn issue(&mut self, node: usize, count: usize) {
         let len = self.tickets.len() + count;
         // Writing four and taking some back is quicker than a loop of unforeseeable length.
-        self.tickets.extend_from_slice(&[I::of(node); 4]);
+        self.tickets.extend([I::of(node); 4]);
         if count > 4 {
             self.tickets.resize(len, I::of(node));
         }
@@ -182,7 +191,10 @@ impl<I: Id> Pool<I> {
     fn count_slots(&mut self) -> Result<()> {
         let (tickets, nodes) = (self.tickets.len(), self.nodes.len());
         self.slots = tickets + tickets.div_ceil(64);
-        self.trials.clear();
+        if self.slots >= LEAST_FETCHED && self.words.is_empty() {
+            self.words = (1..=AHEAD).map(|ahead| self.random.peek(ahead)).collect();
+            self.words.rotate_right(self.random.used() % AHEAD);
+        }
         self.is_due |= tickets as f64 > 64.0 + self.greatest_density * nodes as f64
             || (4 * self.laid_nodes <= nodes && self.laid_nodes < MOST_REFITTED);
         make_room(&mut self.tickets, self.slots - tickets + 4)
@@ -203,21 +215,32 @@ impl<I: Id> Pool<I> {
 
     #[inline(always)]
     pub fn trial(&mut self, degrees: &mut Degrees<Holding>) -> Result<Option<usize>> {
+        degrees.prefetch(self.expected().as_slice());
+        self.trial_among(&mut degrees.records)
+    }
+
+    /// The node of a later trial. Loading it now keeps that trial from waiting for memory.
+    #[inline(always)]
+    pub fn expected(&self) -> Option<usize> {
+        let word = self.words.first_chunk::<AHEAD>()?[(self.random.used() + self.lead) % AHEAD];
+        self.tickets.get(below(word, self.slots)).map(|node| node.index())
+    }
+
+    #[inline(always)]
+    pub fn trial_among(&mut self, records: &mut [Record<Holding>]) -> Result<Option<usize>> {
         if !self.hubs.is_empty() {
-            let word = self.random.word();
+            let word = self.hub_random.word();
             if let Some(hub) = self.hub_at(word) {
                 self.waste = self.waste.saturating_sub(2);
                 return Ok(Some(hub));
             }
         }
-        if self.trials.is_empty() {
-            self.draw_trials(degrees);
-        }
-        let trial = self.trials.pop().unwrap_or_default();
-        let drawn = self.holder_if_accepted(trial, &degrees.records);
+        let word = self.next_word();
+        let trial = self.trial_of(word);
+        let drawn = self.holder_if_accepted(trial, records);
         match drawn {
             Some(_) => self.waste = self.waste.saturating_sub(2),
-            None => self.fail(trial.0, &mut degrees.records)?,
+            None => self.fail(trial.0, records)?,
         }
         Ok(drawn)
     }
@@ -247,22 +270,21 @@ impl<I: Id> Pool<I> {
         ((tickets < HUB) & (coin * f64::from(tickets) < mass / self.size)).then_some(node)
     }
 
-    #[inline(never)]
-    fn draw_trials(&mut self, degrees: &Degrees<Holding>) {
-        let Self { tickets, slots, trials, .. } = self;
-        let mut random = self.random.clone();
-        trials.extend((0..(*slots / 128).clamp(2, self.burst)).map(|_| {
-            let scaled = u128::from(random.word()) * *slots as u128;
-            ((scaled >> 64) as usize, unit(scaled as u64))
-        }));
-        self.random = random;
-        if *slots >= LEAST_FETCHED {
-            let mut nodes = [0; BURST];
-            for (node, &(slot, _)) in nodes.iter_mut().zip(trials.iter().rev()) {
-                *node = tickets[slot.min(tickets.len() - 1)].index();
-            }
-            degrees.prefetch(&nodes[..trials.len()]);
-        }
+    /// A slot, and a uniform number that decides on its node.
+    #[inline(always)]
+    fn trial_of(&self, word: u64) -> (usize, f64) {
+        let scaled = u128::from(word) * self.slots as u128;
+        ((scaled >> 64) as usize, unit(scaled as u64))
+    }
+
+    /// Also starts to load the ticket of a later trial.
+    #[inline(always)]
+    fn next_word(&mut self) -> u64 {
+        let Some(words) = self.words.first_chunk_mut::<AHEAD>() else { return self.random.word() };
+        let (at, last) = (self.random.used(), self.random.peek(AHEAD + 1));
+        self.random.word();
+        prefetch(&self.tickets, below(words[(at + 2 * self.lead) % AHEAD], self.slots));
+        std::mem::replace(&mut words[at % AHEAD], last)
     }
 
     /// Drops the ticket in the slot if it is spare.
@@ -284,11 +306,11 @@ impl<I: Id> Pool<I> {
 
     /// The node that the draw after `skipped` more will probably give.
     pub fn foresee(&self, skipped: usize, records: &[Record<Holding>]) -> Option<usize> {
-        let mut trials = self.trials.iter().rev();
+        let mut words = (self.random.used()..).map_while(|at| self.words.get(at % AHEAD));
         let outcome = |ahead| {
             let hub =
-                if self.hubs.is_empty() { None } else { self.hub_at(self.random.peek(ahead)) };
-            hub.or_else(|| self.holder_if_accepted(*trials.next()?, records))
+                if self.hubs.is_empty() { None } else { self.hub_at(self.hub_random.peek(ahead)) };
+            hub.or_else(|| self.holder_if_accepted(self.trial_of(*words.next()?), records))
         };
         (1..12).filter_map(outcome).nth(skipped)
     }
