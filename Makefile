@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(BIN)/python
 
-.PHONY: build demo test test-deep docs lint format bench bench-sweep bench-scale bench-trees memcheck wheel check-install
+.PHONY: build demo test test-deep docs lint format bench bench-sweep bench-scale bench-instructions bench-trees memcheck wheel check-install
 
 .venv/group-build: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -57,6 +57,10 @@ bench-sweep: build .venv/group-bench
 
 bench-scale: build
 	$(BIN)/python benches/scale.py
+
+# Needs valgrind.
+bench-instructions: build .venv/group-bench
+	$(BIN)/python benches/instructions.py
 
 bench-trees:
 	cargo bench

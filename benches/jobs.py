@@ -66,6 +66,7 @@ MODELS: dict[str, qn.Model] = {
     "BA, m = 2, 50 groups": qn.BarabasiAlbert(2, groups=_FIFTY),
     "BA, m = 2, √k, 50 groups": qn.BarabasiAlbert(2, qn.Power(0.5), groups=_FIFTY),
     "BA, edge steps": qn.BarabasiAlbert(edge_steps=0.5),
+    "GLP": qn.BarabasiAlbert(1, qn.Linear(-0.6), edge_steps=0.47),
 }
 
 #: Each as a built-in, as a Python function and as text.
