@@ -72,6 +72,7 @@ impl<I: Id> Choice<I> {
         let causes = [
             plan.method.as_ref().map(|_| "the method that was asked for"),
             plan.stepwise_option(),
+            any(|side| side.aging.is_some() && side.idle.is_some()).then_some("idle time"),
             any(|side| side.aging.is_some()).then_some("aging"),
             any(|side| side.preference.is_joint()).then_some("a mass that sees both degrees"),
         ];

@@ -47,6 +47,8 @@ pub struct Side {
     pub view: View,
     pub preference: Preference,
     pub aging: Option<Curve>,
+    /// If the aging is by idle time: the ends of an edge that make their nodes active.
+    pub idle: Option<View>,
     pub affinity: Option<Affinity>,
 }
 
@@ -68,6 +70,8 @@ pub struct Options {
     pub triad: f64,
     /// In an undirected model, the probability that a step links two nodes that are present.
     pub edge_steps: f64,
+    /// The preferences see an edge until more than this many nodes have come since its step began.
+    pub window: Option<usize>,
     pub groups: Option<Arc<Groups>>,
     pub weights: Option<WeightSource>,
 }
@@ -173,17 +177,22 @@ impl Plan {
         self.forbids_pairs() && (!self.options.multi_edges || self.options.triad > 0.0)
     }
 
-    /// Whether the network grows from one node, by the same number of edges at each step.
+    /// Whether the network grows from one node, by the same number of edges at each step, and the
+    /// preferences see them all.
     pub fn is_regular(&self) -> bool {
         matches!(self.steps, Steps::Constant(_))
             && !self.has_initial
             && self.options.edge_steps == 0.0
+            && self.options.window.is_none()
     }
 
     /// Whether every node has a degree by the time of the first draw that it takes part in.
     pub fn links_every_node(&self) -> bool {
         let is_known = !self.has_initial || (self.options.edge_steps > 0.0 && !self.has_isolated);
-        matches!(self.steps, Steps::Constant(_)) && !self.is_directed() && is_known
+        matches!(self.steps, Steps::Constant(_))
+            && !self.is_directed()
+            && is_known
+            && self.options.window.is_none()
     }
 
     /// The degree that every node is known to have by the time of the first draw.
@@ -204,7 +213,7 @@ impl Plan {
     }
 
     pub fn stepwise_options(&self) -> impl Iterator<Item = &'static str> {
-        let Options { reciprocity, triad, weights, edge_steps, groups, .. } = &self.options;
+        let Options { reciprocity, triad, weights, edge_steps, groups, window, .. } = &self.options;
         let options = [
             ("edge steps", *edge_steps > 0.0),
             ("reciprocity", *reciprocity > 0.0),
@@ -212,8 +221,17 @@ impl Plan {
             ("weights", weights.is_some()),
             ("forbidden pairs", self.forbids_pairs()),
             ("groups", groups.is_some()),
+            ("a window", window.is_some()),
         ];
         options.into_iter().filter(|&(_, is_set)| is_set).map(|(name, _)| name)
+    }
+
+    /// With a margin, the most edges that are in the window at once.
+    pub fn edges_in_window(&self) -> f64 {
+        let Size { edges, edges_per_node, widest_step, .. } = self.size;
+        let is_steady = !self.has_initial && self.steps != Steps::Varying;
+        let most = |width| 4.0 * (width as f64 + 32.0) * edges_per_node.max(widest_step);
+        self.options.window.map_or(0.0, |it| if is_steady { edges.min(most(it)) } else { edges })
     }
 
     /// An engine that takes a step at a time holds its targets in several lists.

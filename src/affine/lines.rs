@@ -36,6 +36,7 @@ pub fn serve(plan: &Plan, Side { preference, aging, affinity, .. }: &Side) -> bo
     };
     affinity.as_ref().is_some_and(suits)
         && aging.is_none()
+        && plan.options.window.is_none()
         && preference.varying() == 0
         && super::serves(plan, preference, 0.0)
 }

@@ -24,23 +24,24 @@ pub enum Variable {
     OutDegree,
     Fitness,
     Age,
+    Idle,
 }
 
 impl Variable {
-    pub const ALL: [Self; 5] =
-        [Self::Degree, Self::InDegree, Self::OutDegree, Self::Fitness, Self::Age];
+    pub const ALL: [Self; 6] =
+        [Self::Degree, Self::InDegree, Self::OutDegree, Self::Fitness, Self::Age, Self::Idle];
 
     pub fn name(self) -> &'static str {
-        ["k", "k_in", "k_out", "fitness", "age"][self as usize]
+        ["k", "k_in", "k_out", "fitness", "age", "idle"][self as usize]
     }
 }
 
 /// A value for each of [`Variable::ALL`].
-pub type Inputs<T = f64> = [T; 5];
+pub type Inputs<T = f64> = [T; 6];
 
 /// The inputs of a formula that sees one degree, or one age, under whatever name.
 pub fn inputs<T: Copy>(own: T, fitness: T) -> Inputs<T> {
-    [own, own, own, fitness, own]
+    [own, own, own, fitness, own, own]
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

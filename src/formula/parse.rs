@@ -248,6 +248,12 @@ impl Parser<'_> {
         } else if let Some(value) = self.takes_one_of(&[("pi", PI), ("e", E)]) {
             Ok(self.number(value))
         } else if let Some(&variable) = self.variables.iter().find(|it| it.name() == token) {
+            let is_clock = |it| matches!(it, Variable::Age | Variable::Idle);
+            let is_other_clock =
+                |node: &Node| matches!(*node, Node::Variable(it) if it != variable && is_clock(it));
+            if is_clock(variable) && self.nodes.iter().any(is_other_clock) {
+                return self.fail(at, "an aging may use age or idle, but not both");
+            }
             self.advance();
             Ok(self.add(Node::Variable(variable)))
         } else if let Some(operation) = self.takes_one_of(&FUNCTIONS) {

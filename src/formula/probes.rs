@@ -20,7 +20,7 @@ impl Axis {
     fn admits(self, value: f64) -> bool {
         let least = match self.variable {
             Variable::Fitness => -GREATEST_DEGREE,
-            Variable::Age => 1.0,
+            Variable::Age | Variable::Idle => 1.0,
             _ => 0.0,
         };
         (least..=GREATEST_DEGREE).contains(&value) && (!self.is_whole || value.fract() == 0.0)
@@ -48,7 +48,7 @@ impl Formula {
     /// the function anyway.
     pub fn probes(&self, axes: &[Axis], marks: &[f64]) -> Vec<(Inputs, f64)> {
         let (mut probes, mut ranges) = (Vec::new(), Vec::new());
-        let others = [[3.0, 3.0, 2.0, 0.7, 1.0], [200.0, 0.0, 40.0, 2.5, 1.0]];
+        let others = [[3.0, 3.0, 2.0, 0.7, 1.0, 1.0], [200.0, 0.0, 40.0, 2.5, 1.0, 1.0]];
         for (&axis, others) in
             axes.iter().flat_map(|axis| others[..axes.len()].iter().map(move |it| (axis, it)))
         {

@@ -1,11 +1,13 @@
 //! The factor by which age multiplies a mass, and upper bounds on its future.
+//!
+//! Idle time is an age too: the one since a node was last active.
 
 use super::preference::show;
 use crate::base::error::{Result, invalid};
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::reserved;
 use crate::base::wide::Wide;
-use crate::formula::{Evaluator, inputs};
+use crate::formula::{Evaluator, Variable, inputs};
 
 pub enum Curve {
     /// age^-beta
@@ -40,9 +42,10 @@ impl Curve {
             interrupt.poll()?;
             let factor = evaluator.at(&inputs(age as f64, 0.0))?;
             if !(0.0..f64::INFINITY).contains(&factor) {
-                let got = show(factor);
+                let is_idle = evaluator.formula.uses(Variable::Idle);
+                let (got, clock) = (show(factor), if is_idle { "idle time" } else { "age" });
                 return invalid(format!(
-                    "aging must be finite and not negative, got {got} at age {age}"
+                    "aging must be finite and not negative, got {got} at {clock} {age}"
                 ));
             }
             factors.push(factor);

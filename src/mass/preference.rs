@@ -235,7 +235,7 @@ impl Preference {
             }
             Form::JointFormula(evaluator, view) => {
                 let own = if *view == View::Out { out_degree } else { degree };
-                remember(evaluator.at(&[own, degree, out_degree, fitness, 0.0])?)
+                remember(evaluator.at(&[own, degree, out_degree, fitness, 0.0, 0.0])?)
             }
             Form::OfDegree(function) => self.by_degree.put(index, &[function(degree, fitness)?]),
             Form::Tabulated(tabulate) => self.by_degree.put(index, &tabulate(index)?),

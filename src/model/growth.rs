@@ -2,6 +2,7 @@
 
 use super::neighbours::Neighbours;
 use super::reversals::Reversals;
+use super::window::Window;
 use crate::base::chosen::Chosen;
 use crate::base::edge::{Edge, Id};
 use crate::base::error::Result;
@@ -23,6 +24,7 @@ pub struct Growth<I> {
     allows_repeats: bool,
     is_directed: bool,
     neighbours: Option<Neighbours<I>>,
+    window: Option<Window<I>>,
     /// The edges and any weights that are made, of which the first `handed_over` are gone.
     made: (Vec<Edge<I>>, Vec<f64>),
     handed_over: usize,
@@ -56,6 +58,7 @@ impl<I: Id> Growth<I> {
             weights: weights.map(|source| (source, Default::default())),
             existing: None,
             neighbours: None,
+            window: None,
             made: Default::default(),
             handed_over: 0,
         }
@@ -74,6 +77,24 @@ impl<I: Id> Growth<I> {
 
     pub fn track_neighbours(&mut self, n: usize) -> Result<()> {
         self.neighbours = Some(Neighbours::new(n)?);
+        Ok(())
+    }
+
+    /// The initial edges count as made by the last initial node.
+    pub fn track_window(&mut self, width: usize) {
+        self.window = Some(Window::new(width, self.nodes.saturating_sub(1)));
+    }
+
+    /// Lets the samplers forget the edges that have left the window.
+    #[inline(always)]
+    pub fn begin_step(&mut self, interrupt: &mut Interrupt) -> Result<()> {
+        let Some(window) = &mut self.window else { return Ok(()) };
+        window.now = self.nodes;
+        while let Some(edge) = window.next_to_leave() {
+            interrupt.poll()?;
+            self.targets.forget(edge)?;
+            self.sources.as_mut().map_or(Ok(()), |sources| sources.forget(edge))?;
+        }
         Ok(())
     }
 
@@ -206,6 +227,7 @@ impl<I: Id> Growth<I> {
         if let Some(neighbours) = self.neighbours.as_mut().filter(|_| is_new) {
             neighbours.join(edge)?;
         }
+        self.window.as_mut().map_or(Ok(()), |window| window.add(edge))?;
         self.targets.count(edge, weight)?;
         self.sources.as_mut().map_or(Ok(()), |sources| sources.count(edge, weight))
     }

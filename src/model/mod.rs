@@ -7,6 +7,7 @@ mod growth;
 mod neighbours;
 mod reversals;
 pub mod sides;
+mod window;
 
 use crate::base::edge::Id;
 use crate::base::error::Result;
@@ -22,6 +23,7 @@ use edge_steps::EdgeSteps;
 use growth::Growth;
 use neighbours::Neighbours;
 use reversals::Reversals;
+use window::Window;
 
 pub trait Rule<I: Id>: Send {
     fn step(&mut self, net: &mut Growth<I>, interrupt: &mut Interrupt) -> Result<()>;
@@ -45,6 +47,7 @@ impl<I: Id, R: Rule<I>> Engine<I> for Stepwise<I, R> {
                 break;
             }
             interrupt.poll()?;
+            self.net.begin_step(interrupt)?;
             self.rule.step(&mut self.net, interrupt)?;
         }
         Ok(self.net.hand_over(chunk))
@@ -59,7 +62,7 @@ impl<I: Id, R: Rule<I>> Engine<I> for Stepwise<I, R> {
 pub fn bytes<I: Id>(plan: &Plan, samplers: &[&dyn Method<I>]) -> f64 {
     let (size, sides) = (plan.size, samplers.iter().zip(&plan.sides));
     let mut bytes = sides.map(|(sampler, side)| sampler.bytes(plan, side)).sum();
-    bytes += plan.bytes_of_one_step();
+    bytes += plan.bytes_of_one_step() + plan.edges_in_window() * Window::<I>::BYTES_PER_EDGE as f64;
     if plan.keeps_all_pairs() {
         bytes += size.edges * Pairs::<I>::BYTES_PER_EDGE as f64;
     }
@@ -81,8 +84,14 @@ pub fn start<I: Id>(
     let (is_directed, node_steps) = (plan.is_directed(), plan.node_step_coins());
     let m = if let Schedule::Arrivals(arrivals) = &schedule { arrivals.m.min(edges) } else { 0 };
     let edges_per_step = if reversals.is_some() { 2 * m } else { m };
-    let capacity =
-        Capacity { nodes: n, edges, edges_per_step, is_weighted: plan.options.weights.is_some() };
+    let capacity = Capacity {
+        first_node: plan.nodes.start,
+        nodes: n,
+        edges,
+        edges_per_step,
+        is_weighted: plan.options.weights.is_some(),
+        has_window: plan.options.window.is_some(),
+    };
     let (cost, by_sides) = (plan.cost(), sides::serves(&plan).then(|| sides::cpu(&plan)));
     let steps_per_chunk = STEPS_PER_CHUNK.div_ceil(cost);
     let Plan { nodes, sides, options, key, .. } = plan;
@@ -98,6 +107,9 @@ pub fn start<I: Id>(
     }
     if options.triad > 0.0 {
         net.track_neighbours(n)?;
+    }
+    if let Some(width) = options.window {
+        net.track_window(width);
     }
     net.load(initial, interrupt)?;
     match schedule {

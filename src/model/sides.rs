@@ -34,7 +34,9 @@ pub fn serves(plan: &Plan) -> bool {
     (plan.is_mixed() || plan.steps == Steps::Constant(1))
         && plan.stepwise_option().is_none()
         && plan.method.is_none()
-        && !plan.sides.iter().any(|side| side.preference.is_joint())
+        && !plan.sides.iter().any(|side| {
+            side.preference.is_joint() || side.idle.is_some_and(|ends| ends != side.view)
+        })
 }
 
 /// A function of the host runs on the calling thread.

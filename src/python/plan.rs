@@ -24,7 +24,7 @@ pub struct PlanArgs {
     alpha: f64,
     gamma: f64,
     sides: Vec<SideArgs>,
-    options: (bool, bool, f64, f64, f64, Option<Py<PyAny>>),
+    options: (bool, bool, f64, f64, f64, Option<usize>, Option<Py<PyAny>>),
     groups: Option<GroupArgs>,
     size: (f64, f64, f64, f64, Option<f64>),
     method: Option<String>,
@@ -82,7 +82,8 @@ impl PlanArgs {
             Some(EdgeCounts::Constant(m)) => Steps::Constant(*m),
             Some(EdgeCounts::Listed(_)) => Steps::Varying,
         };
-        let (self_loops, multi_edges, reciprocity, triad, edge_steps, ref weights) = self.options;
+        let (self_loops, multi_edges, reciprocity, triad, edge_steps, window, ref weights) =
+            self.options;
         let weights = weights.as_ref().map(|source| weight_source(source.clone_ref(py)));
         let (nodes, edges, edges_per_node, widest_step, chunk) = self.size;
         let groups = self.groups.as_ref().map(|groups| groups.build(py)).transpose()?;
@@ -104,6 +105,7 @@ impl PlanArgs {
                 reciprocity,
                 triad,
                 edge_steps,
+                window,
                 groups,
                 weights,
             },

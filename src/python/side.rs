@@ -32,6 +32,7 @@ pub struct SideArgs {
     fitness: Py<PyAny>,
     scale: Py<PyAny>,
     aging: Option<(String, Py<PyAny>)>,
+    idle: Option<PyBackedStr>,
     as_mass: Py<PyAny>,
 }
 
@@ -67,7 +68,7 @@ impl SideArgs {
         shared: Option<Shared>,
         groups: Option<&Arc<Groups>>,
     ) -> PyResult<Side> {
-        let view = view(&self.view)?;
+        let (view, idle) = (view(&self.view)?, self.idle.as_deref().map(view).transpose()?);
         let (fitness, scale) = (values(self.fitness.bind(py))?, values(self.scale.bind(py))?);
         let preference = match &*self.form {
             "formula" => simplify::preference(
@@ -88,7 +89,7 @@ impl SideArgs {
             _ => floats(value.bind(py)).map(Curve::Table),
         });
         let affinity = groups.map(|groups| Affinity::new(groups.clone(), view == View::Out));
-        Ok(Side { view, preference, aging: aging.transpose()?, affinity })
+        Ok(Side { view, preference, aging: aging.transpose()?, idle, affinity })
     }
 
     fn as_mass(&self, py: Python) -> AsMass {

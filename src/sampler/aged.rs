@@ -9,6 +9,7 @@ use bytemuck::Zeroable;
 use super::Sampler;
 use super::degrees::Degrees;
 use super::groups::index::Indexes;
+use super::seats::Seats;
 use crate::base::chosen::Chosen;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
@@ -26,6 +27,8 @@ pub struct Aged<X, T = ()> {
     index: Indexes<X>,
     degrees: Degrees<T>,
     aging: Aging,
+    /// If the aging is by idle time.
+    seats: Option<Seats>,
     /// The masses before aging.
     ageless: Vec<f64>,
     /// Nodes whose bound holds only until the next node arrives.
@@ -39,28 +42,39 @@ impl<X: Index<Wide>, T: Zeroable> Aged<X, T> {
     pub fn new(
         index: Indexes<X>,
         degrees: Degrees<T>,
-        aging: Aging,
+        (aging, seats): (Aging, Option<Seats>),
         n: usize,
         random: Stream,
     ) -> Result<Self> {
-        Ok(Self { index, degrees, aging, ageless: reserved(n)?, pinned: Vec::new(), random })
+        Ok(Self { index, degrees, aging, seats, ageless: reserved(n)?, pinned: Vec::new(), random })
     }
 
     fn refresh(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
-        let Self { index, degrees, aging, ageless, pinned, .. } = self;
+        let Self { index, degrees, aging, seats, ageless, pinned, .. } = self;
+        if let Some(seats) = seats {
+            seats.arrive(present)?;
+            seats.left.clear();
+            seats.close_up(|_, _| (), interrupt)?;
+        }
         let bound = |node: usize, mass: f64| {
-            let age = present - node;
+            let age = present - since(seats, node);
             Wide::from(mass) * aging.ceiling(age).unwrap_or_else(|| aging.at(age))
         };
         let before = ageless.len();
         if present > before {
-            // The known nodes that have reached the age of a rise since the last draw.
-            let risen = aging.rises.iter().flat_map(|&age| {
-                (before + 1).saturating_sub(age)..(present + 1).saturating_sub(age).min(before)
-            });
-            for node in pinned.drain(..).chain(risen) {
+            let mut renew = |node: usize| {
                 interrupt.poll()?;
-                index.update(node, bound(node, ageless[node]))?;
+                index.update(node, bound(node, ageless[node])).map(drop)
+            };
+            pinned.drain(..).try_for_each(&mut renew)?;
+            // The known nodes that have reached the age of a rise since the last draw.
+            for &age in &aging.rises {
+                let mut times =
+                    (before + 1).saturating_sub(age)..(present + 1).saturating_sub(age).min(before);
+                match &*seats {
+                    Some(seats) => seats.active_at(times).try_for_each(&mut renew)?,
+                    None => times.try_for_each(&mut renew)?,
+                }
             }
         }
         degrees.refresh(present, interrupt, |node, mass, new, _| {
@@ -75,9 +89,20 @@ impl<X: Index<Wide>, T: Zeroable> Aged<X, T> {
     }
 }
 
+/// The node from whose arrival this one's age counts.
+#[inline(always)]
+fn since(seats: &Option<Seats>, node: usize) -> usize {
+    seats.as_ref().map_or(node, |seats| seats.since(node))
+}
+
 impl<X: Index<Wide>, T: Zeroable + Send> Sampler for Aged<X, T> {
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
+        self.seats.as_mut().map_or(Ok(()), |seats| seats.count(edge, &mut self.degrees))?;
         self.degrees.count(edge, weight)
+    }
+
+    fn forget(&mut self, edge: [usize; 2]) -> Result<()> {
+        self.degrees.forget(edge)
     }
 
     fn draw(
@@ -88,7 +113,7 @@ impl<X: Index<Wide>, T: Zeroable + Send> Sampler for Aged<X, T> {
         interrupt: &mut Interrupt,
     ) -> Result<usize> {
         self.refresh(present, interrupt)?;
-        let Self { index, aging, ageless, pinned, random, .. } = self;
+        let Self { index, aging, seats, ageless, pinned, random, .. } = self;
         let soon = |nodes: &[usize]| nodes.iter().for_each(|&node| touch(ageless, node));
         let mut rejections = 0;
         while let Some((node, bound)) = index.sample(partner, soon)? {
@@ -97,7 +122,7 @@ impl<X: Index<Wide>, T: Zeroable + Send> Sampler for Aged<X, T> {
                 index.update(node, Wide::ZERO)?;
                 continue;
             }
-            let (age, ageless) = (present - node, Wide::from(ageless[node]));
+            let (age, ageless) = (present - since(seats, node), Wide::from(ageless[node]));
             let mass = ageless * aging.at(age);
             if bound * Wide::from(random.unit()) < mass {
                 return Ok(node);

@@ -3,6 +3,7 @@
 use bytemuck::Zeroable;
 
 use super::Capacity;
+use super::strengths::Strengths;
 use crate::base::edge::View;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
@@ -33,9 +34,9 @@ pub struct Degrees<T = ()> {
     preference: Preference,
     pub records: Vec<Record<T>>,
     /// Takes the place of the records' degrees if there are weights, or very many edges.
-    strengths: Vec<f64>,
+    strengths: Strengths,
     /// Empty unless the preference is joint; the other degrees are then in-degrees.
-    out_degrees: Vec<f64>,
+    out_degrees: Strengths,
     /// The nodes below this have had a mass reported.
     reported: usize,
     stale: Vec<usize>,
@@ -47,12 +48,13 @@ impl<T: Zeroable> Degrees<T> {
     pub fn new(view: View, preference: Preference, capacity: Capacity) -> Result<Self> {
         let (joint, n) = (preference.is_joint(), capacity.nodes);
         let needs_strengths = capacity.is_weighted || capacity.edges >= FEW_EDGES;
+        let do_weights_leave = capacity.is_weighted && capacity.has_window;
         Ok(Self {
             view: if joint { View::In } else { view },
             preference,
             records: zeroed(n)?,
-            strengths: zeroed(if needs_strengths { n } else { 0 })?,
-            out_degrees: zeroed(if joint { n } else { 0 })?,
+            strengths: Strengths::new(if needs_strengths { n } else { 0 }, do_weights_leave)?,
+            out_degrees: Strengths::new(if joint { n } else { 0 }, do_weights_leave)?,
             reported: 0,
             stale: Vec::new(),
             total: 0.0,
@@ -62,7 +64,13 @@ impl<T: Zeroable> Degrees<T> {
     pub fn bytes_per_node(plan: &Plan, side: &Side) -> f64 {
         let needs_strengths = plan.options.weights.is_some() || plan.size.edges >= FEW_EDGES as f64;
         let lists = usize::from(needs_strengths) + usize::from(side.preference.is_joint());
-        (size_of::<Record<T>>() + lists * size_of::<f64>()) as f64
+        let mut bytes = (size_of::<Record<T>>() + lists * size_of::<f64>()) as f64;
+        if plan.options.weights.is_some() && plan.options.window.is_some() {
+            let weights = 2.0 * plan.edges_in_window() / plan.size.nodes.max(1.0);
+            bytes +=
+                lists as f64 * Strengths::BYTES_PER_NODE + weights * Strengths::BYTES_PER_WEIGHT;
+        }
+        bytes
     }
 
     #[inline(always)]
@@ -73,8 +81,8 @@ impl<T: Zeroable> Degrees<T> {
         if self.view != View::Out {
             self.raise(target, weight)?;
         }
-        if let Some(out_degree) = self.out_degrees.get_mut(source) {
-            *out_degree += weight;
+        if self.out_degrees.is_kept() {
+            self.out_degrees.add(source, weight)?;
             self.outdate(source)?;
         }
         Ok(())
@@ -82,15 +90,32 @@ impl<T: Zeroable> Degrees<T> {
 
     #[inline(always)]
     fn raise(&mut self, node: usize, weight: f64) -> Result<()> {
-        match self.strengths.get_mut(node) {
-            Some(strength) => *strength += weight,
-            None => self.records[node].degree += 1,
+        match self.strengths.is_kept() {
+            true => self.strengths.add(node, weight)?,
+            false => self.records[node].degree += 1,
         }
         self.outdate(node)
     }
 
+    /// Takes back the oldest edge that it still counts.
+    pub fn forget(&mut self, edge: [usize; 2]) -> Result<()> {
+        for &node in self.view.ends(&edge) {
+            match self.strengths.is_kept() {
+                true => self.strengths.forget(node)?,
+                false => self.records[node].degree -= 1,
+            }
+            self.outdate(node)?;
+        }
+        if self.out_degrees.is_kept() {
+            self.out_degrees.forget(edge[0])?;
+            self.outdate(edge[0])?;
+        }
+        Ok(())
+    }
+
+    /// Has the node's mass reported again.
     #[inline(always)]
-    fn outdate(&mut self, node: usize) -> Result<()> {
+    pub fn outdate(&mut self, node: usize) -> Result<()> {
         let is_listed = node >= self.reported || self.stale.last() == Some(&node);
         if is_listed { Ok(()) } else { push(&mut self.stale, node) }
     }
@@ -100,7 +125,9 @@ impl<T: Zeroable> Degrees<T> {
     pub fn prefetch(&self, nodes: &[usize]) {
         let Preference { fitness, scale, .. } = &self.preference;
         nodes.iter().for_each(|&node| prefetch(&self.records, node));
-        for list in [&self.strengths, &self.out_degrees, fitness.listed(), scale.listed()] {
+        for list in
+            [&self.strengths.totals, &self.out_degrees.totals, fitness.listed(), scale.listed()]
+        {
             if !list.is_empty() {
                 nodes.iter().for_each(|&node| prefetch(list, node));
             }
@@ -111,7 +138,7 @@ impl<T: Zeroable> Degrees<T> {
     /// call [`Self::catch_up`] afterwards.
     #[inline(always)]
     pub fn open(&mut self) -> Option<(&mut [Record<T>], Remembered<'_>, View)> {
-        let is_plain = self.strengths.is_empty() && self.out_degrees.is_empty();
+        let is_plain = !self.strengths.is_kept() && !self.out_degrees.is_kept();
         is_plain.then(|| (&mut self.records[..], self.preference.remembered(), self.view))
     }
 
@@ -155,9 +182,10 @@ impl<T: Zeroable> Degrees<T> {
 
     #[inline(always)]
     fn mass(&mut self, node: usize, interrupt: &mut Interrupt) -> Result<f64> {
-        let (degree, out_degree) = (self.records[node].degree as usize, self.out_degrees.get(node));
+        let (degree, out_degree) =
+            (self.records[node].degree as usize, self.out_degrees.totals.get(node));
         let known = match out_degree {
-            _ if !self.strengths.is_empty() => None,
+            _ if self.strengths.is_kept() => None,
             None => self.preference.remembered().mass(node, degree),
             Some(&out) => place_of_pair(degree, nearest(out))
                 .and_then(|at| self.preference.remembered().mass(node, at)),
@@ -188,8 +216,9 @@ impl<T: Zeroable> Degrees<T> {
 
     #[inline(always)]
     fn of(&self, node: usize) -> (f64, f64) {
-        let degree = self.strengths.get(node).map_or(self.records[node].degree.into(), |&it| it);
-        (degree, self.out_degrees.get(node).copied().unwrap_or(0.0))
+        let degree =
+            self.strengths.totals.get(node).map_or(self.records[node].degree.into(), |&it| it);
+        (degree, self.out_degrees.totals.get(node).copied().unwrap_or(0.0))
     }
 
     /// Records that a mass has left the total until its node changes.

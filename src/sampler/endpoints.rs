@@ -8,6 +8,8 @@
 //!
 //! With a scale per node, every end is as wide as the greatest scale makes it. A trial that hits one
 //! stands with the chance of its node's scale over that.
+//!
+//! An end that has left a window names no node any more, and the line starts after it.
 
 use std::hint::select_unpredictable;
 
@@ -26,6 +28,8 @@ use crate::plan::{Plan, Side, Steps};
 
 /// Up to this many first trials are drawn at once, so that their reads of memory overlap.
 const BURST: usize = 128;
+/// Ends that have left a window are dropped at least this many at a time.
+const LEAST_DROPPED: usize = 1 << 12;
 
 /// Each node, once per unit of its degree, in the order in which it got them.
 pub struct Ends<I> {
@@ -70,6 +74,8 @@ struct Endpoints<I> {
     law: Affine,
     scale: Values,
     ends: Ends<I>,
+    /// With a window, the ends that have left it.
+    gone: Option<usize>,
     /// The nodes and the ends that the line has room for.
     room: (usize, usize),
     /// What the first trials of the next draws hit, from the last: a node, or the complement of an
@@ -108,7 +114,15 @@ impl<I: Id> Method<I> for ByEndpoints {
 
     fn serves(&self, plan: &Plan, side: &Side) -> bool {
         let in_base = plan.links_every_node() && !plan.has_initial;
-        side.aging.is_none()
+        // A step can then want more targets than the window holds, and only a scan finds others.
+        let can_run_dry = plan.options.window.is_some()
+            && plan.steps == Steps::Varying
+            && plan.has_distinct_targets()
+            && side.preference.affine().is_some_and(|(linear, _)| {
+                64.0 * side.preference.fitness.range().0 < linear * side.preference.scale.range().1
+            });
+        !can_run_dry
+            && side.aging.is_none()
             && side.affinity.is_none()
             && (affine::serves(plan, &side.preference, in_base.into())
                 || has_mild_scale(plan, side))
@@ -116,7 +130,10 @@ impl<I: Id> Method<I> for ByEndpoints {
 
     fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
         let law = if side.preference.scale.is_shared() { Affine::bytes(plan, side) } else { 0.0 };
-        law + Ends::<I>::bytes(plan, side)
+        let kept = plan.options.window.map_or(1.0, |_| {
+            (4.0 * (plan.edges_in_window() + LEAST_DROPPED as f64) / plan.size.edges).min(1.0)
+        });
+        law + kept * Ends::<I>::bytes(plan, side)
     }
 
     fn build(
@@ -134,7 +151,11 @@ impl<I: Id> Method<I> for ByEndpoints {
         Ok(Box::new(Endpoints::<I> {
             scale: std::mem::replace(&mut side.preference.scale, greatest),
             law: Affine::new(side.preference, &[], is_negative.into(), capacity.nodes, interrupt)?,
-            ends: Ends { unlisted, ..Ends::new(side.view, capacity.edges)? },
+            ends: Ends {
+                unlisted,
+                ..Ends::new(side.view, if capacity.has_window { 0 } else { capacity.edges })?
+            },
+            gone: capacity.has_window.then_some(0),
             room: (0, 0),
             picks: Vec::new(),
             random: key.child(0).stream(),
@@ -146,16 +167,23 @@ impl<I: Id> Endpoints<I> {
     #[inline(never)]
     fn draw_picks(&mut self, present: usize) {
         let (Affine { slope, per_slope, bases }, ends) = (&self.law, &self.ends.nodes);
+        // The spare room and the burst grow with the line. Under a window, its bases may be most of it.
+        let (gone, size) = match self.gone {
+            Some(gone) => {
+                (gone, ends.len() - gone + present.min((bases.total(present) * per_slope) as usize))
+            }
+            None => (0, ends.len()),
+        };
         if present > self.room.0 || ends.len() > self.room.1 {
             let nodes = present + present / 128;
             let is_light = bases.total(nodes) <= 1.1 * bases.total(present);
-            self.room = (if is_light { nodes } else { present }, ends.len() + ends.len() / 128);
+            self.room = (if is_light { nodes } else { present }, ends.len() + size / 128);
         }
         let of_bases = bases.total(self.room.0);
-        let (length, mut points) = (of_bases + slope * self.room.1 as f64, [0.0; BURST]);
-        let points = &mut points[..(ends.len() / 256).clamp(1, BURST)];
+        let (length, mut points) = (of_bases + slope * (self.room.1 - gone) as f64, [0.0; BURST]);
+        let points = &mut points[..(size / 256).clamp(1, BURST)];
         points.fill_with(|| self.random.unit() * length);
-        let end_at = |point: f64| !(whole_part((point - of_bases) * per_slope) as i64);
+        let end_at = |point: f64| !((gone + whole_part((point - of_bases) * per_slope)) as i64);
         self.picks.clear();
         if length == 0.0 {
             self.picks.push(i64::MAX);
@@ -221,7 +249,7 @@ impl<I: Id> Endpoints<I> {
         avoid: &Chosen,
         interrupt: &mut Interrupt,
     ) -> Result<usize> {
-        let ends = &self.ends.nodes;
+        let ends = &self.ends.nodes[self.gone.unwrap_or(0)..];
         self.law.draw(
             ends.len(),
             present,
@@ -237,6 +265,18 @@ impl<I: Id> Sampler for Endpoints<I> {
     #[inline(always)]
     fn count(&mut self, edge: [usize; 2], _: f64) -> Result<()> {
         self.ends.count(edge)
+    }
+
+    fn forget(&mut self, _: [usize; 2]) -> Result<()> {
+        let gone = self.gone.get_or_insert(0);
+        for _ in 0..self.ends.per_edge() {
+            (self.ends.nodes[*gone], *gone) = (I::wrap(-1), *gone + 1);
+        }
+        if *gone >= LEAST_DROPPED.max(self.ends.nodes.len() / 2) {
+            self.ends.nodes.drain(..std::mem::take(gone));
+            self.room = (0, 0);
+        }
+        Ok(())
     }
 
     #[inline(always)]

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use super::aged::Aged;
 use super::degrees::Degrees;
 use super::groups::index::{BYTES_PER_GROUPED_NODE, Indexes};
+use super::seats::Seats;
 use super::{Capacity, Method, Sampler};
 use crate::base::chosen::Chosen;
 use crate::base::edge::Id;
@@ -45,7 +46,10 @@ impl<I: Id, X: Index<f64>, W: Index<Wide>> Method<I> for OnIndex<X, W> {
     fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
         let index = match &side.aging {
             None => X::BYTES_PER_NODE as f64,
-            Some(curve) => Aged::<W>::BYTES_PER_NODE as f64 + curve.bytes_per_age(),
+            Some(curve) => {
+                let seats = side.idle.map_or(0, |_| Seats::BYTES_PER_NODE);
+                (Aged::<W>::BYTES_PER_NODE + seats) as f64 + curve.bytes_per_age()
+            }
         };
         let ranks = side.affinity.as_ref().map_or(0.0, |_| BYTES_PER_GROUPED_NODE as f64);
         plan.size.nodes * (index + ranks + Degrees::<()>::bytes_per_node(plan, side))
@@ -68,10 +72,11 @@ impl<I: Id, X: Index<f64>, W: Index<Wide>> Method<I> for OnIndex<X, W> {
             }),
             Some(curve) => {
                 let aging = Aging::new(curve, n - 1, interrupt)?;
+                let seats = side.idle.map(|ends| Seats::new(ends, capacity, interrupt));
                 Box::new(Aged::new(
                     Indexes::<W>::new(n, side.affinity, own)?,
                     degrees,
-                    aging,
+                    (aging, seats.transpose()?),
                     n,
                     random,
                 )?)
@@ -83,6 +88,10 @@ impl<I: Id, X: Index<f64>, W: Index<Wide>> Method<I> for OnIndex<X, W> {
 impl<X: Index<f64>> Sampler for Indexed<X> {
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
         self.degrees.count(edge, weight)
+    }
+
+    fn forget(&mut self, edge: [usize; 2]) -> Result<()> {
+        self.degrees.forget(edge)
     }
 
     fn draw(

@@ -6,11 +6,13 @@ pub mod endpoints;
 pub mod groups;
 mod indexed;
 pub mod recent;
+mod seats;
+mod strengths;
 pub mod tickets;
 
 use crate::base::chosen::Chosen;
 use crate::base::edge::Id;
-use crate::base::error::Result;
+use crate::base::error::{Result, invalid};
 use crate::base::interrupt::Interrupt;
 use crate::base::random::Key;
 use crate::plan::{Plan, Side};
@@ -20,6 +22,11 @@ pub use indexed::on_index;
 pub trait Sampler: Send {
     /// Counts an edge toward the degrees of its ends.
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()>;
+
+    /// Takes back the oldest edge that it still counts.
+    fn forget(&mut self, _edge: [usize; 2]) -> Result<()> {
+        invalid("this sampler serves no window")
+    }
 
     /// Draws one of the nodes below `present` and outside `avoid`: in proportion to mass, or
     /// uniformly if none of them has any. Masses are evaluated no sooner than here.
@@ -58,8 +65,9 @@ pub trait Sampler: Send {
                 1 => 0,
                 _ => self.draw(present, nobody, None, interrupt)?,
             };
-            // Only an undirected side looks at the other end, which is then the new node.
-            self.count(if end == 0 { [own, present] } else { [present, own] }, 1.0)?;
+            // A side looks at the other end only if that is a new node.
+            let other = if kind == Kind::Between { own } else { present };
+            self.count(if end == 0 { [own, other] } else { [other, own] }, 1.0)?;
             (ends[at], present, at) = (own, present + usize::from(kind != Kind::Between), at + 1);
             at += self.hurry(&kinds[at..], (new_here, &mut present), &mut ends[at..], interrupt)?;
         }
@@ -105,9 +113,11 @@ pub trait Method<I: Id>: Sync {
 /// The most that a sampler will have to hold.
 #[derive(Clone, Copy)]
 pub struct Capacity {
+    pub first_node: usize,
     pub nodes: usize,
     pub edges: usize,
     /// If all steps add a node with the same number of edges; else 0.
     pub edges_per_step: usize,
     pub is_weighted: bool,
+    pub has_window: bool,
 }

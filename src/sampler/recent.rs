@@ -107,7 +107,7 @@ impl<I: Id> Method<I> for ByRecentEndpoints {
 
     /// Few trials would succeed if a new node's mass were tiny beside a step's edges, or if the
     /// curve fell steeply over the ages that one step may have to avoid.
-    fn serves(&self, plan: &Plan, Side { preference, aging, affinity, .. }: &Side) -> bool {
+    fn serves(&self, plan: &Plan, Side { preference, aging, idle, affinity, .. }: &Side) -> bool {
         let m = plan.size.edges_per_node;
         let avoided = if plan.has_distinct_targets() { m } else { 1.0 };
         let log_of_fall = match aging {
@@ -133,6 +133,7 @@ impl<I: Id> Method<I> for ByRecentEndpoints {
         };
         plan.is_regular()
             && is_moderate
+            && idle.is_none()
             && affinity.is_none()
             && log_of_fall <= libm::log(MOST_TRIALS)
             && 0.0 < proposed

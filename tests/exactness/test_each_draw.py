@@ -14,6 +14,9 @@ import quicknet as qn
 from functions import in_python
 from statistics_of_runs import LEVEL
 
+#: Some rivals are ends of this many last rows.
+LATELY = 100
+
 
 class History:
     """Sums of a value per row, over the rows before some row that have some key."""
@@ -22,10 +25,19 @@ class History:
         places = keys * len(keys) + np.arange(len(keys))
         order = np.argsort(places)
         self.places, self.sums = places[order], np.append(0, np.cumsum(values[order]))
+        self.keys, self.rows = keys[order], order
 
-    def __call__(self, keys, before):
-        ends = (np.searchsorted(self.places, keys * len(self.places) + at) for at in (before, 0))
+    def __call__(self, keys, before, since=0):
+        ends = (self.find(keys, at) for at in (before, since))
         return np.subtract(*(self.sums[end] for end in ends))
+
+    def find(self, keys, row):
+        return np.searchsorted(self.places, keys * len(self.places) + row)
+
+    def latest(self, keys, before):
+        """The last of those rows, or else -1."""
+        at = self.find(keys, before) - 1
+        return np.where((at >= 0) & (self.keys[at] == keys), self.rows[at], -1)
 
 
 def drawn_rows(net, end):
@@ -44,8 +56,11 @@ def drawn_rows(net, end):
     return rows, first[rows], present[rows].astype(np.int64)
 
 
-def scores(net, mass, end=1):
-    """A standard score for each of some features. The end "between" is either of an edge step."""
+def scores(net, mass, end=1, window=None):
+    """A standard score for each of some features. The end "between" is either of an edge step.
+
+    A window must not come with undirected edge steps.
+    """
     edges, model, rng = net.edges.astype(np.int64), net.model, np.random.default_rng(0)
     if end == "between":
         newest, end = np.maximum.accumulate(edges[:, 0]), 1
@@ -70,34 +85,44 @@ def scores(net, mass, end=1):
     own = [getattr(net, prefix + name) for name in ("fitness", "scale")]
     own = next((each for each in own if each is not None), np.ones(net.n_nodes))
 
+    newest = np.maximum.accumulate(edges.max(axis=1))
+    is_one_sided = isinstance(model, qn.Price | qn.BarabasiAlbert)
+    before = newest if is_one_sided else np.append(0, newest[:-1]) + 1
+    since = np.searchsorted(before, present - window) if window else 0
+
     def describe(nodes):
-        degrees, age = (out(nodes, first), into(nodes, first)), present - nodes
+        degrees, age = (out(nodes, first, since), into(nodes, first, since)), present - nodes
+        gains = out.latest(nodes, first), into.latest(nodes, first)
+        gain = gains[end] if net.directed else np.maximum(*gains)
+        idle = present - np.where(gain < 0, nodes, newest[gain])
         k = degrees[end] if net.directed else sum(degrees)
         pair = [nodes, edges[rows, 1]] if end == 0 else [edges[rows, 0], nodes]
         allowed = model.multi_edges | (pairs(key(*pair), rows) == 0)
         allowed &= getattr(model, "self_loops", False) | (pair[0] != pair[1])
         q = 1 / present + np.log1p(1 / age) / np.log1p(present) + counts(nodes, first) / first
+        q += counts(nodes, first, first - LATELY) / LATELY
         features = [k > least for least in (0, 1, 2, 5, 20, 300, 5000)]
         features += [age > least for least in (1, 15, 31, 100, 1000, 10_000)]
         features += [np.log1p(k), np.log(age), nodes % 16, nodes % 64, np.log1p(own[nodes])]
-        features += [np.log1p(degrees[1 - end])]
+        features += [np.log1p(degrees[1 - end]), np.log(idle)]
+        features += [idle > least for least in (1, 5, 30, 1000)]
         if net.groups is not None:
             is_known = (end == 1) | (edges[rows, 1] >= present)
             factors = model.groups.affinity[net.groups[pair[0]], net.groups[pair[1]]]
             factors = np.where(is_known, factors, 1)
             allowed = allowed * factors
             features += [factors, net.groups[nodes], net.groups[nodes] == 0]
-        return allowed * mass(k=k, other=degrees[1 - end], f=own[nodes], age=age) / q, np.array(
-            features
-        )
+        masses = mass(k=k, other=degrees[1 - end], f=own[nodes], age=age, idle=idle)
+        return allowed * masses / q, np.array(features)
 
     rivals = [
         rng.integers(present),
         present - ((present + 1) ** rng.random(len(rows))).astype(np.int64),
         edges[rng.integers(first), end],
+        edges[rng.integers(first - LATELY, first), end],
     ]
     (odds, ours), (rival_odds, theirs) = map(
-        describe, (edges[rows, end], np.choose(rng.integers(3, size=len(rows)), rivals))
+        describe, (edges[rows, end], np.choose(rng.integers(4, size=len(rows)), rivals))
     )
     assert (odds > 0).all()
     wrong, gaps = rival_odds / (odds + rival_odds), ours - theirs
@@ -107,8 +132,8 @@ def scores(net, mass, end=1):
     return (gaps @ wrong)[spreads > 5] / spreads[spreads > 5]
 
 
-def holds(net, mass, end=1):
-    found = scores(net, mass, end)
+def holds(net, mass, end=1, window=None):
+    found = scores(net, mass, end, window or net.model.window)
     assert len(found) >= 3
     return abs(found).max() < stats.norm.isf(LEVEL / 2)
 
@@ -212,6 +237,36 @@ ONE_SIDED = {
         qn.Price(1, qn.Power(0.3, aging=qn.PowerAging(-2))),
         lambda k, age, **_: (k**0.3 + 1) * age**2,
     ),
+    "idle": (
+        qn.Price(5, qn.Power(0.5, 2, aging="idle**-0.85")),
+        lambda k, idle, **_: (k**0.5 + 2) / idle**0.85,
+    ),
+    "idle, hubs": (
+        qn.BarabasiAlbert(2, qn.Power(1.1, PARETO, aging="idle**-0.3")),
+        lambda k, f, idle, **_: (k**1.1 + f) / idle**0.3,
+    ),
+    "idle, rising and falling": (
+        qn.Price(3, qn.Linear(aging=LOG_NORMAL.replace("age", "idle")), groups=THREE),
+        lambda k, idle, **_: (k + 1) * np.exp(-(np.log(idle / 300) ** 2) / 2) / idle,
+    ),
+    "idle, cohorts give up": (
+        qn.Price(2, qn.Power(0.5, aging="1 if 3000 < idle < 3020 else 1e-5")),
+        lambda k, idle, **_: (k**0.5 + 1) * np.where(abs(idle - 3010) < 10, 1, 1e-5),
+    ),
+    "window": (qn.Price(5, qn.Linear(0.01), window=1000), lambda k, **_: k + 0.01),
+    "window, short": (qn.BarabasiAlbert(2, qn.Linear(1e-4), window=5), lambda k, **_: k + 1e-4),
+    "window, tickets": (
+        qn.Price(2, qn.Power(0.7, 0.1), groups=THREE, window=2000),
+        lambda k, **_: k**0.7 + 0.1,
+    ),
+    "window, cohorts": (
+        qn.Price(2, qn.Power(1.5, 0.1), weights=PARETO, window=3000),
+        lambda k, **_: abs(k) ** 1.5 + 0.1,
+    ),
+    "window, idle": (
+        qn.Price(2, qn.Linear(0.1, aging="idle**-0.5"), window=50),
+        lambda k, idle, **_: (k + 0.1) / idle**0.5,
+    ),
     "cohorts give up": (
         qn.Price(1, qn.Power(0.5, aging="1 if 3000 < age < 3020 else 1e-5")),
         lambda k, age, **_: (k**0.5 + 1) * np.where(abs(age - 3010) < 10, 1, 1e-5),
@@ -254,10 +309,23 @@ def test_both_ends(power, options):
     assert holds(net, lambda k, f, **_: k**power + f, end=0)
 
 
-@pytest.mark.parametrize("name", ["tickets", "groups"])
+@pytest.mark.parametrize("window", [None, 200])
+def test_both_ends_by_idle_time(window):
+    preferences = qn.Power(0.8, 0.5, aging="idle**-0.7"), qn.Linear(0.02)
+    net = qn.Bollobas(0.2, 0.7, 0.1, *preferences, window=window).generate(60_000, seed=1)
+    assert holds(net, lambda k, idle, **_: (k**0.8 + 0.5) / idle**0.7)
+    assert holds(net, lambda k, **_: k + 0.02, end=0)
+
+
+def test_a_window_that_is_one_too_long_is_caught():
+    model = qn.BarabasiAlbert(2, qn.Linear(1e-4), window=6)
+    assert not holds(model.generate(150_000, seed=1), lambda k, **_: k + 1e-4, window=5)
+
+
+@pytest.mark.parametrize("name", ["tickets", "groups", "idle, rising and falling", "window, idle"])
 def test_the_heap(name):
     model, mass = ONE_SIDED[name]
-    assert holds(model.generate(150_000, seed=1, method="heap"), mass)
+    assert holds(model.generate(60_000 if "idle" in name else 150_000, seed=1, method="heap"), mass)
 
 
 @pytest.mark.parametrize(
@@ -266,6 +334,8 @@ def test_the_heap(name):
         ("tickets", lambda k, f, **_: f * k**0.5 + 1.15),
         ("cohorts", lambda k, age, **_: (k**1.05 + 1) / age**1.02),
         ("cohorts", lambda k, age, **_: (k**1.05 + 1) / (age + 0.5)),
+        ("idle", lambda k, age, **_: (k**0.5 + 2) / age**0.85),
+        ("idle", lambda k, idle, **_: (k**0.5 + 2) / (idle + 0.5) ** 0.85),
         ("recent, sublinear", lambda k, age, **_: (k**0.6 + 1) / age),
     ],
 )

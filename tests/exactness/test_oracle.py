@@ -289,12 +289,14 @@ def test_a_transposed_affinity_is_caught_and_an_even_one_is_no_groups(name):
     assert fit_to_law(outcomes(grouped(0 * affinity + 0.3), n, RUNS), oracle.law(plain, n)) > LEVEL
 
 
-def random_model(rng):
+def random_model(rng, agings=AGINGS):
     kind = rng.choice([qn.Price, qn.BarabasiAlbert, qn.Bollobas])
     choices = [*PREFERENCES.values(), *[joint] * 3 * (kind is not qn.BarabasiAlbert)]
 
     def preference():
-        return rng.choice(choices)(5, aging=rng.choice([*[None] * 5, *AGINGS.values()]))
+        return rng.choice(choices)(
+            5, aging=rng.choice([*[None] * (len(agings) // 2 + 1), *agings.values()])
+        )
 
     options = {"multi_edges": rng.random() < 0.5, "weights": rng.choice([None, None, 2.0, WEIGHTS])}
     options["triad" if kind is qn.BarabasiAlbert else "reciprocity"] = rng.choice([0, 0.4, 1])

@@ -209,14 +209,63 @@ TYPES = np.arange(600) % 3 % 2
     ids=["citing and cited", "cited"],
 )
 def test_igraph_s_citation_types(call, model):
+    def statistic(net):
+        return [*degree_profile(net.degree), *np.bincount(TYPES[net.edges] @ [2, 1])]
+
+    # Newer versions count the types from 1.
+    old, new = (call.replace(" types,", f" 0:599 %% 3 %% 2 + {first},") for first in (0, 1))
+    assert agree(model, 600, in_r(f"tryCatch({old}, error = function(e) {new})"), statistic)
+
+
+def test_igraph_s_recent_degree_in_python():
+    """It has no `zero_appeal`, so new nodes gain edges only if their own count. Those stay."""
+
+    def theirs(seed):
+        igraph.set_random_number_generator(random.Random(seed))
+        graph = igraph.Graph.Recent_Degree(600, 1, 4, outpref=True, directed=True, power=4)
+        return graph.get_edgelist()
+
+    preference = qn.Formula("(k + fitness)**4", np.arange(600).clip(0, 1))
+    assert agree(qn.Price(1, preference, window=3), 600, theirs, idle_times)
+    assert not agree(qn.Price(1, preference, window=4), 600, theirs, idle_times)
+
+
+def in_r(call):
     script = f"""
-types <- 0:599 %% 3 %% 2
 for (seed in 1:{RUNS}) {{
     set.seed(seed)
     cat("[", paste(t(as_edgelist({call})) - 1, collapse = ","), "]\\n")
 }}"""
+    return outside(["Rscript", "-e"], "library(igraph)", script)
 
-    def statistic(net):
-        return [*degree_profile(net.degree), *np.bincount(TYPES[net.edges] @ [2, 1])]
 
-    assert agree(model, 600, outside(["Rscript", "-e"], "library(igraph)", script), statistic)
+def idle_times(net):
+    """Statistics of the targets' idle times, after the first third of the edges."""
+    last, times = list(range(net.n_nodes)), []
+    for source, target in net.edges.tolist():
+        times.append(source - last[target])
+        last[target] = source
+    times = np.array(times[len(times) // 3 :])
+    return [
+        np.mean((low < times) & (times <= high)) for low, high in [(1, 4), (4, 101), (101, 303)]
+    ]
+
+
+@pytest.mark.deep
+def test_igraph_s_recent_degree_with_an_appeal():
+    theirs = in_r("sample_pa_age(600, 1.2, 0, m = 2, zero.deg.appeal = 0.01, time.window = 4)")
+    preference = qn.Power(1.2, 0.01)
+    assert agree(qn.Price(2, preference, multi_edges=True, window=3), 600, theirs, idle_times)
+    assert not agree(qn.Price(2, preference, multi_edges=True, window=4), 600, theirs, idle_times)
+
+
+@pytest.mark.deep
+def test_igraph_s_last_citation():
+    """The rules differ for nodes that are long without an edge. Here each gets one at once."""
+    theirs = in_r("sample_last_cit(1000, 3, agebins = 10, pref = c((1:10)^-1, 1e5))")
+
+    def ours(clock):
+        return qn.Price(3, qn.Formula("1 if k else 1e5", aging=f"1 / ceil({clock} / 101)"))
+
+    assert agree(ours("idle"), 1000, theirs, idle_times)
+    assert not agree(ours("age"), 1000, theirs, idle_times)

@@ -13,6 +13,15 @@ import numpy as np
 import quicknet as qn
 
 
+class Past(tuple):
+    """The rows before a step. `times` has the nodes present before and after each one's own."""
+
+    def __new__(cls, rows, times, window):
+        self = super().__new__(cls, rows)
+        self.times, self.window = times, window or math.inf
+        return self
+
+
 def law(model, n, initial=None):
     """Maps each possible tuple of (source, target, weight) rows to its probability."""
     if isinstance(initial, qn.Network):
@@ -23,13 +32,15 @@ def law(model, n, initial=None):
         start = tuple((*pair, 1.0) for pair in initial or ())
         first = 1 + max((max(edge[:2]) for edge in start), default=0)
     is_attachment = isinstance(model, qn.Price | qn.BarabasiAlbert)
-    states, outcomes = {(first, start): 1.0}, defaultdict(float)
+    states = {(first, start, ((first - 1, first),) * len(start)): 1.0}
+    outcomes = defaultdict(float)
     while states:
         following = defaultdict(float)
-        for (nodes, edges), chance in states.items():
+        for (nodes, edges, times), chance in states.items():
             if nodes == n:
                 outcomes[edges] += chance
                 continue
+            edges = Past(edges, times, model.window)
             if is_attachment:
                 step = attachment_step(model, nodes, edges, nodes - first)
                 if p := getattr(model, "edge_steps", 0):
@@ -38,8 +49,9 @@ def law(model, n, initial=None):
                     step = without_idling(step, (nodes, edges))
             else:
                 step = without_idling(list(mixed_step(model, nodes, edges)), (nodes, edges))
-            for state, p in step:
-                following[state] += chance * p
+            for (after, rows), p in step:
+                later = (*times, *[(nodes, after)] * (len(rows) - len(edges)))
+                following[after, tuple(rows), later] += chance * p
         # Runs of edge steps have no end. The tests pool what is cut here with other rare outcomes.
         states = {state: p for state, p in following.items() if p > 4e-5}
     return outcomes
@@ -60,8 +72,10 @@ def as_python(text, **names):
 
 def mass(preference, node, nodes, edges, view):
     """A Decimal, which does not underflow."""
-    into = sum(w for _, target, w in edges if target == node)
-    out = sum(w for source, _, w in edges if source == node)
+    timed = list(zip(edges, edges.times, strict=True))
+    seen = [row for row, (before, _) in timed if before >= nodes - edges.window]
+    into = sum(w for _, target, w in seen if target == node)
+    out = sum(w for source, _, w in seen if source == node)
     k = {"in": into, "out": out, "total": into + out}[view]
     k = int(k) if k == int(k) else k
     if isinstance(preference, qn.Joint):
@@ -82,7 +96,11 @@ def mass(preference, node, nodes, edges, view):
     elif isinstance(aging, qn.ExponentialAging):
         factor = Decimal(-age / aging.tau).exp()
     elif isinstance(aging, str):
-        factor = Decimal(as_python(aging, age=age))
+        other = {"in": "k_out", "out": "k_in"}.get(view, "")
+        is_joint = isinstance(preference, qn.Joint) or other in getattr(preference, "text", "")
+        ends = (0, 1) if is_joint or view == "total" else (int(view == "in"),)
+        gains = [after - 1 for row, (_, after) in timed if node in [row[end] for end in ends]]
+        factor = Decimal(as_python(aging, age=age, idle=nodes - max(gains, default=node)))
     else:
         factor = Decimal(1 if aging is None else aging(age))
     return Decimal(float(value)) * factor

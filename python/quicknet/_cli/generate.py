@@ -66,6 +66,7 @@ _FLAGS: dict[str, tuple[list[str], Callable[[str], Any] | None, str]] = {
     ),
     "triad": (["--triad"], float, "probability that a further edge closes a triangle"),
     "edge_steps": (["--edge-steps"], float, "probability of a step between old nodes"),
+    "window": (["--window"], count, "masses see only the edges made since the X-th newest node"),
     "self_loops": (["--self-loops"], None, "allow loops"),
     "multi_edges": (["--multi-edges"], None, "allow repeated edges"),
 }
@@ -144,7 +145,7 @@ def _add_model_options(group: Any, kind: type[Model]) -> None:
         group.add_argument(
             _formula_flag(name), dest=f"{name}_text", metavar="FORMULA", help=meaning
         )
-    meaning = "a factor of every mass, such as 'exp(-age / 500)'"
+    meaning = "a factor of every mass, such as 'exp(-age / 500)' or 'idle**-0.85'"
     group.add_argument("--aging", metavar="FORMULA", help=meaning)
     meaning = "groups, by the factor for an edge from each to each, such as '0.8,0.2;0.2,0.8'"
     group.add_argument("--affinity", type=_matrix, metavar="MATRIX", help=meaning)

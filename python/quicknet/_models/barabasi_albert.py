@@ -1,6 +1,7 @@
 """The model of Barabási and Albert."""
 
 from .._base import checks as check
+from .._base.types import Count
 from .._parts.groups import Groups
 from .._parts.preferences import Linear, PreferenceLike, needs_direction
 from .._run.rule import Rule, Side
@@ -10,7 +11,7 @@ from .bases import Attachment, EdgeCountsLike, Weights
 class BarabasiAlbert(Attachment):
     """An undirected network in which each new node links to `m` earlier ones.
 
-    `m`, `multi_edges`, `weights` and `groups` are as in `Price`.
+    `m`, `multi_edges`, `weights`, `groups` and `window` are as in `Price`.
 
     Parameters
     ----------
@@ -37,8 +38,9 @@ class BarabasiAlbert(Attachment):
         weights: Weights = None,
         edge_steps: float = 0.0,
         groups: Groups | None = None,
+        window: Count | None = None,
     ) -> None:
-        self._define(m, preference, multi_edges, weights, groups)
+        self._define(m, preference, multi_edges, weights, groups, window)
         if needs_direction(self.preference):
             raise ValueError(
                 "a Joint preference, or a formula in k_in or k_out, needs in- and out-degrees, and "
@@ -59,5 +61,6 @@ class BarabasiAlbert(Attachment):
             triad=self.triad,
             edge_steps=self.edge_steps,
             groups=groups,
+            window=self.window,
         )
         self._set(_rule=rule)

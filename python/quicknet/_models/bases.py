@@ -42,6 +42,7 @@ class Attachment(Model):
         multi_edges: bool,
         weights: Weights,
         groups: Groups | None,
+        window: Count | None,
     ) -> None:
         self._set(
             groups=checked_groups(groups),
@@ -49,6 +50,7 @@ class Attachment(Model):
             preference=as_preference("preference", preference),
             multi_edges=check.flag("multi_edges", multi_edges),
             weights=_weights(weights),
+            window=_window(window),
         )
 
 
@@ -69,6 +71,7 @@ class TwoSided(Model):
         reciprocity: ArrayLike,
         weights: Weights,
         groups: Groups | None,
+        window: Count | None,
     ) -> None:
         self._set(
             groups=checked_groups(groups),
@@ -78,6 +81,7 @@ class TwoSided(Model):
             multi_edges=check.flag("multi_edges", multi_edges),
             reciprocity=checked_reciprocity(reciprocity, groups),
             weights=_weights(weights),
+            window=_window(window),
         )
         rule = Rule(
             (Side("in", self.in_preference, "in_"), Side("out", self.out_preference, "out_")),
@@ -88,6 +92,7 @@ class TwoSided(Model):
             self_loops=self.self_loops,
             reciprocities=self.reciprocity,
             groups=groups,
+            window=self.window,
         )
         self._set(_rule=rule)
 
@@ -115,6 +120,10 @@ def _is_scipy_count(m: Any) -> bool:
         return False
     low = float(m.support()[0])
     return low >= 0 and low.is_integer()
+
+
+def _window(window: Count | None) -> int | None:
+    return None if window is None else check.whole("window", window, least=1)
 
 
 def _weights(weights: Any) -> object:

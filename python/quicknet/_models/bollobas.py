@@ -5,6 +5,7 @@ import math
 from numpy.typing import ArrayLike
 
 from .._base import checks as check
+from .._base.types import Count
 from .._parts.groups import Groups
 from .._parts.preferences import Linear, PreferenceLike
 from .bases import TwoSided, Weights
@@ -42,6 +43,7 @@ class Bollobas(TwoSided):
         reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
         groups: Groups | None = None,
+        window: Count | None = None,
     ) -> None:
         given = {"alpha": alpha, "beta": beta, "gamma": gamma}
         self._set(**{name: check.probability(name, value) for name, value in given.items()})
@@ -53,4 +55,6 @@ class Bollobas(TwoSided):
             raise ValueError("alpha + gamma must be positive, got 0: no node would ever be added")
         node_steps = (self.alpha / total, self.gamma / total)
         preferences = (in_preference, out_preference)
-        self._define(node_steps, preferences, self_loops, multi_edges, reciprocity, weights, groups)
+        self._define(
+            node_steps, preferences, self_loops, multi_edges, reciprocity, weights, groups, window
+        )

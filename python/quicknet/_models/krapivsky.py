@@ -3,6 +3,7 @@
 from numpy.typing import ArrayLike
 
 from .._base import checks as check
+from .._base.types import Count
 from .._parts.groups import Groups
 from .._parts.preferences import Linear, PreferenceLike
 from .bases import TwoSided, Weights
@@ -13,7 +14,7 @@ class Krapivsky(TwoSided):
 
     With probability `p` a new node links to a node drawn by `in_preference`. Otherwise an edge runs
     from a node drawn by `out_preference` to a node drawn by `in_preference`. `reciprocity`,
-    `weights` and `groups` are as in `Price`.
+    `weights`, `groups` and `window` are as in `Price`.
 
     Parameters
     ----------
@@ -42,6 +43,7 @@ class Krapivsky(TwoSided):
         reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
         groups: Groups | None = None,
+        window: Count | None = None,
     ) -> None:
         self._set(p=check.real("p", p))
         if not 0 < self.p <= 1:
@@ -49,5 +51,12 @@ class Krapivsky(TwoSided):
             raise ValueError(f"p must be in (0, 1], got {p}{reason}")
         preferences = (in_preference, out_preference)
         self._define(
-            (self.p, 0.0), preferences, self_loops, multi_edges, reciprocity, weights, groups
+            (self.p, 0.0),
+            preferences,
+            self_loops,
+            multi_edges,
+            reciprocity,
+            weights,
+            groups,
+            window,
         )

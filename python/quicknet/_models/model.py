@@ -30,6 +30,7 @@ class Model(Value):
     multi_edges: bool
     weights: float | Distribution | None
     groups: Groups | None
+    window: int | None
     _rule: Rule
 
     @cached_property

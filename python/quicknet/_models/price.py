@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from .._base.types import Floats
+from .._base.types import Count, Floats
 from .._parts.groups import Groups, checked_reciprocity
 from .._parts.preferences import Linear, PreferenceLike
 from .._run.rule import Rule, Side
@@ -27,6 +27,8 @@ class Price(Attachment):
         The weight of each new edge. Preferences then see strength in place of degree.
     groups : Groups, optional
         Puts the nodes in groups, whose affinity multiplies each mass.
+    window : int, optional
+        Preferences see only the edges that were made since the `window`-th newest node came.
     """
 
     reciprocity: float | Floats
@@ -40,8 +42,9 @@ class Price(Attachment):
         reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
         groups: Groups | None = None,
+        window: Count | None = None,
     ) -> None:
-        self._define(m, preference, multi_edges, weights, groups)
+        self._define(m, preference, multi_edges, weights, groups, window)
         self._set(reciprocity=checked_reciprocity(reciprocity, groups))
         sides = (Side("in", self.preference),)
         rule = Rule(
@@ -51,5 +54,6 @@ class Price(Attachment):
             self.m,
             reciprocities=self.reciprocity,
             groups=groups,
+            window=self.window,
         )
         self._set(_rule=rule)

@@ -9,10 +9,10 @@ import numpy as np
 from .._base import scipy_laws
 from .._base.value import Value, arguments
 from .._core import Expression
-from .._parts.aging import ExponentialAging, PowerAging
+from .._parts.aging import ExponentialAging, PowerAging, is_by_idle_time
 from .._parts.distributions import Empirical, Normal, Pareto, Poisson, Uniform
 from .._parts.groups import Groups
-from .._parts.preferences import Formula, Linear, Polynomial, Power, Preference
+from .._parts.preferences import Formula, Joint, Linear, Polynomial, Power, Preference
 
 VERSION = 1
 PARTS = (
@@ -46,9 +46,14 @@ def with_formulas(model: _Model, formulas: Mapping[str, str]) -> _Model:
             if (text := formulas.get(name)) is None:
                 given[name] = type(preference)(**own)
             else:
-                uses_fitness = "fitness" in Expression(text, of_age=False).names
+                names = Expression(text, of_age=False).names
+                other = "k_in" if name.startswith("out_") else "k_out"
+                is_idle = isinstance(preference, Joint) and is_by_idle_time(preference.aging)
+                if is_idle and other not in names:
+                    # A rise of either degree must still make a node active.
+                    text = f"({text}) + 0 * {other}"
                 given[name] = Formula(
-                    text, own["fitness"] if uses_fitness else None, aging=own["aging"]
+                    text, own["fitness"] if "fitness" in names else None, aging=own["aging"]
                 )
     return type(model)(**given)
 

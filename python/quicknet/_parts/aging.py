@@ -1,4 +1,4 @@
-"""Factors of age that multiply a mass."""
+"""Factors of age or idle time that multiply a mass."""
 
 import math
 from collections.abc import Callable
@@ -47,6 +47,10 @@ def checked_aging(aging: object) -> object:
 
 def is_active(aging: Aging | None) -> bool:
     return aging is not None and not (isinstance(aging, PowerAging) and aging.beta == 0)
+
+
+def is_by_idle_time(aging: Aging | None) -> bool:
+    return isinstance(aging, str) and "idle" in aging
 
 
 def curve(aging: Aging | None, n: int) -> tuple[str, Any] | None:

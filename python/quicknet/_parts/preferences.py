@@ -50,7 +50,8 @@ class Linear(PowerSum):
     scale : number, array or distribution
         Likewise.
     aging : PowerAging, ExponentialAging, str or callable, optional
-        A factor of the node's age that multiplies the mass.
+        A factor of the node's age that multiplies the mass. A text may be in `idle` instead, the
+        time since the node last gained an edge.
     """
 
     def __init__(
@@ -217,6 +218,12 @@ def varying(preference: Preference) -> dict[str, Any]:
 def needs_direction(preference: Preference) -> bool:
     if isinstance(preference, Formula):
         return not {"k_in", "k_out"}.isdisjoint(preference._expression.names)
+    return isinstance(preference, Joint)
+
+
+def sees_both_degrees(preference: Preference, view: str) -> bool:
+    if isinstance(preference, Formula):
+        return ("k_in" if view == "out" else "k_out") in preference._expression.names
     return isinstance(preference, Joint)
 
 

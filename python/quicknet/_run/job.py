@@ -175,6 +175,7 @@ class Job:
                 rule.reciprocity,
                 rule.triad,
                 rule.edge_steps,
+                rule.window and min(rule.window, MOST_EDGES),
                 weights,
             ),
             plan_groups(rule, self.members),

@@ -13,6 +13,7 @@ class Options(NamedTuple):
     reciprocity: float
     triad: float
     edge_steps: float
+    window: int | None
     weights: Callable[[], Floats] | None
 
 

@@ -41,6 +41,7 @@ class Rule:
     #: In an undirected model, the probability of a step between two nodes that are present.
     edge_steps: float = 0.0
     groups: Groups | None = None
+    window: int | None = None
 
     @cached_property
     def reciprocity(self) -> float:
@@ -81,6 +82,7 @@ class Rule:
             "triad": self.triad > 0 and not self.single_edge,
             "weights": self.weights is not None,
             "forbidden pairs": self.drops_steps,
+            "a window": self.window is not None,
         }
         return [name for name, is_set in options.items() if is_set]
 

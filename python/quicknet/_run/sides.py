@@ -9,8 +9,16 @@ import numpy as np
 
 from .._base.types import Floats
 from .._core import Expression
-from .._parts.aging import curve
-from .._parts.preferences import Custom, Formula, Joint, PowerSum, Preference, varying
+from .._parts.aging import curve, is_by_idle_time
+from .._parts.preferences import (
+    Custom,
+    Formula,
+    Joint,
+    PowerSum,
+    Preference,
+    sees_both_degrees,
+    varying,
+)
 from .readings import Reading, Readings
 from .rule import Rule
 from .vectorized import batch, masses
@@ -38,6 +46,8 @@ class SidePlan(NamedTuple):
     fitness: float | Floats
     scale: float | Floats
     aging: tuple[str, Any] | None
+    #: Under an aging by idle time, the degree whose rise makes a node active.
+    idle: str | None
     as_mass: Callable[[Any, float], float] = _as_mass
 
 
@@ -51,11 +61,13 @@ def plan_sides(
         fitness = own.get("fitness", getattr(preference, "fitness", None))
         scale = own.get("scale", getattr(preference, "scale", 1.0))
         native = _native(readings.get(prefix + "preference"))
-        form, definition = native or _definition(preference, weighted=rule.weights is not None)
+        form, definition = native or _definition(preference, rule)
         aging = _native(readings.get(prefix + "aging")) or curve(preference.aging, n)
-        plans.append(
-            SidePlan(view, form, definition, fitness if fitness is not None else 0.0, scale, aging)
-        )
+        idle = None
+        if is_by_idle_time(preference.aging):
+            idle = "total" if sees_both_degrees(preference, view) else view
+        fitness = 0.0 if fitness is None else fitness
+        plans.append(SidePlan(view, form, definition, fitness, scale, aging, idle))
     return plans
 
 
@@ -63,7 +75,7 @@ def _native(reading: Reading | None) -> tuple[str, tuple[Expression, Reading]] |
     return ("formula", (reading.expression, reading)) if reading and reading.expression else None
 
 
-def _definition(preference: Preference, weighted: bool) -> tuple[str, Any]:
+def _definition(preference: Preference, rule: Rule) -> tuple[str, Any]:
     if isinstance(preference, PowerSum):
         return "polynomial", preference._terms
     if isinstance(preference, Formula):
@@ -74,7 +86,8 @@ def _definition(preference: Preference, weighted: bool) -> tuple[str, Any]:
     form = "degree" if preference.fitness is None else "fitness"
     if not preference.vectorized:
         return form, preference.function
-    if weighted:
+    # Batches foresee the next whole degree of each node.
+    if rule.weights is not None or (rule.window and varying(preference)):
         return form, lambda k, own=None: masses(preference, np.array([k]), own)[0]
     if varying(preference):
         return "batches", functools.partial(batch, preference)

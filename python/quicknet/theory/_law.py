@@ -11,6 +11,7 @@ from .._base import checks as check
 from .._base.types import Direction, Floats
 from .._models.model import Model
 from .._network.degrees import check_direction, check_group
+from .._parts.aging import is_by_idle_time
 from .._parts.preferences import Preference
 from . import _groups as groups
 from ._errors import NoTheoryError, no_law
@@ -134,8 +135,9 @@ def _nodes(model: Model, direction: Direction) -> _Nodes:
         raise TypeError(f"model must be a model, got {check.show(model)}")
     rule = model._rule
     check_direction(direction, rule.directed)
-    if other := [name for name in rule.options if name in ("reciprocity", "triad", "weights")]:
-        raise no_law(f"with {other[0]}")
+    for option in ("reciprocity", "triad", "weights", "a window"):
+        if option in rule.options:
+            raise no_law(f"with {option}")
     shift, side = 0, rule.sides[0]
     if isinstance(rule.m, int):
         if direction == "out":
@@ -151,6 +153,8 @@ def _nodes(model: Model, direction: Direction) -> _Nodes:
         own = rule.alpha if direction == "out" else rule.gamma
         births, draws = {0: 1 - own / growth, 1: own / growth}, (1 - own) / growth
         births = {degree: share for degree, share in births.items() if share > 0}
+    if is_by_idle_time(side.preference.aging):
+        raise no_law("with an aging by idle time")
     if (preference := of_degree(model, side)) is None:
         raise no_law("where the mass depends on more than one degree")
     if rule.drops_steps and not all(has_no_hub(of_degree(model, each)) for each in rule.sides):

@@ -8,7 +8,15 @@ import numpy as np
 from .._base.types import Floats
 from .._models.model import Model
 from .._models.to_data import with_formulas
-from .._parts.preferences import Formula, Joint, Polynomial, PowerSum, Preference, is_uniform
+from .._parts.preferences import (
+    Formula,
+    Joint,
+    Polynomial,
+    PowerSum,
+    Preference,
+    is_uniform,
+    sees_both_degrees,
+)
 from .._run.readings import Readings
 from .._run.rule import Side
 from .._run.vectorized import masses
@@ -25,7 +33,7 @@ def of_degree(model: Model, side: Side) -> Preference | None:
         return None
     if not isinstance(plain, Formula):
         return plain
-    if ("k_in" if side.view == "out" else "k_out") in plain._expression.names:
+    if sees_both_degrees(plain, side.view):
         return None
     if terms := plain._expression.terms(_fitness(plain)):
         return Polynomial(dict(terms), 0.0)

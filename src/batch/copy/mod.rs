@@ -76,6 +76,7 @@ fn serves(plan: &Plan) -> bool {
             && affine::serves(plan, &side.preference, in_base)
     };
     (plan.is_mixed() || plan.stepwise_option().is_none() || uneven::has_edge_steps(plan))
+        && plan.options.window.is_none()
         && plan.sides.iter().all(can_copy)
 }
 

@@ -16,6 +16,8 @@ pub fn why_not(plan: &Plan) -> Option<String> {
         "with a varying m, a node's first edge depends on all nodes before it".into()
     } else if let Some(option) = plan.stepwise_option() {
         format!("with {option}, a step depends on what the steps before it drew")
+    } else if plan.sides.iter().any(|side| side.aging.is_some() && side.idle.is_some()) {
+        "a node's idle time depends on what the earlier steps drew".into()
     } else if plan.has_distinct_targets() {
         "distinct targets depend on each other (multi_edges=True lifts that)".into()
     } else if !plan.sides.iter().all(Side::sees_degree_alone) {

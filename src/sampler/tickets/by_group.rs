@@ -44,6 +44,10 @@ impl<I: Id> Sampler for Pools<I> {
         self.degrees.count(edge, weight)
     }
 
+    fn forget(&mut self, edge: [usize; 2]) -> Result<()> {
+        self.degrees.forget(edge)
+    }
+
     fn draw(
         &mut self,
         present: usize,

@@ -8,8 +8,11 @@
 //!
 //! Cohorts merge in fours as they grow old, and stay narrow beside their age. Most curves vary
 //! little within one. Where too many trials fail all the same, the heap takes over for good.
+//!
+//! The cohorts and their pools know a node only by its place in a [`Row`].
 
-use super::pool::{Holding, Pool};
+use super::pool::Pool;
+use super::row::Row;
 use crate::base::chosen::Chosen;
 use crate::base::edge::Id;
 use crate::base::error::Result;
@@ -23,7 +26,6 @@ use crate::mass::factors::Factors;
 use crate::mass::groups::Affinity;
 use crate::sampler::Sampler;
 use crate::sampler::aged::Aged;
-use crate::sampler::degrees::Degrees;
 use crate::sampler::groups::index::Indexes;
 
 /// The nodes of a new cohort. From this many to twice as many are in none.
@@ -38,7 +40,7 @@ const PATIENCE: (usize, usize) = (24, 1 << 17);
 struct Cohort<I> {
     pool: Pool<I>,
     ceiling: f64,
-    /// The ceiling holds while fewer nodes than this are present.
+    /// The ceiling holds while the row has fewer places than this.
     until: usize,
 }
 
@@ -53,8 +55,8 @@ impl<I: Id> Cohort<I> {
     }
 }
 
-struct Cohorts<I> {
-    degrees: Degrees<Holding>,
+struct Cohorts<I, R> {
+    row: R,
     factors: Factors,
     affinity: Option<Affinity>,
     /// From the oldest.
@@ -75,23 +77,23 @@ struct Cohorts<I> {
     pools: Key,
 }
 
-struct UnderAging<I> {
-    cohorts: Option<Cohorts<I>>,
-    heap: Option<Aged<Heap<Wide>, Holding>>,
+struct UnderAging<I, R: Row> {
+    cohorts: Option<Cohorts<I, R>>,
+    heap: Option<Aged<Heap<Wide>, R::Own>>,
 }
 
 pub fn build<I: Id>(
-    degrees: Degrees<Holding>,
+    mut row: impl Row,
     curve: Curve,
     affinity: Option<Affinity>,
     density: f64,
     key: Key,
     interrupt: &mut Interrupt,
 ) -> Result<Box<dyn Sampler>> {
-    let cohorts = Cohorts::<I> {
-        factors: Factors::new(curve, degrees.records.len() - 1, interrupt)?,
+    let cohorts = Cohorts::<I, _> {
+        factors: Factors::new(curve, row.degrees().records.len() - 1, interrupt)?,
         affinity,
-        degrees,
+        row,
         cohorts: Vec::new(),
         starts: vec![0],
         weights: Vec::new(),
@@ -107,11 +109,18 @@ pub fn build<I: Id>(
     Ok(Box::new(UnderAging { cohorts: Some(cohorts), heap: None }))
 }
 
-impl<I: Id> Sampler for UnderAging<I> {
+impl<I: Id, R: Row> Sampler for UnderAging<I, R> {
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
         match &mut self.cohorts {
-            Some(cohorts) => cohorts.degrees.count(edge, weight),
+            Some(cohorts) => cohorts.row.count(edge, weight),
             None => self.heap.as_mut().map_or(Ok(()), |heap| heap.count(edge, weight)),
+        }
+    }
+
+    fn forget(&mut self, edge: [usize; 2]) -> Result<()> {
+        match &mut self.cohorts {
+            Some(cohorts) => cohorts.row.degrees().forget(edge),
+            None => self.heap.as_mut().map_or(Ok(()), |heap| heap.forget(edge)),
         }
     }
 
@@ -132,13 +141,14 @@ impl<I: Id> Sampler for UnderAging<I> {
     }
 }
 
-impl<I: Id> Cohorts<I> {
-    fn into_heap(self, interrupt: &mut Interrupt) -> Result<Aged<Heap<Wide>, Holding>> {
-        let Self { mut degrees, factors, affinity, mut random, .. } = self;
+impl<I: Id, R: Row> Cohorts<I, R> {
+    fn into_heap(self, interrupt: &mut Interrupt) -> Result<Aged<Heap<Wide>, R::Own>> {
+        let Self { row, factors, affinity, mut random, .. } = self;
+        let (mut degrees, seats) = row.into_parts();
         let n = degrees.records.len();
         degrees.start_over();
         let aging = Aging::new(factors.curve, n - 1, interrupt)?;
-        Aged::new(Indexes::new(n, affinity, random.split())?, degrees, aging, n, random)
+        Aged::new(Indexes::new(n, affinity, random.split())?, degrees, (aging, seats), n, random)
     }
 
     /// `None` if it gives up.
@@ -157,7 +167,7 @@ impl<I: Id> Cohorts<I> {
         while self.waste < PATIENCE.1 {
             let (older, newest) = (self.sum_cohorts(), self.sum_newest(present));
             if !SAFE_TOTALS.contains(&(older + newest))
-                || self.degrees.total() > SAFE_TOTALS.end
+                || self.row.degrees().total() > SAFE_TOTALS.end
                 || self.waste > scans_at
             {
                 self.waste += present;
@@ -170,9 +180,14 @@ impl<I: Id> Cohorts<I> {
                 let at = self.sums[1..].partition_point(|&sum| sum <= point - newest);
                 self.try_cohort(at, present, interrupt)?
             };
-            match drawn {
-                Some(node) if avoid.contains(node) => self.leave_out(node, avoid.nodes().len())?,
-                Some(node) if self.suits(partner, node) => return Ok(Some(node)),
+            match drawn.map(|place| (place, self.row.node(place))) {
+                Some((place, node)) if avoid.contains(node) => {
+                    self.leave_out(place, avoid.nodes().len())?
+                }
+                Some((_, node)) if self.suits(partner, node) => {
+                    self.row.expect_edge(node);
+                    return Ok(Some(node));
+                }
                 _ => self.waste += 1,
             }
             interrupt.poll()?;
@@ -189,26 +204,30 @@ impl<I: Id> Cohorts<I> {
 
     #[inline(always)]
     fn refresh(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
-        let Self { degrees, cohorts, starts, weights, summed, newest, .. } = self;
-        degrees.refresh(
+        let Self { row, cohorts, starts, weights, summed, newest, .. } = self;
+        let is_dealt_anew = row.refresh(
             present,
             interrupt,
             #[inline(always)]
-            |node, mass, _, own| {
-                if node >= starts[cohorts.len()] {
+            |place, mass, own| {
+                if place >= starts[cohorts.len()] {
                     *newest = None;
                     return Ok(own.replace_mass(mass));
                 }
                 let at = match cohorts.get(self.last_tried) {
-                    Some(cohort) if cohort.pool.nodes.contains(&node) => self.last_tried,
-                    _ => starts.partition_point(|&start| start <= node) - 1,
+                    Some(cohort) if cohort.pool.nodes.contains(&place) => self.last_tried,
+                    _ => starts.partition_point(|&start| start <= place) - 1,
                 };
-                let old = cohorts[at].pool.set(node, mass, false, own)?;
+                let old = cohorts[at].pool.set(place, mass, false, own)?;
                 cohorts[at].weigh(at, weights, summed);
                 Ok(old)
             },
         )?;
-        if present >= self.starts[self.cohorts.len()] + 2 * NARROWEST {
+        if is_dealt_anew {
+            (*cohorts, *starts, *weights, *summed, *newest) = (vec![], vec![0], vec![], 0, None);
+            (self.sums, self.pools) = (vec![0.0], self.pools.child(1));
+        }
+        if self.row.places(present) >= self.starts[self.cohorts.len()] + 2 * NARROWEST {
             self.regroup(present, interrupt)?;
         }
         Ok(())
@@ -217,9 +236,10 @@ impl<I: Id> Cohorts<I> {
     /// Forms and merges cohorts, and renews the ceilings that would end before the next call.
     #[inline(never)]
     fn regroup(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
-        let Self { cohorts, starts, degrees: Degrees { records, .. }, .. } = self;
-        let mut start = starts[cohorts.len()];
-        while present >= start + 2 * NARROWEST {
+        let Self { cohorts, starts, row, .. } = self;
+        let (mut start, places) = (starts[cohorts.len()], row.places(present));
+        let records = row.holdings_mut();
+        while places >= start + 2 * NARROWEST {
             let (end, key) = (start + NARROWEST, self.pools.child(start));
             // Pools of one size of ticket merge quickly. Now and then the size is fitted anew.
             let mut pool = match cohorts.last().filter(|_| !start.is_multiple_of(64 * NARROWEST)) {
@@ -238,10 +258,9 @@ impl<I: Id> Cohorts<I> {
                 && let Some(first) = start.checked_sub(4 * width * (1 + LEAST_AGE_PER_WIDTH))
             {
                 let at = starts.partition_point(|&other| other < first);
-                for _ in 1..4 {
-                    let next = cohorts.remove(at + 1).pool;
-                    cohorts[at].pool.merge(next, records)?;
-                }
+                let (oldest, others) = cohorts[at..at + 4].split_at_mut(1);
+                others.iter().try_for_each(|next| oldest[0].pool.merge(&next.pool, records))?;
+                cohorts.drain(at + 1..at + 4);
                 cohorts[at].pool.is_due |= first == 0;
                 starts.drain(at + 1..at + 4);
                 (cohorts[at].until, width) = (0, 4 * width);
@@ -257,8 +276,10 @@ impl<I: Id> Cohorts<I> {
             let nodes = cohort.pool.nodes.clone();
             if cohort.until < next_call {
                 cohort.until = next_call.next_multiple_of((nodes.len() / 4).max(NARROWEST));
-                cohort.ceiling =
-                    self.factors.ceiling(present + 1 - nodes.end, cohort.until - 1 - nodes.start);
+                // Each new node takes a place, so this many can be present by then.
+                let latest = present + (cohort.until - 1 - places);
+                let [first, last] = [nodes.start, nodes.end - 1].map(|place| row.since(place));
+                cohort.ceiling = self.factors.ceiling(present - last, latest - first);
             }
             self.weights[at] = cohort.pool.span() * cohort.ceiling;
         }
@@ -282,8 +303,10 @@ impl<I: Id> Cohorts<I> {
     /// The aged masses of the nodes in no cohort, from the newest.
     #[inline(always)]
     fn newest_masses(&self, present: usize) -> impl Iterator<Item = f64> {
-        let records = &self.degrees.records[self.starts[self.cohorts.len()]..present];
-        records.iter().rev().zip(&self.factors.first).map(|(it, factor)| it.own.mass * factor)
+        let places = self.starts[self.cohorts.len()]..self.row.places(present);
+        let factor = move |place| self.factors.first[present - 1 - self.row.since(place)];
+        let records = self.row.holdings()[places.clone()].iter().zip(places);
+        records.rev().map(move |(it, place)| it.own.mass * factor(place))
     }
 
     #[inline(always)]
@@ -303,7 +326,8 @@ impl<I: Id> Cohorts<I> {
             point -= mass;
             point < 0.0
         };
-        self.newest_masses(present).position(covers).map(|younger| present - 1 - younger)
+        let younger = self.newest_masses(present).position(covers)?;
+        Some(self.row.places(present) - 1 - younger)
     }
 
     #[inline(always)]
@@ -314,32 +338,35 @@ impl<I: Id> Cohorts<I> {
         interrupt: &mut Interrupt,
     ) -> Result<Option<usize>> {
         let Some(cohort) = self.cohorts.get_mut(at) else { return Ok(None) };
-        let (drawn, point) =
-            (cohort.pool.trial(&mut self.degrees)?, self.random.unit() * cohort.ceiling);
+        cohort.pool.expected().inspect(|&place| self.row.expect(place));
+        let (drawn, point) = (
+            cohort.pool.trial_among(self.row.holdings_mut())?,
+            self.random.unit() * cohort.ceiling,
+        );
         self.last_tried = at;
         if drawn.is_none() || cohort.pool.is_due {
             if cohort.pool.is_due {
-                cohort.pool.lay_out(&mut self.degrees.records, interrupt)?;
+                cohort.pool.lay_out(self.row.holdings_mut(), interrupt)?;
             }
             cohort.weigh(at, &mut self.weights, &mut self.summed);
         }
-        Ok(drawn.filter(|&node| self.factors.exceeds(present - node, point)))
+        Ok(drawn.filter(|&place| self.factors.exceeds(present - self.row.since(place), point)))
     }
 
     #[cold]
-    fn leave_out(&mut self, node: usize, among: usize) -> Result<()> {
-        let own = &mut self.degrees.records[node].own;
-        let at = self.starts.partition_point(|&start| start <= node) - 1;
+    fn leave_out(&mut self, place: usize, among: usize) -> Result<()> {
+        let own = &mut self.row.holdings_mut()[place].own;
+        let at = self.starts.partition_point(|&start| start <= place) - 1;
         let mass = match self.cohorts.get_mut(at) {
             Some(cohort) => {
-                let mass = cohort.pool.leave_out(node, among, own)?;
+                let mass = cohort.pool.leave_out(place, among, own)?;
                 cohort.weigh(at, &mut self.weights, &mut self.summed);
                 mass
             }
             None => own.replace_mass(0.0),
         };
         self.newest = None;
-        self.degrees.withdraw(mass);
+        self.row.degrees().withdraw(mass);
         Ok(())
     }
 
@@ -353,10 +380,11 @@ impl<I: Id> Cohorts<I> {
         interrupt: &mut Interrupt,
     ) -> Result<usize> {
         let (mut total, mut drawn) = (Wide::ZERO, None);
-        for node in (0..present).filter(|&node| !avoid.contains(node)) {
+        let nodes = (0..self.row.places(present)).map(|place| (place, self.row.node(place)));
+        for (place, node) in nodes.filter(|&(_, node)| node < present && !avoid.contains(node)) {
             interrupt.poll()?;
-            let mass = Wide::from(self.degrees.records[node].own.mass)
-                * self.factors.curve.at(present - node)
+            let mass = Wide::from(self.row.holdings()[place].own.mass)
+                * self.factors.curve.at(present - self.row.since(place))
                 * self.affinity.as_ref().map_or(1.0, |it| it.factor(partner, node)).into();
             total = total + mass;
             if total.point(self.random.word()) < mass {

@@ -11,8 +11,10 @@
 mod by_group;
 mod cohorts;
 mod pool;
+mod row;
 
 use super::degrees::{Degrees, Record};
+use super::seats::Seats;
 use super::{Capacity, Method, Sampler};
 use crate::base::chosen::Chosen;
 use crate::base::edge::{Id, View};
@@ -20,9 +22,12 @@ use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::prefetch;
 use crate::base::random::{Key, Stream};
+use crate::mass::aging::Curve;
+use crate::mass::preference::Preference;
 use crate::plan::{Plan, Side};
 use crate::schedule::Kind;
 use pool::{Holding, Pool};
+use row::Seated;
 
 struct Tickets<I> {
     pool: Pool<I>,
@@ -38,6 +43,16 @@ const MOST_HURRIED: usize = 64;
 /// More tickets per node make fewer trials fail. They are worth their memory where edges are many.
 fn density(edges_per_node: f64) -> f64 {
     edges_per_node.clamp(1.25, 6.0)
+}
+
+/// Whether an edge is known to be worth few nodes without any. If not, the nodes in a window can
+/// have nearly all the mass, and pass it on too fast for any size of ticket. Cohorts notice that,
+/// and hand over to the heap.
+fn stays_even(preference: &mut Preference, capacity: Capacity) -> bool {
+    let least = preference.extremes(0.0, 0.0).map_or(0.0, |(low, _)| low);
+    let mut degrees = (0..=capacity.edges.max(1).ilog2() + 2).map(|bits| (1u64 << bits) as f64);
+    !capacity.is_weighted
+        && degrees.all(|k| preference.extremes(0.0, k).is_some_and(|it| it.1 < 64.0 * k * least))
 }
 
 impl<I: Id> Method<I> for ByTickets {
@@ -58,19 +73,41 @@ impl<I: Id> Method<I> for ByTickets {
             (1.4 * density(plan.size.edges_per_node) + 0.5 + f64::from(side.affinity.is_some()))
                 * size_of::<I>() as f64;
         let factors = side.aging.as_ref().map_or(0.0, |curve| curve.table_bytes_per_age());
-        plan.size.nodes * (Degrees::<Holding>::bytes_per_node(plan, side) + tickets + factors)
+        let seats = side
+            .idle
+            .map_or(0, |_| Seats::BYTES_PER_NODE + Seats::PER_NODE * size_of::<Record<Holding>>());
+        let own = Degrees::<Holding>::bytes_per_node(plan, side) + seats as f64;
+        plan.size.nodes * (own + tickets + factors)
     }
 
     fn build(
         &self,
-        side: Side,
+        mut side: Side,
         capacity: Capacity,
         key: Key,
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Sampler>> {
+        let needs_care = capacity.has_window && !stays_even(&mut side.preference, capacity);
+        let aging = side.aging.or(needs_care.then_some(Curve::Power { beta: 0.0 }));
+        let aging = match (aging, side.idle) {
+            (Some(curve), Some(ends)) => {
+                let degrees = Degrees::new(side.view, side.preference, capacity)?;
+                let row = Seated::new(degrees, Seats::new(ends, capacity, interrupt)?)?;
+                // A seat is drawn once at most.
+                return cohorts::build::<I>(
+                    row,
+                    curve,
+                    side.affinity,
+                    density(1.0),
+                    key,
+                    interrupt,
+                );
+            }
+            (aging, _) => aging,
+        };
         let degrees = Degrees::new(side.view, side.preference, capacity)?;
         let density = density(capacity.edges as f64 / capacity.nodes as f64);
-        let Some(curve) = side.aging else {
+        let Some(curve) = aging else {
             if let Some(affinity) = side.affinity {
                 return Ok(by_group::build::<I>(degrees, affinity, density, key));
             }
@@ -106,6 +143,10 @@ impl<I: Id> Sampler for Tickets<I> {
     #[inline(always)]
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
         self.degrees.count(edge, weight)
+    }
+
+    fn forget(&mut self, edge: [usize; 2]) -> Result<()> {
+        self.degrees.forget(edge)
     }
 
     #[inline(always)]

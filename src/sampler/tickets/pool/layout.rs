@@ -82,11 +82,11 @@ impl<I: Id> Pool<I> {
     }
 
     /// Takes in the pool of the next nodes.
-    pub fn merge(&mut self, next: Self, records: &mut [Record<Holding>]) -> Result<()> {
+    pub fn merge(&mut self, next: &Self, records: &mut [Record<Holding>]) -> Result<()> {
         self.greatest_density = self.greatest_density.max(next.greatest_density);
         if next.size == self.size && next.hubs.is_empty() {
             make_room(&mut self.tickets, next.tickets.len())?;
-            self.tickets.extend(next.tickets);
+            self.tickets.extend_from_slice(&next.tickets);
             self.nodes.end = next.nodes.end;
         }
         self.take_in(next.nodes.end, records)

@@ -1,0 +1,42 @@
+//! The edges that the preferences still see.
+
+use crate::base::edge::{Edge, Id};
+use crate::base::error::Result;
+use crate::base::memory::push;
+
+pub struct Window<I> {
+    width: usize,
+    /// The nodes that were present before the step that is under way.
+    pub now: usize,
+    /// Each with the `now` of its step. The first few are `gone`.
+    edges: Vec<(Edge<I>, I)>,
+    gone: usize,
+}
+
+impl<I: Id> Window<I> {
+    /// The list is up to twice as long as the window, and has room for twice that.
+    pub const BYTES_PER_EDGE: usize = 4 * size_of::<(Edge<I>, I)>();
+
+    pub fn new(width: usize, now: usize) -> Self {
+        Self { width, now, edges: Vec::new(), gone: 0 }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, edge: [usize; 2]) -> Result<()> {
+        push(&mut self.edges, (edge.map(I::of), I::of(self.now)))
+    }
+
+    /// Takes out the oldest edge if its time is over.
+    #[inline(always)]
+    pub fn next_to_leave(&mut self) -> Option<[usize; 2]> {
+        let &(edge, made) = self.edges.get(self.gone)?;
+        if self.now - made.index() <= self.width {
+            return None;
+        }
+        self.gone += 1;
+        if 2 * self.gone > self.edges.len() {
+            self.edges.drain(..std::mem::take(&mut self.gone));
+        }
+        Some(edge.map(I::index))
+    }
+}

@@ -1,0 +1,115 @@
+//! The nodes in the order in which they were last active.
+//!
+//! A node takes a new seat at the end of the list when it arrives, and whenever it becomes active. So
+//! along the list the idle times fall, as the ages do along the nodes.
+
+use std::ops::Range;
+
+use bytemuck::Zeroable;
+
+use super::Capacity;
+use super::degrees::Degrees;
+use crate::base::edge::View;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::{prefetch, push, reserved};
+
+const VACANT: usize = usize::MAX;
+
+#[derive(Clone, Copy)]
+pub struct Seat {
+    /// Beyond all nodes once it has moved on.
+    pub node: usize,
+    /// The newest node when the seat was taken.
+    pub since: usize,
+}
+
+pub struct Seats {
+    /// The ends of an edge that make their nodes active.
+    ends: View,
+    pub list: Vec<Seat>,
+    pub by_node: Vec<usize>,
+    /// The seats that were left since the sampler last cleared this.
+    pub left: Vec<usize>,
+    /// The vacant seats go when the list is longer than this.
+    pub room: usize,
+}
+
+impl Seats {
+    pub const PER_NODE: usize = 2;
+    pub const BYTES_PER_NODE: usize = Self::PER_NODE * size_of::<Seat>() + size_of::<usize>();
+
+    pub fn new(ends: View, capacity: Capacity, interrupt: &mut Interrupt) -> Result<Self> {
+        let Capacity { first_node, nodes, .. } = capacity;
+        let room = Self::PER_NODE * nodes;
+        let (list, by_node) = (reserved(room + room / 8)?, reserved(nodes)?);
+        let mut seats = Self { ends, list, by_node, left: Vec::new(), room };
+        for present in 1..=first_node {
+            interrupt.poll()?;
+            seats.arrive(present)?;
+        }
+        Ok(seats)
+    }
+
+    /// Seats the nodes below `present`.
+    #[inline(always)]
+    pub fn arrive(&mut self, present: usize) -> Result<()> {
+        for node in self.by_node.len()..present {
+            push(&mut self.by_node, self.list.len())?;
+            push(&mut self.list, Seat { node, since: node })?;
+        }
+        Ok(())
+    }
+
+    /// The newest node is an end of the edge, or else has arrived for a draw of its step.
+    #[inline(always)]
+    pub fn count<T: Zeroable>(&mut self, edge: [usize; 2], degrees: &mut Degrees<T>) -> Result<()> {
+        self.arrive(edge[0].max(edge[1]) + 1)?;
+        let since = self.by_node.len() - 1;
+        for &node in self.ends.ends(&edge) {
+            let old = self.by_node[node];
+            if self.list[old].since < since {
+                (self.list[old].node, self.by_node[node]) = (VACANT, self.list.len());
+                push(&mut self.left, old)?;
+                push(&mut self.list, Seat { node, since })?;
+                degrees.outdate(node)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn since(&self, node: usize) -> usize {
+        self.list[self.by_node[node]].since
+    }
+
+    /// The nodes that were last active at one of these times.
+    pub fn active_at(&self, times: Range<usize>) -> impl Iterator<Item = usize> {
+        let first = self.list.partition_point(|seat| seat.since < times.start);
+        let seats = self.list[first..].iter().take_while(move |seat| seat.since < times.end);
+        seats.map(|seat| seat.node).filter(|&node| node != VACANT)
+    }
+
+    /// Drops the vacant seats if they are many, and says whether it did. `moved` gets the old and
+    /// the new place of each other one.
+    #[inline(always)]
+    pub fn close_up(
+        &mut self,
+        mut moved: impl FnMut(usize, usize),
+        interrupt: &mut Interrupt,
+    ) -> Result<bool> {
+        if self.list.len() <= self.room {
+            return Ok(false);
+        }
+        let mut kept = 0;
+        for at in 0..self.list.len() {
+            interrupt.poll()?;
+            prefetch(&self.by_node, self.list.get(at + 24).map_or(0, |later| later.node));
+            if let Some(place) = self.by_node.get_mut(self.list[at].node) {
+                moved(at, kept);
+                (self.list[kept], *place, kept) = (self.list[at], kept, kept + 1);
+            }
+        }
+        self.list.truncate(kept);
+        Ok(true)
+    }
+}

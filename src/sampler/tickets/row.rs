@@ -1,0 +1,204 @@
+//! The row that cohorts are cut from. Along it the ages never rise.
+
+use bytemuck::Zeroable;
+
+use super::pool::Holding;
+use crate::base::error::Result;
+use crate::base::interrupt::Interrupt;
+use crate::base::memory::{make_room, prefetch, reserved};
+use crate::sampler::degrees::{Degrees, Record};
+use crate::sampler::seats::Seats;
+
+/// Each node has one *place* in the row. No age at a place exceeds the places from there on.
+pub trait Row: Send + 'static {
+    type Own: Zeroable + Send;
+
+    fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()>;
+
+    /// Calls `set` with each place whose mass has changed, that mass and its holding, and gets the
+    /// old mass. Returns whether the places were then dealt anew, which voids all tickets.
+    fn refresh(
+        &mut self,
+        present: usize,
+        interrupt: &mut Interrupt,
+        set: impl FnMut(usize, f64, &mut Holding) -> Result<f64>,
+    ) -> Result<bool>;
+
+    fn places(&self, present: usize) -> usize;
+
+    /// Beyond all nodes if the place is vacant.
+    fn node(&self, place: usize) -> usize;
+
+    /// The age at a place is the nodes present, minus this.
+    fn since(&self, place: usize) -> usize;
+
+    /// Starts to load what a trial of this place will read.
+    fn expect(&self, place: usize);
+
+    /// Likewise for an edge to a node that was drawn.
+    fn expect_edge(&self, _node: usize) {}
+
+    fn holdings(&self) -> &[Record<Holding>];
+
+    fn holdings_mut(&mut self) -> &mut [Record<Holding>];
+
+    fn degrees(&mut self) -> &mut Degrees<Self::Own>;
+
+    fn into_parts(self) -> (Degrees<Self::Own>, Option<Seats>);
+}
+
+/// By age, a node's place is its id.
+impl Row for Degrees<Holding> {
+    type Own = Holding;
+
+    #[inline(always)]
+    fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
+        Degrees::count(self, edge, weight)
+    }
+
+    #[inline(always)]
+    fn refresh(
+        &mut self,
+        present: usize,
+        interrupt: &mut Interrupt,
+        mut set: impl FnMut(usize, f64, &mut Holding) -> Result<f64>,
+    ) -> Result<bool> {
+        Degrees::refresh(
+            self,
+            present,
+            interrupt,
+            #[inline(always)]
+            |node, mass, _, own| set(node, mass, own),
+        )?;
+        Ok(false)
+    }
+
+    fn places(&self, present: usize) -> usize {
+        present
+    }
+
+    fn node(&self, place: usize) -> usize {
+        place
+    }
+
+    fn since(&self, place: usize) -> usize {
+        place
+    }
+
+    #[inline(always)]
+    fn expect(&self, place: usize) {
+        self.prefetch(&[place]);
+    }
+
+    fn holdings(&self) -> &[Record<Holding>] {
+        &self.records
+    }
+
+    fn holdings_mut(&mut self) -> &mut [Record<Holding>] {
+        &mut self.records
+    }
+
+    fn degrees(&mut self) -> &mut Self {
+        self
+    }
+
+    fn into_parts(self) -> (Self, Option<Seats>) {
+        (self, None)
+    }
+}
+
+/// By idle time, it is its seat. A seat that it has left has no mass, so its tickets are spare.
+pub struct Seated {
+    degrees: Degrees,
+    seats: Seats,
+    holdings: Vec<Record<Holding>>,
+}
+
+impl Seated {
+    pub fn new(degrees: Degrees, seats: Seats) -> Result<Self> {
+        Ok(Self { degrees, holdings: reserved(seats.list.capacity())?, seats })
+    }
+}
+
+impl Row for Seated {
+    type Own = ();
+
+    #[inline(always)]
+    fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
+        self.seats.count(edge, &mut self.degrees)?;
+        self.degrees.count(edge, weight)
+    }
+
+    #[inline(always)]
+    fn refresh(
+        &mut self,
+        present: usize,
+        interrupt: &mut Interrupt,
+        mut set: impl FnMut(usize, f64, &mut Holding) -> Result<f64>,
+    ) -> Result<bool> {
+        let Self { degrees, seats, holdings } = self;
+        seats.arrive(present)?;
+        if let more @ 1.. = seats.list.len() - holdings.len() {
+            make_room(holdings, more)?;
+            holdings.resize(seats.list.len(), Record::zeroed());
+        }
+        while let Some(seat) = seats.left.pop() {
+            degrees.withdraw(set(seat, 0.0, &mut holdings[seat].own)?);
+        }
+        degrees.refresh(
+            present,
+            interrupt,
+            #[inline(always)]
+            |node, mass, _, ()| {
+                set(seats.by_node[node], mass, &mut holdings[seats.by_node[node]].own)
+            },
+        )?;
+        let moved = |from: usize, to: usize| {
+            let mass = holdings[from].own.mass;
+            holdings[to].own.replace_mass(mass);
+        };
+        let has_closed_up = seats.close_up(moved, interrupt)?;
+        holdings.truncate(seats.list.len());
+        Ok(has_closed_up)
+    }
+
+    fn places(&self, _: usize) -> usize {
+        self.holdings.len()
+    }
+
+    fn node(&self, place: usize) -> usize {
+        self.seats.list[place].node
+    }
+
+    fn since(&self, place: usize) -> usize {
+        self.seats.list[place].since
+    }
+
+    #[inline(always)]
+    fn expect(&self, place: usize) {
+        prefetch(&self.holdings, place);
+        prefetch(&self.seats.list, place);
+    }
+
+    #[inline(always)]
+    fn expect_edge(&self, node: usize) {
+        prefetch(&self.seats.by_node, node);
+        self.degrees.prefetch(&[node]);
+    }
+
+    fn holdings(&self) -> &[Record<Holding>] {
+        &self.holdings
+    }
+
+    fn holdings_mut(&mut self) -> &mut [Record<Holding>] {
+        &mut self.holdings
+    }
+
+    fn degrees(&mut self) -> &mut Degrees {
+        &mut self.degrees
+    }
+
+    fn into_parts(self) -> (Degrees, Option<Seats>) {
+        (self.degrees, Some(self.seats))
+    }
+}
