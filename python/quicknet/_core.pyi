@@ -130,7 +130,7 @@ def read_history(
     marks: NDArray[np.uint8],
     n: int,
     direction: str,
-    options: tuple[bool, bool, bool, bool],
+    options: tuple[bool, bool, bool, bool, bool],
     most_draws: int | None,
     vector: bool,
 ) -> tuple[History, list[NDArray[np.uint32]], list[NDArray[np.float64]]]: ...

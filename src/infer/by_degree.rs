@@ -223,6 +223,7 @@ mod tests {
         let n = 2 * PART;
         let edges = Vec::from_iter((1..n as i64).map(|it| [it, it * it % 1009 % it]));
         let reading = Reading {
+            by_idle: false,
             view: View::Total,
             is_directed: false,
             is_distinct: false,

@@ -2,6 +2,7 @@
 
 pub use super::aged::Aged;
 use super::history::History;
+pub use super::idle::Idle;
 use super::sums::{Logs, Sum};
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;

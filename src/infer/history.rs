@@ -13,6 +13,8 @@ use crate::base::memory::{make_room, prefetch, push, reserved, zeroed};
 const MOST_ROWS: usize = (1 << 30) - 1;
 const IS_MOVING: u32 = 1 << 31;
 const AHEAD: usize = 24;
+/// In place of an origin, in a change that moves nothing.
+pub const STAYS: u32 = u32::MAX;
 
 /// Some draws, and then one node's move from class to class.
 #[derive(Clone, Copy)]
@@ -46,6 +48,8 @@ pub struct Reading {
     pub is_distinct: bool,
     /// Whether to keep what a fitness or an aging needs.
     pub by_node: bool,
+    /// Whether ages then count from a node's last activity.
+    pub by_idle: bool,
     /// Whether the ids are the ranks. Else nodes rank as they occur, a row's target first.
     pub has_ranked_ids: bool,
     /// The history ends before the step that would exceed this.
@@ -59,6 +63,8 @@ pub struct History {
     /// The rest is empty unless it is read `by_node`. For each change: its node's rank, and the
     /// ranks that are taken at its draws.
     pub places: Vec<[u32; 2]>,
+    /// If it is read `by_idle`, for each change the rank from which its node's age counts after it.
+    pub origins: Vec<u32>,
     pub draws_by_rank: Vec<f64>,
     /// From age 1 to the greatest that any draw meets.
     pub draws_by_age: Vec<f64>,
@@ -71,6 +77,8 @@ struct Reader<'a> {
     history: History,
     /// By id. `IS_MOVING` marks the movers.
     classes: Vec<u32>,
+    /// By id, if it is read `by_idle`: the newest rank when its degree last rose, or else 0.
+    active: Vec<u32>,
     /// The nodes whose change is still to be written, each with the class that it leaves.
     movers: Vec<(usize, u32)>,
     /// The targets of the step's new nodes, each after its source.
@@ -111,6 +119,7 @@ impl History {
             reading,
             history,
             classes,
+            active: zeroed(if reading.by_idle { n } else { 0 })?,
             movers,
             distinct,
             waiting,
@@ -139,6 +148,7 @@ impl History {
             history.changes.iter().rposition(|change| change.open()[0] > 0).map_or(0, |at| at + 1);
         history.changes.truncate(len);
         history.places.truncate(len);
+        history.origins.truncate(len);
         history.draws_by_age.truncate(history.places.last().map_or(0, |place| place[1] as usize));
         history.draws_by_rank.truncate(reader.next_rank as usize);
         Ok(history)
@@ -228,7 +238,8 @@ impl Reader<'_> {
         self.history.draws_by_class[self.classes[node] as usize] += 1;
         if let Some(&rank) = self.history.ranks.get(node) {
             self.history.draws_by_rank[rank as usize] += 1.0;
-            self.history.draws_by_age[(self.clock - rank - 1) as usize] += 1.0;
+            let origin = self.active.get(node).map_or(rank, |&active| active.max(rank));
+            self.history.draws_by_age[(self.clock - origin - 1) as usize] += 1.0;
         }
     }
 
@@ -239,6 +250,9 @@ impl Reader<'_> {
         let from = self.classes[node];
         if !counts && from > 0 {
             return Ok(());
+        }
+        if let Some(active) = self.active.get_mut(node).filter(|_| counts) {
+            *active = self.next_rank - 1;
         }
         self.classes[node] = (from.max(1) + u32::from(counts)) | IS_MOVING;
         if is_only_row {
@@ -272,6 +286,10 @@ impl Reader<'_> {
             self.waiting -= draws;
             if let Some(&rank) = self.history.ranks.get(node) {
                 push(&mut self.history.places, [rank, self.clock])?;
+                if let Some(&active) = self.active.get(node) {
+                    let origin = if self.waiting == 0 { active.max(rank) } else { STAYS };
+                    push(&mut self.history.origins, origin)?;
+                }
             }
             let to = if self.waiting == 0 { to } else { from };
             push(&mut self.history.changes, Change::new(draws, from, to))?;

@@ -9,5 +9,6 @@ mod aged;
 pub mod by_degree;
 pub mod by_node;
 pub mod history;
+mod idle;
 pub mod steps;
 mod sums;

@@ -10,7 +10,7 @@ use super::side::view;
 use crate::base::edge::Id;
 use crate::base::parallel::Cpu;
 use crate::infer::by_degree::{Masses, Parts};
-use crate::infer::by_node::{self, Aged, Ageless};
+use crate::infer::by_node::{self, Aged, Ageless, Idle};
 use crate::infer::history::{self, Reading};
 use crate::infer::steps;
 
@@ -62,7 +62,7 @@ pub fn read_history<'py>(
     marks: PyReadonlyArray1<u8>,
     n: usize,
     direction: &str,
-    options: (bool, bool, bool, bool),
+    options: (bool, bool, bool, bool, bool),
     most_draws: Option<usize>,
     vector: bool,
 ) -> PyResult<(History, [Counts<'py>; 3], [Floats<'py>; 2])> {
@@ -78,9 +78,10 @@ pub fn read_history<'py>(
             Ok((Parts::new(&history, interrupt)?, history))
         })
     }
-    let (is_directed, is_distinct, by_node, has_ranked_ids) = options;
+    let (is_directed, is_distinct, by_node, by_idle, has_ranked_ids) = options;
     let (view, most_draws) = (view(direction)?, most_draws.unwrap_or(usize::MAX));
-    let reading = Reading { view, is_directed, is_distinct, by_node, has_ranked_ids, most_draws };
+    let reading =
+        Reading { view, is_directed, is_distinct, by_node, by_idle, has_ranked_ids, most_draws };
     let ((parts, presence), mut history) = match edges.extract::<PyReadonlyArray2<i32>>() {
         Ok(narrow) => read(narrow, marks.as_slice()?, n, reading),
         Err(_) => read::<i64>(edges.extract()?, marks.as_slice()?, n, reading),
@@ -135,7 +136,13 @@ impl History {
                 let mut totals = Aged::new(factors, scales.len(), distance)?;
                 let found = self.cpu.vectorized(
                     #[inline(always)]
-                    || by_node::score(&self.history, masses, scales, &mut totals, interrupt),
+                    || match &self.history.origins[..] {
+                        [] => by_node::score(&self.history, masses, scales, &mut totals, interrupt),
+                        origins => {
+                            let totals = &mut Idle::new(&mut totals, origins, scales.len())?;
+                            by_node::score(&self.history, masses, scales, totals, interrupt)
+                        }
+                    },
                 )?;
                 Ok((found, totals.by_age, totals.error))
             })?;

@@ -16,6 +16,7 @@ POWER = qn.Power(0.8, 2)
 GAMMA = stats.gamma(5, scale=0.2)
 TRUTH = {"alpha": 0.8, "c": 2, "beta": 0.7}
 AGED = qn.Price(5, qn.Power(0.8, 2, aging=qn.PowerAging(0.7)))
+IDLE = qn.Price(3, qn.Power(0.8, 2, aging="idle**-0.7"))
 FIT = qn.Price(5, qn.Formula("fitness * (k**0.8 + 2)", GAMMA))
 deep = pytest.mark.deep
 
@@ -35,6 +36,10 @@ deep = pytest.mark.deep
         ),
         pytest.param(qn.Krapivsky(0.3, POWER, reciprocity=0.3), 3000, {}, marks=deep),
         pytest.param(AGED, 1000, {"distinct": True, "aging": "age**-beta"}, marks=deep),
+        pytest.param(IDLE, 1000, {"distinct": True, "aging": "idle**-beta"}, marks=deep),
+        pytest.param(
+            qn.Krapivsky(0.3, IDLE.preference), 1000, {"aging": "idle**-beta"}, marks=deep
+        ),
         pytest.param(FIT, 2000, {"distinct": True, "scale": True}, marks=deep),
     ],
 )
@@ -205,7 +210,7 @@ def test_equal_degrees_are_at_no_distance():
 def test_the_usual_agings_have_their_own_unknowns_and_never_explode():
     net = qn.Price(3, qn.Linear(aging="exp(age / 400)")).generate(1500, seed=1)
     found = infer.model(net, "k**beta + rate", aging=True)
-    _, power, exponential = found.candidates["in"]
+    _, power, exponential, _ = found.candidates["in"]
     assert list(power.parameters) == ["beta", "rate", "beta_"]
     assert exponential.parameters["rate_"] == pytest.approx(-1 / 400, rel=0.2)
     assert exponential.aic < power.aic - 10
@@ -335,3 +340,34 @@ def test_the_command(tmp_path, capsys, monkeypatch):
     )
     assert all(main(["run", name, "-n", "1e4"]) == 0 for name in ("model.toml", "model.json"))
     assert main(["fit", "net.csv", "-o", "model.yaml"]) == 2
+
+
+def test_idle_time_is_found_and_the_command_says_what_hangs_on_it(tmp_path, capsys):
+    net = IDLE.generate(4000, seed=1)
+    found = infer.model(net, aging=True).fits["in"]
+    assert found.aging == "idle**-beta"
+    for name, truth in TRUTH.items():
+        assert abs(found.parameters[name] - truth) < 3 * found.standard_errors[name] < truth
+    assert infer.preference(net, aging="age**-beta").parameters["alpha"] > 1
+    for grown, says in [(net, True), (qn.Price(3, POWER).generate(4000, seed=1), False)]:
+        grown.save(tmp_path / "net.npz")
+        assert main(["fit", str(tmp_path / "net.npz"), "--twins", "2", "--seed", "1"]) == 0
+        assert ("alpha depends much on the aging" in capsys.readouterr().out) == says
+
+
+def test_idle_time_beside_a_fitness_and_the_free_form():
+    """Under a steeper mass, a few nodes would take nearly all draws, and say little of a prior."""
+    model = qn.Price(5, qn.Formula("fitness * (k**0.5 + 2)", GAMMA, aging="idle**-0.3"))
+    fit = infer.preference(model.generate(2000, seed=1), aging="idle**-beta", scale=True)
+    assert 3 < fit.prior_strength < 8
+    for name, truth in {"alpha": 0.5, "c": 2, "beta": 0.3}.items():
+        assert abs(fit.parameters[name] - truth) < 3 * fit.standard_errors[name]
+    free = infer.preference(IDLE.generate(4000, seed=1), "free", aging="idle**-beta", pool=300)
+    assert free.parameters["beta"] == pytest.approx(0.7, abs=0.03)
+    assert free.masses[9] / free.masses[1] == pytest.approx((9**0.8 + 2) / 3, rel=0.2)
+
+
+def test_idle_is_an_unknown_beside_age_and_in_a_mass():
+    net = AGED.generate(500, seed=1)
+    assert [*infer.preference(net, "k + 2", aging="age**-idle").parameters] == ["idle"]
+    assert [*infer.preference(net, "k + idle", aging="idle**-0.1").parameters] == ["idle"]

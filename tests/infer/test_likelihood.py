@@ -11,9 +11,9 @@ from scipy import optimize
 import quicknet as qn
 
 
-def draws_of(steps, direction, directed, distinct=False, ranks=None):
-    """Yields each drawn node, and the degree and age of each of its candidates."""
-    degrees, order = {}, {}
+def draws_of(steps, direction, directed, distinct=False, ranks=None, clock_name="age"):
+    """Yields each drawn node, and the degree and age or idle time of each of its candidates."""
+    degrees, order, last = {}, {}, {}
     for step in steps:
         taken = defaultdict(set)
         clock = len(order) if ranks is None else max(ranks, *itertools.chain(*step))
@@ -25,7 +25,7 @@ def draws_of(steps, direction, directed, distinct=False, ranks=None):
                     yield (
                         node,
                         {
-                            v: (k, clock - order[v])
+                            v: (k, clock - last.get(v, order[v]))
                             for v, k in degrees.items()
                             if not (is_target and v in taken[other])
                         },
@@ -36,6 +36,9 @@ def draws_of(steps, direction, directed, distinct=False, ranks=None):
             for node, counts in ((target, direction != "out"), (source, direction != "in")):
                 order.setdefault(node, len(order) if ranks is None else node)
                 degrees[node] = degrees.get(node, 0) + counts
+        if clock_name == "idle":
+            ends = {"in": [1], "out": [0], "total": [0, 1]}[direction]
+            last |= dict.fromkeys((edge[end] for edge in step for end in ends), max(order.values()))
         ranks = None if ranks is None else max(degrees) + 1
 
 
@@ -73,8 +76,10 @@ def test_any_history_with_times(seed):
         rows = {(frozenset(edge), time): edge for edge, time in zip(edges, times, strict=True)}
         edges, times = list(rows.values()), [time for _, time in rows]
     net = qn.Network(edges, directed=directed, times=times)
-    draws = list(draws_of(by_time(edges, times), direction, directed, distinct))
-    for aging, factor in [(None, lambda age: 1), ("age * 0.9^age", lambda age: age * 0.9**age)]:
+    for clock in (None, "age", "idle"):
+        draws = list(draws_of(by_time(edges, times), direction, directed, distinct, None, clock))
+        aging = clock and f"{clock} * 0.9^{clock}"
+        factor = (lambda age: age * 0.9**age) if clock else (lambda age: 1)
         fit = qn.infer.preference(
             net, "k**1.3 + k % 2 + 0.4", direction, aging=aging, distinct=distinct
         )
@@ -117,7 +122,8 @@ def test_ordered_rows_are_steps_but_for_those_of_one_new_source():
     ],
 )
 @pytest.mark.parametrize("initial", [None, [(0, 1), (2, 1), (2, 0), (0, 2)]])
-def test_a_grown_network_is_read_by_its_model_s_steps(model, direction, initial, tmp_path):
+@pytest.mark.parametrize("clock", ["age", "idle"])
+def test_a_grown_network_is_read_by_its_model_s_steps(model, direction, initial, clock, tmp_path):
     net = model.generate(120, seed=1, initial=initial)
     rows, is_single = net.edges[len(initial or ()) :].tolist(), isinstance(model, qn.Bollobas)
     steps = (
@@ -126,14 +132,14 @@ def test_a_grown_network_is_read_by_its_model_s_steps(model, direction, initial,
         else [list(it) for _, it in itertools.groupby(rows, max)]
     )
     draws = draws_of(
-        [initial, *steps] if initial else steps, direction, net.directed, not is_single, 0
+        [initial, *steps] if initial else steps, direction, net.directed, not is_single, 0, clock
     )
     expected = brute_force(draws, lambda _, k, age: (k + 0.5) / age)
     net.save(tmp_path / "net.npz")
     nameless = qn.load(tmp_path / "net.npz")
     nameless.model = None
     for each in (net, nameless):
-        fit = qn.infer.preference(each, "k + 0.5", direction, aging="1 / age", distinct=True)
+        fit = qn.infer.preference(each, "k + 0.5", direction, aging=f"1 / {clock}", distinct=True)
         assert fit.log_likelihood == pytest.approx(expected, abs=1e-4)
 
 
@@ -236,29 +242,32 @@ def test_a_long_history_in_which_a_dominant_hub_is_left_out():
         ("1 if age < 2500 else 0.5", lambda age: np.where(age < 2500, 1, 0.5), 1e-2),
     ],
 )
-def test_aging_is_as_accurate_as_it_says(aging, factor, worst):
+@pytest.mark.parametrize("clock", ["age", "idle"])
+def test_aging_is_as_accurate_as_it_says(aging, factor, worst, clock):
+    aging = aging.replace("age", clock)
     net = qn.Price(1, qn.Linear(aging=aging)).generate(5000, seed=1)
-    degrees, expected = np.zeros(5000), 0
+    degrees, last, expected = np.zeros(5000), np.arange(5000.0), 0
     for source, target in net.edges:
-        masses = (degrees[:source] + 1) * factor(source - np.arange(source, dtype=float))
+        masses = (degrees[:source] + 1) * factor(source - last[:source])
         expected += np.log(masses[target] / masses.sum())
         degrees[target] += 1
+        last[target] = source if clock == "idle" else target
     fit = qn.infer.preference(net, "k + 1", aging=aging)
     assert fit.accuracy < worst
     assert abs(fit.log_likelihood - expected) <= fit.n_draws * fit.accuracy + 1e-8
 
 
-@pytest.fixture(scope="module")
-def small():
+@pytest.fixture(scope="module", params=["age", "idle"])
+def small(request):
     preference = qn.Power(0.8, scale=qn.Uniform(0, 2), aging=qn.PowerAging(0.5))
     net = qn.Price(3, preference, multi_edges=True).generate(130, seed=1)
     steps = [list(it) for _, it in itertools.groupby(net.edges.tolist(), max)]
-    return net, list(draws_of(steps, "in", True))
+    return net, list(draws_of(steps, "in", True, clock_name=request.param)), request.param
 
 
 def test_estimates_and_errors_are_the_peak_and_its_curvature(small):
-    net, draws = small
-    fit = qn.infer.preference(net, "(k + 1)**alpha", aging="age**-beta")
+    net, draws, clock = small
+    fit = qn.infer.preference(net, "(k + 1)**alpha", aging=f"{clock}**-beta")
     best, steps = np.array([fit.parameters["alpha"], fit.parameters["beta"]]), 1e-3 * np.eye(2)
 
     def at(x):
@@ -277,10 +286,10 @@ def test_estimates_and_errors_are_the_peak_and_its_curvature(small):
 
 
 @pytest.mark.parametrize("scale", [False, True])
-@pytest.mark.parametrize("aging", [None, "age**-beta"])
+@pytest.mark.parametrize("aging", [False, True])
 def test_each_free_mass_and_each_fitness_expects_the_draws_that_it_got(small, aging, scale):
-    net, draws = small
-    fit = qn.infer.preference(net, "free", aging=aging, scale=scale)
+    net, draws, clock = small
+    fit = qn.infer.preference(net, "free", aging=f"{clock}**-beta" if aging else None, scale=scale)
     masses, own = (
         dict(zip(fit.degrees, fit.masses, strict=True)),
         fit.scale if scale else np.ones(130),

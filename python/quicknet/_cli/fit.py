@@ -2,8 +2,9 @@
 
 import argparse
 import json
+import math
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +28,8 @@ example:
   quicknet fit citations.txt -o model.toml --plot fit.png
   quicknet run model.toml -n 1e8 -e twin.parquet
 """
+#: A gap between two exponents that changes what one would say of a network.
+_MUCH = 0.15
 
 
 def add_commands(commands: Commands) -> None:
@@ -54,7 +57,7 @@ def add_commands(commands: Commands) -> None:
         "--aging",
         metavar="FORMULA",
         default=True,
-        help="likewise, such as 'age**-beta' (default: none, a power and an exponential)",
+        help="likewise, such as 'age**-beta' (default: none, and three of age or idle)",
     )
     parser.add_argument(
         "--no-aging", dest="aging", action="store_false", help="try none, which is faster"
@@ -120,10 +123,32 @@ def _report(found: infer.ModelFit) -> Iterator[str]:
         for fit in fits:
             mark = "*" if fit is chosen else " "
             yield f"{mark} {fit.title:<{width}} {fit.aic:>14,.1f}  {fit.estimates}".rstrip()
-        yield from (f"  {note}" for note in chosen.notes)
+        yield from (f"  {note}" for note in (*chosen.notes, *_doubts_of_alpha(fits)))
     yield f"\nModel: {found.model!r}"
     yield "It leaves out:"
     yield from (f"  {each}" for each in found.left_out)
+
+
+def _doubts_of_alpha(fits: Sequence[infer.PreferenceFit]) -> Iterator[str]:
+    """Compares the sound fits of a form that was tried with several agings."""
+    for form in dict.fromkeys(fit.form for fit in fits if fit.aging):
+        rivals = [
+            it for it in fits if it.form == form and it.converged and "alpha" in it.parameters
+        ]
+        if len(rivals) < 2:
+            continue
+        rivals.sort(key=lambda it: it.parameters["alpha"])
+        low, high, best = rivals[0], rivals[-1], min(rivals, key=lambda it: it.aic)
+        noise = 2 * math.hypot(low.standard_errors["alpha"], high.standard_errors["alpha"])
+        if high.parameters["alpha"] - low.parameters["alpha"] > max(_MUCH, noise):
+            yield (
+                f"The estimate of alpha depends much on the aging: it runs from {_alpha(low)} to "
+                f"{_alpha(high)}. The data favour {_alpha(best)}."
+            )
+
+
+def _alpha(fit: infer.PreferenceFit) -> str:
+    return f"{fit.parameters['alpha']:.2f} with {fit.aging or 'none'}"
 
 
 def _toml(value: Any) -> str:

@@ -21,7 +21,7 @@ def replaced(text: str, names: Mapping[str, str]) -> str:
 
 
 class Form:
-    """A function of the degree in one direction, or without a direction one of age."""
+    """A function of the degree in one direction, or without a direction one of age or idle time."""
 
     def __init__(self, text: str, direction: Direction | None) -> None:
         if not isinstance(text, str):
@@ -30,12 +30,19 @@ class Form:
         self.text, self._direction, self._of_age = text, direction, direction is None
         self.is_continuous = not _JUMP.search(text)
         names = dict.fromkeys(word["name"] for word in _WORD.finditer(text) if word["name"])
-        self.unknowns = [name for name in names if name not in _RESERVED]
+        #: In any other formula, `idle` is an unknown like every name.
+        self.is_by_idle = self._of_age and "idle" in names and "age" not in names
+        self.unknowns = [
+            name
+            for name in names
+            if name not in _RESERVED and not (self.is_by_idle and name == "idle")
+        ]
         own = {"k", f"k_{direction}"} if direction else {"age"}
+        shown = min(own) if direction else "age or idle,"
         if foreign := sorted(_VARIABLES.intersection(names) - own):
             advice = {"fitness": "scale=True", "age": "aging="}.get(foreign[0])
             raise ValueError(
-                f"the formula {check.show(text)} may use {min(own)} and unknowns, "
+                f"the formula {check.show(text)} may use {shown} and unknowns, "
                 f"but not {foreign[0]}" + (f": pass {advice} for that" if advice else "")
             )
         try:

@@ -36,7 +36,10 @@ class Score(NamedTuple):
 
 
 class History:
-    """Arrays by degree follow `degrees`, those by node their arrival. Ages start at 1."""
+    """Arrays by degree follow `degrees`, those by node their arrival. Ages start at 1.
+
+    If it is read `by_idle`, the idle times stand for the ages.
+    """
 
     def __init__(
         self,
@@ -44,18 +47,19 @@ class History:
         direction: Direction,
         distinct: bool,
         by_node: bool,
+        by_idle: bool,
         tick: Callable[[], None],
         most_draws: int | None = None,
     ) -> None:
         if by_node:
-            needed = 60 * len(steps.edges) + 200 * steps.n_nodes
+            needed = (60 + 12 * by_idle) * len(steps.edges) + (200 + 60 * by_idle) * steps.n_nodes
             memory.ensure(
                 needed,
                 f"the aging or fitness of {steps.n_nodes:.1e} nodes",
                 "fit a part of the edges",
             )
-        self._arguments = steps, direction, distinct, by_node, tick
-        options = steps.directed, distinct, by_node, steps.is_grown
+        self._arguments = steps, direction, distinct, by_node, by_idle, tick
+        options = steps.directed, distinct, by_node, by_idle, steps.is_grown
         self._core, counts, (self.draws_by_node, self.draws_by_age) = _core.read_history(
             steps.edges, steps.marks, steps.n_nodes, direction, options, most_draws, USES_VECTORS
         )

@@ -70,12 +70,13 @@ class Likelihood:
     def flaw(self, masses: Floats, factors: Floats) -> str | None:
         """Why these make the history impossible, if they do."""
         history = self.history
+        clock = "idle time" if self.aging and self.aging.is_by_idle else "age"
         for values, draws, name, places in (
             (masses, history.draws_by_degree, "the mass is {} at degree {}", history.degrees),
             (
                 factors,
                 history.draws_by_age[: len(factors)],
-                "the aging is {} at age {}",
+                f"the aging is {{}} at {clock} {{}}",
                 range(1, len(factors) + 1),
             ),
         ):

@@ -61,7 +61,7 @@ def preference(
         The ends that were drawn, and the degree that they were drawn by. By default "in", or
         "total" if the network is undirected.
     aging : str, optional
-        A formula in `age`, with unknowns likewise.
+        A formula in `age` or in `idle`, with unknowns likewise.
     scale : bool
         Give each node a fitness that multiplies its mass.
     distinct : bool
@@ -94,9 +94,8 @@ def preference(
     factor, scale = None if aging is None else Form(aging, None), check.flag("scale", scale)
     start = checked_start(start, [mass, factor])
     with counting_passes(progress, 1000 if scale else 100) as tick:
-        history = History(
-            steps, direction, check.flag("distinct", distinct), scale or bool(factor), tick
-        )
+        distinct, by_idle = check.flag("distinct", distinct), bool(factor and factor.is_by_idle)
+        history = History(steps, direction, distinct, scale or bool(factor), by_idle, tick)
         found = fit(steps, history, direction, mass, factor, scale, start)
     warn_of_problem(found)
     return found

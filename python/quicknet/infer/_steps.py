@@ -60,7 +60,7 @@ def read_steps(net: Network, ordered: bool) -> Steps:
         mark_steps(edges, net.n_nodes, _rules_of_its_model(net), marks)
         notes += [
             f"The network was grown with {option}, which the likelihood does not know."
-            for option in ("triad", "groups")
+            for option in ("triad", "groups", "window")
             if f" {option}=" in str(net.model_name)
         ]
     elif ordered:

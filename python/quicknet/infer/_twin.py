@@ -1,5 +1,6 @@
 """A whole model from a network."""
 
+import functools
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -30,8 +31,8 @@ from ._steps import Steps, read_steps
 
 #: From the simplest.
 FORMS = ("1", "k", "k + c", "k**alpha", "k**alpha + c")
-#: By their unknown. No aging is a rate of 0, where a lifetime would be infinite and slow to find.
-AGINGS = {"beta": "age**-beta", "rate": "exp(-rate * age)"}
+#: Each after its unknown. No aging is a rate of 0, where a lifetime would be infinite.
+AGINGS = (("beta", "age**-beta"), ("rate", "exp(-rate * age)"), ("beta", "idle**-beta"))
 #: A form with more unknowns must lower the AIC by more than this.
 _MARGIN = 10
 
@@ -105,7 +106,8 @@ def model(
         A formula with unknowns, for every side of the model. By default the uniform, linear and
         power forms are tried. The simplest wins whose AIC is within 10 of the best.
     aging : str or True, optional
-        A formula in `age` with unknowns, or True to try a power and an exponential beside none.
+        A formula in `age` or `idle` with unknowns. True tries a power of each and an exponential
+        of age, beside none.
     net, scale, ordered, start, progress
         As in `preference`.
     """
@@ -172,7 +174,7 @@ def model(
 def _agings_beside(form: str) -> list[str]:
     """The usual ones, with unknowns that the form does not have."""
     texts = []
-    for name, text in AGINGS.items():
+    for name, text in AGINGS:
         own = name
         while own in str(form):
             own += "_"
@@ -195,7 +197,16 @@ def _fit_all(
     tick: Callable[[], None],
 ) -> list[PreferenceFit]:
     """Empty if this is the side of a two-sided model that hardly ever draws."""
-    history = History(steps, direction, shape.distinct, scale or any(age for _, age in pairs), tick)
+    by_node = scale or any(aging for _, aging in pairs)
+
+    @functools.lru_cache(maxsize=1)
+    def read(by_idle: bool) -> History:
+        return History(steps, direction, shape.distinct, by_node, by_idle, tick)
+
+    def history_for(aging: Form | None) -> History:
+        return read(bool(aging and aging.is_by_idle))
+
+    history = history_for(pairs[0][1])
     if history.n_draws < LEAST_DRAWS:
         if len(shape.sides) > 1 and len(steps.edges) > 4 * LEAST_DRAWS:
             return []
@@ -205,6 +216,7 @@ def _fit_all(
         # Only the last form that was asked for is meant to suit every network.
         is_needed = form.text == pairs[-1][0].text and at < len(pairs)
         with suppress(*[UnfittableError] * (not is_needed)):
+            history = history_for(aging)
             fits.append(found := fit(steps, history, direction, form, aging, scale, start))
             if name := _ended_at_zero(found):
                 simpler = form.without(name), aging and aging.without(name)
