@@ -53,6 +53,8 @@ MODELS: dict[str, qn.Model] = {
     "Price, m = 10, citations": qn.Price(
         10, qn.Formula("fitness * (k + 30)", stats.lognorm(1), aging=_LOG_NORMAL)
     ),
+    "Price, m = 5, idle time": qn.Price(5, qn.Power(0.5, 2, aging="idle**-0.85")),
+    "Price, m = 5, window": qn.Price(5, window=1000),
     "Price, Joint": qn.Price(1, qn.Joint(lambda into, out: into + out + 1), reciprocity=0.2),
     "Holme–Kim, m = 5": qn.BarabasiAlbert(5, triad=0.5),
     "BA, m = 5, weights": qn.BarabasiAlbert(5, weights=qn.Uniform(0.5, 2)),
@@ -181,6 +183,14 @@ def igraph_price(**options: Any) -> Job:
     return Job(partial(igraph.Graph.Barabasi, EDGES, 1, directed=True, **options), EDGES)
 
 
+def igraph_recent_degree() -> Job:
+    """Python's igraph has no `zero_appeal`, so one node gets every edge and all is in the cache."""
+    import igraph
+
+    igraph.set_random_number_generator(None)
+    return Job(partial(igraph.Graph.Recent_Degree, EDGES // 5, 5, 1001, directed=True), EDGES)
+
+
 def networkx(function: str, *arguments: float) -> Job:
     """The arguments must give about 10^6 edges."""
     return Job(
@@ -258,6 +268,11 @@ FITS: dict[str, tuple[qn.Model, dict[str, Any], int]] = {
     "Price, m = 5, with aging": (
         qn.Price(5, qn.Power(0.8, aging=qn.PowerAging(0.7))),
         {"aging": "age**-beta"},
+        10**6,
+    ),
+    "Price, m = 5, with idle time": (
+        qn.Price(5, qn.Power(0.5, 2, aging="idle**-0.85")),
+        {"aging": "idle**-beta", "distinct": True},
         10**6,
     ),
     "Price, m = 5, with fitness": (

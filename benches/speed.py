@@ -51,6 +51,7 @@ PEERS: dict[str, Callable[[], Job]] = {
     "igraph bag": partial(jobs.igraph_price, implementation="bag"),
     YARDSTICK: partial(jobs.igraph_price, power=0.5),
     "igraph power=1.5": partial(jobs.igraph_price, power=1.5),
+    "igraph recent degree": jobs.igraph_recent_degree,
     "networkx Krapivsky": partial(
         jobs.networkx, "scale_free_graph", 200_000, 0.2 - 1e-9, 0.8, 1e-9, 3.5, 1.8
     ),
@@ -61,6 +62,7 @@ AGAINST = {
     "BA, m = 5": [f"{name} BA" for name in BA_PEERS],
     "Price, k + 1": ["igraph bag"],
     "Price, k^1.5 + 1": ["igraph power=1.5"],
+    "Price, m = 5, window": ["igraph recent degree"],
     "Krapivsky": ["networkx Krapivsky"],
     "Bollobás": ["networkx Bollobás"],
     "Holme–Kim, m = 5": ["networkx Holme–Kim"],
