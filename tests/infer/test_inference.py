@@ -358,7 +358,7 @@ def test_idle_time_is_found_and_the_command_says_what_hangs_on_it(tmp_path, caps
 def test_idle_time_beside_a_fitness_and_the_free_form():
     """Under a steeper mass, a few nodes would take nearly all draws, and say little of a prior."""
     model = qn.Price(5, qn.Formula("fitness * (k**0.5 + 2)", GAMMA, aging="idle**-0.3"))
-    fit = infer.preference(model.generate(2000, seed=1), aging="idle**-beta", scale=True)
+    fit = infer.preference(model.generate(8000, seed=1), aging="idle**-beta", scale=True)
     assert 3 < fit.prior_strength < 8
     for name, truth in {"alpha": 0.5, "c": 2, "beta": 0.3}.items():
         assert abs(fit.parameters[name] - truth) < 3 * fit.standard_errors[name]
