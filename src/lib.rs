@@ -14,7 +14,7 @@
 //! | [`affine`], [`heap`], [`treap`] | the law of edge copying; the indexes of masses |
 //! | [`plan`], `urn` | what a run is asked to do; draws among a few groups |
 //! | [`engine`], [`index`], [`mass`], [`schedule`], [`text`] | traits, masses, steps, edge lists |
-//! | [`formula`], [`adjacency`], [`infer`] | the expression language; matrices and likelihoods |
+//! | [`formula`], [`adjacency`], [`infer`], [`twin`] | formulas; matrices, likelihoods and twins |
 //! | [`base`] | ids and edges, errors, memory, threads, random numbers |
 
 #[cfg(not(target_pointer_width = "64"))]
@@ -39,4 +39,5 @@ pub mod sampler;
 pub mod schedule;
 pub mod text;
 pub mod treap;
+pub mod twin;
 mod urn;

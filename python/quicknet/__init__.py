@@ -17,7 +17,9 @@ from ._models.from_data import model_from_dict
 from ._models.krapivsky import Krapivsky
 from ._models.model import Model
 from ._models.price import Price
+from ._models.twin import Twin
 from ._network.bootstrap import GoodnessOfFit
+from ._network.comparison import NetworkComparison, compare
 from ._network.degrees import DegreeCounts
 from ._network.fit import ExponentFit
 from ._network.network import Network
@@ -49,6 +51,7 @@ __all__ = [
     "Linear",
     "Model",
     "Network",
+    "NetworkComparison",
     "Normal",
     "Pareto",
     "Poisson",
@@ -57,7 +60,9 @@ __all__ = [
     "PowerAging",
     "Preference",
     "Price",
+    "Twin",
     "Uniform",
+    "compare",
     "ensemble",
     "load",
     "model_from_dict",

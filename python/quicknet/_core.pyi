@@ -134,6 +134,15 @@ def read_history(
     most_draws: int | None,
     vector: bool,
 ) -> tuple[History, list[NDArray[np.uint32]], list[NDArray[np.float64]]]: ...
+def grow_twin(
+    rows: list[NDArray[np.int64]],
+    shares: list[NDArray[np.float64]],
+    strangers: tuple[float, float],
+    sizes: tuple[int, int],
+    seed: int,
+    threads: int | None,
+    callbacks: tuple[Callable[[int], None], Callable[[], None] | None],
+) -> tuple[NDArray[np.int32], NDArray[np.float64]]: ...
 def mark_steps(
     edges: NDArray[Any], n: int, rules: tuple[int, int, bool, bool], marks: NDArray[np.uint8]
 ) -> None: ...

@@ -22,6 +22,7 @@ from ._files import parquet, record
 from ._files.place import Place, place
 from ._models.model import Model
 from ._models.to_data import with_formulas
+from ._models.twin import NO_SHARDS, Twin
 from ._run.job import Job, grown
 from ._run.shards import bounds, count_edges
 
@@ -63,6 +64,8 @@ class _Shards:
 def _shards(model: Model, n: Count, seed: Seed, chunk_size: Count) -> _Shards:
     if not isinstance(model, Model):
         raise TypeError(f"model must be a model, got {check.show(model)}")
+    if isinstance(model, Twin):
+        raise ValueError(NO_SHARDS)
     job = Job(model, n, seeds.resolve_shared(seed))
     size, total = check.whole("chunk_size", chunk_size, least=1), count_edges(job)
     count = max(1, -(-total // size))

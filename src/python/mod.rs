@@ -11,6 +11,7 @@ mod questions;
 mod run;
 mod side;
 mod text;
+mod twin;
 
 use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
@@ -74,6 +75,7 @@ mod _core {
         questions::{can_count, explain, foresee, most_edges, why_no_shards},
         run::{Run, SmallRuns, StepIndex, count_degrees},
         text::{deflate, format_rows, parse_rows, split_fields},
+        twin::grow_twin,
     };
 
     #[pymodule_export]

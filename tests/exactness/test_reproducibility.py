@@ -71,6 +71,19 @@ RUNS = {
         40_000,
         "auto",
     ),
+    "twin": (
+        qn.Twin(
+            [(0, 0, 1, 40, 0, 50), (1, 0, 2, 1, 1, 300), (1, 1, 3, 0, 0, 500)],
+            [(0, 0, 1, 0, 1), (1, 0, 1, 1, 4), (1, 0, 2, 0, 3), (1, 1, 0, 1, 1)],
+            [0.2, 0.6],
+            locality=2.5,
+            spread=0.2,
+            births=[0, 0.3, 0.9],
+            waits=[(0, 0, 3, 1), (1, 0, 1, 1)],
+        ),
+        50_000,
+        "auto",
+    ),
     "heap": (qn.Price(1, qn.Power(0.7)), 70_000, "heap"),
     "treap": (qn.Krapivsky(), 3_000, "treap"),
 }
@@ -102,7 +115,7 @@ def test_another_process_without_vector_code():
     assert json.loads(output) == json.loads(PINNED.read_text())
 
 
-@pytest.mark.parametrize("name", RUNS)
+@pytest.mark.parametrize("name", [name for name in RUNS if name != "twin"])
 @pytest.mark.parametrize("initial", [None, [(1, 0), (2, 0), (2, 1), (5, 5)]])
 def test_small_runs_edge_by_edge(name, initial):
     model, _, method = RUNS[name]

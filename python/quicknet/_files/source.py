@@ -7,10 +7,8 @@ from typing import Self
 
 from .._base.types import Floats, Ints
 from .._network.network import Network
-from .._run.stream import EdgeStream
+from .._run.stream import CHUNK_SIZE, EdgeStream, in_chunks
 from .origin import Seal
-
-_CHUNK = 1 << 20
 
 
 @dataclass
@@ -26,9 +24,7 @@ class Source:
 
     @classmethod
     def of_network(cls, net: Network) -> Self:
-        parts = (slice(start, start + _CHUNK) for start in range(0, net.n_edges, _CHUNK))
-        chunks = ((net.edges[at], None if net.weights is None else net.weights[at]) for at in parts)
-        return cls(net, chunks, net.n_edges)
+        return cls(net, in_chunks(net, CHUNK_SIZE), net.n_edges)
 
     @classmethod
     def of_stream(cls, stream: EdgeStream, threads: int | None) -> Self:

@@ -17,8 +17,10 @@ from .krapivsky import Krapivsky
 from .model import Model
 from .price import Price
 from .to_data import PARTS, SCIPY, VERSION
+from .twin import Twin
 
-_MODELS = (Price, BarabasiAlbert, Krapivsky, Bollobas)
+_MODELS = (Price, BarabasiAlbert, Krapivsky, Bollobas, Twin)
+_MATRICES = ("affinity", "reciprocity", "nodes", "pairs", "waits")
 #: A model holds a preference, which holds a distribution.
 _DEEPEST = 2
 #: The most entries of a list, by its key. That of any other is fixed by the groups or by n.
@@ -90,7 +92,7 @@ def _decode(key: str, value: Any, depth: int, with_scipy: bool) -> Any:
     if not isinstance(value, Mapping):
         if not isinstance(value, int | float | str | list | tuple | np.number | None):
             raise TypeError(f"{key} must be plain data, got {check.show(value)}")
-        is_matrix = key in ("affinity", "reciprocity") and isinstance(value, list | tuple)
+        is_matrix = key in _MATRICES and isinstance(value, list | tuple)
         rows: Any = value if is_matrix else [value]
         if not all(all(map(check.is_number, row)) for row in rows if isinstance(row, list | tuple)):
             raise TypeError(f"a list for {key} must hold numbers only, got {check.show(value)}")

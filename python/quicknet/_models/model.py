@@ -16,7 +16,7 @@ from .._parts.groups import Groups
 from .._run import counting
 from .._run.estimate import Estimate
 from .._run.explain import explain
-from .._run.job import Job
+from .._run.job import Job, checked_threads
 from .._run.rule import Rule
 from .._run.shards import shard
 from .._run.small import Shortcut, shortcut
@@ -102,7 +102,7 @@ class Model(Value):
         n: Count,
         *,
         seed: Seed = None,
-        header: bool = False,
+        header: bool | None = None,
         chunk_size: Count = CHUNK_SIZE,
         initial: Any = None,
         method: Method = "auto",
@@ -115,9 +115,18 @@ class Model(Value):
         from .._files import Source, writer_for
 
         writer = writer_for(path, header, storage_options)
-        job = Job(self, n, seed, initial, method, threads, dtype)
-        writer(Source.of_stream(EdgeStream(job, chunk_size, progress), job.threads))
-        return job.seed
+        stream = self.stream(
+            n,
+            seed=seed,
+            chunk_size=chunk_size,
+            initial=initial,
+            method=method,
+            threads=threads,
+            dtype=dtype,
+            progress=progress,
+        )
+        writer(Source.of_stream(stream, checked_threads(threads)))
+        return stream.seed
 
     def shard(
         self,

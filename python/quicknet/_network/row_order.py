@@ -24,6 +24,11 @@ class Traits(NamedTuple):
     has_weights: bool
 
 
+def is_in_steps(net: Network) -> bool:
+    """Whether a model grew it step by step. A twin's rows follow no steps."""
+    return net.model_name is not None and not net.model_name.startswith("Twin(")
+
+
 def traits(net: Network) -> Traits:
     name = str(net.model_name)
     if net.model is not None:
@@ -53,7 +58,7 @@ def unexplained_rows(net: Network) -> int:
     The rows of an initial network may be among them. Any more show that rows were moved, added or
     dropped, though not every such change shows.
     """
-    if not net.n_edges:
+    if not net.n_edges or not is_in_steps(net):
         return 0
     model, (sources, targets) = traits(net), net.edges.T
     newer = np.maximum(sources, targets)

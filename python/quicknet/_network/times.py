@@ -61,6 +61,13 @@ def _with_all_digits(values: Sequence[Any], floats: NDArray[Any]) -> NDArray[Any
     return floats
 
 
+def elapsed(times: NDArray[Any]) -> NDArray[np.float64]:
+    """Since the first time. Whole numbers are subtracted before they are rounded."""
+    if times.dtype.kind == "f":
+        return np.asarray(times - times.min())
+    return np.asarray(times.view("u8") - times.min(keepdims=True).view("u8"), float)
+
+
 def coarsened(times: NDArray[Any], kind: str, reason: str) -> NDArray[Any]:
     """The times in another type, with a warning if that makes some equal."""
     coarse = times.astype(kind)

@@ -51,8 +51,8 @@ class Job:
         self.model, self.rule = model, model._rule
         self.n = n = check.whole("n", n)
         self.method = check.choice("method", method, METHODS)
-        self.threads = None if threads is None else min(check.whole("threads", threads, 1), 1024)
-        self.dtype = _id_type(dtype, n)
+        self.threads = checked_threads(threads)
+        self.dtype = id_type(dtype, n)
         self.initial = None if initial is None else as_initial(initial, self.rule, n)
         self.first_node = 1 if self.initial is None else self.initial.n_nodes
         self.initial_edges = 0 if self.initial is None else self.initial.n_edges
@@ -255,7 +255,7 @@ class Job:
         except BaseException as error:
             # A traceback would keep the arrays and the engine for as long as it is held.
             self.values, self.members = {}, None
-            _clear_own_frames(error)
+            clear_own_frames(error)
             raise
 
     def grow(self, plan: Plan, report: Reporter) -> Network:
@@ -287,7 +287,7 @@ def grown(
     return net
 
 
-def _clear_own_frames(error: BaseException) -> None:
+def clear_own_frames(error: BaseException) -> None:
     """The frames of the user's functions stay whole, for a debugger."""
     for frame, _ in traceback.walk_tb(error.__traceback__):
         if frame.f_globals.get("__name__", "").startswith("quicknet."):
@@ -309,7 +309,11 @@ def _check_length(name: str, values: Any, expected: int, each: str) -> None:
         )
 
 
-def _id_type(dtype: DTypeLike | None, n: int) -> np.dtype[Any]:
+def checked_threads(threads: int | None) -> int | None:
+    return None if threads is None else min(check.whole("threads", threads, 1), 1024)
+
+
+def id_type(dtype: DTypeLike | None, n: int) -> np.dtype[Any]:
     if dtype is None:
         return _INT32 if n <= 2**31 else _INT64
     if (resolved := np.dtype(dtype)) not in _NO_EDGES:

@@ -1,12 +1,15 @@
 """Edges in chunks, without the whole network in memory."""
 
 from collections.abc import Generator
-from typing import Self
+from typing import Any, Self
+
+from numpy.typing import NDArray
 
 from .._base import checks as check
 from .._base.progress import Reporter
 from .._base.types import Count, Floats, Ints, Progress
 from .._core import Run
+from .._network.network import Network
 from .job import Job
 
 CHUNK_SIZE = 1 << 20
@@ -23,9 +26,13 @@ class EdgeStream:
         The sampler that runs.
     weights : ndarray or None
         The weights of the chunk that was yielded last.
+    times : ndarray or None
+        Likewise, if the model is a `Twin` with times.
     groups : ndarray or None
         The group of each of the n nodes.
     """
+
+    times: NDArray[Any] | None = None
 
     def __init__(self, job: Job, chunk_size: Count, progress: Progress) -> None:
         size = check.whole("chunk_size", chunk_size, least=1)
@@ -52,6 +59,34 @@ class EdgeStream:
         """Ends the stream and frees its memory."""
         self._chunks.close()
         self._header._values, self.weights = {}, None
+
+
+class StreamOfWhole(EdgeStream):
+    """The chunks of a network that is already made."""
+
+    def __init__(self, net: Network, size: int) -> None:
+        assert net.seed is not None
+        assert net.method is not None
+        self.seed, self.method, self.groups, self.weights = net.seed, net.method, None, None
+        self._header, self._count, self._chunks = net, net.n_edges, in_chunks(net, size)
+        self._done = 0
+
+    def __next__(self) -> Ints:
+        edges = super().__next__()
+        if self._header.times is not None:
+            self.times = self._header.times[self._done : self._done + len(edges)]
+        self._done += len(edges)
+        return edges
+
+    def close(self) -> None:
+        self._chunks.close()
+        self._header, self.weights, self.times = Network([]), None, None
+
+
+def in_chunks(net: Network, size: int) -> Generator[tuple[Ints, Floats | None], None, None]:
+    for start in range(0, net.n_edges, size):
+        rows = slice(start, start + size)
+        yield net.edges[rows], None if net.weights is None else net.weights[rows]
 
 
 def _chunks(

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._base import checks as check
 from .._base.types import Direction, Floats
 from .._models.model import Model
+from .._models.twin import Twin
 from .._network.degrees import check_direction, check_group
 from .._parts.aging import is_by_idle_time
 from .._parts.preferences import Preference
@@ -133,6 +134,8 @@ class _Nodes(NamedTuple):
 def _nodes(model: Model, direction: Direction) -> _Nodes:
     if not isinstance(model, Model):
         raise TypeError(f"model must be a model, got {check.show(model)}")
+    if isinstance(model, Twin):
+        raise no_law("for a Twin, whose degrees are in its tables")
     rule = model._rule
     check_direction(direction, rule.directed)
     for option in ("reciprocity", "triad", "weights", "a window"):
