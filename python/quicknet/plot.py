@@ -1,4 +1,4 @@
-"""Figures with matplotlib. Each function draws on `ax` or a new figure, and returns the axes."""
+"""Figures with matplotlib. Most draw on `ax` or a new figure, and return the axes."""
 
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -9,6 +9,7 @@ from ._base import checks as check
 from ._base.extras import require
 from ._base.types import Direction, Floats
 from ._models.ensemble import Ensemble
+from ._network.comparison import NetworkComparison
 from ._network.degrees import DegreeCounts
 from ._network.fit import ExponentFit
 from ._network.network import Network
@@ -17,10 +18,25 @@ from .theory import DegreeLaw, NoTheoryError, degree_law
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
-__all__ = ["ccdf", "groups", "network", "preference", "sweep", "twins"]
+__all__ = ["ccdf", "comparison", "groups", "network", "preference", "sweep", "twins"]
 
 _LARGEST_DRAWING = 1000
+#: For each curve of a comparison: the labels of its axes, and their scales.
+_PANELS = {
+    "degree": ("degree k", "share of nodes with degree ≥ k", "log", "log"),
+    "clustering": ("partners", "mean clustering", "log", "linear"),
+    "core": ("core k", "share of nodes in the k-core", "linear", "log"),
+    "distance": ("distance", "share of pairs", "linear", "linear"),
+    "growth": ("share of the time", "share of nodes that have come", "linear", "linear"),
+    "gaps": (
+        "gap between a node's edges, over the span",
+        "share that are no longer",
+        "log",
+        "linear",
+    ),
+}
 
 
 def _axes(ax: "Axes | None") -> "Axes":
@@ -136,6 +152,38 @@ def twins(comparison: Comparison, *, ax: "Axes | None" = None) -> "Axes":
     )
     ax.set_title(str(comparison).replace("; ", "\n"), fontsize="small")
     return ccdf(comparison.data, ax=ax)
+
+
+def comparison(
+    found: NetworkComparison,
+    labels: tuple[str, str] = ("net", "other"),
+    *,
+    figure: "Figure | None" = None,
+) -> "Figure":
+    """Both networks' degrees, clustering, cores and distances; with times also growth and gaps."""
+    if not isinstance(found, NetworkComparison):
+        raise TypeError(f"found must come from compare(), got {check.show(found)}")
+    if isinstance(labels, str) or len(labels) != 2:
+        raise ValueError(f"labels must name the two networks, got {check.show(labels)}")
+    names = [name for name in _PANELS if name in found._curves[0]]
+    if figure is None:
+        pyplot = require("matplotlib.pyplot", "plotting")
+        figure = pyplot.figure(figsize=(11, 6.5), layout="constrained")
+    for at, name in enumerate(names):
+        ax, (xlabel, ylabel, xscale, yscale) = (
+            figure.add_subplot(2, (len(names) + 1) // 2, at + 1),
+            _PANELS[name],
+        )
+        for curves, label in zip(found._curves, labels, strict=True):
+            x, y = curves[name]
+            shown = (x > 0) | (xscale != "log")
+            ax.plot(x[shown], y[shown], "-" if name in ("growth", "gaps") else ".-", label=label)
+        if not any(len(np.asarray(line.get_xdata())) for line in ax.lines):
+            xscale = "linear"
+        ax.set(xlabel=xlabel, ylabel=ylabel, xscale=xscale, yscale=yscale)
+        if at == 0:
+            ax.legend()
+    return figure
 
 
 def sweep(

@@ -10,7 +10,7 @@ from .._base import memory
 from .._base.types import Ints
 from .._core import mark_steps
 from .._network.network import Network
-from .._network.row_order import traits, unexplained_rows
+from .._network.row_order import is_in_steps, traits, unexplained_rows
 
 #: As in src/infer/steps.rs.
 OPENS, ANSWERS = 1, 2
@@ -42,7 +42,7 @@ def read_steps(net: Network, ordered: bool) -> Steps:
     checked = Network(net.edges, net.n_nodes, times=net.times)
     edges, marks = checked.edges, np.ones(net.n_edges, np.uint8)
     notes = ["Degrees count edges, and the weights play no part."] * (net.weights is not None)
-    is_grown = net.times is None and net.model_name is not None
+    is_grown = net.times is None and is_in_steps(net)
     if is_grown and unexplained_rows(net) > net._initial_edges:
         if not ordered:
             raise ValueError(

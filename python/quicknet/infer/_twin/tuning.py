@@ -1,0 +1,90 @@
+"""Sets what no count gives: the closure, the locality, and the clock at the births."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..._base import seeds
+from ..._base.types import Floats
+from ..._base.value import arguments
+from ..._models.twin import Twin
+from ..._network.comparison import measures
+from ..._network.shape import Shape, degree_class
+from ..._parts.twin_tables import Table
+
+_GREATEST_LOCALITY = 200
+_PACING_ROUNDS = 3
+#: Locality adds triangles too. So it is raised only until the distances are nearly the data's.
+_NEARLY = 0.96
+
+
+def rounds_for(edges: int) -> int:
+    """Small twins are quick, and differ more from each other."""
+    return int(np.clip(400 / max(edges, 1) ** 0.27, 10, 40))
+
+
+def tuned(
+    model: Twin, data: Shape, rounds: Sequence[Callable[[], None]], seed: int, threads: int | None
+) -> Twin:
+    """Each round reports itself, grows a twin, and corrects both by what that lacks."""
+    wanted, nodes = data.clustering_by_class()
+    cell, _, older, younger, _, count = model.nodes.T
+    # For each cell, the classes of degree in which its nodes can close triangles.
+    classes = np.zeros((len(model.closure), len(wanted)))
+    np.add.at(classes, (cell, degree_class(older + younger)), count * np.maximum(older - 1, 0))
+    classes /= np.maximum(classes.sum(axis=1, keepdims=True), 1)
+    closure, locality = np.full(len(classes), 0.3 * (data.clustering > 0)), 1.0
+    # Only the pairs matter here, and not their edges.
+    linked, pairs = _linked(model), model.pairs * [1, 1, 0, 0, 1] + [0, 0, 1, 0, 0]
+    for done, report in enumerate(rounds):
+        report()
+        trial = Twin(linked, pairs, closure, locality=locality, births=model.births)
+        net = trial.generate(trial.n_nodes, seed=seeds.derive(seed, "round", done), threads=threads)
+        shape, rate = Shape(net.edges, False, sources=24), min(8 / (done + 1), 1) ** 1.5
+        found, found_nodes = shape.clustering_by_class()
+        lack = _lack(wanted, found) * nodes / (nodes + 10) * (found_nodes > 0)
+        closure += 0.3 * rate * (classes @ lack + _lack(data.clustering, shape.clustering))
+        closure = closure.clip(0, 1).round(3)
+        locality *= np.clip(_NEARLY * data.distance / shape.distance, 0.5, 2) ** (4 * rate)
+        locality = round(float(np.clip(locality, 1, _GREATEST_LOCALITY)), 3)
+    return _paced(_changed(model, closure=closure, locality=locality), seed, threads)
+
+
+def _paced(model: Twin, seed: int, threads: int | None) -> Twin:
+    """Moves the births until as many edges come before each as in the data."""
+    wanted = births = model.births
+    for done in range(_PACING_ROUNDS):
+        trial = Twin(_linked(model), model.pairs, model.closure, births=births, waits=model.waits)
+        net = trial.generate(trial.n_nodes, seed=seeds.derive(seed, "pace", done), threads=threads)
+        first = np.ones(net.n_nodes)
+        np.minimum.at(first, net.edges.ravel(), np.arange(2 * net.n_edges) / (2 * net.n_edges))
+        found = np.quantile(first, np.linspace(0, 1, len(births)))
+        births = np.sort(births + wanted - found).clip(0, 1).round(9)
+    return _changed(model, births=births)
+
+
+def flaws(model: Twin, data: Shape, seed: int, threads: int | None) -> Floats:
+    """For each measure of `compare`, the mean gap of two twins over its tolerance."""
+    trial, shares = _changed(model, nodes=_linked(model)), []
+    for repeat in range(2):
+        net = trial.generate(
+            trial.n_nodes, seed=seeds.derive(seed, "trial", repeat), threads=threads
+        )
+        found = measures(data, Shape(net.edges, net.directed, sources=24))
+        shares.append([gap / tolerance for _, gap, tolerance in found.values()])
+    return np.asarray(np.mean(shares, axis=0))
+
+
+def _changed(model: Twin, **changes: Any) -> Twin:
+    return Twin(**arguments(model) | changes)
+
+
+def _linked(model: Twin) -> Table:
+    """The rows of nodes with a partner. There may be very many others."""
+    return model.nodes[model.nodes[:, 2:4].any(axis=1)]
+
+
+def _lack(wanted: Floats | float, found: Floats | float) -> Floats:
+    """From -1 to 1."""
+    return np.asarray(np.subtract(wanted, found) / np.maximum(np.maximum(wanted, found), 0.02))
