@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from .._core import VERSION
-from . import analyze, fit, generate, reproduce
+from . import analyze, fit, generate, reproduce, twin
 from .arguments import Parser, UsageError, say
 
 _EXAMPLES = """\
@@ -19,6 +19,8 @@ examples:
   quicknet run model.toml -n 1e6 -e net.npz
   quicknet analyze edges.csv --plot degrees.png
   quicknet fit citations.txt -o model.toml --plot fit.png
+  quicknet twin messages.csv -n 1e7 -e twin.parquet
+  quicknet compare messages.csv twin.parquet --plot both.png
   quicknet reproduce --quick -o figures
 """
 
@@ -29,7 +31,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"quicknet {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (generate, analyze, fit, reproduce):
+    for module in (generate, analyze, fit, twin, reproduce):
         module.add_commands(commands)
     return parser
 

@@ -93,11 +93,12 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name in _READING if (value := getattr(args, name)) is not None}
 
 
-def read_network(args: argparse.Namespace) -> Network:
+def read_network(args: argparse.Namespace, other: str | None = None) -> Network:
+    """The file of the arguments, with their options; or an `other` one without."""
     with warnings.catch_warnings():
         warnings.showwarning = lambda text, *_, **__: say(f"quicknet: warning: {_with_flags(text)}")
         try:
-            return load(args.file, **reading_options(args))
+            return load(args.file, **reading_options(args)) if other is None else load(other)
         except ValueError as error:
             raise ValueError(_with_flags(error)) from error
 

@@ -1,7 +1,6 @@
 """``quicknet fit``: the model that best explains the history in a file."""
 
 import argparse
-import json
 import math
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,7 +10,6 @@ from typing import Any
 from .. import infer, plot
 from .._base.extras import require
 from .._base.types import Direction
-from .._files.place import place
 from .._network.network import Network
 from .arguments import (
     Commands,
@@ -22,11 +20,12 @@ from .arguments import (
     read_network,
     say,
 )
+from .configuration import add_output_option, check_output, write_model
 
 _EXAMPLE = """\
 example:
   quicknet fit citations.txt -o model.toml --plot fit.png
-  quicknet run model.toml -n 1e8 -e twin.parquet
+  quicknet run model.toml -n 1e8 -e regrown.parquet
 """
 #: A gap between two exponents that changes what one would say of a network.
 _MUCH = 0.15
@@ -38,9 +37,7 @@ def add_commands(commands: Commands) -> None:
     )
     parser.set_defaults(command=_fit)
     parser.add_argument("file", metavar="FILE")
-    parser.add_argument(
-        "-o", "--output", metavar="CONFIG", help="write the model as .toml or .json"
-    )
+    add_output_option(parser)
     parser.add_argument(
         "--plot",
         type=local_path,
@@ -71,8 +68,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def _fit(args: argparse.Namespace) -> None:
-    if args.output is not None and not args.output.lower().endswith((".toml", ".json")):
-        raise UsageError(f"-o must end in .toml or .json, got {args.output!r}")
+    check_output(args.output)
     if args.twins < 2:
         raise UsageError(f"--twins must be at least 2, got {args.twins}")
     figures = require("matplotlib.figure", "--plot") if args.plot else None
@@ -88,15 +84,7 @@ def _fit(args: argparse.Namespace) -> None:
     )
     print(*_report(found), sep="\n", flush=True)
     if args.output is not None:
-        config = found.model.to_dict()
-        is_json = args.output.lower().endswith(".json")
-        lines = (
-            [json.dumps(config, indent=2)]
-            if is_json
-            else [f"{key} = {_toml(it)}" for key, it in config.items()]
-        )
-        with place(args.output).replacing() as file:
-            file.write("".join(f"{line}\n" for line in lines).encode())
+        write_model(found.model, args.output)
     comparisons = found.compare(args.twins, seed=args.seed, progress=bar)
     first = next(iter(comparisons.values()))
     edges = sum(twin.n_edges for twin in first.twins) / args.twins
@@ -105,6 +93,8 @@ def _fit(args: argparse.Namespace) -> None:
     )
     for direction, comparison in comparisons.items():
         print(f"  by {direction}-degree, {comparison}")
+    if not all(comparison.is_close for comparison in comparisons.values()):
+        print(f"The model regrows it badly. For networks like it: quicknet twin {args.file}")
     if figures is not None:
         _draw(figures, net, found, comparisons, args.ordered, args.plot)
 
@@ -149,13 +139,6 @@ def _doubts_of_alpha(fits: Sequence[infer.PreferenceFit]) -> Iterator[str]:
 
 def _alpha(fit: infer.PreferenceFit) -> str:
     return f"{fit.parameters['alpha']:.2f} with {fit.aging or 'none'}"
-
-
-def _toml(value: Any) -> str:
-    """A configuration's numbers, texts and lists are spelt as in JSON."""
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
-    return json.dumps(value)
 
 
 def _draw(

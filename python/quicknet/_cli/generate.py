@@ -26,8 +26,7 @@ from .._models.price import Price
 from .._network.network import Network
 from .._parts.groups import Groups
 from .._parts.preferences import Formula, Linear, Power, Preference
-from .._run.job import Job
-from .._run.stream import CHUNK_SIZE, EdgeStream
+from .._run.job import checked_threads
 from .arguments import Commands, UsageError, count, say
 
 
@@ -216,20 +215,28 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _grow(model: Model, args: argparse.Namespace) -> None:
-    write = _writer(args.edges, args.header)
+    write = _writer(args.edges, args.header or None)
     initial = None if args.initial is None else _load_initial(args.initial)
     started = time.perf_counter()
-    job = Job(model, args.n, args.seed, initial, args.method, args.threads)
     shares_terminal = args.edges == "-" and sys.stdout.isatty()
     bar = sys.stderr.isatty() and not (args.quiet or shares_terminal)
-    stream = EdgeStream(job, CHUNK_SIZE, bar)
+    stream = model.stream(
+        args.n,
+        seed=args.seed,
+        initial=initial,
+        method=args.method,
+        threads=args.threads,
+        progress=bar,
+    )
     if not args.quiet:
         # Before the edges, so that a run that is cut short can be made again.
-        say(f"{model!r}, seed {job.seed}")
-    edges = write(_files.Source.of_stream(stream, job.threads))
+        say(f"{model!r}, seed {stream.seed}")
+    edges = write(_files.Source.of_stream(stream, checked_threads(args.threads)))
     if not args.quiet:
         seconds = time.perf_counter() - started
-        say(f"{job.n:,} nodes and {edges:,} edges in {seconds:.2f} s (method {stream.method})")
+        say(
+            f"{int(args.n):,} nodes and {edges:,} edges in {seconds:.2f} s (method {stream.method})"
+        )
 
 
 def _load_initial(path: str) -> Network:
@@ -241,7 +248,7 @@ def _load_initial(path: str) -> Network:
         raise ValueError(f"{error} (to quicknet.load in Python, and save it as .npz)") from error
 
 
-def _writer(target: str | None, header: bool) -> Callable[[_files.Source], int]:
+def _writer(target: str | None, header: bool | None) -> Callable[[_files.Source], int]:
     def to_standard_output(source: _files.Source) -> int:
         text_writer.write(sys.stdout.buffer, source, ",", header)
         sys.stdout.flush()

@@ -1,0 +1,92 @@
+"""``quicknet twin`` and ``quicknet compare``."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from .. import _files, infer, plot
+from .._base import seeds
+from .._base.extras import require
+from .._network.comparison import NetworkComparison, compare
+from .._run.job import checked_threads
+from .arguments import Commands, UsageError, add_reading_options, count, local_path, read_network
+from .configuration import add_output_option, check_output, write_model
+
+_TWIN_EXAMPLE = """\
+example:
+  quicknet twin messages.csv -o model.toml --plot twin.png -n 1e7 -e twin.parquet
+"""
+_COMPARE_EXAMPLE = """\
+example:
+  quicknet compare messages.csv twin.parquet --plot both.png
+
+The options for reading apply to FILE. OTHER is read without any, apart from its direction.
+"""
+
+
+def add_commands(commands: Commands) -> None:
+    parser = commands.add_parser("twin", help="make networks like a real one", epilog=_TWIN_EXAMPLE)
+    parser.set_defaults(command=_twin)
+    parser.add_argument("file", metavar="FILE")
+    add_output_option(parser)
+    parser.add_argument("-n", type=count, help="the nodes of the twin for -e (default: the data's)")
+    parser.add_argument(
+        "-e", "--edges", metavar="FILE", help="write a twin, as .parquet, .csv or so"
+    )
+    parser.add_argument("--ordered", action="store_true", help="the rows are in order of creation")
+    parser.add_argument("--seed", type=count, help="default: fresh, and printed")
+    parser.add_argument("--threads", type=count, help="default: all cores")
+    _add_shared_options(parser)
+    summary = "set two networks side by side"
+    parser = commands.add_parser("compare", help=summary, epilog=_COMPARE_EXAMPLE)
+    parser.set_defaults(command=_compare)
+    parser.add_argument("file", metavar="FILE")
+    parser.add_argument("other", metavar="OTHER")
+    _add_shared_options(parser)
+
+
+def _add_shared_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--plot", type=local_path, metavar="IMAGE", help="draw the comparison")
+    add_reading_options(parser)
+
+
+def _twin(args: argparse.Namespace) -> None:
+    check_output(args.output)
+    if args.n is not None and args.edges is None:
+        raise UsageError("-n needs -e")
+    write = None if args.edges is None else _files.writer_for(args.edges, None)
+    _check_plot(args.plot)
+    net, bar, seed = read_network(args), sys.stderr.isatty(), seeds.resolve(args.seed)
+    print(f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {'un' * (not net.directed)}directed")
+    model = infer.twin(net, ordered=args.ordered, seed=seed, threads=args.threads, progress=bar)
+    if args.output is not None:
+        write_model(model, args.output)
+    twin = model.generate(net.n_nodes, seed=seed, threads=args.threads, progress=bar)
+    print(f"\nThe data (net) beside a twin of their size (other), with seed {seed}:")
+    _show(compare(net, twin), ("data", "twin"), args.plot)
+    if write is not None:
+        if args.n not in (None, net.n_nodes):
+            twin = model.generate(args.n, seed=seed, threads=args.threads, progress=bar)
+        source = _files.Source.of_network(twin)
+        source.threads = checked_threads(args.threads)
+        print(f"\nWrote {twin.n_nodes:,} nodes and {write(source):,} edges to {args.edges}")
+
+
+def _compare(args: argparse.Namespace) -> None:
+    _check_plot(args.plot)
+    net, other = read_network(args), read_network(args, args.other)
+    if not other._direction_known:
+        other.directed = net.directed
+    _show(compare(net, other), (Path(args.file).name, Path(args.other).name), args.plot)
+
+
+def _check_plot(path: Path | None) -> None:
+    if path is not None:
+        require("matplotlib.figure", "--plot")
+
+
+def _show(found: NetworkComparison, labels: tuple[str, str], path: Path | None) -> None:
+    print(found, flush=True)
+    if path is not None:
+        figure = require("matplotlib.figure", "--plot").Figure((11, 6.5), layout="constrained")
+        plot.comparison(found, labels, figure=figure).savefig(path, dpi=100)
