@@ -50,6 +50,7 @@ nav:
       - services.md
       - analysis.md
       - inference.md
+      - twins.md
       - command-line.md
       - reproducibility.md
   - Reference:

@@ -72,7 +72,7 @@ MODELS: dict[str, qn.Model] = {
 }
 
 #: Each as a built-in, as a Python function and as text.
-TWINS: dict[str, list[qn.Model]] = {
+FORMS: dict[str, list[qn.Model]] = {
     "Krapivsky, k^1.2": [
         qn.Krapivsky(0.2, qn.Power(1.2, 3.5), qn.Power(1.2, 1.8)),
         qn.Krapivsky(0.2, lambda k: k**1.2 + 3.5, lambda k: k**1.2 + 1.8),
@@ -103,8 +103,8 @@ def grow(name: str, edges: float = EDGES, **options: Any) -> Job:
     return grow_model(MODELS[name], edges, **options)
 
 
-def twin(name: str, form: int) -> Job:
-    return grow_model(TWINS[name][form], EDGES)
+def in_form(name: str, form: int) -> Job:
+    return grow_model(FORMS[name][form], EDGES)
 
 
 def grow_model(model: qn.Model, edges: float, **options: Any) -> Job:
@@ -290,3 +290,23 @@ def fit(name: str, share: float = 1) -> Job:
     model, options, edges = FITS[name]
     net = model.generate(_nodes(model, edges * share), seed=1)
     return Job(partial(infer.preference, net, **options), net.n_edges)
+
+
+def _with_a_history(edges: int) -> qn.Network:
+    """It has triangles, edges between old nodes, and times."""
+    model = qn.BarabasiAlbert(3, triad=0.5, edge_steps=0.5)
+    grown = model.generate(_nodes(model, edges), seed=1)
+    return qn.Network(grown.edges, directed=False, times=np.arange(grown.n_edges))
+
+
+def fit_twin(edges: int) -> Job:
+    for module in ("igraph", "scipy.sparse.linalg"):
+        importlib.import_module(module)
+    return Job(partial(infer.twin, _with_a_history(edges), seed=1), edges)
+
+
+def grow_twin(is_compared: bool) -> Job:
+    """The twin is of 200,000 edges' tables."""
+    net = _with_a_history(200_000)
+    call = partial(infer.twin(net, seed=1).generate, net.n_nodes * EDGES // net.n_edges, seed=1)
+    return Job(partial(qn.compare, net, call()) if is_compared else call, EDGES)

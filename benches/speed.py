@@ -68,9 +68,16 @@ AGAINST = {
     "Holme–Kim, m = 5": ["networkx Holme–Kim"],
 }
 
+TWINS: dict[str, Callable[[], Job]] = {
+    "A twin of 10⁷ edges": partial(jobs.grow_twin, False),
+    "`compare` of that twin with its data": partial(jobs.grow_twin, True),
+    "`infer.twin` of 200,000 edges": partial(jobs.fit_twin, 200_000),
+    "`infer.twin` of 2,000,000 edges": partial(jobs.fit_twin, 2_000_000),
+}
+
 
 def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
-    every: dict[str, Callable[[], Job]] = {"floor": jobs.floor, **PEERS}
+    every: dict[str, Callable[[], Job]] = {"floor": jobs.floor, **PEERS, **TWINS}
     for name in MODELS:
         every[name] = partial(jobs.grow, name)
         every[f"{name}/1e6"] = partial(jobs.grow, name, 10**6)
@@ -80,9 +87,9 @@ def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
     every[HEAP] = partial(jobs.grow, "Price, √k + 1", method="heap")
     for name in ("quicknet", *BA_PEERS):
         every[f"{name}/small"] = partial(jobs.barabasi_albert, name, 100, 2, calls=5000)
-    for name in jobs.TWINS:
+    for name in jobs.FORMS:
         for form in range(3):
-            every[f"{name}/twin {form}"] = partial(jobs.twin, name, form)
+            every[f"{name}/form {form}"] = partial(jobs.in_form, name, form)
     every["hub in Python"], every["hub in Python/calls"] = jobs.hub_in_python, jobs.only_calls
     for name, is_fresh in SMALL_WITH_FUNCTION.items():
         every[f"{name}/small"] = partial(jobs.small_with_function, is_fresh)
@@ -129,10 +136,10 @@ def report(results: dict[str, Result]) -> list[tuple[str, float, str, float]]:
         ["BA, m = 5, as a graph of", "Through quicknet, ns/edge", "Its own generator, ns/edge"],
         ([name, ns[f"to_{name}"], ns[f"{name} BA"]] for name in GRAPHS),
     )
-    twins = {name: [ns[f"{name}/twin {form}"] for form in range(3)] for name in jobs.TWINS}
+    forms = {name: [ns[f"{name}/form {form}"] for form in range(3)] for name in jobs.FORMS}
     table(
         ["Model", "Built in, ns/edge", "As a function, over that", "As text, over that"],
-        ([name, built, func / built, text / built] for name, (built, func, text) in twins.items()),
+        ([name, built, func / built, text / built] for name, (built, func, text) in forms.items()),
     )
     hub = ns["hub in Python"]
     table(
@@ -171,6 +178,14 @@ def report(results: dict[str, Result]) -> list[tuple[str, float, str, float]]:
             ]
             for name, (*_, edges) in jobs.FITS.items()
             for job in [f"fit: {name}"]
+        ),
+    )
+    table(
+        ["Job", "Seconds", "ns/edge", "Bytes/edge", "Over the yardstick"],
+        (
+            [name, ns[name] * it.units / 1e9, ns[name], size[name], ns[name] / ns[YARDSTICK]]
+            for name, it in results.items()
+            if name in TWINS
         ),
     )
     return [(name, ns[name], peers[name], ns[peers[name]]) for name in rows if name in results]
