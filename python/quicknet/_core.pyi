@@ -23,6 +23,7 @@ __all__ = [
     "deflate",
     "draw_into",
     "explain",
+    "grow_twin",
     "fill_rows",
     "foresee",
     "format_rows",
