@@ -17,8 +17,9 @@ from ._base import seeds
 from ._base.extras import require
 from ._base.progress import Reporter
 from ._base.types import Count, Ints, PathLike, Progress, Seed, StorageOptions
-from ._files import folder as parts
-from ._files import parquet, record
+from ._files import record
+from ._files.formats import folder as parts
+from ._files.formats import parquet
 from ._files.place import Place, place
 from ._models.model import Model
 from ._models.to_data import with_formulas

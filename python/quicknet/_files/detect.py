@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from . import metis
+from .formats import metis
 from .request import Request
 
 _BINARY = {"npz": rb"PK\x03\x04", "npy": rb"\x93NUMPY", "parquet": rb"PAR1([\x00-\x08\x15]|PK\x03)"}

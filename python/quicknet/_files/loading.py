@@ -8,19 +8,22 @@ from typing import Literal
 from .._base import checks as check
 from .._base.types import Count, PathLike, StorageOptions
 from .._network.network import Network
-from . import (
+from .detect import detect
+from .formats import (
     adjacency_list,
     edge_list,
     folder,
+    gexf,
+    gml,
+    graphml,
     matrix_market,
     metis,
     networkx_list,
     npy,
     npz,
+    pajek,
     parquet,
 )
-from .detect import detect
-from .graphs import gexf, gml, graphml, pajek
 from .place import place
 from .request import Request
 from .tables.hints import Hints

@@ -7,8 +7,8 @@ from typing import BinaryIO
 
 from .._base import checks as check
 from .._base.types import PathLike, StorageOptions
-from . import matrix_market, npy, npz, parquet, text_writer
-from .graphs import gexf, graphml
+from . import text_writer
+from .formats import gexf, graphml, matrix_market, npy, npz, parquet
 from .place import place
 from .source import Source
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .damage import reading
-from .decode import read_text
-from .place import Place
-from .tables.layout import is_number, lines
-from .unpack import unpack
+from ..damage import reading
+from ..decode import read_text
+from ..place import Place
+from ..tables.layout import is_number, lines
+from ..unpack import unpack
 
 
 def read(where: Place, encoding: str | None) -> NDArray[Any] | None:

@@ -14,15 +14,16 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.extras import require
-from .._network.network import Network
-from .._network.times import as_times, coarsened, may_lack_digits
-from . import npz, origin, record
-from .damage import reading
-from .request import Request
-from .source import Source
-from .tables import labels, times
-from .tables.header import find_columns, find_time
+from ..._base.extras import require
+from ..._network.network import Network
+from ..._network.times import as_times, coarsened, may_lack_digits
+from .. import origin, record
+from ..damage import reading
+from ..request import Request
+from ..source import Source
+from ..tables import labels, times
+from ..tables.header import find_columns, find_time
+from . import npz
 
 _KEY = b"quicknet"
 _MAGIC = b"PAR1"

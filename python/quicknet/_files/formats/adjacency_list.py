@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from .._network.network import Network
-from .request import Request
-from .tables import claims, labels
-from .tables.layout import lines, split
+from ..._network.network import Network
+from ..request import Request
+from ..tables import claims, labels
+from ..tables.layout import lines, split
 
 
 def read(request: Request) -> Network:

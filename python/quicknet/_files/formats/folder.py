@@ -12,14 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from .._base import memory
-from .._base.types import Ints
-from .._network.network import Network
-from . import origin, parquet, record
-from .atomic import LEFTOVERS
-from .damage import reading
-from .place import Place
-from .source import Source
+from ..._base import memory
+from ..._base.types import Ints
+from ..._network.network import Network
+from .. import origin, record
+from ..atomic import LEFTOVERS
+from ..damage import reading
+from ..place import Place
+from ..source import Source
+from . import parquet
 
 #: Version 0.1 kept the description in this file.
 _MANIFEST = "_quicknet.json"

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.types import Ints
-from .._network.network import Network
-from .._network.times import may_lack_digits
-from .request import Request
-from .tables import claims, labels, times
-from .tables.guesses import Survey, survey
-from .tables.layout import Rows, parse
+from ..._base.types import Ints
+from ..._network.network import Network
+from ..._network.times import may_lack_digits
+from ..request import Request
+from ..tables import claims, labels, times
+from ..tables.guesses import Survey, survey
+from ..tables.layout import Rows, parse
 
 
 def read(request: Request) -> Network:

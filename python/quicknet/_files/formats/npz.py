@@ -9,11 +9,12 @@ from typing import IO, Any, BinaryIO
 
 import numpy as np
 
-from .._network.network import PER_NODE, Network
-from . import npy, origin, record
-from .damage import reading
-from .request import Request
-from .source import Source
+from ..._network.network import PER_NODE, Network
+from .. import origin, record
+from ..damage import reading
+from ..request import Request
+from ..source import Source
+from . import npy
 
 _ARRAYS = {"edges", "weights", "times", "quicknet", "labels", "labels_json", "groups", *PER_NODE}
 

@@ -7,9 +7,9 @@ from typing import BinaryIO
 from ..._base.extras import require
 from ..._network.network import Network
 from ..damage import reading
+from ..graphs import parts
 from ..request import Request
 from ..source import Source
-from . import parts
 
 
 def read(request: Request) -> Network:

@@ -5,13 +5,13 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .._base.types import Ints
-from .._network.network import Network
-from .request import Request
-from .source import Source
-from .tables import labels
-from .tables.layout import Layout, lines, parse
-from .text_writer import as_text
+from ..._base.types import Ints
+from ..._network.network import Network
+from ..request import Request
+from ..source import Source
+from ..tables import labels
+from ..tables.layout import Layout, lines, parse
+from ..text_writer import as_text
 
 _BANNER = re.compile(
     r"%%?\s?MatrixMarket\s+matrix\s+coordinate\s+(pattern|real|double|(?:unsigned-)?integer)"

@@ -3,8 +3,8 @@
 import re
 
 from ..._network.network import Network
+from ..graphs import parts
 from ..request import Request
-from . import parts
 
 _LINKS = re.compile(rb"(?im)^[ \t]*\*(arcs|edges|matrix)")
 _ROWS = re.compile(rb"(?im)^[ \t]*\*(?:arcs|edges)\b[^\n]*\n([^*]*)")

@@ -6,9 +6,9 @@ from xml.parsers import expat
 
 from ..._network.network import Network
 from ..damage import reading
+from ..graphs import parts
 from ..request import Request
 from ..source import Source
-from . import parts
 
 _NUMBERS = {"int", "long", "float", "double"}
 

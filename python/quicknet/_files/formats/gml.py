@@ -7,8 +7,8 @@ import re
 import numpy as np
 
 from ..._network.network import Network
+from ..graphs import parts
 from ..request import Request
-from . import parts
 
 _DEEPEST = 20
 _LIST = rb'\[(?:[^][#"]++|"[^"]*+"|\#[^\n]*+%s)*+\]'

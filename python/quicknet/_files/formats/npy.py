@@ -5,10 +5,10 @@ from typing import IO, Any, BinaryIO
 
 import numpy as np
 
-from .._network.network import Network
-from .damage import reading
-from .request import Request
-from .source import Source
+from ..._network.network import Network
+from ..damage import reading
+from ..request import Request
+from ..source import Source
 
 
 def header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:

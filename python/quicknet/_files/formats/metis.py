@@ -5,9 +5,9 @@ import warnings
 
 import numpy as np
 
-from .._network.network import Network
-from .request import Request
-from .tables.layout import lines
+from ..._network.network import Network
+from ..request import Request
+from ..tables.layout import lines
 
 _SIZES = re.compile(
     rb"(?:%[^\n]*\n)*+ *(\d{1,18})[ \t]+(\d{1,18})"
