@@ -1,7 +1,7 @@
 """Whether the rows of a grown network are still as its model made them."""
 
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,21 +67,26 @@ def unexplained_rows(net: Network) -> int:
     if not model.is_two_sided:
         is_odd |= sources == targets if model.has_answers else sources <= targets
     # A row is odd too if the rows of some node are missing after it.
-    last_rows = np.append(np.flatnonzero(newest[1:] != newest[:-1]), net.n_edges - 1)
+    ends_with_a_node = newer[-1] == newest[-1]
+    del newer
+    # Narrow types keep this within the memory of a fit.
+    narrow: Any = np.int32 if max(net.n_edges, net.n_nodes) < 2**31 else np.int64
+    last_rows = np.flatnonzero(np.append(newest[1:] != newest[:-1], True)).astype(narrow)
     nodes = newest[last_rows]
+    del newest
     if model.is_two_sided or model.m:
-        gaps = last_rows[np.diff(nodes, append=net.n_nodes) != 1]
+        gaps = last_rows[np.diff(nodes, append=narrow(net.n_nodes)) != 1]
         if model.edge_steps > 0:
             # Until a node is added, edge steps may draw initial nodes that have had no edge.
             gaps = gaps[(gaps - net._initial_edges) * (1 - model.edge_steps) > _LONGEST_WAIT]
             starts = np.maximum(np.append(-1, last_rows[:-1]), net._initial_edges)
-            waits = last_rows - starts - 2 * min(model.m or 1, net.n_edges)
+            waits = last_rows - starts - 2.0 * min(model.m or 1, net.n_edges)
             is_odd[last_rows[waits * (1 - model.edge_steps) > _LONGEST_WAIT]] = True
             # The last step adds the last node.
-            is_odd[-1] |= newer[-1] < newest[-1]
+            is_odd[-1] |= not ends_with_a_node
         is_odd[gaps] = True
     if model.m and not (model.edge_steps or model.has_answers):
         m = min(model.m, net.n_edges + 1)
         due = m if model.multi_edges else np.minimum(m, nodes)
-        is_odd[last_rows[np.diff(last_rows, prepend=-1) != due]] = True
+        is_odd[last_rows[np.diff(last_rows, prepend=narrow(-1)) != due]] = True
     return net.n_edges - int(is_odd[::-1].argmax()) if is_odd.any() else 0
