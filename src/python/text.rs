@@ -65,6 +65,8 @@ pub struct LayoutArgs {
     has_header: bool,
     comments: Option<String>,
     is_fixed: bool,
+    blanks: Vec<String>,
+    skips_incomplete: bool,
 }
 
 /// Each distinct text, with its first line.
@@ -78,6 +80,7 @@ type Parsed<'py> = (
     Bound<'py, PyAny>,
     Vec<(Found<'py>, Bound<'py, PyArray1<i64>>)>,
     Option<usize>,
+    usize,
 );
 
 /// `admit` is called with the bytes that a list of labels is about to take, and may raise.
@@ -101,6 +104,8 @@ pub fn parse_rows<'py>(
         has_header: args.has_header,
         comments: args.comments.map(String::into_bytes),
         is_fixed: args.is_fixed,
+        blanks: args.blanks,
+        skips_incomplete: args.skips_incomplete,
     };
     let data = data.get(args.start..).unwrap_or(&[]);
     if let Some(parsed) = parse::<i32>(admit, data, &layout, None)? {
@@ -128,7 +133,10 @@ fn parse<'py, I: Id + Element>(
         let bytes: usize = labels.found.iter().map(|(label, _)| label.len() + 200).sum();
         calls::call1(admit, bytes).map(|_| labels.found)
     };
-    let Some(table) = table else { return Ok(None) };
+    let Some(mut table) = table else { return Ok(None) };
+    let count = table.edges.len();
+    // It has room for every line.
+    table.edges.append(&mut table.lone);
     let edges = table.edges.into_flattened().into_pyarray(py).into_any();
     let times = match table.times.real.is_empty() {
         true => table.times.whole.into_pyarray(py).into_any(),
@@ -138,5 +146,5 @@ fn parse<'py, I: Id + Element>(
         .map(|(texts, codes)| Ok((found(texts)?, codes.into_pyarray(py))))
         .collect::<PyResult<_>>()?;
     let (labels, weights) = (labels.map(found).transpose()?, table.weights.into_pyarray(py));
-    Ok(Some((edges, labels, weights, times, coded, table.doubtful_comment)))
+    Ok(Some((edges, labels, weights, times, coded, table.doubtful_comment, count)))
 }

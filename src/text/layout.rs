@@ -32,10 +32,15 @@ pub struct Layout {
     pub comments: Option<Vec<u8>>,
     /// Whether the format leaves the user no options to suggest.
     pub is_fixed: bool,
+    /// What stands for no label, as an empty field does.
+    pub blanks: Vec<String>,
+    pub skips_incomplete: bool,
 }
 
 pub enum Line {
     Row,
+    /// A row that lacks one end, and the column of the other.
+    Lone(usize),
     Skipped,
     /// A comment that would be a row without its mark.
     RowLikeComment,
@@ -91,19 +96,32 @@ impl Layout {
         if fields.is_empty() {
             return Ok(Line::Skipped);
         }
-        if self.fits(fields) {
+        let (fits, found) = (self.fits(fields), fields.len());
+        let has_label = |end: usize| fields.get(end).is_some_and(|field| !self.is_blank(field));
+        let lacking = self.ends.into_iter().find(|&end| !has_label(end));
+        if fits && lacking.is_none() {
             return Ok(Line::Row);
         }
-        let found = fields.len();
         let with_empty = memchr::memchr_iter(self.delimiter, line).count() + 1;
-        if self.delimiter != b' ' && found < self.width && with_empty >= self.width {
-            if self.ends.iter().any(|&end| end >= found) {
-                return fail("a label is empty", "");
-            } else if self.weight.is_some_and(|weight| weight >= found) {
-                return fail("the weight is empty", "");
-            } else if self.time.is_some_and(|time| time >= found) {
-                return fail("the time is empty", "");
+        let ends_empty = self.delimiter != b' ' && found < self.width && with_empty >= self.width;
+        let is_one_word = found == 1 && !fields[0].iter().any(|byte| b" \t,;|".contains(byte));
+        let count = format!("expected {} fields, found {found}", self.width);
+        if let Some(end) = lacking
+            && (fits || ends_empty || is_one_word)
+            && !self.is_fixed
+        {
+            if self.skips_incomplete {
+                let other = self.ends.into_iter().find(|&end| has_label(end));
+                return Ok(other.map_or(Line::Skipped, Line::Lone));
             }
+            let empty = format!("column {} has no label", end + 1);
+            let advice = "; pass skip_incomplete=True to skip such rows";
+            return fail(if fits || ends_empty { &empty } else { &count }, advice);
+        }
+        if ends_empty && self.weight.is_some_and(|weight| weight >= found) {
+            return fail("the weight is empty", "");
+        } else if ends_empty && self.time.is_some_and(|time| time >= found) {
+            return fail("the time is empty", "");
         }
         // Among numbers, a space does as well as a tab.
         if self.delimiter == b'\t'
@@ -113,7 +131,11 @@ impl Layout {
         {
             return Ok(Line::Row);
         }
-        fail(&format!("expected {} fields, found {found}", self.width), "")
+        fail(&count, "")
+    }
+
+    fn is_blank(&self, field: &[u8]) -> bool {
+        field.is_empty() || self.blanks.iter().any(|blank| blank.as_bytes() == field)
     }
 
     fn opens_comment(&self, byte: u8) -> bool {

@@ -6,13 +6,15 @@ use std::collections::HashMap;
 use super::layout::{Layout, Line};
 use super::numbers::NumberParser;
 use crate::base::edge::{Edge, Id};
-use crate::base::error::{Result, invalid};
+use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::{exhausted, push, reserved};
 
 #[derive(Default)]
 pub struct Table<'a, I> {
     pub edges: Vec<Edge<I>>,
+    /// For each row that lacks an end, a loop at the other.
+    pub lone: Vec<Edge<I>>,
     pub weights: Vec<f64>,
     pub times: Times,
     /// For each coded column: its distinct texts, and the place among them of each row's.
@@ -153,25 +155,27 @@ pub fn read<'a, I: Id>(
         }
         let (line, rest) = text.split_at(memchr::memchr(b'\n', text).map_or(text.len(), |i| i + 1));
         text = rest;
-        match layout.classify(line, number, &mut fields)? {
-            Line::Row => {}
+        let (ends, is_lone) = match layout.classify(line, number, &mut fields)? {
+            Line::Row => (layout.ends, false),
+            Line::Lone(column) => ([column; 2], true),
             Line::Skipped => continue,
             Line::RowLikeComment => {
                 table.doubtful_comment.get_or_insert(number);
                 continue;
             }
-        }
+        };
         let mut edge = [I::default(); 2];
-        for (id, column) in edge.iter_mut().zip(layout.ends) {
+        for (id, column) in edge.iter_mut().zip(ends) {
             let value = match &mut labels {
-                _ if fields[column].is_empty() => {
-                    return invalid(format!("line {number}: column {} has no label", column + 1));
-                }
                 Some(labels) => Some(labels.id(fields[column].clone(), number)?),
                 None => whole_number(&fields[column]),
             };
             let Some(value) = value.and_then(narrow) else { return Ok(None) };
             *id = value;
+        }
+        if is_lone {
+            push(&mut table.lone, edge)?;
+            continue;
         }
         table.edges.push(edge);
         if let Some(column) = layout.weight {

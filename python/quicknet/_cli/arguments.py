@@ -21,7 +21,16 @@ else:
 
 _READING = (
     *("format", "directed", "n_nodes", "delimiter", "header", "columns"),
-    *("times", "comments", "labels", "decimal", "encoding"),
+    *(
+        "times",
+        "node_times",
+        "skip_incomplete",
+        "sheet",
+        "comments",
+        "labels",
+        "decimal",
+        "encoding",
+    ),
 )
 
 
@@ -77,6 +86,11 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--times", type=_column, metavar="COLUMN", help="the column of times")
     group.add_argument("--no-times", dest="times", action="store_const", const=False)
+    meaning = "a file of labels and times, or an attribute of the nodes"
+    group.add_argument("--node-times", metavar="FILE", help=meaning)
+    meaning = "skip rows that lack an end, and edges whose node lacks a time"
+    group.add_argument("--skip-incomplete", action=switch, help=meaning)
+    group.add_argument("--sheet", type=_column, help="of a workbook, by name or by position from 0")
     group.add_argument("--comments", metavar="SIGNS", help="what opens a comment")
     group.add_argument("--no-comments", dest="comments", action="store_const", const=False)
     group.add_argument("--labels", choices=["text"], help="keep labels as they are written")

@@ -1,4 +1,4 @@
-"""Network files."""
+"""Networks in files, and in the objects of other libraries."""
 
 from .loading import load
 from .saving import writer_for

@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from .formats import metis
+from .formats import matrix, metis
 from .request import Request
 
 _BINARY = {"npz": rb"PK\x03\x04", "npy": rb"\x93NUMPY", "parquet": rb"PAR1([\x00-\x08\x15]|PK\x03)"}
@@ -11,10 +11,11 @@ _XML_START = rb"\s*(<\?.*?\?>\s*|<!--.*?-->\s*|<!DOCTYPE[^\[>]*(\[.*?\])?\s*>\s*
 _COMMENTS = rb"\s*([#%][^\n]*\n\s*)*+"
 _TEXT = {
     "mtx": rb"\s*%%?\s?MatrixMarket\b",
-    "graphml": _XML_START + rb"<graphml\b",
-    "gexf": _XML_START + rb"<gexf\b",
+    "graphml": _XML_START + rb"<(\w+:)?graphml\b",
+    "gexf": _XML_START + rb"<(\w+:)?gexf\b",
     "gml": _COMMENTS + rb'(\w+\s+("[^"]*"|[\d.]+)\s+){0,9}graph\s*\[\s',
     "pajek": _COMMENTS + rb"\*(vertices\s+\d|network\b)",
+    "dl": rb"\s*dl[\s,]+(n[rcm]?\s*(=|\d+\s+\D)|format\b)",
     # networkx opens its adjacency lists with the time.
     "adjlist": rb"#[^\n]*\n# GMT \w{3} \w{3} ",
 }
@@ -30,7 +31,7 @@ _UNREAD_BINARY = {
     "an HDF5 file": rb"\x89HDF",
     "a MATLAB file": rb"MATLAB \d\.\d MAT-file",
     "a pickle, which is never opened": rb"\x80[\x02-\x05]",
-    "an Excel workbook": rb"\xd0\xcf\x11\xe0",
+    "an old or encrypted Excel workbook": rb"\xd0\xcf\x11\xe0",
     "an SQLite database": rb"SQLite format 3",
     "a file of graph-tool": rb"\xe2\x9b\xbe gt",
     "an Arrow file": rb"ARROW1\x00",
@@ -42,7 +43,6 @@ _UNREAD_TEXT = {
     "XML, but neither GraphML nor GEXF": rb"\s*<\?xml",
     "JSON": rb'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{])',
     "in Graphviz's DOT language": rb"\s*(strict\s+)?(di)?graph\b[^\n{]*\s*\{",
-    "in UCINET's DL format": rb"\s*dl[\s,]+n[rc]?\s*=",
     "in GUESS's GDF format": rb"\s*nodedef>",
     "in a DIMACS format": rb"(c\b[^\n]*\n)*+p (edge|col|sp|max|min) +\d+ +\d",
     "in LEDA's format": _COMMENTS + rb"LEDA\.GRAPH",
@@ -54,7 +54,7 @@ def detect(request: Request, name: str) -> str:
     request.file.seek(0)
     by_extension = _EXTENSIONS.get(extension := PurePath(name).suffix.lower())
     if found := _first_match(_BINARY, head):
-        return found
+        return "xlsx" if found == "npz" and extension == ".xlsx" else found
     _refuse(_first_match(_UNREAD_BINARY, head))
     if by_extension in _BINARY and (b"\0" in head or len(head) < 8):
         return by_extension
@@ -64,7 +64,11 @@ def detect(request: Request, name: str) -> str:
     _refuse(_first_match(_UNREAD_TEXT, head, flags))
     if by_extension:
         return by_extension
-    return "metis" if metis.recognises(request, extension == ".graph") else "edgelist"
+    return "metis" if metis.recognises(request, extension == ".graph") else table_format(request)
+
+
+def table_format(request: Request) -> str:
+    return "matrix" if matrix.recognises(request) else "edgelist"
 
 
 def _first_match(patterns: dict[str, bytes], head: bytes, flags: int = 0) -> str | None:

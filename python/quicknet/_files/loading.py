@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Sequence
 from itertools import islice
-from typing import Literal
+from typing import Any, Literal
 
 from .._base import checks as check
 from .._base.types import Count, PathLike, StorageOptions
 from .._network.network import Network
-from .detect import detect
+from . import node_times as times_of_nodes
+from . import objects
+from .detect import detect, table_format
 from .formats import (
     adjacency_list,
     edge_list,
@@ -16,6 +18,7 @@ from .formats import (
     gexf,
     gml,
     graphml,
+    matrix,
     matrix_market,
     metis,
     networkx_list,
@@ -23,9 +26,11 @@ from .formats import (
     npz,
     pajek,
     parquet,
+    ucinet,
+    xlsx,
 )
-from .place import place
-from .request import Request
+from .place import is_path, place
+from .request import Options, Request
 from .tables.hints import Hints
 from .tables.layout import lines
 from .unpack import unpack
@@ -53,8 +58,15 @@ def _other_reading(request: Request) -> str:
     return ""
 
 
+def _read_workbook(request: Request) -> Network:
+    text = xlsx.as_text(request)
+    return READERS[table_format(text)](text)
+
+
 READERS: dict[str, Callable[[Request], Network]] = {
     "edgelist": _read_edge_list,
+    "matrix": matrix.read,
+    "xlsx": _read_workbook,
     "adjlist": adjacency_list.read,
     "metis": metis.read,
     "mtx": matrix_market.read,
@@ -62,6 +74,7 @@ READERS: dict[str, Callable[[Request], Network]] = {
     "gml": gml.read,
     "gexf": gexf.read,
     "pajek": pajek.read,
+    "dl": ucinet.read,
     "npz": npz.read,
     "npy": npy.read,
     "parquet": parquet.read,
@@ -69,7 +82,7 @@ READERS: dict[str, Callable[[Request], Network]] = {
 
 
 def load(
-    path: PathLike,
+    path: PathLike | Any,
     *,
     format: str | None = None,
     directed: bool | None = None,
@@ -78,13 +91,16 @@ def load(
     header: bool | None = None,
     columns: Sequence[int | str] | None = None,
     times: int | str | None = None,
+    node_times: Any = None,
+    skip_incomplete: bool | None = None,
+    sheet: int | str | None = None,
     comments: str | Literal[False] | None = None,
     labels: Literal["text"] | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     storage_options: StorageOptions = None,
 ) -> Network:
-    """Read a network from a file or a URL, which may be compressed.
+    """Read a network from a file, a URL, or the object of another library.
 
     The format is told by the content, and then by the extension. The layout of an edge list is
     worked out. Where it is ambiguous, the ValueError or the warning gives the line and the option
@@ -92,9 +108,12 @@ def load(
 
     Parameters
     ----------
+    path : path, URL, frame, graph or sparse matrix
+        A file may be compressed. A frame is of pandas or Polars, or is an Arrow table. A graph is
+        of networkx, igraph, rustworkx or NetworKit.
     format : str, optional
-        "edgelist", "adjlist", "metis", "mtx", "graphml", "gml", "gexf", "pajek", "npz", "npy" or
-        "parquet".
+        "edgelist", "matrix", "xlsx", "adjlist", "metis", "mtx", "graphml", "gml", "gexf", "pajek",
+        "dl", "npz", "npy" or "parquet".
     directed : bool, optional
         For a file that does not say. The default is then True.
     n_nodes : int, optional
@@ -106,8 +125,16 @@ def load(
         Whether the first row names the columns.
     columns : sequence, optional
         The source, target and, if there is one, weight column, by name or by position from 0.
+        For a graph, 0 and 1 and then the attribute of weights.
     times : str, int or False, optional
-        The column of times, by name or by position from 0. False reads none.
+        The column or attribute of times, by name or by position from 0. False reads none.
+    node_times : mapping, Series, frame, path or str, optional
+        The time of each label, or the name of the nodes' attribute that holds it. An edge gets the
+        later time of its two ends.
+    skip_incomplete : bool, optional
+        Whether to skip a row that lacks an end, and an edge whose node lacks a time.
+    sheet : str or int, optional
+        The sheet of a workbook, by name or by position from 0.
     comments : str or False, optional
         The signs that open a comment, such as "#%". False says that there are no comments.
     labels : "text", optional
@@ -119,28 +146,65 @@ def load(
     storage_options : mapping, optional
         If `path` is a URL: what fsspec needs to reach it, such as keys.
     """
-    where = place(path, storage_options)
-    directed = None if directed is None else check.flag("directed", directed)
-    nodes = None if n_nodes is None else check.whole("n_nodes", n_nodes)
+    options = Options(
+        Hints(
+            delimiter, header, columns, labels, decimal, encoding, comments, times, skip_incomplete
+        ),
+        None if n_nodes is None else check.whole("n_nodes", n_nodes),
+        None if directed is None else check.flag("directed", directed),
+        sheet if sheet is None or isinstance(sheet, str) else check.whole("sheet", sheet),
+        node_times,
+    )
     format = None if format is None else check.choice("format", format, READERS)
-    hints = Hints(delimiter, header, columns, labels, decimal, encoding, comments, times)
+    if node_times is not None and times is not None and times is not False:
+        raise ValueError("times= and node_times= both give the times of the edges: pass one")
+    if is_path(path):
+        return _load_file(path, format, options, storage_options)
+    if format is not None or sheet is not None or (storage_options and not is_path(node_times)):
+        raise ValueError(
+            f"format=, sheet= and storage_options= apply to files, got {check.show(path)}"
+        )
+    if (net := objects.read(path, options)) is None:
+        raise TypeError(
+            "load takes a path, a frame, a graph or a sparse matrix, and Network(edges) takes "
+            f"pairs of ids, got {check.show(path)}"
+        )
+    return _finish(net, options, storage_options)
+
+
+def _load_file(
+    path: PathLike, format: str | None, options: Options, storage_options: StorageOptions
+) -> Network:
+    where = place(path, storage_options)
     try:
         if where.is_folder():
-            hints.allow("a folder")
-            if format not in (None, "parquet"):
-                raise ValueError(f"a folder holds Parquet parts, got format={format!r}")
-            net = folder.read(where)
-        else:
-            with where.open() as packed:
-                file, name = unpack(packed, where.name)
-                request = Request(file, hints, nodes, directed)
-                net = READERS[format or detect(request, name)](request)
-        if nodes not in (None, net.n_nodes):
-            raise ValueError(f"it has {net.n_nodes} nodes, got n_nodes={nodes}")
-        if directed is not None:
-            if net._direction_known and directed != net.directed:
-                raise ValueError(f"it records directed={net.directed}, got directed={directed}")
-            net.directed, net._direction_known = directed, True
+            options.hints.allow("a folder")
+            if format not in (None, "parquet") or options.sheet is not None:
+                raise ValueError(
+                    f"a folder holds Parquet parts, got format={format!r}"
+                    if format
+                    else "sheet= applies to workbooks"
+                )
+            return _finish(folder.read(where), options, storage_options)
+        with where.open() as packed:
+            file, name = unpack(packed, where.name)
+            request = Request(**vars(options), file=file)
+            format = format or detect(request, name)
+            if options.sheet is not None and format != "xlsx":
+                raise ValueError(f"sheet= applies to workbooks, and this has the format {format!r}")
+            net = READERS[format](request)
+        return _finish(net, request, storage_options)
     except ValueError as error:
         raise ValueError(f"{where}: {error}") from error.__cause__
+
+
+def _finish(net: Network, options: Options, storage_options: StorageOptions) -> Network:
+    if options.n_nodes not in (None, net.n_nodes):
+        raise ValueError(f"it has {net.n_nodes} nodes, got n_nodes={options.n_nodes}")
+    if (directed := options.directed) is not None:
+        if net._direction_known and directed != net.directed:
+            raise ValueError(f"it records directed={net.directed}, got directed={directed}")
+        net.directed, net._direction_known = directed, True
+    if options.node_times is not None:
+        times_of_nodes.apply(net, options, storage_options)
     return net

@@ -3,7 +3,6 @@
 Tools that sort or filter a file keep its description. A fit would then read the rows as steps.
 """
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.types import Floats, Ints
+from .._base.warn import warn
 from .._core import crc32
 from .._network.network import Network
 from .._network.row_order import traits, unexplained_rows
@@ -83,4 +83,4 @@ def _old_rows_have_changed(
 
 
 def _warn(text: str) -> None:
-    warnings.warn(f"the file describes a grown network, but {text}", stacklevel=6)
+    warn(f"the file describes a grown network, but {text}")

@@ -192,6 +192,11 @@ def is_url(path: PathLike) -> bool:
     return _URL.match(str(path)) is not None
 
 
+def is_path(value: object) -> bool:
+    """A remote path object of universal_pathlib is no `os.PathLike`."""
+    return isinstance(value, str | os.PathLike) or hasattr(type(value), "storage_options")
+
+
 def place(path: PathLike, storage_options: StorageOptions = None) -> Place:
     if not isinstance(storage_options, Mapping | None):
         raise TypeError(f"storage_options must be a mapping, got {check.show(storage_options)}")

@@ -1,21 +1,36 @@
 """What a reader gets."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from .decode import Text, read_text
+from .decode import Text, read_text, tidied
 from .tables.hints import Hints
 
 
 @dataclass
-class Request:
+class Options:
+    hints: Hints = field(default_factory=Hints)
+    n_nodes: int | None = None
+    directed: bool | None = None
+    sheet: int | str | None = None
+    node_times: Any = None
+    #: The reader of a graph leaves here the names of its nodes' attributes, and the values of the
+    #: one that `node_times` names.
+    node_attributes: Sequence[str] = ()
+    times_by_id: list[Any] | None = None
+
+
+@dataclass(kw_only=True)
+class Request(Options):
     #: Unpacked, seekable, and at its start.
     file: BinaryIO
-    hints: Hints
-    n_nodes: int | None
-    directed: bool | None
+
+    @cached_property
+    def exact_text(self) -> Text:
+        return read_text(self.file, self.hints.encoding)
 
     @cached_property
     def text(self) -> Text:
-        return read_text(self.file, self.hints.encoding)
+        return tidied(self.exact_text)

@@ -1,11 +1,11 @@
 """What a writer gets: a network whose edges come in chunks."""
 
-import warnings
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from typing import Self
 
 from .._base.types import Floats, Ints
+from .._base.warn import warn
 from .._network.network import Network
 from .._run.stream import CHUNK_SIZE, EdgeStream, in_chunks
 from .origin import Seal
@@ -41,15 +41,11 @@ class Source:
             "times": self.header.times is not None,
         }
         for name in filter(lost.__getitem__, lost):
-            warnings.warn(
-                f"{extension} holds no {name}; .npz, .parquet and edge lists do", stacklevel=5
-            )
+            warn(f"{extension} holds no {name}; .npz, .parquet and edge lists do")
 
     def warn_of_groups(self, kind: str) -> None:
         if self.header.groups is not None:
-            warnings.warn(
-                f"{kind} holds no groups; .npz, .parquet, .graphml and .gexf do", stacklevel=5
-            )
+            warn(f"{kind} holds no groups; .npz, .parquet, .graphml and .gexf do")
 
     def seal(self) -> Seal:
         """It follows the rows that are written from now on."""

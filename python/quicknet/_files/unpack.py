@@ -24,6 +24,8 @@ _BESIDE = re.compile(
     r"|\.(html?|md|pdf|png|jpe?g|bib)$",
     re.IGNORECASE,
 )
+#: Formats that are zip archives themselves, by a member that they always have.
+_MEMBERS = {"edges.npy": ".npz", "xl/workbook.xml": ".xlsx"}
 _DEEPEST = 4
 _PART = 1 << 24
 
@@ -46,11 +48,13 @@ def unpack(file: BinaryIO, name: str) -> tuple[BinaryIO, str]:
         elif head.startswith(b"PK\3\4") and not name.lower().endswith(".npz"):
             with reading("zip"), zipfile.ZipFile(file) as archive:
                 names = [entry.filename for entry in archive.infolist() if not entry.is_dir()]
-                if "[Content_Types].xml" in names or "mimetype" in names:
-                    raise ValueError("this is a spreadsheet or a document: save the edges as CSV")
-                if "edges.npy" in names:
+                if kinds_of_zip := [it for member, it in _MEMBERS.items() if member in names]:
                     file.seek(0)
-                    return file, name
+                    return file, name + kinds_of_zip[0]
+                if "[Content_Types].xml" in names or "mimetype" in names:
+                    raise ValueError(
+                        "this is a spreadsheet or a document: save the edges as .xlsx or as CSV"
+                    )
                 with archive.open(name := _the_network(names)) as member:
                     file = _within_memory(member)
         else:

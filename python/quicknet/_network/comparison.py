@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import checks as check
 from .._base import memory
 from .._base.types import Floats
+from .given import as_network
 from .network import Network
 from .shape import Shape, compact
 from .times import elapsed
@@ -75,18 +75,15 @@ def _show(value: float) -> str:
     return f"{value:>11,.0f}" if abs(value) >= 1000 else f"{value:>11.3g}"
 
 
-def compare(net: Network, other: Network) -> NetworkComparison:
+def compare(net: Network | Any, other: Network | Any) -> NetworkComparison:
     """Measure two networks, and say in which measures `other` is close to `net`.
 
+    Each may also be a frame, a graph or a sparse matrix, as `load` reads it.
     Between networks of different size, it does not judge what must grow with size. It samples the
     distances, and the triangles of very dense networks. Needs igraph and scipy.
     """
+    net, other = as_network("net", net), as_network("other", other)
     for name, each in (("net", net), ("other", other)):
-        if not isinstance(each, Network):
-            raise TypeError(
-                f"{name} must be a Network, as load() or Network(edges) gives it, "
-                f"got {check.show(each)}"
-            )
         # Its arrays can be written to, so they are checked again.
         edges = Network(each.edges, each.n_nodes, times=each.times).edges
         if not (edges[:, 0] != edges[:, 1]).any():

@@ -33,7 +33,8 @@ class Network:
     """Nodes 0 to ``n_nodes - 1`` and the edges between them.
 
     Models and `load` make networks. Making one by hand gives an initial network isolated nodes,
-    weights, labels or groups.
+    weights, labels or groups. A frame of two columns of ids counts as an array, by the names of its
+    columns and by the ``attrs`` of `to_pandas`. Any other frame is for `load`.
 
     Attributes
     ----------
@@ -42,6 +43,7 @@ class Network:
     n_nodes : int
         By default one more than the largest id.
     directed : bool
+        True by default.
     weights : ndarray or None
         One per edge.
     times : ndarray or None
@@ -78,13 +80,13 @@ class Network:
         edges: ArrayLike,
         n_nodes: Count | None = None,
         *,
-        directed: bool = True,
+        directed: bool | None = None,
         weights: ArrayLike | None = None,
         times: ArrayLike | None = None,
         labels: Iterable[Any] | None = None,
         groups: ArrayLike | None = None,
     ) -> None:
-        pairs = check.numeric_array("edges", edges, "pairs of node ids")
+        pairs, attrs = _pairs_of(edges)
         if pairs.shape == (0,):
             pairs = np.empty((0, 2), np.int32)
         if pairs.ndim != 2 or pairs.shape[1] != 2:
@@ -95,6 +97,11 @@ class Network:
                 "also makes of uint64 beside int64: pass them in one integer type"
             )
         least = int(check.wholes("node ids", pairs).max()) + 1 if len(pairs) else 0
+        if n_nodes is None and isinstance(said := attrs.get("n_nodes"), int) and said >= least:
+            n_nodes, kept = said, attrs.get("nodes")
+            labels = getattr(kept, "labels", None) if labels is None else labels
+            groups = getattr(kept, "groups", None) if groups is None else groups
+        directed = attrs.get("directed") is not False if directed is None else directed
         self.n_nodes = least if n_nodes is None else check.whole("n_nodes", n_nodes, least)
         wide = self.n_nodes > 2**31 or (isinstance(edges, np.ndarray) and edges.dtype == np.int64)
         self.edges: Ints = np.require(pairs, np.int64 if wide else np.int32, ["C", "A"])
@@ -215,7 +222,8 @@ class Network:
     def to_pandas(self) -> Any:
         """A frame of source, target, any weight and any time.
 
-        Its ``attrs`` hold `n_nodes` and `directed`.
+        Its ``attrs`` hold `n_nodes` and `directed`, and under `nodes` any labels and groups. So
+        `load` gives the network back.
         """
         return to_graph.pandas(self)
 
@@ -230,6 +238,22 @@ class Network:
         )
         origin = f"; {self.model_name}, seed={self.seed}" if self.model_name else ""
         return f"<Network: {self.n_nodes:,} nodes, {self.n_edges:,} edges, {kind}{origin}>"
+
+
+def _pairs_of(edges: Any) -> tuple[NDArray[Any], Mapping[str, Any]]:
+    """With the ``attrs`` of a frame."""
+    if not hasattr(type(edges), "columns"):
+        return check.numeric_array("edges", edges, "pairs of node ids, or else go to load()"), {}
+    from .._files.objects import frames
+
+    advice = "for labels, weights, times or other columns, use quicknet.load(frame)"
+    if len(edges.columns) != 2:
+        raise ValueError(
+            f"a frame of edges must have 2 columns, got {len(edges.columns)}: {advice}"
+        )
+    if (pairs := np.asarray(edges)).dtype.kind not in "iuf":
+        raise TypeError(f"a frame of edges must hold node ids, got {pairs.dtype} values: {advice}")
+    return pairs[:, ::-1] if frames.is_reversed(edges) else pairs, getattr(edges, "attrs", {})
 
 
 def _label_array(labels: Iterable[Any]) -> NDArray[Any]:

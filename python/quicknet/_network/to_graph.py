@@ -123,7 +123,24 @@ def pandas(net: "Network") -> Any:
     if net.times is not None:
         frame["time"] = net.times
     frame.attrs.update(n_nodes=net.n_nodes, directed=net.directed)
+    if net.labels is not None or net.groups is not None:
+        frame.attrs["nodes"] = kept = _Nodes(f"at {id(net.labels):x} and {id(net.groups):x}")
+        kept.labels, kept.groups = net.labels, net.groups
     return frame
+
+
+class _Nodes(str):
+    """Labels and groups. pandas copies ``attrs`` at each step, compares them, and writes them as
+    JSON. As a text, this passes all three at no cost, and it lasts while it stays in memory."""
+
+    labels: NDArray[Any] | None
+    groups: NDArray[Any] | None
+
+    def __deepcopy__(self, _: object) -> "_Nodes":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
 
 
 def time_objects(times: NDArray[Any], as_text: bool = False) -> list[Any]:

@@ -1,11 +1,11 @@
 """The network that growth starts from."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from .._base import checks as check
-from .._network import from_graph
 from .._network.network import Network
 from .rule import Rule
 
@@ -16,10 +16,8 @@ def as_initial(initial: Any, rule: Rule, n: int) -> Network | None:
         # Its arrays can be written to, so they are checked again.
         _ = Network(initial.edges, initial.n_nodes, weights=initial.weights, groups=initial.groups)
         net = initial
-    elif (graph := from_graph.convert(initial, rule.weights is not None)) is not None:
-        net = graph
     else:
-        net = Network(as_pairs(initial), directed=rule.directed)
+        net = _converted(initial, rule, n)
     if net.directed != rule.directed and net._direction_known:
         kinds = {True: "directed", False: "undirected"}
         raise ValueError(
@@ -33,9 +31,21 @@ def as_initial(initial: Any, rule: Rule, n: int) -> Network | None:
     return net if net.n_nodes else None
 
 
-def as_pairs(initial: Any) -> Any:
+def _converted(initial: Any, rule: Rule, n: int) -> Network:
+    from .._files.objects import read_initial
+
+    if hasattr(type(initial), "columns"):
+        # A frame of nothing but node ids is an array of them.
+        with suppress(TypeError, ValueError):
+            if (net := Network(initial, directed=rule.directed)).n_nodes <= n:
+                return net
+    found = read_initial(initial, rule.directed, rule.weights is not None)
+    return Network(_as_pairs(initial), directed=rule.directed) if found is None else found
+
+
+def _as_pairs(initial: Any) -> Any:
     expected = (
-        "a Network, an (E, 2) array or list of pairs of node ids, "
+        "a Network, an (E, 2) array or list of pairs of node ids, a frame, a sparse matrix, "
         "or a networkx, igraph, rustworkx or NetworKit graph"
     )
     pairs = check.numeric_array("initial", initial, expected)

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from .._base import checks as check
 from .._base.types import Count, Direction, Progress, Seed
 from .._models.model import Model
 from .._network.degrees import DegreeCounts
+from .._network.given import as_network
 from .._network.network import Network
 from .._parts.preferences import Formula, Preference
 from ._comparison import Comparison, compare, linked_degrees
@@ -89,7 +91,7 @@ class ModelFit:
 
 
 def model(
-    net: Network,
+    net: Network | Any,
     form: str | None = None,
     *,
     aging: str | bool | None = None,
@@ -111,6 +113,7 @@ def model(
     net, scale, ordered, start, progress
         As in `preference`.
     """
+    net = as_network("net", net)
     steps, scale = read_steps(net, ordered), check.flag("scale", scale)
     if isinstance(form, str) and form == "free":
         raise ValueError(

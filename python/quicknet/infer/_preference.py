@@ -4,6 +4,7 @@ import functools
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from .._base.extras import require
 from .._base.progress import Reporter
 from .._base.types import Count, Direction, Floats, Progress
 from .._network.degrees import check_direction
+from .._network.given import as_network
 from .._network.network import Network
 from .._parts.preferences import Custom, Formula, Preference
 from . import _fitness
@@ -34,7 +36,7 @@ _ROUNDING = 1e-3
 
 
 def preference(
-    net: Network,
+    net: Network | Any,
     form: str = "k**alpha + c",
     direction: Direction | None = None,
     *,
@@ -52,7 +54,7 @@ def preference(
 
     Parameters
     ----------
-    net : Network
+    net : Network, frame, graph or sparse matrix
         It needs times, unless quicknet grew it or it is `ordered`.
     form : str
         A formula in `k`, whose other names are the unknowns, or "free" for one mass per degree. A
@@ -81,7 +83,7 @@ def preference(
     ValueError
         If the order is unknown, there are too few draws, or the formula cannot give this network.
     """
-    steps = read_steps(net, ordered)
+    steps = read_steps(net := as_network("net", net), ordered)
     direction = ("in" if net.directed else "total") if direction is None else direction
     check_direction(direction, net.directed)
     mass: Form | Free

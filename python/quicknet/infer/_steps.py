@@ -29,10 +29,6 @@ class Steps(NamedTuple):
 
 
 def read_steps(net: Network, ordered: bool) -> Steps:
-    if not isinstance(net, Network):
-        raise TypeError(
-            f"net must be a Network, as load() or Network(edges) gives it, got {check.show(net)}"
-        )
     ordered, size = (
         check.flag("ordered", ordered),
         f"{net.n_nodes:.1e} nodes and {net.n_edges:.1e} edges",
@@ -68,7 +64,8 @@ def read_steps(net: Network, ordered: bool) -> Steps:
     else:
         raise ValueError(
             "a fit needs the order in which the edges came, and this network has no times: "
-            "load it with times=, or pass ordered=True if its rows are in order of creation"
+            "load it with times= or node_times=, or pass ordered=True if its rows are in order of "
+            "creation"
         )
     return Steps(edges, marks, net.n_nodes, net.directed, is_grown, tuple(notes))
 

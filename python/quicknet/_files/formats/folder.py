@@ -56,7 +56,8 @@ def _read_edges(part: Place) -> tuple[Ints, dict[bytes, bytes], bool]:
     with part.open() as file, reading("Parquet"):
         table, is_rewritten = parquet.read_table(file)
         if (names := table.column_names) == ["source", "target"]:
-            return parquet.ends(table, 0, 1), table.schema.metadata or {}, is_rewritten
+            edges = np.column_stack([column.to_numpy() for column in table.columns])
+            return edges, table.schema.metadata or {}, is_rewritten
     raise _ForeignPartError(f"it has the columns {names}")
 
 

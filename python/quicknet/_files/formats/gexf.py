@@ -1,72 +1,157 @@
-"""GEXF, the format of Gephi."""
+"""GEXF, the format of Gephi, in all its versions. A hierarchy of nodes is flattened."""
 
-import io
 import re
-from typing import BinaryIO
+from contextlib import suppress
+from datetime import datetime, tzinfo
+from functools import partial
+from typing import Any, BinaryIO
+from zoneinfo import ZoneInfo
 
-from ..._base.extras import require
 from ..._network.network import Network
-from ..damage import reading
-from ..graphs import parts
+from ..graphs import xml
+from ..graphs.parts import START
+from ..graphs.xml import Item, Key
 from ..request import Request
 from ..source import Source
 
+#: "double" and "simple" are the words of version 1.0.
+_TYPES = {it: it for it in ("directed", "undirected", "mutual")} | {
+    "double": "mutual",
+    "simple": "undirected",
+}
+_BEGINNINGS = ("timestamp", "start", "startopen", "timestamps", "intervals", "datefrom")
+_MOMENT = re.compile(r"\d{4}-\d\d-\d\dT[\d:.+Z-]+")
+_ENDINGS = ("end", "endopen", "dateto")
+
+
+class _Reader(xml.Reader):
+    kind = "GEXF"
+    _type = "undirected"
+    #: The beginning of the whole graph.
+    _origin = ""
+    _zone: tzinfo | None = None
+
+    def on_graph(self, given: dict[str, str], _: Any) -> None:
+        if not self.is_further_graph():
+            self._type = _type(given.get("defaultedgetype", "undirected"))
+            self.is_directed = self._type != "undirected"
+            self._origin, self._zone = given.get("start", ""), _zone(given.get("timezone"))
+
+    def on_attributes(self, given: dict[str, str], _: Any) -> str:
+        return given.get("class", "node").lower()
+
+    def on_attribute(self, given: dict[str, str], domain: Any) -> tuple[str, str]:
+        own = str(domain), given["id"]
+        self.keys[own] = Key(given.get("title", own[1]), given.get("type", ""))
+        return own
+
+    def on_default(self, _: dict[str, str], key: Any) -> None:
+        self.capture(partial(self.defaults.__setitem__, key) if key in self.keys else None)
+
+    def on_node(self, given: dict[str, str], _: Any) -> Item:
+        node = self.add_node(given)
+        if given.get("label"):
+            self.attributes["node"].given["label"][node.at] = given["label"]
+        self.on_spell(given, node)
+        return node
+
+    def on_edge(self, given: dict[str, str], _: Any) -> Item:
+        kind = _type(given["type"]) if "type" in given else self._type
+        edge = self.add_edge(given, kind != "undirected")
+        if kind == "mutual":
+            self.mutual.append(edge.at)
+        if given.get("weight"):
+            self.attributes["edge"].given["weight"][edge.at] = given["weight"]
+        self.on_spell(given, edge)
+        return edge
+
+    def on_attvalues(self, _: dict[str, str], item: Any) -> Any:
+        return item
+
+    on_spells = on_slices = on_attvalues
+
+    def on_attvalue(self, given: dict[str, str], item: Any) -> None:
+        """Of a value that changes, the first is read."""
+        if isinstance(item, Item):
+            key = given["id"] if "id" in given else given["for"]
+            self.texts[item.domain, key].setdefault(item.at, given.get("value", ""))
+
+    def on_spell(self, given: dict[str, str], item: Any) -> None:
+        """All beginnings of an item are gathered, to be read as a set."""
+        text = next(filter(None, map(given.get, _BEGINNINGS)), None)
+        if text is None and not given.keys().isdisjoint(_ENDINGS):
+            text = self._origin or "-Infinity"
+        if text is not None and isinstance(item, Item):
+            self.attributes[item.domain].given[START].setdefault(item.at, []).append(text.strip())
+
+    on_slice = on_spell
+
+    def finish(self) -> None:
+        for attributes in self.attributes.values():
+            starts = attributes.given[START]
+            for at, texts in starts.items():
+                starts[at] = texts[0] if len(texts) == 1 else f"<[{', '.join(texts)}]>"
+                if self._zone is not None:
+                    starts[at] = _MOMENT.sub(self._in_zone, starts[at])
+            if starts and self._origin:
+                attributes.defaults[START] = _MOMENT.sub(self._in_zone, self._origin)
+
+    def _in_zone(self, moment: re.Match[str]) -> str:
+        if (found := datetime.fromisoformat(moment[0])).tzinfo is None and self._zone is not None:
+            return found.replace(tzinfo=self._zone).isoformat()
+        return moment[0]
+
+
+def _type(text: str) -> str:
+    if text.lower() not in _TYPES:
+        raise ValueError(f"an edge must be directed, undirected or mutual, got {text!r}")
+    return _TYPES[text.lower()]
+
+
+def _zone(name: str | None) -> tzinfo | None:
+    if not name:
+        return None
+    with suppress(ValueError):
+        return datetime.strptime(re.sub("^(UTC|GMT)", "", name) or "Z", "%z").tzinfo
+    try:
+        return ZoneInfo(name)
+    except (KeyError, OSError, ValueError):
+        raise ValueError(f"the timezone {name!r} is unknown") from None
+
 
 def read(request: Request) -> Network:
-    nx = require("networkx", "reading GEXF", extra="formats")
-    data = _with_one_direction(parts.text_of(request, "GEXF"))
-    # The versions differ in nothing that is read here, and networkx knows only some of them.
-    data = re.sub(
-        rb"""xmlns=["'][^"']*gexf.net/[^"']*["']""",
-        b'xmlns="http://www.gexf.net/1.2draft"',
-        data,
-        count=1,
-    )
-    with reading("GEXF"):
-        graph = nx.read_gexf(io.BytesIO(data))
-    if graph.number_of_edges() < len(
-        re.findall(rb"<edge\s", re.sub(rb"(?s)<!--.*?-->", b"", data))
-    ):
-        raise ValueError("some of its edges share an id")
-    places = {node: at for at, node in enumerate(graph)}
-    edges = list(graph.edges(data=True))
-    wanted = parts.Wanted(request)
-    wanted["start"] = True
-    of_edges = wanted.columns([attributes for *_, attributes in edges])
-    if "start" in of_edges:
-        of_edges.setdefault("time", of_edges["start"])
-    unread = wanted.unread()
-    of_nodes = wanted.columns([attributes for _, attributes in graph.nodes(data=True)])
-    pairs = [(places[u], places[v]) for u, v, _ in edges]
-    return parts.network(
-        parts.Parts(graph.is_directed(), list(graph), pairs, of_nodes, of_edges, unread), request
-    )
-
-
-def _with_one_direction(data: bytes) -> bytes:
-    """An edge's own type overrules the default, which networkx does not allow."""
-    default = re.search(rb"""\sdefaultedgetype=["'](\w+)["']""", data)
-    kinds = {
-        own[1]
-        if (own := re.search(rb"""\stype=["'](\w+)""", edge))
-        else default[1]
-        if default
-        else b"undirected"
-        for edge in re.findall(rb"<edge\s[^>]*", data)
-    }
-    if b"undirected" in kinds and len(kinds) > 1:
-        raise ValueError(parts.MIXED)
-    if not kinds:
-        return data
-    kind = b"undirected" if b"undirected" in kinds else b"directed"
-    data = data.replace(default[0], b"", 1) if default else data
-    return re.sub(rb"<graph(?=[\s>])", b'<graph defaultedgetype="%s"' % kind, data, count=1)
+    return _Reader().read(request)
 
 
 def write(file: BinaryIO, source: Source) -> None:
-    nx, graph = parts.as_networkx(source, "GEXF")
-    for *_, row, attributes in graph.edges(keys=True, data=True):
-        attributes["id"] = row
-    # For a multigraph, networkx adds a column of its own.
-    simple = (nx.DiGraph if graph.is_directed() else nx.Graph)(graph)
-    nx.write_gexf(simple if simple.number_of_edges() == graph.number_of_edges() else graph, file)
+    """Gephi's timeline follows the timestamps, which came with version 1.3. Other programs know
+    only the attribute time, or only version 1.2."""
+    net, moments = source.header, xml.written_times(source.header)
+    root, mode, edge = 'xmlns="http://www.gexf.net/1.2draft" version="1.2"', 'mode="static"', "/>"
+    declared = _declaration("node", "group", "integer") * (net.groups is not None)
+    if moments is not None:
+        form = {"datetime64[D]": "date"}.get(moments.dtype.name, "dateTime")
+        root = 'xmlns="http://gexf.net/1.3" version="1.3"'
+        mode = 'mode="dynamic" timerepresentation="timestamp" '
+        mode += f'timeformat="{form if moments.dtype.kind == "M" else "double"}"'
+        declared += _declaration("edge", "time", xml.type_of_times(moments))
+        edge = ' timestamp="{4}">' + _value("time", "{4}") + "</edge>"
+    direction = f'defaultedgetype="{"un" * (not net.directed)}directed"'
+    top = f'<?xml version="1.0" encoding="UTF-8"?>\n<gexf {root}>\n<graph {direction} {mode}>\n'
+    file.write(f"{top}{declared}<nodes>\n".encode())
+    for node, label, group in xml.nodes(net):
+        values = "" if group is None else _value("group", group)
+        file.write(f'<node id="{node}" label="{label or node}">{values}</node>\n'.encode())
+    file.write(b"</nodes>\n<edges>\n")
+    opening = '<edge id="{0}" source="{1}" target="{2}"' + ' weight="{3}"' * source.weighted
+    file.writelines(xml.edges(source, f"{opening}{edge}\n"))
+    file.write(b"</edges>\n</graph>\n</gexf>\n")
+
+
+def _declaration(domain: str, name: str, kind: str) -> str:
+    attribute = f'<attribute id="{name}" title="{name}" type="{kind}"/>'
+    return f'<attributes class="{domain}" mode="static">{attribute}</attributes>\n'
+
+
+def _value(name: str, value: object) -> str:
+    return f'<attvalues><attvalue for="{name}" value="{value}"/></attvalues>'

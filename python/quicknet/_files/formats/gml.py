@@ -1,13 +1,11 @@
-"""GML. igraph gets only what is read, since it warns of much of the rest and makes a column of each
-name. It holds numbers as floats, so long ones go as text."""
+"""GML. igraph holds numbers as floats and takes only short ones as ids, so others get stand-ins."""
 
 import html
 import re
 
-import numpy as np
-
 from ..._network.network import Network
-from ..graphs import parts
+from ..graphs import parts, through_igraph
+from ..graphs.text import text_of
 from ..request import Request
 
 _DEEPEST = 20
@@ -17,46 +15,81 @@ for _ in range(_DEEPEST):
     _NESTED = _LIST % (b"|" + _NESTED)
 #: A run of the commonest parts, a comment, or any other key with its value.
 _PARTS = re.compile(
-    rb"(?:\s++|\]|(?:graph|node|edge)\s*+\[|(?:id|source|target|directed)\s++-?\d{1,9}(?=[\s\]]))++"
+    rb"(?:\s++|\]|(?:graph|node|edge)\s*+\[|(?:id|source|target)\s++-?\d{1,9}(?=[\s\]]))++"
     rb'|\#[^\n]*+|(?P<key>[A-Za-z_]\w*+)\s*+(?P<value>"[^"]*+"|%s|[^][\s"]++|\[)?' % _NESTED
 )
+_BRACKET = re.compile(rb"(?:(graph|node|edge)\s*+)?\[|\]")
+_PLACES = {(b"graph", 0), (b"node", 1), (b"edge", 1)}
 _LONG = re.compile(rb"[+-]?\d{10,99}")
 _ENTITY = re.compile(r"&#?\w+;")
-#: Long ids are numbered downward from here, where no short one lies.
+#: Other ids are numbered downward from here, where no short one lies.
 _FIRST_STAND_IN = -(10**9)
 
 
 def read(request: Request) -> Network:
-    wanted = parts.Wanted(request)
-    stand_ins: dict[int, int] = {}
+    wanted, original = through_igraph.Wanted(request), text_of(request, "GML")
+    stand_ins: dict[bytes, int] = {}
 
     def plain(part: re.Match[bytes]) -> bytes:
         key, value = part["key"], part["value"]
         if value is None:
             return b"" if part[0].startswith(b"#") else part[0]
         if value == b"[":
-            raise ValueError(f"a list {key.decode()} is not closed, or nested {_DEEPEST} deep")
+            line = original.count(b"\n", 0, part.start()) + 1
+            raise ValueError(
+                f"line {line}: the list {key.decode()} is not closed, or nested {_DEEPEST} deep"
+            )
         lines = b"\n" * part[0].count(b"\n")
-        if key in (b"id", b"source", b"target", b"directed"):
-            if _LONG.fullmatch(value):
-                value = b"%d" % stand_ins.setdefault(int(value), _FIRST_STAND_IN - len(stand_ins))
+        if key == b"directed":
+            value = b"%d" % (value.strip(b'"').lower() not in (b"0", b"false", b"no"))
+        elif key in (b"id", b"source", b"target") and not value.startswith(b"["):
+            if not re.fullmatch(rb"-?\d{1,9}", value := value.strip(b'"')):
+                value = b"%d" % stand_ins.setdefault(value, _FIRST_STAND_IN - len(stand_ins))
         elif value.startswith(b"[") or not wanted[key.decode()]:
             return lines
-        elif _LONG.fullmatch(value):
+        elif _LONG.fullmatch(value) or re.match(rb"[^-+.\d\"]", value):
             value = b'"%s"' % value
         # igraph knows few entities, and brackets are about to be counted.
         value = value.replace(b"[", b"&#91;").replace(b"]", b"&#93;").replace(b"&", b"&amp;")
         return b"%s %s %s" % (key, value, lines[value.count(b"\n") :])
 
-    data = _PARTS.sub(plain, parts.text_of(request, "GML"))
-    opens = np.frombuffer(re.sub(rb"[^][]+", b"", data), np.uint8) == ord("[")
-    if np.cumsum(2 * opens - 1).max(initial=0) > _DEEPEST:
+    data, lists = _without_inner_lists(_PARTS.sub(plain, original))
+    found = through_igraph.read(data, "GML", wanted, lists, original)
+    own = {stand_in: text.decode() for text, stand_in in stand_ins.items()}
+    of_nodes = found.of_nodes.given
+    ids = of_nodes.pop("id", {})
+    found.ids = [_unescaped(own.get(it := ids.get(at, at), int(it))) for at in found.ids]
+    for values in of_nodes.values():
+        values.update({at: _unescaped(value) for at, value in values.items()})
+    if not all(str(it).lstrip("-").isdecimal() for it in found.ids):
+        found.ids = list(map(str, found.ids))
+    return parts.of_file(found, request)
+
+
+def _without_inner_lists(data: bytes) -> tuple[bytes, int]:
+    """With the number of lists. Only a graph, and its nodes and edges, are left."""
+    kept, end, depth, lists, skipped = [], 0, 0, 0, None
+    for bracket in _BRACKET.finditer(data):
+        if bracket[0] == b"]":
+            depth -= 1
+            if skipped and skipped[1] == depth:
+                kept += [
+                    data[end : skipped[0]],
+                    b"\n" * data.count(b"\n", skipped[0], bracket.end()),
+                ]
+                end, skipped = bracket.end(), None
+            continue
+        if not skipped and (bracket[1], depth) not in _PLACES:
+            if bracket[1] != b"graph":
+                line = data.count(b"\n", 0, bracket.start()) + 1
+                raise ValueError(f"line {line}: this list stands within one that is not closed")
+            skipped = bracket.start(), depth
+        depth, lists = depth + 1, lists + 1
+        if depth > _DEEPEST:
+            break
+    if depth > 0:
         raise ValueError(f"its lists are not closed, or nested {_DEEPEST} deep")
-    found = parts.read_with_igraph(data, "GML", wanted, int(opens.sum()))
-    own = {stand_in: long for long, stand_in in stand_ins.items()}
-    of_nodes = {name: list(map(_unescaped, values)) for name, values in found.of_nodes.items()}
-    ids = [own.get(each, each) for each in found.ids]
-    return parts.network(found._replace(ids=ids, of_nodes=of_nodes), request)
+    return b"".join([*kept, data[end:]]), lists
 
 
 def _unescaped(value: object) -> object:

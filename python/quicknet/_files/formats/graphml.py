@@ -1,139 +1,113 @@
-"""GraphML."""
+"""GraphML. Nested graphs are flattened, and ports stand for their nodes."""
 
-from contextlib import suppress
-from typing import Any, BinaryIO, NamedTuple
-from xml.parsers import expat
+from functools import partial
+from typing import Any, BinaryIO
 
 from ..._network.network import Network
-from ..damage import reading
-from ..graphs import parts
+from ..graphs import xml
+from ..graphs.xml import Item, Key
 from ..request import Request
 from ..source import Source
 
-_NUMBERS = {"int", "long", "float", "double"}
+_DIRECTED = {
+    "directed": True,
+    "true": True,
+    "1": True,
+    "undirected": False,
+    "false": False,
+    "0": False,
+}
 
 
-class _Key(NamedTuple):
-    name: str
-    domain: str
-    kind: str
+class _Reader(xml.Reader):
+    kind = "GraphML"
 
+    def on_key(self, given: dict[str, str], _: Any) -> tuple[str, str]:
+        own = given.get("for", "all"), given["id"]
+        self.keys[own] = Key(given.get("attr.name", own[1]), given.get("attr.type", ""))
+        return own
 
-class _Reader:
-    """Takes the events of the XML parser. An edge may come before its nodes."""
+    def on_default(self, _: dict[str, str], key: Any) -> None:
+        self.capture(partial(self.defaults.__setitem__, key) if key in self.keys else None)
 
-    def __init__(self) -> None:
-        self.keys: dict[str, _Key] = {}
-        self.places: dict[str, int] = {}
-        self.edges: list[tuple[int, int]] = []
-        #: The attributes of each node and each edge, and their defaults.
-        self.rows: dict[str, list[dict[str, Any]]] = {"node": [], "edge": []}
-        self.defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
-        self.is_directed: bool | None = None
-        self.directions: set[bool] = set()
-        #: The attributes of the node or the edge that is open.
-        self._row: dict[str, Any] | None = None
-        self._key = _Key("", "", "")
-        self._text: list[str] = []
-        #: Counts the open elements from a `data` or a `default` on, which may hold any XML.
-        self._depth = 0
+    def on_graph(self, given: dict[str, str], parent: Any) -> bool | None:
+        """Its edges get its direction."""
+        directed = _direction(given.get("edgedefault"))
+        if not self.is_further_graph() and parent is None and directed is not None:
+            self.is_directed = directed
+        return directed
 
-    def _place(self, node: str) -> int:
-        if node not in self.places:
-            self.places[node] = len(self.places)
-            self.rows["node"].append({})
-        return self.places[node]
+    def on_node(self, given: dict[str, str], _: Any) -> Item:
+        return self.add_node(given)
 
-    def start(self, tag: str, given: dict[str, str]) -> None:
-        tag = tag.rpartition(":")[2]
-        if self._depth or tag in ("data", "default"):
-            if not self._depth:
-                self._text.clear()
-                if tag == "data":
-                    self._key = self.keys.get(given.get("key", ""), _Key("", "", ""))
-            self._depth += 1
-        elif tag == "edge":
-            source, target = (_needed(tag, given, end) for end in ("source", "target"))
-            self.edges.append((self._place(source), self._place(target)))
-            said = given.get("directed")
-            self.directions.add(self.is_directed is True if said is None else said in ("true", "1"))
-            self._row = {"id": given["id"]} if "id" in given else {}
-            self.rows["edge"].append(self._row)
-        elif tag == "node":
-            self._row = self.rows["node"][self._place(_needed(tag, given, "id"))]
-        elif tag == "key":
-            key = _needed(tag, given, "id")
-            self._key = self.keys[key] = _Key(
-                given.get("attr.name", key), given.get("for", "all"), given.get("attr.type", "")
+    def on_edge(self, given: dict[str, str], graph: Any) -> Item:
+        if "directed" in given:
+            return self.add_edge(given, _direction(given["directed"]))
+        return self.add_edge(given, graph if isinstance(graph, bool) else None)
+
+    def on_data(self, given: dict[str, str], item: Any) -> None:
+        if not isinstance(item, Item):
+            self.capture(None)
+            return
+        take = partial(self.texts[item.domain, given["key"]].__setitem__, item.at)
+        if item.domain == "edge":
+            self.capture(take)
+        else:
+            self.capture(
+                take, dict.fromkeys(("NodeLabel", "Label.Text"), partial(self._label, item))
             )
-        elif tag == "hyperedge" or (tag == "graph" and self.is_directed is not None):
-            raise ValueError(
-                "it has several graphs, nested graphs or hyperedges, which no network holds"
-            )
-        elif tag == "graph":
-            self.is_directed = given.get("edgedefault", "directed") == "directed"
 
-    def text(self, text: str) -> None:
-        if self._depth == 1:
-            self._text.append(text)
+    def _label(self, node: Item, text: str) -> None:
+        """yEd keeps it in the drawing of a node."""
+        if text := text.strip():
+            self.attributes["node"].given["label"].setdefault(node.at, text)
 
-    def end(self, tag: str) -> None:
-        tag, key = tag.rpartition(":")[2], self._key
-        if self._depth == 1 and key.name:
-            value = _typed("".join(self._text), key.kind)
-            if tag == "default":
-                for domain, defaults in self.defaults.items():
-                    if key.domain in (domain, "all"):
-                        defaults[key.name] = value
-            elif self._row is not None:
-                self._row[key.name] = value
-        if self._depth:
-            self._depth -= 1
-        elif tag in ("node", "edge"):
-            self._row = None
+    def on_hyperedge(self, *_: Any) -> None:
+        raise ValueError("a <hyperedge> may have more than two ends, which no network holds")
+
+    def on_locator(self, *_: Any) -> None:
+        raise ValueError("a <locator> refers to a graph elsewhere, which is never fetched")
 
 
-def _needed(tag: str, given: dict[str, str], name: str) -> str:
-    if name not in given:
-        raise ValueError(f"one of its <{tag}> elements has no {name}")
-    return given[name]
-
-
-def _typed(text: str, kind: str) -> Any:
-    """A whole number keeps all its digits, whatever type its key declares."""
-    if kind == "boolean":
-        return text.strip().lower() in ("true", "1", "yes")
-    if kind not in _NUMBERS or not text.strip():
-        return text if text and kind not in _NUMBERS else None
-    for number in (int, float):
-        with suppress(ValueError):
-            return value if (value := number(text)) == value else None
-    return text
+def _direction(text: str | None) -> bool | None:
+    if text is not None and text.strip().lower() not in _DIRECTED:
+        raise ValueError(f"{text!r} is no direction of an edge")
+    return None if text is None else _DIRECTED[text.strip().lower()]
 
 
 def read(request: Request) -> Network:
-    data, found, wanted = parts.text_of(request, "GraphML"), _Reader(), parts.Wanted(request)
-    parser = expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler = found.start, found.end
-    parser.CharacterDataHandler, parser.buffer_text = found.text, True
-    with reading("GraphML"):
-        parser.Parse(data, True)
-    if found.is_directed is None:
-        raise ValueError("this GraphML file has no graph")
-    if len(found.directions) > 1:
-        raise ValueError(parts.MIXED)
-    columns = []
-    for domain in ("edge", "node"):
-        defaults = {name: it for name, it in found.defaults[domain].items() if wanted[name]}
-        wanted.ensure_room(len(rows := found.rows[domain]))
-        columns.append(wanted.columns([defaults | row for row in rows] if defaults else rows))
-    directed = found.directions.pop() if found.directions else found.is_directed
-    ids = list(found.places)
-    return parts.network(
-        parts.Parts(directed, ids, found.edges, columns[1], columns[0], wanted.unread()), request
-    )
+    return _Reader().read(request)
 
 
 def write(file: BinaryIO, source: Source) -> None:
-    nx, graph = parts.as_networkx(source, "GraphML")
-    nx.write_graphml_xml(graph, file, named_key_ids=True)
+    net = source.header
+    keys = {
+        ("label", "node"): net.labels is not None and "string",
+        ("group", "node"): net.groups is not None and "int",
+        ("weight", "edge"): source.weighted and "double",
+        ("time", "edge"): net.times is not None and xml.type_of_times(net.times),
+    }
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
+        *(
+            f'<key id="{name}" for="{domain}" attr.name="{name}" attr.type="{kind}"/>'
+            for (name, domain), kind in keys.items()
+            if kind
+        ),
+        f'<graph edgedefault="{"un" * (not net.directed)}directed">\n',
+    ]
+    file.write("\n".join(lines).encode())
+    for node, label, group in xml.nodes(net):
+        file.write(
+            f'<node id="{node}">{_data("label", label)}{_data("group", group)}</node>\n'.encode()
+        )
+    data = _data("weight", "{3}") * source.weighted + _data("time", "{4}") * (net.times is not None)
+    file.writelines(
+        xml.edges(source, '<edge id="{0}" source="{1}" target="{2}">' + data + "</edge>\n")
+    )
+    file.write(b"</graph>\n</graphml>\n")
+
+
+def _data(key: str, value: object) -> str:
+    return "" if value is None else f'<data key="{key}">{value}</data>'

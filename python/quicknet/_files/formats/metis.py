@@ -1,10 +1,10 @@
 """METIS: the numbers of nodes and edges, and then a line per node with its neighbours from 1."""
 
 import re
-import warnings
 
 import numpy as np
 
+from ..._base.warn import warn
 from ..._network.network import Network
 from ..request import Request
 from ..tables.layout import lines
@@ -19,7 +19,7 @@ def recognises(request: Request, is_so_named: bool) -> bool:
     """It has no mark, but hardly any other file is a sound one."""
     data, hints = request.text.data, vars(request.hints)
     if not (sizes := _SIZES.match(data)) or any(
-        hints[it] is not None for it in hints if it != "encoding"
+        hints[it] is not None for it in hints if it not in ("encoding", "skip_incomplete")
     ):
         return False
     nodes, edges = int(sizes[1]), int(sizes[2])
@@ -34,9 +34,7 @@ def recognises(request: Request, is_so_named: bool) -> bool:
     except ValueError:
         return False
     if not is_so_named:
-        warnings.warn(
-            "the file is read as METIS; pass format='edgelist' if it is none", stacklevel=4
-        )
+        warn("the file is read as METIS; pass format='edgelist' if it is none")
     return True
 
 

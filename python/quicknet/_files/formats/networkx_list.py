@@ -3,14 +3,14 @@
 import ast
 import functools
 import re
-import warnings
 from typing import Any
 
 import numpy as np
 
+from ..._base.warn import warn
 from ..._network.network import Network
 from ..request import Request
-from ..tables import claims, header, labels, times
+from ..tables import claims, labels, times
 from ..tables.layout import Line, lines
 
 _ROW = re.compile(r"(.+?)([ \t,;|])(\{(?:['\"\d].*)?\})")
@@ -42,19 +42,13 @@ def read(request: Request) -> Network:
             attributes.append(own)
             numbers.append(line.number)
     keys = list({key: None for each in attributes for key in each})
-    weight, time = header.find_weight(keys), hints.named_time(keys)
+    (weight, is_reversed), time = hints.named_weight(keys), hints.named_time(keys)
     if hints.header or hints.decimal == ",":
         raise ValueError("an edge list of networkx has no header and no decimal comma")
-    if hints.columns is not None:
-        ends, rest = list(hints.columns[:2]), list(hints.columns[2:])
-        if ends not in ([0, 1], [1, 0]) or rest not in ([], [2], *([key] for key in keys)):
-            raise ValueError(
-                f"columns must be 0 and 1, and then any of {keys}, got {hints.columns}"
-            )
-        names = [names[at ^ 1] for at in range(len(names))] if ends[0] else names
-        weight = None if not rest else weight if rest == [2] else str(rest[0])
-    elif unused := [key for key in keys if key not in (weight, time)]:
-        warnings.warn(f"the attributes {unused} are not read", stacklevel=3)
+    if is_reversed:
+        names = [names[at ^ 1] for at in range(len(names))]
+    if hints.columns is None and (unused := [key for key in keys if key not in (weight, time)]):
+        warn(f"the attributes {unused} are not read")
     weights = None
     if weight is not None:
         weights = [

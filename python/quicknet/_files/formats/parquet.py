@@ -7,7 +7,6 @@ the leading magic bytes and the first row group, where other readers do not look
 
 import io
 import json
-import warnings
 import zlib
 from typing import Any, BinaryIO
 
@@ -15,14 +14,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.extras import require
+from ..._base.warn import warn
 from ..._network.network import Network
-from ..._network.times import as_times, coarsened, may_lack_digits
+from ..._network.times import coarsened
 from .. import origin, record
 from ..damage import reading
 from ..request import Request
 from ..source import Source
-from ..tables import labels, times
-from ..tables.header import find_columns, find_time
+from ..tables import typed
 from . import npz
 
 _KEY = b"quicknet"
@@ -86,52 +85,22 @@ def read_table(file: BinaryIO) -> tuple[Any, bool]:
     )
 
 
-def ends(table: Any, source: int, target: int) -> NDArray[Any]:
-    """Two columns side by side, in a type that keeps their values apart."""
-    columns = [table[at].to_numpy() for at in (source, target)]
-    for at, column in zip((source, target), columns, strict=True):
-        name = table.column_names[at]
-        if table[at].null_count or (column.dtype.kind == "f" and np.isnan(column).any()):
-            raise ValueError(f"the column {name!r} has missing values")
-        if may_lack_digits(column):
-            warnings.warn(
-                f"the column {name!r} holds floats too large for all their digits, so different "
-                "nodes may have become one when it was written",
-                stacklevel=4,
-            )
-    if all(it.dtype.kind in "iu" and it.max(initial=0) < 2**63 for it in columns):
-        columns = [it.astype(np.int64) if it.dtype == np.uint64 else it for it in columns]
-    edges = np.column_stack(columns)
-    return (
-        np.column_stack([it.astype(object) for it in columns]) if may_lack_digits(edges) else edges
-    )
-
-
 def read(request: Request) -> Network:
     hints = request.hints
-    hints.allow("a Parquet file", "times")
     with reading("Parquet"):
         table, is_foreign = read_table(request.file)
-        text, names = (table.schema.metadata or {}).get(_KEY), table.column_names
-        time = hints.named_time(names) if len(names) > 2 or hints.times else None
-        unread = find_time(names) if hints.times is False and len(names) > 2 else time
-        source, target, weight = find_columns(
-            names, "", None if unread is None else names.index(unread)
-        )
-        edges = ends(table, source, target)
-        weights = None if weight is None else table[weight].to_numpy()
-        moments = None
-        if time is not None:
-            moments = times.or_warning(table[time].to_numpy(), time, hints.times is not None)
-        if text is None:
-            net = labels.network_of_values(edges, weights, request.n_nodes)
-            net.times = None if moments is None else as_times(moments, net.n_edges)
-            return net
+        if (text := (table.schema.metadata or {}).get(_KEY)) is None:
+            hints.allow("a Parquet file", "columns", "times", "labels")
+            return typed.network(typed.of_arrow(table), hints, request.n_nodes, request.directed)
+        hints.allow("a saved network", "times")
+        edges, count, weights, moments, _ = typed.columns(typed.of_arrow(table), hints)
+        if edges.dtype.kind == "i" and str(table.schema.types[0]) == "int64":
+            edges = edges.astype(np.int64, copy=False)
         description = record.parse(text)
         if moments is not None and "times_dtype" in description:
             moments = moments.astype(description["times_dtype"])
         arrays = _node_arrays(request.file, description)
-        net = record.restore(description, edges, weights, moments, arrays)
+        net = record.restore(description, edges[:count], weights, moments, arrays)
         origin.verify(net, description, is_foreign)
         return net
 
@@ -142,9 +111,6 @@ def _node_arrays(file: BinaryIO, description: dict[str, Any]) -> dict[str, Any]:
     size = min(stored["bytes"], file.seek(0, io.SEEK_END))
     file.seek(len(_MAGIC))
     if zlib.crc32(archive := file.read(size)) != stored["crc32"]:
-        warnings.warn(
-            "the file has lost its labels and per-node values: it was rewritten or is damaged",
-            stacklevel=4,
-        )
+        warn("the file has lost its labels and per-node values: it was rewritten or is damaged")
         return {}
     return npz.read_arrays(io.BytesIO(archive))

@@ -1,1 +1,1 @@
-"""Formats that describe a whole graph. Libraries do the parsing and the writing."""
+"""What the formats and the libraries share whose nodes and edges have attributes."""

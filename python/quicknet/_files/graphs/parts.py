@@ -1,194 +1,232 @@
-"""What these formats share: from a library's graph to a network, and back."""
+"""From nodes and edges with attributes to a network."""
 
 import re
-import tempfile
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..._base import memory
-from ..._base.extras import require
-from ..._network.from_graph import groups_of
+from ..._base import checks as check
+from ..._base.types import Ints
+from ..._base.warn import warn
 from ..._network.network import Network
-from ..._network.to_graph import group_list, time_objects
-from ..damage import reading
-from ..request import Request
-from ..source import Source
+from ..._parts.groups import MOST_GROUPS
+from ..request import Options
 from ..tables import header, times
 
-MIXED = "it has directed and undirected edges, but a network has one kind"
+#: The attribute that holds when a node or an edge begins, in a format that has such a notion.
+START = "start"
+#: The options of `load` that apply to any graph.
+HINTS = ("times", "columns", "labels")
 
 
-class Parts(NamedTuple):
-    directed: bool
-    #: What the file's edges call each node.
+class Attributes:
+    """By name, the values of those nodes or edges that have one. So the memory follows the size of
+    the file, however many names it has."""
+
+    def __init__(self) -> None:
+        self.given: defaultdict[str, dict[int, Any]] = defaultdict(dict)
+        self.defaults: dict[str, Any] = {}
+
+    def add_column(self, name: str, values: Iterable[Any], first: int = 0) -> None:
+        self.given[name].update((at, it) for at, it in enumerate(values, first) if it is not None)
+
+    def add_rows(self, rows: Iterable[Mapping[Any, Any]]) -> None:
+        for at, row in enumerate(rows):
+            for name, value in row.items():
+                if value is not None:
+                    self.given[str(name)][at] = value
+
+    def names(self) -> list[str]:
+        return list({name: None for name, values in self.given.items() if values} | self.defaults)
+
+    def column(self, name: str, order: Sequence[int]) -> list[Any]:
+        values, default = self.given.get(name, {}), self.defaults.get(name)
+        return [values.get(at, default) for at in order]
+
+
+@dataclass
+class Parts:
+    #: Whether any edge is. None if the file does not say.
+    directed: bool | None
+    #: What the edges call each node.
     ids: Sequence[Any]
-    #: Pairs of positions in `ids`.
-    edges: Sequence[tuple[int, int]]
-    #: A list per name, with None where a node or an edge has no such attribute.
-    of_nodes: Mapping[str, Sequence[Any]]
-    of_edges: Mapping[str, Sequence[Any]]
-    #: The names of the other attributes.
-    unread: Sequence[str]
+    #: Source and target of each edge, as positions in `ids`.
+    edges: Any
+    of_nodes: Attributes = field(default_factory=Attributes)
+    of_edges: Attributes = field(default_factory=Attributes)
+    #: The rows that are undirected among directed ones, and those that say that they go both ways.
+    undirected: Sequence[int] = ()
+    mutual: Sequence[int] = ()
+    #: Whether `START` has that meaning.
+    has_lifetimes: bool = False
 
 
-def text_of(request: Request, kind: str) -> bytes:
-    request.hints.allow(f"a {kind} file", "encoding", "times")
-    data = request.text.data
-    memory.ensure(
-        20 * len(data), f"the {len(data):,} bytes of this {kind} file", "convert it to an edge list"
-    )
-    if b"<!ENTITY" in data:
-        raise ValueError("it defines XML entities, which can expand without limit")
-    # The text is UTF-8 by now.
-    return re.sub(rb"\A\s*<\?xml[^>]*\?>", b"", data, count=1)
-
-
-class Wanted(dict[str, bool]):
-    """Whether an attribute of this name may be read. A column for every name would take memory
-    that follows the square of the file's size."""
-
-    def __init__(self, request: Request) -> None:
-        self._times = request.hints.times
-
-    def __missing__(self, name: str) -> bool:
-        is_fixed = name.lower() in ("id", "name", "label", "group") or name == self._times
-        self[name] = is_fixed or bool(header.find_weight([name]) or header.find_time([name]))
-        return self[name]
-
-    def unread(self) -> list[str]:
-        return [name for name, is_wanted in self.items() if not is_wanted]
-
-    def ensure_room(self, items: int) -> None:
-        """For this many nodes and edges. igraph aborts the process when its memory runs out."""
-        memory.ensure(
-            items * (300 + 100 * sum(self.values())),
-            f"the {items:,} nodes and edges that the file claims",
-            "correct it, or convert it to an edge list",
-        )
-
-    def columns(self, rows: Sequence[Mapping[str, Any]]) -> dict[str, list[Any]]:
-        names = [name for name in {name: None for row in rows for name in row} if self[name]]
-        self.ensure_room(len(rows))
-        return {name: [row.get(name) for row in rows] for name in names}
-
-
-def read_with_igraph(data: bytes, kind: str, wanted: Wanted, items: int) -> Parts:
-    """The data must have only the attributes that are wanted, and about so many nodes and edges."""
-    igraph = require("igraph", f"reading {kind}", extra="formats")
-    wanted.ensure_room(items)
-    with tempfile.TemporaryDirectory() as folder, reading(kind):
-        (path := Path(folder, "graph")).write_bytes(data)
-        graph = getattr(igraph.Graph, f"Read_{kind}")(str(path))
-        of_nodes = {name: _known(graph.vs[name]) for name in graph.vertex_attributes()}
-        of_edges = {name: _known(graph.es[name]) for name in graph.edge_attributes()}
-    ids = of_nodes.pop("id", range(graph.vcount()))
-    return Parts(
-        graph.is_directed(), ids, graph.get_edgelist(), of_nodes, of_edges, wanted.unread()
-    )
-
-
-def _known(values: list[Any]) -> list[Any]:
-    return [None if value == "" or value != value else value for value in values]
-
-
-def network(parts: Parts, request: Request) -> Network:
+def of_file(parts: Parts, options: Options) -> Network:
     """Nodes and edges whose ids number them are put in that order."""
-    nodes, rows = _order(parts.ids), _order(parts.of_edges.get("id", range(len(parts.edges))))
-    edges = np.argsort(nodes)[np.array(parts.edges, np.int64).reshape(-1, 2)[rows]]
-    if not parts.directed:
-        edges = np.sort(edges, axis=1)[:, ::-1]
-    names = [
-        name for name, values in parts.of_edges.items() if any(it is not None for it in values)
-    ]
+    count = np.size(parts.edges) // 2
+    ids = parts.of_edges.given.get("id", {})
+    nodes, rows = _order(parts.ids), _order([*ids.values()]) if len(ids) == count else None
+    labels = _labels(parts, nodes.tolist(), as_text=options.hints.labels is not None)
+    net = network(parts, options, labels, nodes, rows)
+    if net.times is not None and net.times.dtype.kind == "f":
+        # These formats spell a whole number as they like.
+        are_whole = (abs(net.times) < 2**53).all() and (net.times % 1 == 0).all()
+        net.times = net.times.astype(np.int64) if are_whole else net.times
+    return net
+
+
+def network(
+    parts: Parts,
+    options: Options,
+    labels: list[Any],
+    nodes: Ints | None = None,
+    rows: Ints | None = None,
+) -> Network:
+    """`nodes` and `rows` give the order, and `labels` are in that of `nodes`."""
+    edges, hints = np.array(parts.edges, np.int64).reshape(-1, 2), options.hints
+    nodes = np.arange(len(parts.ids)) if nodes is None else nodes
+    rows = np.arange(len(edges)) if rows is None else rows
+    directed, rows, is_reverse = _directions(parts, options, edges, rows)
+    names, order = parts.of_edges.names(), rows.tolist()
+    weight, is_reversed = hints.named_weight(names)
+    edges = np.argsort(nodes)[edges[rows]]
+    flipped = is_reverse != is_reversed if directed else edges[:, 0] < edges[:, 1]
+    edges[flipped] = edges[flipped, ::-1]
     weights = moments = None
-    if (weight := header.find_weight(names)) is not None:
-        weights = _weights(parts.of_edges[weight], weight)[rows]
-    if (time := request.hints.named_time([*names, *parts.unread[:20]])) is not None:
-        values = [_whole(parts.of_edges[time][row]) for row in rows]
-        moments = times.or_warning(values, time, is_asked=request.hints.times is not None)
-    labels, groups = _labels(parts, nodes), parts.of_nodes.get("group")
-    return Network(
-        edges.astype(np.int32),
+    if weight is not None:
+        weights = _weights(parts.of_edges.column(weight, order), weight, hints.columns is not None)
+    if (time := _time(parts, options, names)) is not None:
+        values = parts.of_edges.column(time, order)
+        moments = times.or_warning(values, time, is_asked=hints.times is not None)
+    elif parts.has_lifetimes and options.node_times is None and hints.times is None:
+        # An edge without a lifetime of its own is there when both of its ends are.
+        have_all = len(parts.of_nodes.given.get(START, ())) == len(nodes) > 0
+        options.node_times = START if have_all else None
+    options.node_attributes = parts.of_nodes.names()
+    if isinstance(options.node_times, str) and options.node_times in options.node_attributes:
+        options.times_by_id = parts.of_nodes.column(options.node_times, nodes.tolist())
+    if hints.labels is not None:
+        labels = list(map(str, labels))
+    net = Network(
+        edges.astype(np.int32 if len(nodes) <= 2**31 else np.int64),
         len(nodes),
-        directed=parts.directed,
+        directed=directed,
         weights=weights,
         times=moments,
-        labels=labels,
-        groups=groups_of([groups[node] for node in nodes] if groups else []),
+        labels=None if _are_ids(labels, len(nodes)) else labels,
+        groups=groups_of(parts.of_nodes.column("group", nodes.tolist())),
     )
+    net._direction_known = parts.directed is not None
+    return net
+
+
+def _are_ids(labels: list[Any], nodes: int) -> bool:
+    return len(labels) == nodes and all(
+        isinstance(label, int | np.integer) and label == at for at, label in enumerate(labels)
+    )
+
+
+def _directions(
+    parts: Parts, options: Options, edges: Ints, rows: Ints
+) -> tuple[bool, Ints, NDArray[np.bool_]]:
+    """Whether the network is directed, its rows, and which of them reverse the one before."""
+    directed = parts.directed is not False
+    if parts.undirected and options.directed is None:
+        raise ValueError(
+            "it has directed and undirected edges, but a network has one kind; pass directed=True "
+            "to read the latter in both directions, or directed=False to ignore all directions"
+        )
+    if options.directed is not None and (parts.undirected or parts.directed is None):
+        directed = options.directed
+    is_double = np.zeros(len(edges), bool)
+    is_double[[*parts.undirected, *parts.mutual]] = directed
+    rows = np.repeat(rows, 1 + (is_double & (edges[:, 0] != edges[:, 1]))[rows])
+    return directed, rows, np.diff(rows, prepend=-1) == 0
+
+
+def _time(parts: Parts, options: Options, names: list[str]) -> str | None:
+    hints = options.hints
+    if hints.times is not None:
+        return hints.named_time(names)
+    if parts.has_lifetimes and START in names and "time" not in names:
+        return START
+    implied = (
+        name
+        for name, values in parts.of_edges.given.items()
+        if header.mentions_time(name)
+        and times.are_implied(name, [*map(str, islice(values.values(), 99))])
+    )
+    return header.find_time(names) or next(implied, None)
+
+
+def groups_of(values: list[Any]) -> list[int] | None:
+    """None unless each node has a group's number. The attribute may well mean something else."""
+    is_sound = all(check.is_number(it) and 0 <= it < MOST_GROUPS and it == int(it) for it in values)
+    return [int(value) for value in values] if values and is_sound else None
+
+
+def number(value: Any) -> float:
+    """graph-tool writes floats in hexadecimal."""
+    return float.fromhex(value) if isinstance(value, str) and "0x" in value else float(value)
+
+
+def _weights(values: Sequence[Any], name: str, is_asked: bool) -> NDArray[Any] | None:
+    """A missing one is 1. Weights that were not asked for do not keep the edges from loading."""
+    try:
+        weights = np.array([1 if value is None else number(value) for value in values], float)
+        return check.reals("weights", np.where(np.isnan(weights), 1, weights))
+    except (OverflowError, TypeError, ValueError) as error:
+        problem = f"the attribute {name!r} holds no weights ({error})"
+    if is_asked:
+        raise ValueError(problem)
+    warn(f"{problem}. So none are read; pass columns=[0, 1] to confirm that")
+    return None
 
 
 def _whole(value: Any) -> Any:
     """A whole number as an int, however the format spells it."""
-    if isinstance(value, str) and re.fullmatch(r"0|-?[1-9]\d{0,98}", value):
+    if isinstance(value, str) and re.fullmatch(r"0|-?[1-9][0-9]{0,98}", value):
         return int(value)
-    return (
-        int(value)
-        if isinstance(value, float) and value.is_integer() and abs(value) < 2**63
-        else value
-    )
+    is_whole = isinstance(value, float) and value.is_integer() and abs(value) < 2**63
+    return int(value) if is_whole else value
 
 
-def _numbers(ids: Sequence[Any]) -> list[Any]:
-    """igraph and yEd write n0, n1, and so on."""
-    return [_whole(re.sub(r"^[ne](?=\d+$)", "", it) if isinstance(it, str) else it) for it in ids]
+def _order(ids: Sequence[Any]) -> Ints:
+    return np.arange(len(ids)) if (numbers := _numbering(ids)) is None else np.argsort(numbers)
 
 
-def _order(ids: Sequence[Any]) -> Any:
-    numbers = _numbers(ids)
-    is_numbering = set(numbers) == set(range(len(ids)))
-    return np.argsort(numbers).astype(int) if is_numbering else np.arange(len(ids))
+def _numbering(ids: Sequence[Any]) -> list[int] | None:
+    """The ids as numbers, if those are all from 0 up. igraph and yEd write n0, n1, and so on."""
+    with suppress(KeyError):
+        known = {str(at): at for at in range(len(ids))}
+        prefix = re.sub("(?s)[^ne].*", "", str(ids[0])[:1]) if len(ids) else ""
+        return [
+            known.pop(str(_whole(it) if isinstance(it, float) else it).removeprefix(prefix))
+            for it in ids
+        ]
+    return None
 
 
-def _labels(parts: Parts, order: Any) -> list[Any] | None:
+def _labels(parts: Parts, order: list[int], as_text: bool) -> list[Any]:
     """The attribute label or name, unless it is a mere category. Else the ids."""
     ids = [parts.ids[node] for node in order]
-    is_numbered = _numbers(ids) == list(range(len(ids)))
-    labels = list(range(len(ids))) if is_numbered else ids
+    is_numbered = _numbering(ids) is not None
+    labels = list(range(len(ids))) if is_numbered and not as_text else ids
     for key in ("name", "label"):
-        for name, values in parts.of_nodes.items():
-            given = [value for value in values if value is not None]
-            if name.lower() == key and given and (is_numbered or len(set(given)) == len(given)):
-                labels = [
-                    ids[at] if values[node] is None else values[node]
-                    for at, node in enumerate(order)
-                ]
+        for name in parts.of_nodes.names():
+            if name.lower() == key:
+                values = parts.of_nodes.column(name, order)
+                given = [value for value in values if value is not None]
+                if is_numbered or len(set(given)) == len(given):
+                    labels = [
+                        own if it is None else it for own, it in zip(ids, values, strict=True)
+                    ]
     if all(type(_whole(label)) is int for label in labels):
-        labels = [_whole(label) for label in labels]
-    return None if labels == list(range(len(ids))) else labels
-
-
-def _weights(values: Sequence[Any], name: str) -> Any:
-    try:
-        return np.array([1 if value is None else value for value in values], float)
-    except (TypeError, ValueError) as error:
-        raise ValueError(f"the attribute {name!r} holds no weights: {error}") from None
-
-
-def as_networkx(source: Source, kind: str) -> tuple[Any, Any]:
-    """The library, and a multigraph whose keys number the rows."""
-    nx, net = require("networkx", f"writing {kind}", extra="formats"), source.header
-    size = net.n_nodes + (source.count or 0)
-    memory.ensure(
-        2000 * size,
-        f"{size:,} nodes and edges in {kind}",
-        "write .csv, which Gephi and Cytoscape read too",
-    )
-    graph = nx.MultiDiGraph() if net.directed else nx.MultiGraph()
-    graph.add_nodes_from(range(net.n_nodes))
-    for node, label in enumerate([] if net.labels is None else map(str, net.labels.tolist())):
-        if re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", label):
-            raise ValueError(f"XML cannot hold the label {label!r}: replace net.labels first")
-        graph.nodes[node]["label"] = label
-    nx.set_node_attributes(graph, dict(enumerate(group_list(net))), "group")
-    moments = [] if net.times is None else time_objects(net.times, as_text=True)
-    for edges, weights in source:
-        memory.ensure(2000 * source.written, f"{source.written:,} edges in {kind}", "write .csv")
-        for at, (u, v) in enumerate(edges.tolist()):
-            row = source.written - len(edges) + at
-            attributes = {} if weights is None else {"weight": float(weights[at])}
-            graph.add_edge(u, v, row, **attributes, **({"time": moments[row]} if moments else {}))
-    return nx, graph
+        return [_whole(label) for label in labels]
+    return labels

@@ -1,32 +1,20 @@
-"""The graphs of other libraries as networks."""
+"""The graphs of networkx, igraph, rustworkx and NetworKit."""
 
-import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._base.checks import is_number
-from .._parts.groups import MOST_GROUPS
-from .network import Network
+from ..._base.checks import is_number
+from ..._network.network import Network
+from ..graphs import parts
+from ..graphs.parts import Parts
+from ..request import Options
+from .frames import is_of
 
-
-class _Parts(NamedTuple):
-    directed: bool
-    #: The nodes as the edges name them, in the order that gives them their ids.
-    nodes: list[Any]
-    labels: list[Any]
-    #: Source, target, and weight or None.
-    edges: list[tuple[Any, ...]]
-    #: The attribute "group" of each node, or None.
-    groups: list[Any]
-
-
-def groups_of(values: list[Any]) -> list[int] | None:
-    """None unless each node has a group's number. The attribute may well mean something else."""
-    is_sound = all(is_number(it) and 0 <= it < MOST_GROUPS and it == int(it) for it in values)
-    return [int(value) for value in values] if values and is_sound else None
+#: With the labels.
+_Found: TypeAlias = tuple[Parts, list[Any]]
 
 
 def _or_ids(labels: list[Any]) -> list[Any]:
@@ -35,54 +23,71 @@ def _or_ids(labels: list[Any]) -> list[Any]:
     return labels[: known[-1] + 1] if known else list(range(len(labels)))
 
 
-def _networkx(graph: Any) -> _Parts:
+def _with_rows(directed: bool, nodes: list[Any], of_nodes: Any, edges: list[Any]) -> Parts:
+    """Each edge is its two nodes and a mapping of attributes."""
+    ids = {node: at for at, node in enumerate(nodes)}
+    found = Parts(directed, nodes, [ids[end] for edge in edges for end in edge[:2]])
+    found.of_nodes.add_rows(of_nodes)
+    found.of_edges.add_rows(edge[2] for edge in edges)
+    return found
+
+
+def _networkx(graph: Any, _: Options) -> _Found:
     nodes = labels = list(graph)
     if all(isinstance(node, int | np.integer) and 0 <= node < len(nodes) for node in nodes):
         nodes.sort()
         labels = _or_ids([graph.nodes[node].get("label") for node in nodes])
-    groups = [graph.nodes[node].get("group") for node in nodes]
-    return _Parts(graph.is_directed(), nodes, labels, list(graph.edges(data="weight")), groups)
+    of_nodes, edges = (graph.nodes[node] for node in nodes), list(graph.edges(data=True))
+    return _with_rows(graph.is_directed(), nodes, of_nodes, edges), labels
 
 
-def _igraph(graph: Any) -> _Parts:
-    nodes = list(range(graph.vcount()))
+def _igraph(graph: Any, _: Options) -> _Found:
+    found = Parts(graph.is_directed(), range(graph.vcount()), graph.get_edgelist())
+    for items, attributes in ((graph.vs, found.of_nodes), (graph.es, found.of_edges)):
+        for name in items.attributes():
+            attributes.add_column(name, items[name])
     key = next((key for key in ("name", "label") if key in graph.vertex_attributes()), None)
-    labels = nodes if key is None else _or_ids(graph.vs[key])
-    weights = graph.es["weight"] if graph.is_weighted() else [None] * graph.ecount()
-    edges = [(*ends, weight) for ends, weight in zip(graph.get_edgelist(), weights, strict=True)]
-    groups = graph.vs["group"] if "group" in graph.vertex_attributes() else []
-    return _Parts(graph.is_directed(), nodes, labels, edges, groups)
+    return found, list(found.ids) if key is None else _or_ids(graph.vs[key])
 
 
-def _rustworkx(graph: Any) -> _Parts:
+def _rustworkx(graph: Any, _: Options) -> _Found:
     nodes = list(graph.node_indices())
     labels = [node if graph[node] is None else graph[node] for node in nodes]
-    groups = [it.get("group") if isinstance(it, Mapping) else None for it in labels]
-    if groups_of(groups) and all(it.keys() == {"label", "group"} for it in labels):
-        labels = [it["label"] for it in labels]
+    of_nodes = [it if isinstance(it, Mapping) else {} for it in labels]
+    if all(it.keys() == {"label", "group"} for it in of_nodes):
+        labels = [it["label"] for it in of_nodes]
     edges = [
-        (
-            u,
-            v,
-            data.get("weight") if isinstance(data, Mapping) else data if is_number(data) else None,
-        )
+        (u, v, data if isinstance(data, Mapping) else {"weight": data} if is_number(data) else {})
         for u, v, data in graph.weighted_edge_list()
     ]
-    return _Parts(
-        isinstance(graph, sys.modules["rustworkx"].PyDiGraph), nodes, labels, edges, groups
-    )
+    directed = is_of(graph, "rustworkx", "PyDiGraph")
+    return _with_rows(directed, nodes, of_nodes, edges), labels
 
 
-def _networkit(graph: Any) -> _Parts:
-    nodes = list(graph.iterNodes())
-    groups = []
-    with suppress(RuntimeError, ValueError):
-        attribute = graph.getNodeAttribute("group", int)
-        groups = [attribute[node] for node in nodes]
-    return _Parts(graph.isDirected(), nodes, nodes, list(graph.iterEdgesWeights()), groups)
+def _networkit(graph: Any, options: Options) -> _Found:
+    nodes, edges, keys = list(graph.iterNodes()), [], []
+
+    def visit(u: int, v: int, weight: float, key: int) -> None:
+        edges.append((u, v, {"weight": weight} if graph.isWeighted() else {}))
+        keys.append(key)
+
+    graph.forEdges(visit)
+    found, hints = _with_rows(graph.isDirected(), nodes, (), edges), options.hints
+    # It does not list its attributes, nor say their types.
+    sides = [(graph.getNodeAttribute, found.of_nodes, nodes, ["group", options.node_times])]
+    if graph.hasEdgeIds():
+        names = ["time", hints.times, *(hints.columns or ())[2:]]
+        sides.append((graph.getEdgeAttribute, found.of_edges, keys, names))
+    for get, attributes, items, names in sides:
+        for name, kind in ((it, kind) for it in names for kind in (int, float, str)):
+            with suppress(RuntimeError, ValueError):
+                if isinstance(name, str):
+                    values = dict(get(name, kind))
+                    attributes.add_column(name, map(values.get, items))
+    return found, nodes
 
 
-_READERS: dict[tuple[str, str], Callable[[Any], _Parts]] = {
+_READERS: dict[tuple[str, str], Callable[[Any, Options], _Found]] = {
     ("networkx", "Graph"): _networkx,
     ("igraph", "Graph"): _igraph,
     ("rustworkx", "PyGraph"): _rustworkx,
@@ -91,27 +96,13 @@ _READERS: dict[tuple[str, str], Callable[[Any], _Parts]] = {
 }
 
 
-def convert(graph: Any, weighted: bool) -> Network | None:
-    """None unless this is a graph of a supported library, which is then already imported."""
-    for (library, name), read in _READERS.items():
-        if isinstance(graph, getattr(sys.modules.get(library), name, ())):
-            return _network(read(graph), weighted)
+def read(graph: Any, options: Options, only: tuple[str, ...] | None = None) -> Network | None:
+    """None unless this is such a graph. `only` limits the attributes of edges that count."""
+    for (library, name), reader in _READERS.items():
+        if is_of(graph, library, name):
+            options.hints.allow("a graph", *parts.HINTS)
+            found, labels = reader(graph, options)
+            for other in set() if only is None else found.of_edges.given.keys() - only:
+                del found.of_edges.given[other]
+            return parts.network(found, options, labels)
     return None
-
-
-def _network(parts: _Parts, weighted: bool) -> Network:
-    ids = {node: i for i, node in enumerate(parts.nodes)}
-    edges = np.array([(ids[u], ids[v]) for u, v, _ in parts.edges], np.int64).reshape(-1, 2)
-    if not parts.directed:
-        edges = np.sort(edges, axis=1)[:, ::-1]
-    weights = (
-        [1.0 if weight is None else weight for *_, weight in parts.edges] if weighted else None
-    )
-    return Network(
-        edges,
-        len(ids),
-        directed=parts.directed,
-        weights=weights,
-        labels=parts.labels,
-        groups=groups_of(parts.groups),
-    )

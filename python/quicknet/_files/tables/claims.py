@@ -1,7 +1,6 @@
 """What an edge list says of itself, in comments, a title or a column."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import memory
+from ..._base.warn import warn
 from ..._network.network import Network
 from .header import KINDS
+from .incomplete import keep_rows
 from .labels import Found, network_of_ids
 
 #: The first comment of a file from KONECT.
@@ -100,7 +101,7 @@ def apply(claims: Claims, net: Network, may_add_nodes: bool, may_fold: bool) -> 
 
 
 def _contradict(claim: str, found: int) -> None:
-    warnings.warn(f"the file says that it has {claim}, but its rows give {found:,}", stacklevel=4)
+    warn(f"the file says that it has {claim}, but its rows give {found:,}")
 
 
 def _names(net: Network) -> NDArray[Any]:
@@ -167,13 +168,9 @@ def _fold_both_directions(net: Network, is_counted: bool) -> None:
     if all(
         map(np.array_equal, in_order(rising, sources, targets), in_order(falling, targets, sources))
     ):
-        net.edges = net.edges[~falling]
-        net.weights, net.times = (
-            None if it is None else it[~falling] for it in (net.weights, net.times)
-        )
+        keep_rows(net, ~falling)
         if not is_counted:
-            warnings.warn(
+            warn(
                 "the file is undirected and lists each edge in both directions, so each is read "
-                "once; pass directed=True to keep all rows",
-                stacklevel=4,
+                "once; pass directed=True to keep all rows"
             )

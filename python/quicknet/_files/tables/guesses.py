@@ -6,24 +6,25 @@ They are made in this order:
 2. The delimiter is the one that gives most rows of numbers.
 3. A first line that counts the nodes and the rows below it is no edge.
 4. The header and any title above it are told from the rows (`top`). A comment may be the header.
-5. The columns get their roles: by name (`header`), else by KONECT's order, else by their values.
+5. The columns get their `roles`.
 """
 
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from . import times
+from ..._base.warn import warn
+from . import roles, times
 from .claims import KONECT
-from .header import Columns, find_columns, find_kind, find_time, names_ends
+from .header import names_ends
 from .hints import Hints
-from .layout import Layout, Line, lines, split, starts_with_numbers
+from .layout import BLANKS, Layout, Line, is_number, lines, split, starts_with_numbers
+from .roles import SAMPLE
 from .top import Table
 
-_SAMPLE = 300
 _DELIMITERS = "\t;,| "
 _DECLARATION = re.compile(r'"?sep=([!-~\t])"?')
-_QUOTED_FIELD = re.compile(r'(?<![^\t;,|])"(?:[^"]|"")*"(?![^\t;,|\r\n])')
+_QUOTED_FIELD = re.compile(r'(?<![^\t;,| ])"(?:[^"]|"")*"(?![^\t;,| \r\n])')
 #: A comment that may be a row of hashtags.
 _GLUED = re.compile(r"[#%][^\s#%].*[\s,;|]")
 
@@ -43,10 +44,9 @@ class Survey(NamedTuple):
 
 
 def survey(data: bytes, hints: Hints, with_counts: bool = True) -> Survey:
-    sample, comments, declared = _sample(data, hints)
+    sample, comments, delimiter = first_lines(data, hints)
     if not sample:
         return Survey(Layout(len(data), 1, ",", 2, 0, 1, None), None, [it.text for it in comments])
-    delimiter = hints.delimiter or declared or _delimiter(sample)
     counts = (
         _line_of_counts(data, sample, delimiter) if with_counts and hints.header is None else None
     )
@@ -67,38 +67,54 @@ def survey(data: bytes, hints: Hints, with_counts: bool = True) -> Survey:
         end_of_top = max(end_of_top, above[-1].number)
     # The core looks at each comment below the top, as it may be a row.
     start, start_line = _start_after(data, end_of_top)
-    if names is not None and len(names) == table.width - 1:
-        names = ["", *names]
     where = f"line {first_line if header is None else top[header].number}: "
     body, width = table.rows[first:], max(table.width, len(names or ()))
     if header is not None and hints.marks is None:
         below = (
-            it for it in comments[: 2 * _SAMPLE] if it.number > end_of_top and _GLUED.match(it.text)
+            it for it in comments[: 2 * SAMPLE] if it.number > end_of_top and _GLUED.match(it.text)
         )
         body += [row for line in below if len(row := split(line.raw, delimiter)) == width]
-    kind = find_kind(names or (), body)
-    columns, time = _roles(names, body, width, kind, hints, is_konect, where)
+    columns = [[row[at] if at < len(row) else "" for row in body] for at in range(width)]
+    if names is not None:
+        names = _aligned(names, columns, table.sample[first:], where)
+    found = roles.assign(names, columns, hints, where, is_konect)
+    labels = [it for it in columns[found.source] + columns[found.target] if it not in ("", *BLANKS)]
     layout = Layout(
         start,
         start_line,
         delimiter,
         width,
-        columns.source,
-        columns.target,
-        columns.weight,
+        found.source,
+        found.target,
+        found.weight,
         decimal=hints.decimal,
         ragged=names is not None or hints.columns is not None,
         text_labels=not table.numeric,
         has_header=header is not None,
         comments=hints.marks,
+        blanks=BLANKS if hints.labels is None and all(map(is_number, labels)) else (),
+        skips_incomplete=bool(hints.skip_incomplete),
     )
     titles = [line for at, line in enumerate(top) if at != header]
     remarks = [line.text for line in sorted(above + titles)]
-    return Survey(layout, names, remarks, time, kind, counts)
+    return Survey(layout, names, remarks, found.time, found.kind, counts)
 
 
-def _sample(data: bytes, hints: Hints) -> tuple[list[Line], list[Line], str | None]:
-    """The first lines that are no comments, the comments, and the delimiter that Excel declares."""
+def _aligned(names: list[str], columns: roles.Sample, rows: list[Line], where: str) -> list[str]:
+    """A name for each column. R leaves out the first, above row names that are all different."""
+    is_short = len(names) == len(columns) - 1 and len(set(columns[0])) == len(columns[0])
+    if is_short and all(map(roles.may_be_nodes, columns[1:3])):
+        if not (all(row.text.startswith('"') for row in rows) and all(map(is_number, columns[0]))):
+            warn(
+                f"{where}the header is one name short, so the first column is taken for row names, "
+                "as R writes them; if it is none, add the last name"
+            )
+        return ["", *names]
+    return [*names, *(f"column {at + 1}" for at in range(len(names), len(columns)))]
+
+
+def first_lines(data: bytes, hints: Hints) -> tuple[list[Line], list[Line], str]:
+    """The first lines that are no comments, the comments, and the delimiter."""
     sample: list[Line] = []
     comments: list[Line] = []
     declared = None
@@ -109,13 +125,14 @@ def _sample(data: bytes, hints: Hints) -> tuple[list[Line], list[Line], str | No
             declared = found[1]
         elif line.text.strip('\t;," '):
             sample.append(line)
-        if len(sample) == _SAMPLE or (sample and len(comments) > 100 * _SAMPLE):
+        if len(sample) == SAMPLE or (sample and len(comments) > 100 * SAMPLE):
             break
     if not sample and hints.marks is None:
         glued = (line for line in comments if _GLUED.match(line.text))
         sample = [line for line in glued if not names_ends(re.split(r"[\s,;|]+", line.text))]
-        comments = [line for line in comments if line not in sample[:_SAMPLE]]
-    return sample[:_SAMPLE], comments, declared
+        comments = [line for line in comments if line not in sample[:SAMPLE]]
+    sample = sample[:SAMPLE]
+    return sample, comments, hints.delimiter or declared or _delimiter(sample)
 
 
 def _start_after(data: bytes, number: int) -> tuple[int, int]:
@@ -155,72 +172,3 @@ def _line_of_counts(
     nodes, edges = int(match[1]), int(match[2])
     is_possible = len(sample) - 1 <= edges <= len(data) // 4
     return (sample[0], nodes, edges) if is_possible else None
-
-
-def _roles(
-    names: list[str] | None,
-    body: list[list[str]],
-    width: int,
-    kind: int | None,
-    hints: Hints,
-    is_konect: bool,
-    where: str,
-) -> tuple[Columns, times.Column | None]:
-    def position(column: int | str) -> int:
-        if column not in (options := [*range(width), *(names or ())]):
-            raise ValueError(f"{where}there is no column {column!r} among {options}")
-        return column if isinstance(column, int) else (names or []).index(column)
-
-    def values(column: int) -> list[str]:
-        return [row[column] for row in body if len(row) > column]
-
-    chosen = [position(column) for column in hints.columns or ()]
-    time, basis = None, times.Basis.NAME
-    if hints.times is not None and hints.times is not False:
-        time, basis = position(hints.times), times.Basis.OPTION
-        if time in chosen:
-            raise ValueError(f"times= and columns= both name the column {hints.times!r}")
-    elif hints.times is None and names is not None:
-        name = find_time([name for at, name in enumerate(names) if at not in chosen])
-        time = None if name is None or width < 3 else names.index(name)
-    if chosen:
-        columns = Columns(chosen[0], chosen[1], chosen[2] if len(chosen) == 3 else None)
-    elif names is not None:
-        columns = find_columns(names, where, time, kind)
-    else:
-        # A spreadsheet's table may start some columns in.
-        skip = min(
-            (next((at for at, it in enumerate(row) if it), 0) for row in body[-5:]), default=0
-        )
-        rest = list(range(skip, width))
-        if time is None and is_konect:
-            time = rest[3] if len(rest) == 4 else None
-        elif time is None and (hints.times is None or len(rest) == 4):
-            time, basis = (
-                _unnamed_time([values(at) for at in range(width)], rest),
-                times.Basis.VALUES,
-            )
-        rest = [at for at in rest if at != time]
-        if not 2 <= len(rest) <= 3:
-            raise ValueError(
-                f"{where}which of {width} unnamed columns are source, target and weight is "
-                "unclear; pass columns="
-            )
-        columns = Columns(rest[0], rest[1], rest[2] if len(rest) == 3 else None)
-    if time is None or hints.times is False:
-        return columns, None
-    return columns, times.Column(time, basis, times.are_text(values(time)))
-
-
-def _unnamed_time(columns: list[list[str]], among: list[int]) -> int | None:
-    """The one column that holds dates or Unix times. Large ids are no times."""
-    if len(among) < 3:
-        return None
-    found = [at for at in among if times.look_like_times(columns[at])]
-    if len(later := [at for at in found if at in among[2:]]) == 1:
-        return later[0]
-    # Lists of contacts lead with the time.
-    leads = (
-        found == among[:1] and len(set(first := columns[among[0]])) > 1 and first == sorted(first)
-    )
-    return among[0] if leads else None

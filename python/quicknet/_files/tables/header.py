@@ -1,44 +1,81 @@
 """What the names of columns mean."""
 
 import re
-import warnings
 from collections.abc import Sequence
-from typing import NamedTuple
 
-_NODE = r"(?:node|vertex|id|label|name)*"
-_SOURCE = re.compile(
-    rf"{_NODE}(?:source|src|from|start|origin|sender|citing|quelle|von){_NODE}"
-    r"|(?:node|vertex|id)[1a]|u"
+_SOURCE, _TARGET = (
+    "source|src|from|origin|sender|citing|quelle|von",
+    "target|tgt|dst|dest|destination|to|receiver|recipient|cited|ziel|nach",
 )
-_TARGET = re.compile(
-    rf"{_NODE}(?:target|tgt|dst|dest|destination|to|end|receiver|recipient|cited|ziel|nach){_NODE}"
-    r"|(?:node|vertex|id)[2b]|v"
+_NODE = "(?:node|vertex|id|label|name)*"
+_SURE = (
+    re.compile(rf"{_NODE}(?:{_SOURCE}){_NODE}|(?:node|vertex|id)[1a]"),
+    re.compile(rf"{_NODE}(?:{_TARGET}){_NODE}|(?:node|vertex|id)[2b]"),
 )
+#: The words in which two names of ends may differ, from the surest.
+_CONTRASTS = ((_SOURCE, _TARGET), ("start", "end"), ("i|u", "j|v"), ("1|a", "2|b"))
 _WEIGHT = re.compile(r"(?:edge)?(?:weights?|wgt|wt?|value|strength|count|gewicht|poids|peso)")
+_TIME_WORD = re.compile("times?|timestamps?|dates?|datetime|years?|epoch|ts|at")
 _TIME = re.compile(
     r"(?:edge|event|unix|created?|creation|pub|publication|publish)?"
     r"(?:times?|timestamps?|dates?|datetime|years?|epoch)(?:utc|ms|s)?|ts?|created(?:at|utc)?"
 )
+_LIFETIME = re.compile("timeset|(?:time)?interval|start|onset")
+_UNIT = re.compile("(?:second|minute|hour|day|week|month|(?:time)?step|round|period)s?")
+_ROW_NUMBER = re.compile(r"(?:edge|row|event)?(?:id|index|no|nr)|row")
+_NO_NAME = re.compile(r"|Unnamed: \d+|__index_level_\d+__")
+#: What programs call columns that have no names.
+_POSITION = re.compile(r"(?:column_?|_?c|f|V|X)?\d+")
 #: What Gephi writes for each edge, whether or not it is set.
-_GEPHI = {"id", "label", "timeset"}
+GEPHI = {"id", "label", "timeset"}
 KINDS = {"directed": True, "undirected": False}
 
 
-class Columns(NamedTuple):
-    source: int
-    target: int
-    weight: int | None
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", name[:200]).lower())
+
+
+def _matches(pattern: re.Pattern[str], name: str) -> bool:
+    return pattern.fullmatch(re.sub(r"[\W_]", "", name.lower())) is not None
 
 
 def _find(pattern: re.Pattern[str], names: Sequence[str]) -> int | None:
-    plain = (re.sub(r"[\W_]", "", name.lower()) for name in names)
-    return next((at for at, name in enumerate(plain) if pattern.fullmatch(name)), None)
+    return next((at for at, name in enumerate(names) if _matches(pattern, name)), None)
+
+
+def _pairs(names: Sequence[str], contrast: tuple[str, str]) -> dict[str, tuple[int, int]]:
+    """The columns whose names differ only in those words, by what they have in common."""
+    sides: tuple[dict[str, int], dict[str, int]] = {}, {}
+    for at, words in enumerate(map(_words, names)):
+        for side, pattern in zip(sides, contrast, strict=True):
+            rest = [word for word in words if not re.fullmatch(pattern, word)]
+            if len(rest) == len(words) - 1 and not any(map(_TIME_WORD.fullmatch, rest)):
+                side.setdefault("".join(rest), at)
+    return {rest: (at, sides[1][rest]) for rest, at in sides[0].items() if rest in sides[1]}
+
+
+def find_ends(names: Sequence[str], may_be_nodes: Sequence[bool]) -> tuple[int | None, int | None]:
+    """A name such as start_time or from_lat is told from from_address by the column's values."""
+    source, target = (_find(each, names) for each in _SURE)
+    fitting = [name * fits for name, fits in zip(names, may_be_nodes, strict=True)]
+    for contrast in _CONTRASTS:
+        pairs = _pairs(fitting, contrast)
+        if contrast == _CONTRASTS[-1]:
+            # Alone, these only count the columns.
+            pairs.pop("", None)
+        plain = [rest for rest in pairs if re.fullmatch(_NODE, rest)]
+        if not plain and source is not None and target is not None:
+            break
+        best = plain[:1] or [rest for rest in pairs if rest.endswith("id")] or list(pairs)
+        if len(best) == 1:
+            return pairs[best[0]]
+    return source, target
 
 
 def names_ends(names: Sequence[str]) -> bool:
     """Whether these are surely the names of a source and a target, among others."""
-    ends = _find(_SOURCE, names), _find(_TARGET, names)
-    return None not in ends and all(len(names[at or 0]) > 1 for at in ends)
+    is_sure = all(_find(each, names) is not None for each in _SURE)
+    return is_sure or any(_pairs(names, contrast) for contrast in _CONTRASTS[:2])
 
 
 def find_weight(names: Sequence[str]) -> str | None:
@@ -52,34 +89,36 @@ def find_time(names: Sequence[str]) -> str | None:
     return None if (at := _find(_TIME, names)) is None else names[at]
 
 
-def find_kind(names: Sequence[str], rows: Sequence[Sequence[str]]) -> int | None:
+def mentions_weight(name: str) -> bool:
+    return "weight" in _words(name)
+
+
+def mentions_time(name: str) -> bool:
+    return any(map(_TIME_WORD.fullmatch, _words(name)))
+
+
+def is_lifetime(name: str) -> bool:
+    return _matches(_LIFETIME, name)
+
+
+def is_unit_of_time(name: str) -> bool:
+    return _matches(_UNIT, name)
+
+
+def is_row_number(name: str) -> bool:
+    return _matches(_ROW_NUMBER, name)
+
+
+def is_no_name(name: str) -> bool:
+    """pandas and R write row numbers under such a name."""
+    return _NO_NAME.fullmatch(name) is not None
+
+
+def are_positions(names: Sequence[str]) -> bool:
+    return all(_POSITION.fullmatch(name) or is_no_name(name) for name in names)
+
+
+def find_kind(names: Sequence[str], columns: Sequence[Sequence[str]]) -> int | None:
     """The position of Gephi's column Type."""
-    if (at := _find(re.compile("(?:edge)?type"), names)) is None:
-        return None
-    said = {row[at].lower() for row in rows if len(row) > at and row[at]}
-    return at if said & KINDS.keys() else None
-
-
-def find_columns(
-    names: Sequence[str], where: str, time: int | None, kind: int | None = None
-) -> Columns:
-    """`where` opens any message. The columns `time` and `kind` have their roles already."""
-    shown = list(names)
-    names = [
-        "" if at in (time, kind) or (kind is not None and name.lower() in _GEPHI) else name
-        for at, name in enumerate(names)
-    ]
-    source, target, weight = (_find(each, names) for each in (_SOURCE, _TARGET, _WEIGHT))
-    # pandas and R write row numbers under an empty name.
-    named = [at for at, name in enumerate(names) if name and not name.startswith("Unnamed: ")]
-    if source is None or target is None:
-        others = [at for at in named if at != weight]
-        if len(others) != 2:
-            raise ValueError(
-                f"{where}which of the columns {shown} are source and target is unclear; "
-                f"name them so{', or pass columns=' if where else ''}"
-            )
-        source, target = others[::-1] if others[0] == target or others[1] == source else others
-    if unused := [names[at] for at in named if at not in (source, target, weight)]:
-        warnings.warn(f"{where}the columns {unused} are not read", stacklevel=2)
-    return Columns(source, target, weight)
+    at = _find(re.compile("(?:edge)?type"), names)
+    return at if at is not None and {it.lower() for it in columns[at]} & KINDS.keys() else None

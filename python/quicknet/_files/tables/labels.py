@@ -3,7 +3,6 @@
 import array
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
@@ -11,7 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base import checks as check
 from ..._base.types import Floats, Ints
+from ..._base.warn import warn
 from ..._network.network import Network
 
 #: Each label of a file, and the line where it first stands.
@@ -45,11 +46,23 @@ def network_of_numbers(ends: Ints, weights: Floats | None, n_nodes: int | None) 
 
 
 def network_of_values(edges: NDArray[Any], weights: Floats | None, n_nodes: int | None) -> Network:
-    """For the typed columns of a Parquet file."""
-    if edges.dtype.kind in "iu" and edges.max(initial=0) < 2**63:
-        return network_of_numbers(edges.ravel().astype(np.int64), weights, n_nodes)
+    """For typed columns. Whole numbers count as such in any type."""
+    if edges.dtype.kind == "f" and (abs(edges) < 2.0**63).all() and (edges % 1 == 0).all():
+        edges = edges.astype(np.int64)
+    if edges.dtype.kind == "i":
+        return network_of_numbers(edges.ravel(), weights, n_nodes)
     ids: dict[Any, int] = {}
-    ends = np.array([ids.setdefault(label, len(ids)) for label in edges.ravel().tolist()], np.int64)
+    try:
+        ends = np.array([ids.setdefault(it, len(ids)) for it in edges.ravel().tolist()], np.int64)
+    except TypeError as error:
+        raise ValueError(f"a label must be text, a number or a tuple: {error}") from None
+    if all(check.is_number(it) and abs(it) < 2**63 and it == int(it) for it in ids):
+        return network_of_numbers(np.array(list(map(int, ids)), np.int64)[ends], weights, n_nodes)
+    if twice := [it for it in ids if not isinstance(it, str) and str(it) in ids]:
+        warn(
+            f"the labels {twice[0]!r} and {str(twice[0])!r} are two nodes; pass labels='text' if "
+            "they are one"
+        )
     return network_of_ids(ends.reshape(-1, 2), len(ids), weights, list(ids))
 
 
@@ -87,17 +100,16 @@ def _check_unicode_forms(texts: list[str], found: Found) -> None:
         if text.isascii():
             continue
         if (composed := unicodedata.normalize("NFC", text)) in lines:
-            warnings.warn(
+            warn(
                 f"line {line}: the label {text!r} differs from one on line {lines[composed]} only "
-                "in Unicode form, so they are two nodes",
-                stacklevel=5,
+                "in Unicode form, so they are two nodes"
             )
             return
         lines[composed] = line
 
 
 def numbers_only(found: Found) -> Ints:
-    numbers = [_whole(label.decode()) for label, _ in found]
+    numbers = [whole(label.decode()) for label, _ in found]
     for number, (label, line) in zip(numbers, found, strict=True):
         if number is None or abs(number) >= 2**63:
             raise ValueError(
@@ -121,14 +133,13 @@ def check_code_page(found: Found) -> None:
                 f"{text!r}; pass encoding=, such as 'cp1250', 'cp1251' or 'cp1252'"
             )
     if foreign:
-        warnings.warn(
+        warn(
             f"the file is not Unicode and was read as Windows-1252, which gives {foreign[0][0]!r} "
-            f"on line {foreign[0][1]}; pass encoding= to confirm or correct that",
-            stacklevel=4,
+            f"on line {foreign[0][1]}; pass encoding= to confirm or correct that"
         )
 
 
-def _whole(text: str) -> int | None:
+def whole(text: str) -> int | None:
     if not _NUMBER.fullmatch(text):
         return None
     number = Decimal(text.replace(",", "."))
@@ -138,7 +149,7 @@ def _whole(text: str) -> int | None:
 def _as_numbers(texts: list[str], found: Found) -> list[int] | None:
     """The numbers that the labels spell, or None if they are words."""
     grouped = [_GROUPED.fullmatch(text) is not None for text in texts]
-    numbers = [_whole(text) for text in texts]
+    numbers = [whole(text) for text in texts]
     words = [at for at, number in enumerate(numbers) if number is None and not grouped[at]]
     # A few words among numbers are more likely a footer, a gap or a typo than labels.
     if 2 * len(words) >= len(texts) or len(words) > max(2, len(texts) // 10):
@@ -153,7 +164,7 @@ def _as_numbers(texts: list[str], found: Found) -> list[int] | None:
             f"pass comments={texts[words[0]][0]!r} or labels='text'"
         )
     if words:
-        raise refuse(words[0], "is no whole number, though most are")
+        raise refuse(words[0], "is no whole number, though most are: remove a row that is no edge")
     if any(grouped) and not (all(grouped) and None not in numbers):
         if any(re.search(r"[.,][0-9]{0,2}$|[0-9]{4}", text) for text in texts):
             raise refuse(grouped.index(True), "may have decimals or thousands")

@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
@@ -12,6 +12,8 @@ from ..._base.types import Floats, Ints
 from ..._core import parse_rows, split_fields
 from .labels import Found
 
+#: What R, pandas and databases write for a missing value.
+BLANKS = ("NA", "N/A", "<NA>", "NaN", "nan", "None", "NULL", "null", "\\N")
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -34,6 +36,8 @@ class Layout(NamedTuple):
     has_header: bool = False
     comments: str | None = None
     is_fixed: bool = False
+    blanks: tuple[str, ...] = ()
+    skips_incomplete: bool = False
 
 
 class Rows(NamedTuple):
@@ -44,6 +48,8 @@ class Rows(NamedTuple):
     times: NDArray[Any]
     coded: list[tuple[Found, Ints]]
     doubtful_comment: int | None
+    #: The pairs in `ends` that are edges. Each later one names the node of an incomplete row.
+    n_edges: int
 
 
 def parse(data: bytes, layout: Layout) -> Rows:
@@ -88,3 +94,16 @@ def is_number(field: str) -> bool:
 def starts_with_numbers(row: list[str]) -> bool:
     filled = [field for field in row if field]
     return len(filled) >= 2 and is_number(filled[0]) and is_number(filled[1])
+
+
+def is_fraction(field: str) -> bool:
+    return is_number(field) and re.search(r"[.,]\d*[1-9]\d*$", field) is not None
+
+
+def with_own_lines(message: str, numbers: Sequence[int]) -> str:
+    """For a message about a text that was made from the file's lines with these numbers."""
+
+    def own(line: re.Match[str]) -> str:
+        return f"line {numbers[min(int(line[1]), len(numbers)) - 1]}"
+
+    return re.sub(r"\bline (\d+)", own, message, count=1)

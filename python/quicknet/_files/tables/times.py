@@ -1,17 +1,18 @@
 """Columns of times: numbers stay numbers, and dates become ``datetime64``."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
-from enum import Enum
+from enum import Enum, auto
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.warn import warn
 from ..._network.times import as_array, may_lack_digits
+from . import header
 from .layout import is_number
 
 #: Seconds from 1979 to 2099.
@@ -26,13 +27,21 @@ _WITH_NAME = re.compile(
 )
 _NANOSECONDS = re.compile(r"\d[.,]\d{6}(\d{1,3})")
 _WHOLE = re.compile(r"\s*([+-]?\d{1,99})(?:[.,]0*)?\s*")
+#: Gephi's sets of moments or of intervals.
+_SET = re.compile(r"<?[\[(].*[\])]>?", re.DOTALL)
 _MONTHS = "january february march april may june july august september october november december"
 
 
 class Basis(Enum):
     """Why a column is taken for the times."""
 
-    OPTION, NAME, VALUES = range(3)
+    OPTION = auto()
+    #: Its name, or dates, which can be nothing else.
+    NAME = auto()
+    #: Numbers of the size of Unix times.
+    VALUES = auto()
+    #: It comes first, and rises.
+    ORDER = auto()
 
 
 class Column(NamedTuple):
@@ -55,40 +64,77 @@ def are_text(texts: Sequence[str]) -> bool:
     return not all(is_number(text) and text.count(".") < 2 for text in texts)
 
 
-def look_like_times(texts: Sequence[str]) -> bool:
+def _as_floats(texts: Sequence[str]) -> NDArray[Any]:
+    """Empty unless all are numbers."""
     with suppress(ValueError):
-        return are_unix_times(np.array([float(text.replace(",", ".")) for text in texts]))
+        return np.array([float(text.replace(",", ".")) for text in texts])
+    return np.empty(0)
+
+
+def are_unix_texts(texts: Sequence[str]) -> bool:
+    return are_unix_times(_as_floats(texts))
+
+
+def rise(texts: Sequence[str]) -> bool:
+    numbers = _as_floats(texts)
+    return bool(len(numbers) and numbers[0] < numbers[-1] and (numbers[:-1] <= numbers[1:]).all())
+
+
+def are_dates(texts: Sequence[str]) -> bool:
     forms = _YEAR_FIRST, _YEAR_LAST, _WITH_NAME
-    return all(any(form.fullmatch(text) for form in forms) for text in texts)
+    are_shaped = all(any(form.fullmatch(text) for form in forms) for text in texts)
+    if not are_shaped or not are_text(texts):
+        return False
+    # Ids such as 2020-77 and "Room 1024" have the shape too.
+    for day_first in (True, False):
+        with suppress(OverflowError, ValueError):
+            return bool([_moment(text, day_first) for text in texts[:20]])
+    return False
+
+
+def are_implied(name: str, texts: Sequence[str]) -> bool:
+    """Whether a column holds times, though it is not plainly called so."""
+    if header.is_lifetime(name) and texts:
+        return all(is_number(it) or _SET.fullmatch(it) for it in texts) or are_dates(texts)
+    if header.is_unit_of_time(name) and rise(texts):
+        return True
+    return are_dates(texts) or (header.mentions_time(name) and are_unix_texts(texts))
+
+
+def confirm(column: Column, values: NDArray[Any], may_be_weights: bool) -> bool:
+    """Whether all values bear out a guess from the first. It then gets its warning."""
+    if column.basis == Basis.VALUES and may_be_weights and not are_unix_times(values):
+        return False
+    if column.basis in (Basis.VALUES, Basis.ORDER):
+        warn(
+            f"column {column.position + 1} is taken for {'Unix ' * (column.basis == Basis.VALUES)}"
+            f"times; pass times=False if it holds none, or times={column.position} to confirm that"
+        )
+    return True
 
 
 def dates(texts: Sequence[str], places: Sequence[str | int]) -> NDArray[np.datetime64]:
     """`places` has the line of each text, or other words for where it stands."""
-
-    def refusal(at: int, problem: str) -> ValueError:
-        place = places[at]
-        return ValueError(f"{f'line {place}' if isinstance(place, int) else place}: {problem}")
-
     last = [(at, match) for at, text in enumerate(texts) if (match := _YEAR_LAST.fullmatch(text))]
     day_first, month_first = (any(int(match[it]) > 12 for _, match in last) for it in "ab")
     unclear = [at for at, match in last if int(match["a"]) != int(match["b"])]
     if unclear and day_first == month_first:
         problem = f"the day and the month of {texts[unclear[0]]!r} could be swapped"
-        raise refusal(unclear[0], f"{problem}; write dates as year-month-day")
+        raise _refusal(places[unclear[0]], f"{problem}; write dates as year-month-day")
     moments = []
     for at, text in enumerate(texts):
         try:
             moments.append(_moment(text, day_first))
         except (OverflowError, ValueError):
             problem = f"the time {text!r} is no date" if text else "the time is empty"
-            raise refusal(at, problem) from None
+            raise _refusal(places[at], problem) from None
     exact = np.array(moments, "datetime64[us]")
     # Python's own dates end at the microsecond.
     finer = [int(it[1].ljust(3, "0")) if (it := _NANOSECONDS.search(text)) else 0 for text in texts]
     if any(finer):
         if not 1678 <= min(moments).year <= max(moments).year <= 2261:
-            raise refusal(
-                finer.index(max(finer)), "times with nanoseconds must be from 1678 to 2261"
+            raise _refusal(
+                places[finer.index(max(finer))], "times with nanoseconds must be from 1678 to 2261"
             )
         return np.asarray(exact + np.array(finer, "timedelta64[ns]"))
     coarser = (exact.astype(f"datetime64[{unit}]") for unit in ("D", "s", "ms", "us"))
@@ -138,10 +184,49 @@ def of_values(values: Sequence[Any] | NDArray[Any], name: str) -> NDArray[Any]:
             raise ValueError(f"some edges have no {name!r}")
         return array
     texts = ["" if value is None else str(value) for value in array.tolist()]
-    for kind in (np.int64, np.float64):
+    if not all(texts):
+        raise ValueError(f"some edges have no {name!r}")
+    return of_texts(texts, [f"in {name!r}"] * len(texts))
+
+
+def of_texts(texts: Sequence[str], places: Sequence[str | int]) -> NDArray[Any]:
+    """Numbers or dates. Of a set of moments or of intervals, the first moment."""
+    if any(text[:1] in ("<", "[", "(") for text in texts):
+        sets = [_members(text) for text in texts]
+        owners = [place for place, each in zip(places, sets, strict=True) for _ in each]
+        starts = np.cumsum([0, *map(len, sets[:-1])])
+        return np.minimum.reduceat(_of_texts([it for each in sets for it in each], owners), starts)
+    return _of_texts(texts, places)
+
+
+def _members(text: str) -> list[str]:
+    if not _SET.fullmatch(text):
+        return [text]
+    members = [it.strip('<>[]()" \t\n') for it in re.split("[,;]", text)]
+    return [it for it in members if it.lower() not in ("", "infinity", "+infinity", "inf")] or [""]
+
+
+def _of_texts(texts: Sequence[str], places: Sequence[str | int]) -> NDArray[Any]:
+    for kind in (int, float):
         with suppress(OverflowError, ValueError):
-            return of_values(with_digits(np.array(texts).astype(kind), texts), name)
-    return dates(texts, [f"in {name!r}"] * len(texts))
+            numbers = np.array(list(map(kind, texts)), np.int64 if kind is int else float)
+            if np.isfinite(numbers).all():
+                return with_digits(numbers, texts)
+    if 2 * sum(map(_is_plain_number, texts)) >= len(texts):
+        at = next(at for at, text in enumerate(texts) if not _is_plain_number(text))
+        problem = f"the time {texts[at]!r} is no number" if texts[at] else "the time is empty"
+        raise _refusal(places[at], problem)
+    return dates(texts, places)
+
+
+def _is_plain_number(text: str) -> bool:
+    with suppress(ValueError):
+        return bool(np.isfinite(float(text)))
+    return False
+
+
+def _refusal(place: str | int, problem: str) -> ValueError:
+    return ValueError(f"{f'line {place}' if isinstance(place, int) else place}: {problem}")
 
 
 def or_warning(
@@ -158,4 +243,4 @@ def or_warning(
 
 
 def warn_of_loss(error: ValueError) -> None:
-    warnings.warn(f"{error}. So no times are read; pass times=False to confirm that", stacklevel=3)
+    warn(f"{error}. So no times are read; pass times=False to confirm that")

@@ -1,14 +1,16 @@
 """Tells the title and the header of an edge list from its first row."""
 
 import re
-import warnings
 from collections import Counter
 
-from .header import names_ends
+from ..._base.warn import warn
+from . import times
+from .header import find_time, find_weight, names_ends
 from .hints import Hints
-from .layout import Line, is_number, split, starts_with_numbers
+from .layout import BLANKS, Line, is_number, split, starts_with_numbers
 
-_MOST_TITLE_LINES = 20
+MOST_TITLE_LINES = 20
+_MOST_COLUMNS = 100
 
 
 class Table:
@@ -18,33 +20,47 @@ class Table:
         self.sample, self.delimiter, self.hints = sample, delimiter, hints
         self.rows = [_without_remark(split(line.raw, delimiter)) for line in sample]
         counted = [row for row in self.rows if starts_with_numbers(row)]
-        self.numeric = bool(counted) and 2 * len(counted) >= len(sample) - 3
+        self._lone = [at for at, line in enumerate(sample) if self._lacks_an_end(at, line)]
+        self.numeric = bool(counted) and 2 * (len(counted) + len(self._lone)) >= len(sample) - 3
         body = counted if self.numeric else self.rows[::-1]
         self.width = max(2, Counter(map(len, body)).most_common(1)[0][0])
+
+    def _lacks_an_end(self, at: int, line: Line) -> bool:
+        """Whether a row starts with a number and a blank, in either order."""
+        ends = [*self.rows[at], "", ""][:2]
+        has_blank = any(it in ("", *BLANKS) for it in ends) and self.delimiter in line.raw.strip()
+        return has_blank and any(map(is_number, ends))
 
     def first_row(self) -> tuple[int, int | None]:
         """The positions of the first row of edges, and of the header if there is one."""
         rows, told = self.rows, self.hints.header
         header: int | None
         named = next(
-            (at for at, row in enumerate(rows[:_MOST_TITLE_LINES]) if self._is_header(row)), None
+            (at for at, row in enumerate(rows[:MOST_TITLE_LINES]) if self._is_header(row)), None
         )
         if named is not None and told is not False:
             first, header = named + 1, named
         elif self.numeric and told is None and self.hints.labels is None:
             first = next(at for at, row in enumerate(rows) if starts_with_numbers(row))
-            above = rows[first - 1] if first else []
-            if first == 0 and rows[0][0] == "" and len(rows) > 1 and rows[1][0]:
+            if first == 0 and rows[0][:2] == ["", "0"] and len(rows) > 1 and rows[1][0]:
                 # pandas heads its row numbers with nothing, and unnamed columns with numbers.
                 return 1, 0
-            fits = len(above) == self.width and not any(map(is_number, above[:2]))
+            first = min([first, *self._lone])
+            above = rows[first - 1] if first else []
+            fits = self._has_width_of_header(above) and not any(map(is_number, above[:2]))
             header = first - 1 if fits and not self._is_weighted_row(above) else None
         else:
-            first = next((at for at, row in enumerate(rows) if len(row) == self.width), 0)
+            first = next((at for at, row in enumerate(rows) if self._has_width_of_header(row)), 0)
             is_header = self._heads_numbers(first) if told is None else told
             first, header = (first + 1, first) if is_header else (first, None)
         self._check_title(first if header is None else header, header, sure=named is not None)
         return first, header
+
+    def _has_width_of_header(self, row: list[str]) -> bool:
+        """A shorter one differs from a title by a name that has a meaning."""
+        if not 2 < len(row) < self.width or self.delimiter == " " or any(map(is_number, row)):
+            return len(row) == self.width
+        return bool(find_time(row) or find_weight(row))
 
     def _check_title(self, length: int, header: int | None, sure: bool) -> None:
         """A title is a few lines that do not look like rows."""
@@ -52,7 +68,7 @@ class Table:
         wrong = [at for at in range(length) if not self._is_title(at, header, sure)]
         if not sure:
             wrong += [at for at in doubtful if len(doubtful) > 1 or len(self.rows[at]) > 2]
-            wrong += [0] * (length > _MOST_TITLE_LINES)
+            wrong += [0] * (length > MOST_TITLE_LINES)
         if wrong:
             advice = "put # before a title"
             if len(self.rows[min(wrong)]) == self.width and self.hints.labels is None:
@@ -61,10 +77,9 @@ class Table:
                 f"{self.sample[min(wrong)].quoted()} may be a title or a row of edges; {advice}"
             )
         if doubtful:
-            warnings.warn(
+            warn(
                 f"{self.sample[doubtful[0]].quoted()} could be an edge, but is skipped as a title; "
-                "put # before it to confirm that",
-                stacklevel=2,
+                "put # before it to confirm that"
             )
 
     def _resembles_row(self, row: list[str]) -> bool:
@@ -85,20 +100,20 @@ class Table:
         has_words = not any(map(is_number, row))
         return (
             has_words
-            and len(row) >= self.width - 1
+            and (len(row) >= self.width - 1 or self.delimiter != " ")
             and names_ends(row)
             and (self.delimiter != " " or len(row) <= self.width)
         )
 
     def _heads_numbers(self, at: int) -> bool:
-        """Whether a row has a word above a column of numbers."""
-        return any(
-            not is_number(field)
-            and len(self.rows) > at + 1
-            and all(is_number("".join(row[i : i + 1])) for row in self.rows[at + 1 :])
-            and (i >= 2 or len(self.rows) > at + 3)
-            for i, field in enumerate(self.rows[at])
-        )
+        """Whether a row has a word above a column of numbers or of dates."""
+        for i, field in enumerate(self.rows[at][:_MOST_COLUMNS]):
+            below = [row[i] for row in self.rows[at + 1 :] if row[i : i + 1] not in ([], [""])]
+            if below and field and not (is_number(field) or times.are_dates([field])):
+                is_sure = i >= 2 or len(below) > 2 or find_time([field])
+                if times.are_dates(below) or (is_sure and all(map(is_number, below))):
+                    return True
+        return False
 
     def _is_title(self, at: int, header: int | None, sure: bool) -> bool:
         row = self.rows[at]

@@ -5,6 +5,7 @@ the hubs.
 """
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..._base.extras import require
 from ..._base.progress import Reporter
 from ..._base.types import Progress, Seed
 from ..._models.twin import Twin
+from ..._network.given import as_network
 from ..._network.network import Network
 from ..._run.job import checked_threads
 from . import tables, tuning
@@ -27,7 +29,7 @@ _WELL_WITHIN = 0.8
 
 
 def twin(
-    net: Network,
+    net: Network | Any,
     *,
     ordered: bool = False,
     seed: Seed = None,
@@ -38,7 +40,7 @@ def twin(
 
     Parameters
     ----------
-    net : Network
+    net : Network, frame, graph or sparse matrix
         Directed or not, with repeats or without, with times or without.
     ordered : bool
         Whether the rows of a network without times are in order of creation. Those of a network
@@ -56,10 +58,7 @@ def twin(
     ValueError
         If fewer than 10 pairs of nodes are linked.
     """
-    if not isinstance(net, Network):
-        raise TypeError(
-            f"net must be a Network, as load() or Network(edges) gives it, got {check.show(net)}"
-        )
+    net = as_network("net", net)
     if check.flag("ordered", ordered) and net.times is not None:
         raise ValueError("ordered=True is for a network without times, and this one has times")
     seed, threads = seeds.resolve(seed), checked_threads(threads)
