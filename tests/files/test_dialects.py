@@ -4,20 +4,22 @@ import bz2
 import datetime
 import warnings
 
+import igraph
 import networkx as nx
 import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import quicknet as qn
 
+from reading import labelled
+
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 PATH = "0 1\n1 2\n2 3\n"
-
-
-def labelled(net):
-    return (net.edges if net.labels is None else net.labels[net.edges]).tolist()
 
 
 @pytest.mark.parametrize(
@@ -113,6 +115,7 @@ def test_networkx_with_any_attributes(delimiter, tmp_path):
 
 NUMBERS = st.integers(0, 9) | st.integers(-(10**20), 10**20)
 WORDS = st.text('xyzé日 ,;"#', max_size=5).map(lambda inner: f"x{inner}y")
+MARKUP = st.text("<&>'\xa0 ]é", max_size=4).map(lambda inner: f"x{inner}y")
 TAGS = st.from_regex(r"[#%@]?[xyz]{1,2}", fullmatch=True)
 TIMES = {
     "none": None,
@@ -165,6 +168,65 @@ def test_any_dialect_gives_the_network_or_says_so(
     assert net.n_nodes == len({row[end] for row in rows for end in ("source", "target")})
     for name, found in (("weight", net.weights), ("time", net.times)):
         assert found.tolist() == [row[name] for row in rows] if name in columns else found is None
+
+
+def _through_a_graph(rows, directed, writer, path):
+    graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
+    for row in rows:
+        values = {name: row[name] for name in ("weight", "time") if name in row}
+        if isinstance(values.get("time"), datetime.date):
+            values["time"] = str(values["time"])
+        graph.add_edge(row["source"], row["target"], **values)
+    if writer == "networkx":
+        return graph
+    if writer == "igraph":
+        other = igraph.Graph.from_networkx(graph, vertex_attr_hashable="name")
+        other.vs["name"] = list(map(str, other.vs["name"]))
+        other.write_graphml(str(path))
+    else:
+        getattr(nx, f"write_{writer}")(graph, path)
+    return path
+
+
+@settings(max_examples=300, deadline=None, derandomize=True, phases=[Phase.generate])
+@given(
+    data=st.data(),
+    labels=st.sampled_from([st.integers(0, 9) | st.integers(-(2**63), 2**63 - 1), WORDS, MARKUP]),
+    weighted=st.booleans(),
+    times=st.sampled_from(list(TIMES)),
+    directed=st.booleans(),
+    holder=st.sampled_from(
+        [pd.DataFrame, pl.DataFrame, pa.table, "networkx", "graphml", "gexf", "igraph"]
+    ),
+)
+def test_any_frame_or_graph_gives_the_network(
+    tmp_path_factory, data, labels, weighted, times, directed, holder
+):
+    columns = {"source": labels, "target": labels}
+    # igraph writes 15 digits.
+    columns |= {"weight": st.integers(1, 10**6).map(lambda it: it / 8)} if weighted else {}
+    columns |= {"time": TIMES[times]} if TIMES[times] is not None else {}
+    rows = data.draw(st.lists(st.fixed_dictionaries(columns), min_size=1, max_size=8))
+    if isinstance(holder, str):
+        net = qn.load(
+            _through_a_graph(rows, directed, holder, tmp_path_factory.getbasetemp() / "graph")
+        )
+    else:
+        names = data.draw(st.permutations(list(columns)))
+        net = qn.load(
+            holder({name: [row[name] for row in rows] for name in names}), directed=directed
+        )
+    moments = net.times.astype("M8[D]") if times == "dates" else net.times
+    others = [it.tolist() for it in (net.weights, moments) if it is not None]
+    found = [[*pair, *rest] for pair, *rest in zip(labelled(net), *others, strict=True)]
+    expected = [[row[name] for name in columns] for row in rows]
+    if isinstance(holder, str):
+        found, expected = (
+            sorted((row[:2] if directed else sorted(row[:2])) + row[2:] for row in each)
+            for each in (found, expected)
+        )
+    assert (found, net.directed) == (expected, directed)
+    assert net.n_nodes == len({row[end] for row in rows for end in ("source", "target")})
 
 
 def test_a_sign_within_quotes_is_no_delimiter(load_text):

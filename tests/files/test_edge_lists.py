@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 
 import quicknet as qn
 
+from reading import labelled
+
 CLEAN = [[1, 0], [2, 0], [2, 1]]
 NAMED = [["zoë", "al b"], ["cy", "al b"], ["cy", "zoë"]]
 NAMED_TEXT = "zoë,al b\ncy,al b\ncy,zoë\n"
@@ -19,10 +21,6 @@ NAMED_TEXT = "zoë,al b\ncy,al b\ncy,zoë\n"
 @pytest.fixture(scope="module")
 def load(load_text):
     return load_text
-
-
-def labelled(net):
-    return (net.edges if net.labels is None else net.labels[net.edges]).tolist()
 
 
 @pytest.mark.parametrize(

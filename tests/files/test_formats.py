@@ -207,7 +207,7 @@ def test_metis(load):
         ("c note\np edge 2 1\ne 1 2\n", "DIMACS"),
         ("version https://git-lfs.github.com/spec/v1\n", "Git LFS"),
         ("*Vertices 2\n*Arcs\n1 2\n*Edges\n1 2\n", "directed and undirected"),
-        ("*Vertices 2\n*Edges\n1 7\n", "no sound Pajek"),
+        ("*Vertices 2\n*Edges\n1 7\n", "line 3: .1 7. names a node beyond"),
         (
             GRAPHML.format(
                 '<edge source="a" target="b" directed="false"/><edge source="a" target="b"/>'
