@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import jobs
+import loading
 from jobs import MODELS, Job
 from measure import Result, measure_all, show, table
 
@@ -74,10 +75,26 @@ TWINS: dict[str, Callable[[], Job]] = {
     "`infer.twin` of 200,000 edges": partial(jobs.fit_twin, 200_000),
     "`infer.twin` of 2,000,000 edges": partial(jobs.fit_twin, 2_000_000),
 }
+#: Each with its usual number of edges.
+LOADS = {"pandas": 10**7, "pyarrow": 10**7, "csv": 10**7, "graphml": 10**5, "gexf": 10**5}
+
+
+def _loads(folder: str) -> dict[str, Callable[[], Job]]:
+    every: dict[str, Callable[[], Job]] = {}
+    for name, edges in LOADS.items():
+        is_frame = name in ("pandas", "pyarrow")
+        make = (
+            partial(loading.frame, name) if is_frame else partial(loading.file, name, folder=folder)
+        )
+        every[f"load {name}"] = partial(make, edges)
+        every[f"load {name}/{'1e8' if edges == 10**7 else 'tenfold'}"] = partial(make, 10 * edges)
+        if name in ("graphml", "gexf"):
+            every[f"load {name}/networkx"] = partial(loading.file, name, edges, folder, True)
+    return every
 
 
 def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
-    every: dict[str, Callable[[], Job]] = {"floor": jobs.floor, **PEERS, **TWINS}
+    every: dict[str, Callable[[], Job]] = {"floor": jobs.floor, **PEERS, **TWINS, **_loads(folder)}
     for name in MODELS:
         every[name] = partial(jobs.grow, name)
         every[f"{name}/1e6"] = partial(jobs.grow, name, 10**6)
@@ -186,6 +203,24 @@ def report(results: dict[str, Result]) -> list[tuple[str, float, str, float]]:
             [name, ns[name] * it.units / 1e9, ns[name], size[name], ns[name] / ns[YARDSTICK]]
             for name, it in results.items()
             if name in TWINS
+        ),
+    )
+    large = {
+        name: f"load {name}/{'1e8' if it == 10**7 else 'tenfold'}" for name, it in LOADS.items()
+    }
+    table(
+        [
+            "`load` of",
+            "ns/edge",
+            "Bytes/edge",
+            "Tenfold: ns/edge",
+            "Bytes/edge",
+            "networkx over ours",
+        ],
+        (
+            [name, ns[job], size[job], ns[more], size[more], ns[f"{job}/networkx"] / ns[job]]
+            for name, more in large.items()
+            for job in [f"load {name}"]
         ),
     )
     return [(name, ns[name], peers[name], ns[peers[name]]) for name in rows if name in results]
