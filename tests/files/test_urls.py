@@ -49,7 +49,8 @@ def s3():
             "endpoint_url": f"http://127.0.0.1:{server.get_host_and_port()[1]}",
             "client_kwargs": {"region_name": "eu-west-1"},
         }
-        fsspec.filesystem("s3", **options).mkdir("bucket")
+        # The mock's buckets outlive its server, and a worker may come back to this module.
+        fsspec.filesystem("s3", **options).makedirs("bucket", exist_ok=True)
         yield options
         server.stop()
 
