@@ -270,11 +270,14 @@ FITS: dict[str, tuple[qn.Model, dict[str, Any], int]] = {
         {"aging": "age**-beta"},
         10**6,
     ),
-    "Price, m = 5, with idle time": (
-        qn.Price(5, qn.Power(0.5, 2, aging="idle**-0.85")),
-        {"aging": "idle**-beta", "distinct": True},
-        10**6,
-    ),
+    **{
+        f"Price, m = 5, with idle time, fitted by {clock}": (
+            qn.Price(5, qn.Power(0.5, 2, aging="idle**-0.85")),
+            {"aging": f"{clock}**-beta", "distinct": True},
+            10**6,
+        )
+        for clock in ("idle", "age")
+    },
     "Price, m = 5, with fitness": (
         qn.Price(5, qn.Formula("fitness * (k**0.8 + 1)", stats.gamma(5, scale=0.2))),
         {"scale": True},
