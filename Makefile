@@ -24,9 +24,15 @@ build: .venv/group-build
 demo: build
 	$(BIN)/quicknet krapivsky -n 1e7 --seed 1
 
-test: lint docs
+# The oldest networkx that the extras allow.
+.venv/oldest: .venv/group-build
+	$(BIN)/pip install --quiet --upgrade --no-deps --target $@ networkx==3.2
+	touch $@
+
+test: lint docs .venv/oldest
 	cargo test --quiet
 	$(BIN)/pytest --numprocesses auto --dist worksteal
+	PYTHONPATH=.venv/oldest $(BIN)/pytest --numprocesses auto tests/network/test_backend.py tests/network/test_to_networkx.py
 
 test-deep: build .venv/group-test
 	$(BIN)/pytest --numprocesses auto --dist worksteal -m deep
@@ -66,7 +72,7 @@ bench-trees:
 	cargo bench
 
 # Needs valgrind.
-memcheck: build
+memcheck: build .venv/group-test
 	$(BIN)/python tests/project/under_valgrind.py
 
 wheel: .venv/group-build

@@ -8,13 +8,14 @@
 //! | Modules | Job |
 //! |---|---|
 //! | `python` | the binding, behind the feature of that name |
+//! | [`many`] | many networks of one model, on all threads |
 //! | [`choose`] | asks each method whether it can serve a plan, and at what cost in memory |
 //! | [`batch`], [`model`] | the engines: many edges at once, or a growth rule step by step |
 //! | [`sampler`] | one draw at a time, for those rules |
 //! | [`affine`], [`heap`], [`treap`] | the law of edge copying; the indexes of masses |
 //! | [`plan`], `urn` | what a run is asked to do; draws among a few groups |
 //! | [`engine`], [`index`], [`mass`], [`schedule`], [`text`] | traits, masses, steps, edge lists |
-//! | [`formula`], [`adjacency`], [`infer`], [`twin`] | formulas; matrices, likelihoods and twins |
+//! | [`formula`], [`adjacency`], [`edge_index`], [`infer`], [`twin`] | formulas, results, fits, twins |
 //! | [`base`] | ids and edges, errors, memory, threads, random numbers |
 
 #[cfg(not(target_pointer_width = "64"))]
@@ -25,11 +26,13 @@ pub mod affine;
 pub mod base;
 pub mod batch;
 pub mod choose;
+pub mod edge_index;
 pub mod engine;
 pub mod formula;
 pub mod heap;
 pub mod index;
 pub mod infer;
+pub mod many;
 pub mod mass;
 pub mod model;
 pub mod plan;

@@ -117,6 +117,36 @@ impl Purpose {
 }
 
 impl Plan {
+    /// The initial network goes into it, so that growth continued under the same seed is fresh.
+    pub fn key(seed: u128, first_node: usize, initial_edges: usize) -> Key {
+        Key::new(seed).child(first_node).child(initial_edges)
+    }
+
+    /// The plan of the same run under another seed. `None` if it needs the host: for its functions,
+    /// for what that has drawn, or for an initial network.
+    pub fn reseeded(&self, seed: u128) -> Option<Self> {
+        let has_drawn = self.options.groups.is_some() || self.steps == Steps::Varying;
+        if has_drawn || self.options.weights.is_some() || self.has_initial {
+            return None;
+        }
+        let side = |side: &Side| {
+            let (preference, aging) = (side.preference.copied()?, side.aging.clone());
+            Some(Side { preference, aging, affinity: None, ..*side })
+        };
+        let mut sides = Vec::with_capacity(self.sides.len());
+        for each in &self.sides {
+            sides.push(side(each)?);
+        }
+        Some(Self {
+            nodes: self.nodes.clone(),
+            sides,
+            options: Options { groups: None, weights: None, ..self.options },
+            method: self.method.clone(),
+            key: Self::key(seed, self.nodes.start, 0),
+            ..*self
+        })
+    }
+
     /// Replaces each aging formula that amounts to a built-in curve.
     pub fn simplify_aging(&mut self) {
         let least_degree = if self.options.weights.is_some() { 0.0 } else { self.least_degree() };

@@ -11,6 +11,7 @@ from types import ModuleType
 from . import _core
 from ._files import load
 from ._models.barabasi_albert import BarabasiAlbert
+from ._models.batch import Batch
 from ._models.bollobas import Bollobas
 from ._models.ensemble import Ensemble, ensemble
 from ._models.from_data import model_from_dict
@@ -34,6 +35,7 @@ __version__ = _core.VERSION
 
 __all__ = [
     "BarabasiAlbert",
+    "Batch",
     "Bollobas",
     "Custom",
     "DegreeCounts",

@@ -22,10 +22,13 @@ __all__ = [
     "crc32",
     "deflate",
     "draw_into",
+    "edge_index",
     "explain",
+    "fill_networkx",
     "fill_rows",
     "foresee",
     "format_rows",
+    "grow_batch",
     "grow_twin",
     "mark_steps",
     "most_edges",
@@ -97,11 +100,24 @@ class StepIndex:
 
 @final
 class SmallRuns:
-    def __new__(cls, plan: Plan) -> Self: ...
+    def __new__(cls, plan: Plan, initial: NDArray[Any]) -> Self: ...
     def grow(
         self, n: int, seed: int, sides: list[SidePlan] | None
     ) -> tuple[NDArray[np.int32], str]: ...
 
+def edge_index(edges: NDArray[Any], directed: bool) -> NDArray[np.int64]: ...
+def grow_batch(
+    plans: list[Plan], kinds: NDArray[Any], seeds: NDArray[Any], firsts: NDArray[Any]
+) -> tuple[NDArray[np.int64], NDArray[np.int64]] | None: ...
+def fill_networkx(
+    graph: Any,
+    predecessors: dict[int, Any] | None,
+    is_multi: bool,
+    n: int,
+    edges: NDArray[Any],
+    of_nodes: list[tuple[str, list[Any]]],
+    of_edges: list[tuple[str, list[Any]]],
+) -> bool: ...
 def count_degrees(
     plan: Plan, initial: NDArray[Any], add_out_degrees: bool, report: Callable[[int], object]
 ) -> tuple[list[tuple[int, int]], int]: ...

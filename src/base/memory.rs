@@ -87,7 +87,11 @@ pub fn populate(_address: usize) {
 /// Starts to load `values[index]` into the cache. Any index is allowed.
 #[inline(always)]
 pub fn prefetch<T>(values: &[T], index: usize) {
-    let _address = values.as_ptr().wrapping_add(index);
+    prefetch_address(values.as_ptr().wrapping_add(index));
+}
+
+#[inline(always)]
+pub fn prefetch_address<T>(_address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch never faults, whatever the address, and every x86-64 processor has it.
     unsafe {

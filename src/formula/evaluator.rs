@@ -7,11 +7,12 @@ use crate::base::error::Result;
 
 /// The host's function that a formula stands for. It gets the inputs, and what the formula gave.
 /// It has no side effects, so any thread may call it.
-pub type Original = Box<dyn Fn(&Inputs, f64) -> Result<f64> + Send>;
+pub type Original = Arc<dyn Fn(&Inputs, f64) -> Result<f64> + Send + Sync>;
 
 /// With more parts to remember than this, a formula is evaluated whole.
 const MOST_KEPT: usize = 16;
 
+#[derive(Clone)]
 pub struct Evaluator {
     pub formula: Arc<Formula>,
     original: Option<Original>,
@@ -19,6 +20,7 @@ pub struct Evaluator {
     ranges: Workspace<Range>,
 }
 
+#[derive(Clone)]
 struct Workspace<T> {
     values: Vec<T>,
     parts: Option<Parts>,
@@ -27,6 +29,7 @@ struct Workspace<T> {
 }
 
 /// The nodes that depend on the fitness, and the others that those need.
+#[derive(Clone)]
 struct Parts {
     varying: Vec<usize>,
     kept: Vec<usize>,

@@ -9,6 +9,7 @@ use crate::base::memory::reserved;
 use crate::base::wide::Wide;
 use crate::formula::{Evaluator, Variable, inputs};
 
+#[derive(Clone)]
 pub enum Curve {
     /// age^-beta
     Power { beta: f64 },

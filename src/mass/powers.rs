@@ -15,6 +15,7 @@ const EXPONENTS: std::ops::RangeInclusive<f64> = -1.0..=8.0;
 /// The anchors of one term take up to 110 kB, which no estimate counts.
 const MOST_SERIES: usize = 16;
 
+#[derive(Clone)]
 pub struct Powers {
     /// Pairs of exponent and coefficient.
     pub terms: Vec<(f64, f64)>,
@@ -23,6 +24,7 @@ pub struct Powers {
     series: Vec<Series>,
 }
 
+#[derive(Clone)]
 struct Series {
     binomials: [f64; 7],
     anchors: Table,

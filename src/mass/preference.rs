@@ -75,6 +75,21 @@ impl Preference {
         Self { form, fitness, scale, by_degree: Table::default(), by_pair: FxHashMap::default() }
     }
 
+    /// `None` if it needs the host, for its masses or for values that differ by node.
+    pub fn copied(&self) -> Option<Self> {
+        let form = match &self.form {
+            Form::Polynomial(powers) => Form::Polynomial(powers.clone()),
+            Form::Formula(evaluator) => Form::Formula(evaluator.clone()),
+            Form::JointFormula(evaluator, view) => Form::JointFormula(evaluator.clone(), *view),
+            _ => return None,
+        };
+        let [fitness, scale] = [&self.fitness, &self.scale].map(|values| match *values {
+            Values::Constant(value) => Some(Values::Constant(value)),
+            Values::PerNode { .. } => None,
+        });
+        Some(Self::new(form, fitness?, scale?))
+    }
+
     pub fn is_joint(&self) -> bool {
         matches!(self.form, Form::Joint(_) | Form::JointFormula(..))
     }

@@ -7,7 +7,7 @@ use crate::base::memory::{make_room, push};
 pub const REMEMBERED: usize = 1 << 12;
 
 /// NaN stands for a mass that is not known yet.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Table(Vec<f64>);
 
 impl Table {

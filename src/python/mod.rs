@@ -3,9 +3,11 @@
 mod adjacency;
 mod arrays;
 mod calls;
+mod edge_index;
 mod formula;
 mod host;
 mod infer;
+mod networkx;
 mod plan;
 mod questions;
 mod run;
@@ -70,8 +72,10 @@ mod _core {
     use super::{
         adjacency::{add_degrees, fill_rows},
         crc32, draw_into,
+        edge_index::{edge_index, grow_batch},
         formula::Expression,
         infer::{History, mark_steps, read_history},
+        networkx::fill_networkx,
         questions::{can_count, explain, foresee, most_edges, why_no_shards},
         run::{Run, SmallRuns, StepIndex, count_degrees},
         text::{deflate, format_rows, parse_rows, split_fields},

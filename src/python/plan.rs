@@ -9,7 +9,6 @@ use super::arrays::{copy, floats};
 use super::side::{self, SideArgs};
 use super::{calls, host};
 use crate::base::parallel::Cpu;
-use crate::base::random::Key;
 use crate::mass::groups::Groups;
 use crate::plan::{Options, Plan, Size, Steps, WeightSource};
 
@@ -64,7 +63,6 @@ impl PlanArgs {
         }
     }
 
-    /// `initial_edges` goes into the key, so that growth continued under the same seed is fresh.
     pub fn build(&self, py: Python, initial_edges: usize) -> PyResult<Plan> {
         self.build_with(py, initial_edges, self.n, self.seed, None)
     }
@@ -111,7 +109,7 @@ impl PlanArgs {
             },
             size: Size { nodes, edges, edges_per_node, widest_step, chunk },
             method: self.method.clone(),
-            key: Key::new(seed).child(self.first_node).child(initial_edges),
+            key: Plan::key(seed, self.first_node, initial_edges),
             cpu: Cpu { threads, vector: self.vector },
         };
         plan.simplify_aging();

@@ -14,7 +14,7 @@ use super::calls;
 use super::host::{self, SLICE};
 use super::plan::PlanArgs;
 use super::side::SideArgs;
-use crate::base::edge::Id;
+use crate::base::edge::{Edge, Id};
 use crate::batch::classes::Counting;
 use crate::batch::copy::shards;
 use crate::choose::choose;
@@ -197,16 +197,16 @@ impl Rows {
     }
 }
 
-/// Makes many small runs from one plan, which is read once. The runs must start from one node, have
-/// no weights, and know their number of edges in advance.
+/// Makes many small runs from one plan, which is read once. The runs must have no weights, and know
+/// their number of edges in advance.
 #[pyclass(module = "quicknet._core", frozen)]
-pub struct SmallRuns(PlanArgs);
+pub struct SmallRuns(PlanArgs, Vec<Edge<i32>>);
 
 #[pymethods]
 impl SmallRuns {
     #[new]
-    fn new(plan: PlanArgs) -> Self {
-        Self(plan)
+    fn new(plan: PlanArgs, initial: PyReadonlyArray2<i32>) -> PyResult<Self> {
+        Ok(Self(plan, initial.as_slice()?.as_chunks().0.to_vec()))
     }
 
     /// The edges and the method of a whole [`Run`], with these arguments in place of the plan's.
@@ -219,12 +219,14 @@ impl SmallRuns {
         sides: Option<Vec<SideArgs>>,
     ) -> PyResult<(Bound<'py, PyArray2<i32>>, &'static str)> {
         let (plan, initial) = (
-            self.0.build_with(py, 0, n, seed, sides.as_deref())?,
-            Initial { edges: &[], weights: None },
+            self.0.build_with(py, self.1.len(), n, seed, sides.as_deref())?,
+            Initial { edges: &self.1, weights: None },
         );
         let mut run = start(py, &self.0, plan, initial, Callbacks::default(), AnyEngine::Narrow)?;
         // numpy's own `zeros` gives up the GIL, and so could end a daemon thread in here.
-        let (edges, mut at) = (Array2::zeros((run.most_edges, 2)).to_pyarray(py), 0);
+        let (mut rows, mut at) = (Array2::zeros((self.1.len() + run.most_edges, 2)), self.1.len());
+        rows.iter_mut().zip(self.1.as_flattened()).for_each(|(id, &given)| *id = given);
+        let edges = rows.to_pyarray(py);
         while let (row, Some(_)) = run.fill(&edges, None, at, None)? {
             at = row;
         }

@@ -137,7 +137,7 @@ impl SideArgs {
 fn evaluator(definition: &Bound<PyAny>, as_mass: AsMass) -> PyResult<Evaluator> {
     let (expression, reading): (Bound<Expression>, Option<Py<PyAny>>) = definition.extract()?;
     let original = reading.map(|reading| -> Original {
-        Box::new(move |inputs, native| {
+        Arc::new(move |inputs, native| {
             host::call_from_any_thread(|py| {
                 let reading = reading.bind(py);
                 let mass = as_mass.of(call1(&reading.getattr("ask")?, *inputs)?, inputs[0])?;

@@ -26,6 +26,8 @@ def workload():
     qn.Price(2, qn.Power(0.5, scale=qn.Uniform(0, 1))).generate(40_000, seed=1).to_scipy()
     qn.BarabasiAlbert(2, groups=qn.Groups([[3, 1], [1, 2]])).generate(20_000, seed=1)
     qn.infer.preference(qn.Price(2).generate(3000, seed=1), "k + 1", aging="1 / age", distinct=True)
+    net.to_networkx()
+    qn.BarabasiAlbert(2).batch([50] * 2000, seed=1, threads=2)[0].to_networkx()
     with tempfile.TemporaryDirectory() as folder:
         net.save(Path(folder, "net.csv"))
         qn.load(Path(folder, "net.csv"))

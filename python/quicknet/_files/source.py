@@ -1,13 +1,14 @@
 """What a writer gets: a network whose edges come in chunks."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
 from .._base.types import Floats, Ints
 from .._base.warn import warn
+from .._network.chunks import CHUNK_SIZE, Chunks, in_chunks
 from .._network.network import Network
-from .._run.stream import CHUNK_SIZE, EdgeStream, in_chunks
+from .._run.stream import EdgeStream
 from .origin import Seal
 
 
@@ -15,7 +16,7 @@ from .origin import Seal
 class Source:
     #: Everything but the edges and the weights, of which it tells only the type.
     header: Network
-    _chunks: Generator[tuple[Ints, Floats | None], None, None]
+    _chunks: Chunks
     #: The number of edges, if it is known in advance.
     count: int | None
     threads: int | None = None
@@ -53,7 +54,7 @@ class Source:
         return self._seal
 
     def __iter__(self) -> Iterator[tuple[Ints, Floats | None]]:
-        for edges, weights in self._chunks:
+        for edges, weights, _ in self._chunks:
             self.written += len(edges)
             if self._seal is not None:
                 self._seal.add(edges, weights)

@@ -2,8 +2,6 @@
 
 import math
 import numbers
-import os
-import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -15,6 +13,7 @@ from .._base import checks as check
 from .._base import memory, seeds
 from .._base.extras import require
 from .._base.progress import Reporter
+from .._base.threads import own_threads
 from .._base.types import Count, Method, Progress, Seed
 from .._network.network import Network
 from .model import Model
@@ -102,7 +101,7 @@ def ensemble(
     ]
     with Reporter(progress, total, "run") as report, ExitStack() as stack:
         if executor is None:
-            executor, options["progress"] = _own_threads(stack, peak)
+            executor, options["progress"] = own_threads(stack, peak)
         futures: list[Any] = []
         stack.callback(lambda: [future.cancel() for future in futures if not future.done()])
         for label, _, child in rows:
@@ -126,22 +125,6 @@ def _labelled(models: Any) -> dict[Hashable, Model]:
         if not isinstance(model, Model):
             raise TypeError(f"models must hold models, got {check.show(model)}")
     return labelled
-
-
-def _own_threads(stack: ExitStack, peak: int) -> tuple[Any, Callable[[int, int], None]]:
-    """As many threads as cores and memory allow, and a `progress` that ends their runs."""
-    from concurrent.futures import CancelledError, ThreadPoolExecutor
-
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    workers = max(1, min(cores or 1, memory.available() // (2 * peak)))
-    pool, over = stack.enter_context(ThreadPoolExecutor(workers)), threading.Event()
-    stack.callback(over.set)
-
-    def stop_if_over(done: int, total: int) -> None:
-        if over.is_set():
-            raise CancelledError
-
-    return pool, stop_if_over
 
 
 @dataclass

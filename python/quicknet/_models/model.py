@@ -3,12 +3,13 @@
 from functools import cached_property
 from typing import Any
 
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from .._base import checks as check
 from .._base import seeds
 from .._base.types import Count, Direction, Ints, Method, PathLike, Progress, Seed, StorageOptions
 from .._base.value import Value
+from .._network.chunks import CHUNK_SIZE
 from .._network.degrees import DegreeCounts
 from .._network.network import Network
 from .._parts.distributions import Distribution
@@ -20,7 +21,8 @@ from .._run.job import Job, checked_threads
 from .._run.rule import Rule
 from .._run.shards import shard
 from .._run.small import Shortcut, shortcut
-from .._run.stream import CHUNK_SIZE, EdgeStream
+from .._run.stream import EdgeStream
+from .batch import Batch, batch
 from .to_data import to_dict
 
 
@@ -56,7 +58,7 @@ class Model(Value):
             The nodes in the result, those of `initial` included.
         seed : int, SeedSequence, Generator or RandomState, optional
             By default fresh entropy. The result's `seed` makes the same network again.
-        initial : Network, (E, 2) array, list of pairs or graph, optional
+        initial : Network, (E, 2) array, list of pairs, frame, graph or sparse matrix, optional
             The network to grow from, by default one node. Its edges come first in the result.
         method : {"auto", "heap", "treap"}
             The fastest exact sampler, or one of the paper's two structures.
@@ -80,6 +82,13 @@ class Model(Value):
             if small and 0 < n <= small.most_nodes and seed < 2**128:
                 return small.generate(self, n, seed)
         return Job(self, n, seed, initial, method, threads, dtype).generate(progress)
+
+    def batch(self, sizes: ArrayLike, *, seed: Seed = None, threads: int | None = None) -> Batch:
+        """Grow an independent network for each number of nodes, as one ``edge_index``.
+
+        `seed` and `threads` are as in `generate`. Further sizes change no earlier network.
+        """
+        return batch(self, sizes, seed, threads)
 
     def stream(
         self,

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from .._base import checks as check
 from .._base import seeds
 from .._base.types import Count, Direction, Floats, Ints, Method, Progress, Seed
+from .._network.chunks import CHUNK_SIZE
 from .._network.degrees import DegreeCounts, check_direction, check_group
 from .._network.network import Network
 from .._parts import twin_tables as tables
 from .._parts.distributions import Empirical
 from .._run.estimate import Estimate
-from .._run.stream import CHUNK_SIZE, EdgeStream, StreamOfWhole
+from .._run.stream import EdgeStream, StreamOfWhole
 from .._run.twin import TwinJob
 from .model import Model
 

@@ -9,9 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from .._base import checks as check
+from .._base import memory
 from .._base.types import Count, Direction, Floats, Ints, Members, PathLike, StorageOptions
+from .._core import edge_index
 from .._parts.groups import as_members
-from . import to_graph
+from . import to_arrow, to_graph, to_networkx
+from .chunks import CHUNK_SIZE, in_chunks
 from .degrees import DegreeCounts, add_degrees, check_direction, check_group
 from .times import as_times, may_lack_digits
 
@@ -201,7 +204,7 @@ class Network:
 
     def to_networkx(self) -> Any:
         """A networkx graph: a multigraph if the model allows multi-edges or the edges hold any."""
-        return to_graph.networkx(self)
+        return to_networkx.convert(self)
 
     def to_igraph(self) -> Any:
         """An ``igraph.Graph``."""
@@ -226,6 +229,20 @@ class Network:
         `load` gives the network back.
         """
         return to_graph.pandas(self)
+
+    def edge_index(self) -> NDArray[np.int64]:
+        """The sources above the targets, as PyTorch Geometric wants them.
+
+        If the network is undirected, the reverses of all edges but the loops follow.
+        """
+        needed = 16 * (2 - self.directed) * self.n_edges
+        memory.ensure(needed, "the columns of this edge_index", "use net.edges")
+        rows = np.require(self.edges, requirements=["C", "A"])
+        return edge_index(rows, self.directed).reshape(2, -1)
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """The columns of `to_pandas`, for DuckDB, Polars and pyarrow. Needs pyarrow."""
+        return to_arrow.export(self, in_chunks(self, CHUNK_SIZE), requested_schema)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         if copy is None:

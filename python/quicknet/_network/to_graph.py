@@ -16,24 +16,6 @@ if TYPE_CHECKING:
     from .network import Network
 
 
-def networkx(net: "Network") -> Any:
-    nx = require("networkx", "to_networkx()")
-    if (net.model is not None and net.model.multi_edges) or has_repeats(net):
-        graph = nx.MultiDiGraph() if net.directed else nx.MultiGraph()
-    else:
-        graph = nx.DiGraph() if net.directed else nx.Graph()
-    graph.add_nodes_from(range(net.n_nodes))
-    nx.set_node_attributes(graph, dict(enumerate(_labels(net))), "label")
-    nx.set_node_attributes(graph, dict(enumerate(group_list(net))), "group")
-    if net.times is not None:
-        graph.add_edges_from(_pairs(net, _attributes(net)))
-    elif net.weights is not None:
-        graph.add_weighted_edges_from(_rows(net))
-    else:
-        graph.add_edges_from(_pairs(net))
-    return graph
-
-
 def igraph(net: "Network") -> Any:
     graph = require("igraph", "to_igraph()").Graph(n=net.n_nodes, directed=net.directed)
     graph.add_edges(_pairs(net))

@@ -6,11 +6,12 @@ from .._base import memory
 from .._base.progress import Reporter
 from .._base.types import Direction, Progress
 from .._core import can_count, count_degrees
+from .._network.chunks import CHUNK_SIZE
 from .._network.degrees import DegreeCounts, add_degrees, check_direction, check_group
 from .estimate import HUGE, check_countable, expected_edges
 from .job import Job
 from .plan import Plan
-from .stream import CHUNK_SIZE, EdgeStream
+from .stream import EdgeStream
 
 #: The chain follows the nodes of Price's opening, which have fewer than m edges, one by one.
 _LARGEST_OPENING = 2000

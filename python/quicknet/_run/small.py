@@ -12,7 +12,8 @@ from .sides import plan_sides
 
 
 class Shortcut(NamedTuple):
-    """A plan that holds for any seed and any n up to a limit, with no other argument given."""
+    """A plan that holds for any seed and any n up to a limit, with no other argument but the
+    `initial` that it was made for."""
 
     most_nodes: int
     runs: SmallRuns
@@ -29,12 +30,12 @@ class Shortcut(NamedTuple):
         return net
 
 
-def shortcut(model: HasRule) -> Shortcut | None:
+def shortcut(model: HasRule, initial: Network | None = None) -> Shortcut | None:
     rule, most_nodes = model._rule, int(most_tiny_nodes(model._rule))
     is_plain = all(is_uniform(side.preference) for side in rule.sides)
     if not is_plain or rule.options or not isinstance(rule.m, int | None) or most_nodes < 1:
         return None
-    job = Job(model, 1, 0)
+    job = Job(model, 1 if initial is None else initial.n_nodes, 0, initial)
     has_functions = any(isinstance(side.preference, Custom | Joint) for side in rule.sides)
     plan = job.without_sides() if has_functions else job.plan(None)
-    return Shortcut(most_nodes, SmallRuns(plan), has_functions)
+    return Shortcut(most_nodes, SmallRuns(plan, job.opening[0]), has_functions)

@@ -1,6 +1,10 @@
 """Edges in chunks, without the whole network in memory."""
 
-from collections.abc import Generator
+import copy
+import threading
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
 from typing import Any, Self
 
 from numpy.typing import NDArray
@@ -9,10 +13,12 @@ from .._base import checks as check
 from .._base.progress import Reporter
 from .._base.types import Count, Floats, Ints, Progress
 from .._core import Run
+from .._network import to_arrow
+from .._network.chunks import Chunk, Chunks, in_chunks
 from .._network.network import Network
 from .job import Job
 
-CHUNK_SIZE = 1 << 20
+_TAKING = threading.Lock()
 
 
 class EdgeStream:
@@ -32,15 +38,21 @@ class EdgeStream:
         The group of each of the n nodes.
     """
 
+    weights: Floats | None = None
     times: NDArray[Any] | None = None
+    #: The chunks that were iterated over, and whether an Arrow reader has taken the others.
+    _done, _is_taken = 0, False
+    #: Makes all chunks again, until the stream is closed.
+    _again: Callable[[], Chunks] | None
 
     def __init__(self, job: Job, chunk_size: Count, progress: Progress) -> None:
         size = check.whole("chunk_size", chunk_size, least=1)
         report = Reporter(progress, job.n)
+        self._again = partial(_anew, copy.copy(job), size, progress)
+        job.values = {}
         run = job.start(job.plan(size), report.reminder)
         self.seed, self.method = job.seed, run.method
         self.groups = job.members
-        self.weights: Floats | None = None
         #: The network without its edges.
         self._header = job.network(*job.allocate(0), run.method)
         most = job.initial_edges + run.most_edges
@@ -52,13 +64,33 @@ class EdgeStream:
         return self
 
     def __next__(self) -> Ints:
-        edges, self.weights = next(self._chunks)
+        edges, self.weights, self.times = next(self._chunks)
+        self._done += not self._is_taken
         return edges
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        """The edges that are left, in the columns of `Network.to_pandas`. Needs pyarrow.
+
+        The first reader uses the stream up. Each later one gets the same rows, made again.
+        """
+        if self._again is None:
+            raise ValueError("this stream is closed")
+        return to_arrow.export(self._header, self._for_a_reader(self._again), requested_schema)
+
+    def _for_a_reader(self, again: Callable[[], Chunks]) -> Chunks:
+        """DuckDB opens a stream for its schema alone, and reads it for each query and each join."""
+        with _TAKING:
+            is_first, self._is_taken = not self._is_taken, True
+        # Unlike `yield from`, a loop leaves the chunks open if the reader stops early.
+        for chunk in self._chunks if is_first else islice(again(), self._done, None):  # noqa: UP028
+            yield chunk
+        if self._again is None:
+            raise ValueError("this stream was closed while it was read")
 
     def close(self) -> None:
         """Ends the stream and frees its memory."""
         self._chunks.close()
-        self._header._values, self.weights = {}, None
+        self._header, self._again, self.weights, self.times = Network([]), None, None, None
 
 
 class StreamOfWhole(EdgeStream):
@@ -67,31 +99,18 @@ class StreamOfWhole(EdgeStream):
     def __init__(self, net: Network, size: int) -> None:
         assert net.seed is not None
         assert net.method is not None
-        self.seed, self.method, self.groups, self.weights = net.seed, net.method, None, None
-        self._header, self._count, self._chunks = net, net.n_edges, in_chunks(net, size)
-        self._done = 0
-
-    def __next__(self) -> Ints:
-        edges = super().__next__()
-        if self._header.times is not None:
-            self.times = self._header.times[self._done : self._done + len(edges)]
-        self._done += len(edges)
-        return edges
-
-    def close(self) -> None:
-        self._chunks.close()
-        self._header, self.weights, self.times = Network([]), None, None
+        self.seed, self.method, self.groups = net.seed, net.method, None
+        self._header, self._count, self._again = net, net.n_edges, partial(in_chunks, net, size)
+        self._chunks = self._again()
 
 
-def in_chunks(net: Network, size: int) -> Generator[tuple[Ints, Floats | None], None, None]:
-    for start in range(0, net.n_edges, size):
-        rows = slice(start, start + size)
-        yield net.edges[rows], None if net.weights is None else net.weights[rows]
+def _anew(unplanned: Job, size: int, progress: Progress) -> Chunks:
+    (job := copy.copy(unplanned)).values = {}
+    report = Reporter(progress, job.n)
+    return _chunks(job, job.start(job.plan(size), report.reminder), size, report)
 
 
-def _chunks(
-    job: Job, run: Run, size: int, report: Reporter
-) -> Generator[tuple[Ints, Floats | None], None, None]:
+def _chunks(job: Job, run: Run, size: int, report: Reporter) -> Chunks:
     initial, initial_weights = job.opening
     most, done = len(initial) + run.most_edges, 0
     nodes: int | None = min(job.first_node, job.n)
@@ -108,5 +127,5 @@ def _chunks(
                 at, nodes = run.fill(edges, weights, at, report.reminder)
             done += at
             if at:
-                yield edges[:at], None if weights is None else weights[:at]
+                yield Chunk(edges[:at], None if weights is None else weights[:at])
         report(job.n)

@@ -1,0 +1,132 @@
+"""`edge_index`, and many networks at once."""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import quicknet as qn
+
+from statistics_of_runs import LEVEL
+
+SIZES = [50, 0, 1, 2, 80, 50, 3000, 65]
+
+
+def by_hand(net):
+    reverses = [] if net.directed else net.edges[net.edges[:, 0] != net.edges[:, 1], ::-1]
+    return np.concatenate([net.edges, np.reshape(reverses, (-1, 2))]).T
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("rows", [0, 5, 700_000])
+@pytest.mark.parametrize("dtype", [np.int32, np.int64])
+def test_edge_index(directed, rows, dtype):
+    net = qn.Network(
+        np.random.default_rng(1).integers(4, size=(rows, 2), dtype=dtype), directed=directed
+    )
+    index = net.edge_index()
+    assert (index.dtype, index.flags.c_contiguous, index.flags.writeable) == (np.int64, True, True)
+    assert np.array_equal(index, by_hand(net))
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        qn.BarabasiAlbert(2),
+        qn.Price(3, qn.Power(0.5)),
+        qn.Price(2, lambda k: k**1.2 + 1),
+        qn.Price(2, qn.Linear(aging="idle**-0.5")),
+        qn.Price(2, qn.Linear(aging=lambda age: 1 / age), window=9),
+        qn.Price(1, lambda k: [1, 5][k > 2 and isinstance(k, int)]),
+        qn.Krapivsky(reciprocity=0.3, multi_edges=False),
+        qn.Bollobas(),
+        qn.BarabasiAlbert(3, triad=0.5, edge_steps=0.3),
+        qn.BarabasiAlbert(qn.Poisson(2), qn.Linear(qn.Uniform(0, 1))),
+        qn.BarabasiAlbert(2, weights=qn.Uniform(1, 2), groups=qn.Groups([[2, 1], [1, 2]])),
+        qn.Twin([(0, 0, 2, 2, 1, 9)], [(0, 0, 1, 0, 18)], [0.5], directed=False),
+    ],
+    ids=range(12),
+)
+def test_each_network_is_that_of_its_seed(model):
+    batch = model.batch(SIZES, seed=1)
+    assert batch.ptr.tolist() == np.cumsum([0, *SIZES]).tolist()
+    nets = [model.generate(n, seed=net.seed) for n, net in zip(SIZES, batch, strict=True)]
+    assert all(np.array_equal(net, batch[at]) for at, net in enumerate(nets))
+    parts = [by_hand(net) + first for net, first in zip(nets, batch.ptr, strict=False)]
+    assert np.array_equal(batch.edge_index, np.concatenate(parts, axis=1))
+    assert np.diff(batch.edge_ptr).tolist() == [part.shape[1] for part in parts]
+    assert batch.edge_index.dtype == batch.ptr.dtype == np.int64
+
+
+@pytest.mark.parametrize("model", [qn.BarabasiAlbert(2), qn.Price(2, qn.Linear(qn.Uniform(0, 1)))])
+def test_threads_and_later_sizes_change_nothing(model):
+    sizes = [*[60_000] * 3, *range(40, 45)] if model.preference.fitness else [*range(900), 10**5]
+    first = model.batch(sizes, seed=3, threads=1)
+    for threads in (2, 7):
+        other = model.batch([*sizes, 9], seed=3, threads=threads)
+        assert np.array_equal(other.edge_index[:, : other.edge_ptr[-2]], first.edge_index)
+    assert np.array_equal(
+        first.edge_index[:, first.edge_ptr[-2] :] - first.ptr[-2], by_hand(first[-1])
+    )
+
+
+def test_the_networks_are_independent():
+    """With mass k + 1, the third node links to the first with probability 2/3."""
+    batch = qn.Price().batch([3] * 40_000, seed=1)
+    picks = (batch.edge_index[1, 1::2] - batch.ptr[:-1]).tolist()
+    seen = Counter(zip(picks[::2], picks[1::2], strict=True))
+    assert (
+        stats.chisquare([seen[it] for it in sorted(seen)], np.array([4, 2, 2, 1]) * 20_000 / 9)[1]
+        > LEVEL
+    )
+    assert not set(batch.seeds) & set(qn.Price().batch([3] * 40_000, seed=2).seeds)
+
+
+def test_a_batch_is_a_sequence_with_a_seed():
+    batch = qn.Price().batch(np.array([4.0, 5, 6]))
+    assert [net.n_nodes for net in batch[::-2]] == [6, 4]
+    again = pickle.loads(pickle.dumps(qn.Price().batch(range(4, 7), seed=batch.seed)))
+    assert np.array_equal(again.edge_index, batch.edge_index)
+    assert "3 networks, 15 nodes" in repr(batch)
+    with pytest.raises(IndexError, match="has 3 networks"):
+        batch[3]
+    empty = qn.Price().batch([])
+    assert (len(empty), empty.edge_index.shape, empty.ptr.tolist()) == (0, (2, 0), [0])
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "message"),
+    [
+        (lambda: qn.Price().batch(5), ValueError, "a list of numbers of nodes"),
+        (lambda: qn.Price().batch([5, -1]), ValueError, "got -1 at index 1"),
+        (lambda: qn.Price().batch([2.5]), ValueError, "whole numbers"),
+        (lambda: qn.Price().batch(["5"]), TypeError, "sizes must be"),
+        (lambda: qn.Price().batch([5], threads=0), ValueError, "threads"),
+        (lambda: qn.Price().batch([10**7] * 10**6), MemoryError, "smaller batches"),
+        (lambda: qn.Price([1, 2]).batch([3, 4]), ValueError, "one value per new node"),
+        (lambda: qn.Price(1, "3.5 - k**2").batch([500] * 999, seed=1), ValueError, "at degree 2"),
+    ],
+)
+def test_bad_batches(call, error, message):
+    with pytest.raises(error, match=message):
+        call()
+
+
+@pytest.mark.deep
+def test_the_example_with_pytorch_geometric(tmp_path):
+    """It installs the library beside the test, since that takes gigabytes."""
+    subprocess.run([sys.executable, "-m", "venv", tmp_path], check=True)
+    # PyTorch Geometric 2.8 needs torch.jit.script, which torch 2.16 no longer has.
+    libraries = ["torch<2.16", "torch_geometric"]
+    python = tmp_path / ("Scripts" if os.name == "nt" else "bin") / "python"
+    subprocess.run([python, "-m", "pip", "install", "-q", *libraries], check=True)
+    settings = os.environ | {"PYTHONPATH": str(Path(qn.__file__).parents[1])}
+    example = Path(__file__).parents[2] / "examples/training_set.py"
+    said = subprocess.check_output([python, example], env=settings, text=True)
+    assert float(said.split()[-1]) > 0.8
