@@ -46,6 +46,7 @@ nav:
       - coming-from.md
       - data.md
       - reading.md
+      - handing-on.md
       - large-networks.md
       - services.md
       - analysis.md

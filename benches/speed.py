@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import handing_on
 import jobs
 import loading
 from jobs import MODELS, Job
@@ -93,8 +94,22 @@ def _loads(folder: str) -> dict[str, Callable[[], Job]]:
     return every
 
 
+NODES_IN_NETWORKX = (100, 5000, 10**5)
+HANDING_ON: dict[str, Callable[[], Job]] = {
+    **{
+        f"graph of {n}/{way}": partial(handing_on.graph, way, n)
+        for n in NODES_IN_NETWORKX
+        for way in handing_on.WAYS
+    },
+    **{f"batch: {name}": partial(handing_on.batch, name) for name in handing_on.BATCHES},
+    "batch: a loop of networkx and numpy": handing_on.batch_by_networkx,
+    "DuckDB": handing_on.counted_by_duckdb,
+}
+
+
 def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
-    every: dict[str, Callable[[], Job]] = {"floor": jobs.floor, **PEERS, **TWINS, **_loads(folder)}
+    every: dict[str, Callable[[], Job]] = {"floor": jobs.floor, **PEERS, **TWINS}
+    every |= _loads(folder) | HANDING_ON
     for name in MODELS:
         every[name] = partial(jobs.grow, name)
         every[f"{name}/1e6"] = partial(jobs.grow, name, 10**6)
@@ -222,6 +237,26 @@ def report(results: dict[str, Result]) -> list[tuple[str, float, str, float]]:
             for name, more in large.items()
             for job in [f"load {name}"]
         ),
+    )
+    own = {n: ns[f"graph of {n}/networkx"] for n in NODES_IN_NETWORKX}
+    table(
+        ["Nodes", "networkx, ns/edge", "Over `to_networkx()`", "Over the backend"],
+        (
+            [f"{n:,}", it, *(it / ns[f"graph of {n}/{way}"] for way in handing_on.WAYS[1:])]
+            for n, it in own.items()
+        ),
+    )
+    table(
+        ["Graphs of 50 nodes", "µs/graph", "The loop over it"],
+        (
+            [name[7:], ns[name] / 1000, ns["batch: a loop of networkx and numpy"] / ns[name]]
+            for name in HANDING_ON
+            if name.startswith("batch: ")
+        ),
+    )
+    table(
+        ["Job", "ns/edge", "Peak MB"],
+        [["DuckDB counts a stream of 10⁹ edges", ns["DuckDB"], peak["DuckDB"] / 1e6]],
     )
     return [(name, ns[name], peers[name], ns[peers[name]]) for name in rows if name in results]
 
