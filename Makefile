@@ -29,10 +29,12 @@ demo: build
 	$(BIN)/pip install --quiet --upgrade --no-deps --target $@ networkx==3.2
 	touch $@
 
+# The tests already run on every core.
+test test-deep: export OPENBLAS_NUM_THREADS := 1
 test: lint docs .venv/oldest
 	cargo test --quiet
 	$(BIN)/pytest --numprocesses auto --dist worksteal
-	PYTHONPATH=.venv/oldest $(BIN)/pytest --numprocesses auto tests/network/test_backend.py tests/network/test_to_networkx.py
+	PYTHONPATH=.venv/oldest $(BIN)/pytest --numprocesses auto --dist worksteal tests/network/test_backend.py tests/network/test_to_networkx.py
 
 test-deep: build .venv/group-test
 	$(BIN)/pytest --numprocesses auto --dist worksteal -m deep

@@ -32,7 +32,11 @@ class History:
         return np.subtract(*(self.sums[end] for end in ends))
 
     def find(self, keys, row):
-        return np.searchsorted(self.places, keys * len(self.places) + row)
+        wanted = keys * len(self.places) + row
+        # Searches in rising order stay in the cache, and are several times as fast.
+        order, found = np.argsort(wanted), np.empty(len(wanted), np.int64)
+        found[order] = np.searchsorted(self.places, wanted[order])
+        return found
 
     def latest(self, keys, before):
         """The last of those rows, or else -1."""
