@@ -1,6 +1,7 @@
 """Jobs that end in networkx, PyTorch Geometric's layout, or DuckDB."""
 
 import importlib
+from collections import deque
 from collections.abc import Callable
 from functools import partial
 
@@ -11,22 +12,24 @@ import quicknet as qn
 from jobs import Job
 
 WAYS = ("networkx", "to_networkx", "backend")
+#: The nodes, the number of graphs, and how many are kept. Python's collector goes over those.
+GRAPHS = {
+    "100, each dropped for the next": (100, 200, 0),
+    "100, with 200 graphs kept": (100, 200, 200),
+    "5,000": (5000, 4, 4),
+    "100,000": (10**5, 1, 1),
+}
 
 
-def graph(way: str, n: int) -> Job:
-    """Small graphs are kept until all are made, as a large one is."""
-    nx, model, calls = (
-        importlib.import_module("networkx"),
-        qn.BarabasiAlbert(5),
-        max(20_000 // n, 1),
-    )
+def graph(way: str, n: int, calls: int, kept: int) -> Job:
+    nx, model = importlib.import_module("networkx"), qn.BarabasiAlbert(5)
     makers: dict[str, Callable[[], object]] = {
         "networkx": lambda: nx.barabasi_albert_graph(n, 5, 1),
         "to_networkx": lambda: model.generate(n, seed=1).to_networkx(),
         "backend": lambda: nx.barabasi_albert_graph(n, 5, 1, backend="quicknet"),
     }
     makers[way]()
-    return Job(lambda: [makers[way]() for _ in range(calls)], 5 * n * calls)
+    return Job(lambda: deque((makers[way]() for _ in range(calls)), kept), 5 * n * calls)
 
 
 BATCHES: dict[str, qn.Model] = {

@@ -94,11 +94,10 @@ def _loads(folder: str) -> dict[str, Callable[[], Job]]:
     return every
 
 
-NODES_IN_NETWORKX = (100, 5000, 10**5)
 HANDING_ON: dict[str, Callable[[], Job]] = {
     **{
-        f"graph of {n}/{way}": partial(handing_on.graph, way, n)
-        for n in NODES_IN_NETWORKX
+        f"graph of {n}/{way}": partial(handing_on.graph, way, *sizes)
+        for n, sizes in handing_on.GRAPHS.items()
         for way in handing_on.WAYS
     },
     **{f"batch: {name}": partial(handing_on.batch, name) for name in handing_on.BATCHES},
@@ -238,11 +237,11 @@ def report(results: dict[str, Result]) -> list[tuple[str, float, str, float]]:
             for job in [f"load {name}"]
         ),
     )
-    own = {n: ns[f"graph of {n}/networkx"] for n in NODES_IN_NETWORKX}
+    own = {n: ns[f"graph of {n}/networkx"] for n in handing_on.GRAPHS}
     table(
         ["Nodes", "networkx, ns/edge", "Over `to_networkx()`", "Over the backend"],
         (
-            [f"{n:,}", it, *(it / ns[f"graph of {n}/{way}"] for way in handing_on.WAYS[1:])]
+            [n, it, *(it / ns[f"graph of {n}/{way}"] for way in handing_on.WAYS[1:])]
             for n, it in own.items()
         ),
     )
