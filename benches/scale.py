@@ -80,14 +80,18 @@ RUNS: dict[str, Callable[[], Job]] = {
 
 
 def interrupt(job: Job, after: float) -> tuple[float, float]:
-    """The seconds from the signal to the exception, and the bytes that are still held then."""
+    """The seconds from the signal to the exception, and the bytes that are still held then.
+
+    A run that ends before the signal is made again.
+    """
     before, sent = memory("VmRSS"), time.perf_counter() + after
     signal.setitimer(signal.ITIMER_REAL, after)
     try:
-        job.call()
+        while time.perf_counter() < sent:
+            job.call()
     except KeyboardInterrupt:
         return time.perf_counter() - sent, memory("VmRSS") - before
-    raise RuntimeError("the run ended before the signal")
+    raise RuntimeError("the signal was lost")
 
 
 def main() -> None:
