@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from jobs import Job
 
 #: A process repeats its job until it has run this often or this long.
@@ -29,8 +31,14 @@ def memory(entry: str) -> float:
     )
 
 
+def _touch_memory(units: float) -> None:
+    """A virtual machine's host takes idle memory away, and its next use costs 30 times as much."""
+    np.ones(int(np.clip(48 * units, 1e9, 9e9)), np.uint8)
+
+
 def _in_this_process(make: Callable[[], Job]) -> Result:
-    job, before, peak = make(), memory("VmRSS"), 0.0
+    _touch_memory((job := make()).units)
+    before, peak = memory("VmRSS"), 0.0
     if (clear := Path("/proc/self/clear_refs")).exists():
         clear.write_text("5")
     seconds: list[float] = []
