@@ -14,6 +14,8 @@ from jobs import Job
 
 #: A process repeats its job until it has run this often or this long.
 MOST_RUNS, MOST_SECONDS = 7, 1.0
+#: What is touched before a job: more per edge than any model of 10^8 edges takes, within limits.
+TOUCHED_PER_UNIT, TOUCHED_BYTES = 48, (10**9, 9 * 10**9)
 
 
 class Result(NamedTuple):
@@ -33,11 +35,12 @@ def memory(entry: str) -> float:
 
 def _touch_memory(units: float) -> None:
     """A virtual machine's host takes idle memory away, and its next use costs 30 times as much."""
-    np.ones(int(np.clip(48 * units, 1e9, 9e9)), np.uint8)
+    np.ones(int(np.clip(TOUCHED_PER_UNIT * units, *TOUCHED_BYTES)), np.uint8)
 
 
 def _in_this_process(make: Callable[[], Job]) -> Result:
-    _touch_memory((job := make()).units)
+    job = make()
+    _touch_memory(job.units)
     before, peak = memory("VmRSS"), 0.0
     if (clear := Path("/proc/self/clear_refs")).exists():
         clear.write_text("5")
