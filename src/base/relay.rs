@@ -2,7 +2,7 @@
 //!
 //! Each thread takes the next part and drafts it from what is finished so far. The drafts are then
 //! finished in order, with all earlier parts in sight, by whichever thread finds the next one ready.
-//! So no thread waits for another, not even for one that the system has put aside.
+//! A thread waits only when it is far ahead, since its drafts would then leave too much to finish.
 
 use std::collections::BTreeMap;
 use std::slice;
@@ -14,6 +14,9 @@ use super::error::Result;
 use super::interrupt::Interrupt;
 use super::memory::{HUGE_PAGE, populate};
 use super::parallel;
+
+/// How many parts each thread may be ahead of the finished ones.
+const LEAD: usize = 16;
 
 pub trait Work<T>: Sync {
     type Scratch: Default;
@@ -85,7 +88,9 @@ pub fn fill<T: Send + Sync, W: Work<T>>(
         finished: done.into(),
         desk: Mutex::new(Desk { drafts: BTreeMap::new(), baton: Some(baton) }),
     };
-    parallel::team(threads, interrupt, |interrupt| relay.run(interrupt))
+    parallel::team(threads, interrupt, |interrupt| {
+        relay.run(LEAD * threads * part, interrupt).inspect_err(|_| relay.taken.store(len, Relaxed))
+    })
 }
 
 impl<'a, T, W: Work<T>> Relay<'a, T, W> {
@@ -93,12 +98,16 @@ impl<'a, T, W: Work<T>> Relay<'a, T, W> {
         self.desk.lock().expect("no holder of the desk panics")
     }
 
-    fn run(&self, interrupt: &mut Interrupt) -> Result<()> {
+    fn run(&self, lead: usize, interrupt: &mut Interrupt) -> Result<()> {
         let (values, mut scratch) = (self.values.load(Relaxed), W::Scratch::default());
         // SAFETY: `fill` holds the only reference to the array. The parts below `finished` are
         // written no more, and loading it makes their values visible.
         let finished = || unsafe { slice::from_raw_parts(values, self.finished.load(Acquire)) };
         loop {
+            while (finished().len() + lead..self.len).contains(&self.taken.load(Relaxed)) {
+                interrupt.poll()?;
+                std::thread::yield_now();
+            }
             let start = self.taken.fetch_add(self.part, Relaxed);
             if start >= self.len {
                 return Ok(());
