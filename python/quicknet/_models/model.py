@@ -79,7 +79,7 @@ class Model(Value):
         is_plain = initial is None and threads is None and dtype is None and progress is None
         if is_plain and method == "auto" and type(n) is int:
             seed, small = seeds.resolve(seed), self._shortcut
-            if small and 0 < n <= small.most_nodes and seed < 2**128:
+            if small and 0 < n <= small.most_nodes and not seed >> 128:
                 return small.generate(self, n, seed)
         return Job(self, n, seed, initial, method, threads, dtype).generate(progress)
 

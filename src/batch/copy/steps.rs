@@ -27,6 +27,7 @@ pub struct Located<const N: usize> {
 }
 
 impl<const N: usize> Default for Located<N> {
+    #[inline(always)]
     fn default() -> Self {
         Self { present: [1.0; N], first_edge: [0.0; N], is_new: [[0; N]; 2], widest: 1 }
     }
@@ -69,10 +70,12 @@ impl StepIndex {
 
     #[inline(always)]
     pub fn locate<const N: usize>(&self, first: usize, len: usize, out: &mut Located<N>) {
+        let mut walked = 0;
         if let Some(arrivals) = self.arrivals().filter(|it| first < it.regular_from().1) {
-            return walk(arrivals, first, len, out);
+            walked = len.min((arrivals.regular_from().1 - first).next_multiple_of(LANES));
+            walk(arrivals, first, walked, out);
         }
-        for at in (0..len).step_by(LANES) {
+        for at in (walked..len).step_by(LANES) {
             if self.arrivals().is_some() || (first + at) % 64 + LANES <= 64 {
                 self.locate_any(&std::array::from_fn(|i| first + at + i), true, at, out);
             } else {
