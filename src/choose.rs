@@ -13,7 +13,12 @@ use crate::{batch, model};
 
 /// The engines that work on many edges at once, fastest first.
 fn engines<I: Id>() -> Vec<&'static dyn batch::Method<I>> {
-    vec![&batch::copy::ByCopying, &batch::groups::ByGroups, &batch::classes::ByClasses]
+    vec![
+        &batch::copy::ByCopying,
+        &batch::window::ByWindow,
+        &batch::groups::ByGroups,
+        &batch::classes::ByClasses,
+    ]
 }
 
 /// The samplers of the step-by-step engine, fastest first. The tickets serve every side, so those

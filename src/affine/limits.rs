@@ -1,7 +1,7 @@
 //! The masses that edge copying can serve, whichever engine does it.
 
 use crate::mass::preference::Preference;
-use crate::plan::Plan;
+use crate::plan::{Plan, Steps};
 
 /// Copying sums masses and takes their reciprocals without checks, which is safe between these.
 const SMALL: f64 = 1e-100;
@@ -24,7 +24,12 @@ pub fn serves(plan: &Plan, preference: &Preference, degree_in_base: f64) -> bool
         true => is_moderate(slope * degree_in_base.min(2f64.powi(62)) + intercept + low),
         false => 0.0 <= intercept + low && intercept + high <= heaviest,
     };
-    is_moderate(slope) && intercept.abs() + high < LARGE && bases_fit
+    // A step can then want more targets than the window holds, and only a scan finds others.
+    let can_run_dry = plan.options.window.is_some()
+        && plan.steps == Steps::Varying
+        && plan.has_distinct_targets()
+        && 64.0 * (intercept + low) < slope;
+    !can_run_dry && is_moderate(slope) && intercept.abs() + high < LARGE && bases_fit
 }
 
 fn is_moderate(value: f64) -> bool {

@@ -10,6 +10,8 @@ const SCANNED: usize = 12;
 #[derive(Default)]
 pub struct Chosen {
     nodes: Vec<usize>,
+    /// A bit for the low byte of each node. It spares most scans.
+    filter: [u64; 4],
     /// A bit per node, in use while there are more than `SCANNED`.
     bits: Vec<u64>,
 }
@@ -25,11 +27,13 @@ impl Chosen {
             self.nodes.iter().for_each(|node| self.bits[node / 64] = 0);
         }
         self.nodes.clear();
+        self.filter = [0; 4];
     }
 
     #[inline(always)]
     pub fn push(&mut self, node: usize) -> Result<()> {
         push(&mut self.nodes, node)?;
+        self.filter[node / 64 % 4] |= 1 << (node % 64);
         match self.bits.get_mut(node / 64) {
             _ if self.nodes.len() <= SCANNED => {}
             Some(word) if self.nodes.len() > SCANNED + 1 => *word |= 1 << (node % 64),
@@ -51,7 +55,8 @@ impl Chosen {
     #[inline(always)]
     pub fn contains(&self, node: usize) -> bool {
         if self.nodes.len() <= SCANNED {
-            return self.nodes.iter().fold(false, |any, &chosen| any | (chosen == node));
+            return self.filter[node / 64 % 4] >> (node % 64) & 1 == 1
+                && self.nodes.iter().fold(false, |any, &chosen| any | (chosen == node));
         }
         self.bits.get(node / 64).is_some_and(|word| word >> (node % 64) & 1 == 1)
     }

@@ -7,6 +7,7 @@ pub mod classes;
 pub mod copy;
 pub mod groups;
 mod repeats;
+pub mod window;
 
 use crate::base::edge::{Edge, Id, View};
 use crate::base::error::Result;

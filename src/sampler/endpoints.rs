@@ -114,15 +114,7 @@ impl<I: Id> Method<I> for ByEndpoints {
 
     fn serves(&self, plan: &Plan, side: &Side) -> bool {
         let in_base = plan.links_every_node() && !plan.has_initial;
-        // A step can then want more targets than the window holds, and only a scan finds others.
-        let can_run_dry = plan.options.window.is_some()
-            && plan.steps == Steps::Varying
-            && plan.has_distinct_targets()
-            && side.preference.affine().is_some_and(|(linear, _)| {
-                64.0 * side.preference.fitness.range().0 < linear * side.preference.scale.range().1
-            });
-        !can_run_dry
-            && side.aging.is_none()
+        side.aging.is_none()
             && side.affinity.is_none()
             && (affine::serves(plan, &side.preference, in_base.into())
                 || has_mild_scale(plan, side))

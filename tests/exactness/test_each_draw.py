@@ -259,6 +259,15 @@ ONE_SIDED = {
     ),
     "window": (qn.Price(5, qn.Linear(0.01), window=1000), lambda k, **_: k + 0.01),
     "window, short": (qn.BarabasiAlbert(2, qn.Linear(1e-4), window=5), lambda k, **_: k + 1e-4),
+    "window, varying m": (
+        qn.BarabasiAlbert(qn.Poisson(3), qn.Linear(0.05), multi_edges=True, window=2000),
+        lambda k, **_: k + 0.05,
+    ),
+    "window, long": (qn.Price(5, qn.Linear(0.5), window=20_000), lambda k, **_: k + 0.5),
+    "window, own fitness": (
+        qn.BarabasiAlbert(2, qn.Linear(qn.Uniform(0, 1e-3)), window=20),
+        lambda k, f, **_: k + f,
+    ),
     "window, tickets": (
         qn.Price(2, qn.Power(0.7, 0.1), groups=THREE, window=2000),
         lambda k, **_: k**0.7 + 0.1,

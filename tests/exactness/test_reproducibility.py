@@ -56,6 +56,7 @@ RUNS = {
     "cohorts": (qn.Price(2, qn.Power(1.1, aging=qn.ExponentialAging(99))), 10_000, "auto"),
     "idle time": (qn.Price(3, qn.Power(0.5, 2, aging="idle**-0.85")), 20_000, "auto"),
     "window": (qn.Krapivsky(0.3, qn.Linear(0.1), qn.Power(0.5), window=100), 20_000, "auto"),
+    "window, copy": (qn.BarabasiAlbert(3, qn.Linear(0.01), window=100), 20_000, "auto"),
     "groups, in rounds": (
         qn.BarabasiAlbert(3, groups=qn.Groups([[3, 1], [1, 2]])),
         800_000,
