@@ -49,8 +49,8 @@ pub struct Preference {
 #[derive(Clone, Copy)]
 pub struct Remembered<'a> {
     table: &'a [f64],
-    scale: (&'a [f64], usize),
-    fitness: (&'a [f64], usize),
+    scale: (&'a [f64], f64),
+    fitness: (&'a [f64], f64),
 }
 
 impl Remembered<'_> {
@@ -58,15 +58,26 @@ impl Remembered<'_> {
     /// [`place_of_pair`] for the degree.
     #[inline(always)]
     pub fn mass(self, node: usize, degree: usize) -> Option<f64> {
-        let [scale, fitness] = [self.scale, self.fitness].map(|(list, mask)| list[node & mask]);
-        let mass = scale * self.table.get(degree)? + fitness;
+        let mass = self.unchecked(node, degree)?;
         // In their bits, negative numbers and NaN come after infinity.
         (mass.to_bits() < f64::INFINITY.to_bits()).then_some(mass)
     }
 
+    /// The same, but it may be negative, infinite or NaN.
+    #[inline(always)]
+    pub fn unchecked(self, node: usize, degree: usize) -> Option<f64> {
+        let own =
+            |(list, shared): (&[f64], f64)| if node < list.len() { list[node] } else { shared };
+        Some(own(self.scale) * self.table.get(degree)? + own(self.fitness))
+    }
+
     #[inline(always)]
     pub fn prefetch(self, node: usize) {
-        [self.scale, self.fitness].into_iter().for_each(|(list, mask)| prefetch(list, node & mask));
+        for list in [self.scale.0, self.fitness.0] {
+            if node < list.len() {
+                prefetch(list, node);
+            }
+        }
     }
 }
 
@@ -170,12 +181,10 @@ impl Preference {
         match &self.form {
             Form::Polynomial(powers) => Remembered {
                 table: powers.remembered(),
-                scale: self.scale.masked(),
-                fitness: self.fitness.masked(),
+                scale: self.scale.parts(),
+                fitness: self.fitness.parts(),
             },
-            _ => {
-                Remembered { table: self.by_degree.all(), scale: (&[1.0], 0), fitness: (&[0.0], 0) }
-            }
+            _ => Remembered { table: self.by_degree.all(), scale: (&[], 1.0), fitness: (&[], 0.0) },
         }
     }
 

@@ -78,13 +78,10 @@ impl Values {
         if let Self::Constant(value) = self { *value } else { self.listed()[node] }
     }
 
-    /// A list and a mask, for reading without a branch: a node's value is at its id and the mask.
+    /// For a hot loop: the list, and the value of any node beyond it.
     #[inline(always)]
-    pub fn masked(&self) -> (&[f64], usize) {
-        match self {
-            Self::Constant(value) => (std::slice::from_ref(value), 0),
-            Self::PerNode { list, .. } => (list.values(), usize::MAX),
-        }
+    pub fn parts(&self) -> (&[f64], f64) {
+        (self.listed(), self.range().0)
     }
 
     /// Each value times a positive `factor`, plus `shift`.
@@ -107,6 +104,7 @@ impl Values {
     }
 
     /// The least and the greatest value.
+    #[inline(always)]
     pub fn range(&self) -> (f64, f64) {
         match *self {
             Self::Constant(value) => (value, value),

@@ -96,7 +96,8 @@ impl<I: Id> Engine<I> for Sides {
                 rows.zip(*present..).for_each(|((row, &to), from)| *row = [from, to].map(I::of))
             }
         }
-        *present += round.iter().filter(|&&kind| kind != Kind::Between).count();
+        let is_node_step = |kind: &&Kind| **kind != Kind::Between;
+        *present += self.kinds.as_ref().map_or(size, |_| round.iter().filter(is_node_step).count());
         self.steps_left -= size;
         Ok(size)
     }

@@ -54,7 +54,9 @@ impl<X: Index<Wide>, T: Zeroable> Aged<X, T> {
         if let Some(seats) = seats {
             seats.arrive(present)?;
             seats.left.clear();
-            seats.close_up(|_, _| (), interrupt)?;
+            if seats.is_crowded() {
+                seats.close_up(0, |_, _| (), interrupt)?;
+            }
         }
         let bound = |node: usize, mass: f64| {
             let age = present - since(seats, node);

@@ -31,8 +31,7 @@ pub struct Seats {
     pub by_node: Vec<usize>,
     /// The seats that were left since the sampler last cleared this.
     pub left: Vec<usize>,
-    /// The vacant seats go when the list is longer than this.
-    pub room: usize,
+    room: usize,
 }
 
 impl Seats {
@@ -89,19 +88,21 @@ impl Seats {
         seats.map(|seat| seat.node).filter(|&node| node != VACANT)
     }
 
-    /// Drops the vacant seats if they are many, and says whether it did. `moved` gets the old and
-    /// the new place of each other one.
+    /// Whether the vacant seats are so many that all must go.
     #[inline(always)]
+    pub fn is_crowded(&self) -> bool {
+        self.list.len() > self.room
+    }
+
+    /// Drops the vacant seats from `first` on. `moved` gets the old and the new place of the others.
     pub fn close_up(
         &mut self,
+        first: usize,
         mut moved: impl FnMut(usize, usize),
         interrupt: &mut Interrupt,
-    ) -> Result<bool> {
-        if self.list.len() <= self.room {
-            return Ok(false);
-        }
-        let mut kept = 0;
-        for at in 0..self.list.len() {
+    ) -> Result<()> {
+        let mut kept = first;
+        for at in first..self.list.len() {
             interrupt.poll()?;
             prefetch(&self.by_node, self.list.get(at + 24).map_or(0, |later| later.node));
             if let Some(place) = self.by_node.get_mut(self.list[at].node) {
@@ -110,6 +111,6 @@ impl Seats {
             }
         }
         self.list.truncate(kept);
-        Ok(true)
+        Ok(())
     }
 }

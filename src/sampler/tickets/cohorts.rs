@@ -13,6 +13,7 @@
 
 use super::pool::Pool;
 use super::row::Row;
+use super::weights::Weights;
 use crate::base::chosen::Chosen;
 use crate::base::edge::Id;
 use crate::base::error::Result;
@@ -28,7 +29,7 @@ use crate::sampler::Sampler;
 use crate::sampler::aged::Aged;
 use crate::sampler::groups::index::Indexes;
 
-/// The nodes of a new cohort. From this many to twice as many are in none.
+/// The nodes of a new cohort. From half as many to twice as many are in none.
 const NARROWEST: usize = 16;
 /// Four cohorts merge when their newest node is this many times as old as they are wide.
 const LEAST_AGE_PER_WIDTH: usize = 2;
@@ -36,6 +37,13 @@ const LEAST_AGE_PER_WIDTH: usize = 2;
 const SAFE_TOTALS: std::ops::Range<f64> = 1e-100..1e100;
 /// The failed trials that each draw may have on average, and those that may come on top.
 const PATIENCE: (usize, usize) = (24, 1 << 17);
+
+/// Two sums wait less for each other's additions.
+#[inline(always)]
+fn add_up(masses: impl Iterator<Item = f64>) -> f64 {
+    let (a, b) = masses.fold((0.0, 0.0), |(a, b), mass| (b, a + mass));
+    a + b
+}
 
 struct Cohort<I> {
     pool: Pool<I>,
@@ -45,13 +53,9 @@ struct Cohort<I> {
 }
 
 impl<I: Id> Cohort<I> {
-    /// Takes note of a change in its span.
     #[inline(always)]
-    fn weigh(&self, at: usize, weights: &mut [f64], summed: &mut usize) {
-        let weight = self.pool.span() * self.ceiling;
-        if std::mem::replace(&mut weights[at], weight) != weight {
-            *summed = at.min(*summed);
-        }
+    fn weight(&self) -> f64 {
+        self.pool.span() * self.ceiling
     }
 }
 
@@ -64,13 +68,11 @@ struct Cohorts<I, R> {
     /// Each cohort's first node, and then the first node that is in none.
     starts: Vec<usize>,
     /// Each cohort's span times its ceiling.
-    weights: Vec<f64>,
-    /// The running sums of those, from zero. Those after `summed` are out of date.
-    sums: Vec<f64>,
-    summed: usize,
-    last_tried: usize,
-    /// The aged mass of the nodes in no cohort, unless it is out of date.
-    newest: Option<f64>,
+    weights: Weights,
+    /// By the low byte of a place that was drawn, its cohort at that time.
+    hints: [u16; 256],
+    /// The aged masses of the nodes in no cohort, from the last. Their sum, unless they are outdated.
+    newest: ([f64; 2 * NARROWEST], Option<f64>),
     waste: usize,
     density: f64,
     random: Stream,
@@ -96,11 +98,9 @@ pub fn build<I: Id>(
         row,
         cohorts: Vec::new(),
         starts: vec![0],
-        weights: Vec::new(),
-        sums: vec![0.0],
-        summed: 0,
-        last_tried: 0,
-        newest: None,
+        weights: Weights::new(),
+        hints: [0; 256],
+        newest: ([0.0; 2 * NARROWEST], None),
         waste: 0,
         density,
         random: key.child(0).stream(),
@@ -165,7 +165,7 @@ impl<I: Id, R: Row> Cohorts<I, R> {
         // Only a scan finds out that no candidate has any affinity.
         let scans_at = if self.affinity.is_some() { self.waste + 16 + present } else { usize::MAX };
         while self.waste < PATIENCE.1 {
-            let (older, newest) = (self.sum_cohorts(), self.sum_newest(present));
+            let (older, newest) = (self.weights.total(), self.sum_newest(present));
             if !SAFE_TOTALS.contains(&(older + newest))
                 || self.row.degrees().total() > SAFE_TOTALS.end
                 || self.waste > scans_at
@@ -177,12 +177,11 @@ impl<I: Id, R: Row> Cohorts<I, R> {
             let drawn = if point < newest {
                 self.find_newest(present, point)
             } else {
-                let at = self.sums[1..].partition_point(|&sum| sum <= point - newest);
-                self.try_cohort(at, present, interrupt)?
+                self.try_cohort(self.weights.find(point - newest), present, interrupt)?
             };
             match drawn.map(|place| (place, self.row.node(place))) {
                 Some((place, node)) if avoid.contains(node) => {
-                    self.leave_out(place, avoid.nodes().len())?
+                    self.leave_out(place, present, avoid.nodes().len())?
                 }
                 Some((_, node)) if self.suits(partner, node) => {
                     self.row.expect_edge(node);
@@ -204,8 +203,8 @@ impl<I: Id, R: Row> Cohorts<I, R> {
 
     #[inline(always)]
     fn refresh(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
-        let Self { row, cohorts, starts, weights, summed, newest, .. } = self;
-        let is_dealt_anew = row.refresh(
+        let Self { row, cohorts, starts, weights, hints, newest: (_, newest), .. } = self;
+        let is_crowded = row.refresh(
             present,
             interrupt,
             #[inline(always)]
@@ -214,20 +213,22 @@ impl<I: Id, R: Row> Cohorts<I, R> {
                     *newest = None;
                     return Ok(own.replace_mass(mass));
                 }
-                let at = match cohorts.get(self.last_tried) {
-                    Some(cohort) if cohort.pool.nodes.contains(&place) => self.last_tried,
+                let hint = usize::from(hints[place % 256]);
+                let at = match cohorts.get(hint) {
+                    Some(cohort) if cohort.pool.nodes.contains(&place) => hint,
                     _ => starts.partition_point(|&start| start <= place) - 1,
                 };
                 let old = cohorts[at].pool.set(place, mass, false, own)?;
-                cohorts[at].weigh(at, weights, summed);
+                weights.set(at, cohorts[at].weight());
                 Ok(old)
             },
         )?;
-        if is_dealt_anew {
-            (*cohorts, *starts, *weights, *summed, *newest) = (vec![], vec![0], vec![], 0, None);
-            (self.sums, self.pools) = (vec![0.0], self.pools.child(1));
+        if is_crowded {
+            (*cohorts, *starts, *weights, *newest) = (vec![], vec![0], Weights::new(), None);
+            self.pools = self.pools.child(1);
         }
-        if self.row.places(present) >= self.starts[self.cohorts.len()] + 2 * NARROWEST {
+        if is_crowded || self.row.places(present) >= self.starts[self.cohorts.len()] + 2 * NARROWEST
+        {
             self.regroup(present, interrupt)?;
         }
         Ok(())
@@ -237,9 +238,11 @@ impl<I: Id, R: Row> Cohorts<I, R> {
     #[inline(never)]
     fn regroup(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
         let Self { cohorts, starts, row, .. } = self;
+        // Most seats that are left at all are left soon, and need never enter a cohort.
+        row.close_up(starts[cohorts.len()], interrupt)?;
         let (mut start, places) = (starts[cohorts.len()], row.places(present));
         let records = row.holdings_mut();
-        while places >= start + 2 * NARROWEST {
+        while places >= start + NARROWEST + NARROWEST / 2 {
             let (end, key) = (start + NARROWEST, self.pools.child(start));
             // Pools of one size of ticket merge quickly. Now and then the size is fitted anew.
             let mut pool = match cohorts.last().filter(|_| !start.is_multiple_of(64 * NARROWEST)) {
@@ -268,10 +271,9 @@ impl<I: Id, R: Row> Cohorts<I, R> {
             interrupt.poll()?;
         }
         let next_call = start + 2 * NARROWEST;
-        self.weights.resize(cohorts.len(), f64::NAN);
-        self.sums.resize(starts.len(), 0.0);
         let due =
             cohorts.iter().position(|cohort| cohort.until < next_call).unwrap_or(cohorts.len());
+        self.weights.resize(due, cohorts.len());
         for (at, cohort) in cohorts.iter_mut().enumerate().skip(due) {
             let nodes = cohort.pool.nodes.clone();
             if cohort.until < next_call {
@@ -281,53 +283,32 @@ impl<I: Id, R: Row> Cohorts<I, R> {
                 let [first, last] = [nodes.start, nodes.end - 1].map(|place| row.since(place));
                 cohort.ceiling = self.factors.ceiling(present - last, latest - first);
             }
-            self.weights[at] = cohort.pool.span() * cohort.ceiling;
+            self.weights.set(at, cohort.weight());
         }
-        (self.summed, self.newest) = (self.summed.min(due), None);
+        self.newest.1 = None;
         Ok(())
     }
 
     #[inline(always)]
-    fn sum_cohorts(&mut self) -> f64 {
-        let mut total = self.sums[self.summed];
-        for (sum, weight) in
-            self.sums[self.summed + 1..].iter_mut().zip(&self.weights[self.summed..])
-        {
-            total += weight;
-            *sum = total;
-        }
-        self.summed = self.weights.len();
-        total
-    }
-
-    /// The aged masses of the nodes in no cohort, from the newest.
-    #[inline(always)]
-    fn newest_masses(&self, present: usize) -> impl Iterator<Item = f64> {
-        let places = self.starts[self.cohorts.len()]..self.row.places(present);
-        let factor = move |place| self.factors.first[present - 1 - self.row.since(place)];
-        let records = self.row.holdings()[places.clone()].iter().zip(places);
-        records.rev().map(move |(it, place)| it.own.mass * factor(place))
-    }
-
-    #[inline(always)]
     fn sum_newest(&mut self, present: usize) -> f64 {
-        // Two sums wait less for each other's additions.
-        let add = |(a, b), mass| (b, a + mass);
-        let sum = self.newest.unwrap_or_else(|| {
-            let (a, b) = self.newest_masses(present).fold((0.0, 0.0), add);
-            a + b
-        });
-        *self.newest.insert(sum)
+        let Self { newest: (masses, sum), row, factors, starts, cohorts, .. } = self;
+        *sum.get_or_insert_with(|| {
+            let aged = row.aged(starts[cohorts.len()], present, &factors.first);
+            add_up(aged.zip(masses).map(|(mass, kept)| {
+                *kept = mass;
+                mass
+            }))
+        })
     }
 
     #[inline(always)]
     fn find_newest(&self, present: usize, mut point: f64) -> Option<usize> {
-        let covers = |mass| {
+        let covers = |mass: &f64| {
             point -= mass;
             point < 0.0
         };
-        let younger = self.newest_masses(present).position(covers)?;
-        Some(self.row.places(present) - 1 - younger)
+        let (first, places) = (self.starts[self.cohorts.len()], self.row.places(present));
+        Some(places - 1 - self.newest.0[..places - first].iter().position(covers)?)
     }
 
     #[inline(always)]
@@ -343,29 +324,31 @@ impl<I: Id, R: Row> Cohorts<I, R> {
             cohort.pool.trial_among(self.row.holdings_mut())?,
             self.random.unit() * cohort.ceiling,
         );
-        self.last_tried = at;
         if drawn.is_none() || cohort.pool.is_due {
             if cohort.pool.is_due {
                 cohort.pool.lay_out(self.row.holdings_mut(), interrupt)?;
             }
-            cohort.weigh(at, &mut self.weights, &mut self.summed);
+            self.weights.set(at, cohort.weight());
         }
-        Ok(drawn.filter(|&place| self.factors.exceeds(present - self.row.since(place), point)))
+        let Some(place) = drawn else { return Ok(None) };
+        self.hints[place % 256] = at as u16;
+        Ok(self.factors.exceeds(present - self.row.since(place), point).then_some(place))
     }
 
-    #[cold]
-    fn leave_out(&mut self, place: usize, among: usize) -> Result<()> {
+    #[inline(never)]
+    fn leave_out(&mut self, place: usize, present: usize, among: usize) -> Result<()> {
+        let (first, places) = (self.starts[self.cohorts.len()], self.row.places(present));
         let own = &mut self.row.holdings_mut()[place].own;
-        let at = self.starts.partition_point(|&start| start <= place) - 1;
-        let mass = match self.cohorts.get_mut(at) {
-            Some(cohort) => {
-                let mass = cohort.pool.leave_out(place, among, own)?;
-                cohort.weigh(at, &mut self.weights, &mut self.summed);
-                mass
-            }
-            None => own.replace_mass(0.0),
+        let mass = if place >= first {
+            self.newest.0[places - 1 - place] = 0.0;
+            self.newest.1 = Some(add_up(self.newest.0[..places - first].iter().copied()));
+            own.replace_mass(0.0)
+        } else {
+            let at = usize::from(self.hints[place % 256]);
+            let mass = self.cohorts[at].pool.leave_out(place, among, own)?;
+            self.weights.set(at, self.cohorts[at].weight());
+            mass
         };
-        self.newest = None;
         self.row.degrees().withdraw(mass);
         Ok(())
     }

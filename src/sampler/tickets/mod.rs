@@ -12,6 +12,7 @@ mod by_group;
 mod cohorts;
 mod pool;
 mod row;
+mod weights;
 
 use super::degrees::{Degrees, Record};
 use super::seats::Seats;
@@ -23,7 +24,7 @@ use crate::base::interrupt::Interrupt;
 use crate::base::memory::prefetch;
 use crate::base::random::{Key, Stream};
 use crate::mass::aging::Curve;
-use crate::mass::preference::Preference;
+use crate::mass::preference::{Preference, Remembered};
 use crate::plan::{Plan, Side};
 use crate::schedule::Kind;
 use pool::{Holding, Pool};
@@ -38,11 +39,17 @@ struct Tickets<I> {
 pub struct ByTickets;
 
 /// The steps between two polls.
-const MOST_HURRIED: usize = 64;
+const MOST_HURRIED: usize = 256;
 
 /// More tickets per node make fewer trials fail. They are worth their memory where edges are many.
-fn density(edges_per_node: f64) -> f64 {
-    edges_per_node.clamp(1.25, 6.0)
+/// Cohorts copy their tickets as they merge, and gain nothing from the last few.
+fn density(edges_per_node: f64, is_aged: bool) -> f64 {
+    edges_per_node.clamp(1.25, if is_aged { 3.0 } else { 6.0 })
+}
+
+/// Per node, in nearly all runs.
+fn most_tickets(density: f64) -> f64 {
+    1.4 * density + 0.5
 }
 
 /// Whether an edge is known to be worth few nodes without any. If not, the nodes in a window can
@@ -69,9 +76,10 @@ impl<I: Id> Method<I> for ByTickets {
     }
 
     fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
-        let tickets =
-            (1.4 * density(plan.size.edges_per_node) + 0.5 + f64::from(side.affinity.is_some()))
-                * size_of::<I>() as f64;
+        let density = density(plan.size.edges_per_node, side.aging.is_some());
+        let places = side.idle.map_or(1, |_| Seats::PER_NODE) as f64;
+        let tickets = (places * most_tickets(density) + f64::from(side.affinity.is_some()))
+            * size_of::<I>() as f64;
         let factors = side.aging.as_ref().map_or(0.0, |curve| curve.table_bytes_per_age());
         let seats = side
             .idle
@@ -89,30 +97,23 @@ impl<I: Id> Method<I> for ByTickets {
     ) -> Result<Box<dyn Sampler>> {
         let needs_care = capacity.has_window && !stays_even(&mut side.preference, capacity);
         let aging = side.aging.or(needs_care.then_some(Curve::Power { beta: 0.0 }));
+        let density = density(capacity.edges as f64 / capacity.nodes as f64, aging.is_some());
         let aging = match (aging, side.idle) {
             (Some(curve), Some(ends)) => {
                 let degrees = Degrees::new(side.view, side.preference, capacity)?;
                 let row = Seated::new(degrees, Seats::new(ends, capacity, interrupt)?)?;
-                // A seat is drawn once at most.
-                return cohorts::build::<I>(
-                    row,
-                    curve,
-                    side.affinity,
-                    density(1.0),
-                    key,
-                    interrupt,
-                );
+                return cohorts::build::<I>(row, curve, side.affinity, density, key, interrupt);
             }
             (aging, _) => aging,
         };
         let degrees = Degrees::new(side.view, side.preference, capacity)?;
-        let density = density(capacity.edges as f64 / capacity.nodes as f64);
         let Some(curve) = aging else {
             if let Some(affinity) = side.affinity {
                 return Ok(by_group::build::<I>(degrees, affinity, density, key));
             }
-            let (pool, random) =
+            let (mut pool, random) =
                 (Pool::<I>::new(0..0, density, key.child(1)), key.child(0).stream());
+            pool.reserve((most_tickets(density) * capacity.nodes as f64) as usize)?;
             return Ok(Box::new(Tickets { pool, degrees, random }));
         };
         cohorts::build::<I>(degrees, curve, side.affinity, density, key, interrupt)
@@ -137,6 +138,18 @@ impl<I: Id> Tickets<I> {
             },
         )
     }
+}
+
+/// Gives a node the mass of its degree if that is quick, and returns the change.
+#[inline(always)]
+fn raise<I: Id>(
+    pool: &mut Pool<I>,
+    masses: Remembered,
+    node: usize,
+    Record { own, degree }: &mut Record<Holding>,
+) -> Option<f64> {
+    let (old, mass) = (own.mass, masses.unchecked(node, *degree as usize)?);
+    pool.try_set(node, mass, own).then_some(mass - old)
 }
 
 impl<I: Id> Sampler for Tickets<I> {
@@ -195,46 +208,44 @@ impl<I: Id> Sampler for Tickets<I> {
         }
         self.refresh(*nodes, interrupt)?;
         let Self { pool, degrees, .. } = self;
-        let Some((records, masses, view)) = degrees.open() else { return Ok(0) };
+        let Some((records, masses, view)) = degrees.open().filter(|_| pool.is_steady()) else {
+            return Ok(0);
+        };
         let (mut present, mut reported, mut change, mut taken, mut stale) =
             (*nodes, *nodes, 0.0, 0, None);
-        // With these, the total cannot overflow.
-        let known = |node, record: &Record<Holding>, pool: &Pool<I>| {
-            masses.mass(node, record.degree as usize).filter(|&mass| mass < 1e250 && !pool.is_due)
-        };
-        'steps: for (&kind, own) in kinds.iter().zip(ends).take(MOST_HURRIED) {
+        let (kinds, counts_both) = (&kinds[..kinds.len().min(MOST_HURRIED)], view == View::Total);
+        'steps: for (&kind, own) in kinds.iter().zip(ends) {
             *own = present;
             if kind != new_here {
                 *own = loop {
-                    if pool.is_due || pool.is_empty() {
-                        break 'steps;
-                    }
                     if let Some(node) = pool.expected() {
                         prefetch(records, node);
                         masses.prefetch(node);
                     }
-                    if let Some(node) = pool.trial_among(records)? {
-                        break node;
+                    match pool.trial_among(records)? {
+                        Some(node) => break node,
+                        None if pool.is_steady() => {}
+                        None => break 'steps,
                     }
                 };
                 let record = &mut records[*own];
                 record.degree += 1;
-                match known(*own, record, pool) {
-                    Some(mass) => change += mass - pool.set(*own, mass, false, &mut record.own)?,
+                match raise(pool, masses, *own, record) {
+                    Some(rise) => change += rise,
                     None => stale = Some(*own),
                 }
             }
             taken += 1;
             if kind != Kind::Between {
                 let record = &mut records[present];
-                record.degree = u32::from(kind == new_here || view == View::Total);
-                present += 1;
-                let Some(mass) = known(reported, record, pool).filter(|_| stale.is_none()) else {
+                (record.degree, present) =
+                    (u32::from(kind == new_here || counts_both), present + 1);
+                let Some(mass) =
+                    (if stale.is_none() { raise(pool, masses, reported, record) } else { None })
+                else {
                     break;
                 };
-                pool.nodes.end = present;
-                pool.set(reported, mass, true, &mut record.own)?;
-                (change, reported) = (change + mass, present);
+                (change, reported, pool.nodes.end) = (change + mass, present, present);
             } else if stale.is_some() {
                 break;
             }

@@ -16,13 +16,19 @@ pub trait Row: Send + 'static {
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()>;
 
     /// Calls `set` with each place whose mass has changed, that mass and its holding, and gets the
-    /// old mass. Returns whether the places were then dealt anew, which voids all tickets.
+    /// old mass. Returns whether so many places are vacant that all must go.
     fn refresh(
         &mut self,
         present: usize,
         interrupt: &mut Interrupt,
         set: impl FnMut(usize, f64, &mut Holding) -> Result<f64>,
     ) -> Result<bool>;
+
+    /// Drops the vacant places from `first` on, and voids the tickets of the others there. After
+    /// that, each new node makes the row longer for good.
+    fn close_up(&mut self, _first: usize, _: &mut Interrupt) -> Result<()> {
+        Ok(())
+    }
 
     fn places(&self, present: usize) -> usize;
 
@@ -31,6 +37,9 @@ pub trait Row: Send + 'static {
 
     /// The age at a place is the nodes present, minus this.
     fn since(&self, place: usize) -> usize;
+
+    /// The masses at the last places, from the last, times their `factors`, which start at age 1.
+    fn aged(&self, first: usize, present: usize, factors: &[f64]) -> impl Iterator<Item = f64>;
 
     /// Starts to load what a trial of this place will read.
     fn expect(&self, place: usize);
@@ -83,6 +92,15 @@ impl Row for Degrees<Holding> {
 
     fn since(&self, place: usize) -> usize {
         place
+    }
+
+    #[inline(always)]
+    fn aged(&self, first: usize, present: usize, factors: &[f64]) -> impl Iterator<Item = f64> {
+        self.records[first..present]
+            .iter()
+            .rev()
+            .zip(factors)
+            .map(|(it, factor)| it.own.mass * factor)
     }
 
     #[inline(always)]
@@ -153,13 +171,18 @@ impl Row for Seated {
                 set(seats.by_node[node], mass, &mut holdings[seats.by_node[node]].own)
             },
         )?;
+        Ok(seats.is_crowded())
+    }
+
+    fn close_up(&mut self, first: usize, interrupt: &mut Interrupt) -> Result<()> {
+        let Self { seats, holdings, .. } = self;
         let moved = |from: usize, to: usize| {
             let mass = holdings[from].own.mass;
             holdings[to].own.replace_mass(mass);
         };
-        let has_closed_up = seats.close_up(moved, interrupt)?;
+        seats.close_up(first, moved, interrupt)?;
         holdings.truncate(seats.list.len());
-        Ok(has_closed_up)
+        Ok(())
     }
 
     fn places(&self, _: usize) -> usize {
@@ -172,6 +195,12 @@ impl Row for Seated {
 
     fn since(&self, place: usize) -> usize {
         self.seats.list[place].since
+    }
+
+    #[inline(always)]
+    fn aged(&self, first: usize, present: usize, factors: &[f64]) -> impl Iterator<Item = f64> {
+        let seats = self.holdings[first..].iter().zip(&self.seats.list[first..]).rev();
+        seats.map(move |(it, seat)| it.own.mass * factors[present - 1 - seat.since])
     }
 
     #[inline(always)]

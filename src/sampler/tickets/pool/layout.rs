@@ -4,7 +4,6 @@ use super::{HUB, Holding, Pool, tickets_for};
 use crate::base::edge::Id;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::make_room;
 use crate::base::random::Key;
 use crate::sampler::degrees::Record;
 use crate::urn::SumTree;
@@ -41,10 +40,10 @@ impl<I: Id> Pool<I> {
             }
         }
         self.size = if total > 0.0 { fitting_size(total / wanted, least) } else { 1.0 };
-        self.tickets.clear();
+        self.len = 0;
         self.hubs.clear();
         self.hub_masses = SumTree::default();
-        make_room(&mut self.tickets, wanted as usize * 3 / 2)?;
+        self.lengthen(wanted as usize)?;
         for node in nodes {
             let own = &mut records[node].own;
             interrupt.poll()?;
@@ -53,8 +52,7 @@ impl<I: Id> Pool<I> {
                 self.make_hub(node, own)?;
             } else {
                 own.tickets = count as u32;
-                make_room(&mut self.tickets, count + 4)?;
-                self.issue(node, count);
+                self.issue(node, count)?;
             }
         }
         self.count_slots()?;
@@ -85,20 +83,26 @@ impl<I: Id> Pool<I> {
     pub fn merge(&mut self, next: &Self, records: &mut [Record<Holding>]) -> Result<()> {
         self.greatest_density = self.greatest_density.max(next.greatest_density);
         if next.size == self.size && next.hubs.is_empty() {
-            make_room(&mut self.tickets, next.tickets.len())?;
-            self.tickets.extend_from_slice(&next.tickets);
+            self.lengthen(self.len + next.len)?;
+            self.tickets[self.len..][..next.len].copy_from_slice(&next.tickets[..next.len]);
+            self.len += next.len;
             self.nodes.end = next.nodes.end;
         }
         self.take_in(next.nodes.end, records)
     }
 
     fn take_in(&mut self, end: usize, records: &mut [Record<Holding>]) -> Result<()> {
-        make_room(&mut self.tickets, (end - self.nodes.end) * (1 + self.density as usize) + 8)?;
         for (Record { own, .. }, node) in
             records[self.nodes.end..end].iter_mut().zip(self.nodes.end..)
         {
-            let mass = own.replace_mass(0.0);
-            self.cover(node, mass, true, own)?;
+            let (mass, count) = (own.mass, tickets_for(own.mass, self.size));
+            if count <= 4 {
+                own.tickets = count as u32;
+                self.issue(node, count)?;
+            } else {
+                own.tickets = 0;
+                self.cover(node, mass, true, own)?;
+            }
         }
         self.nodes.end = end;
         (self.laid_nodes, self.is_due) = (self.nodes.len(), self.has_many_hubs());
