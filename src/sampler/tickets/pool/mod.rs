@@ -22,8 +22,8 @@ const GREATEST_RISE: usize = 32;
 /// The trials that are drawn at a time, and at least so many are known in advance.
 const BURST: usize = 32;
 const AHEAD: usize = 2 * BURST;
-/// Fewer tickets than this stay in the cache, with their nodes.
-const LEAST_FETCHED: usize = 1 << 13;
+/// Fewer slots than this change too often for trials to be drawn in advance.
+const LEAST_FETCHED: usize = 1 << 10;
 /// Up to this many nodes the size is fitted anew as they multiply. By then their mean mass is known.
 const MOST_REFITTED: usize = 1 << 17;
 
