@@ -5,7 +5,7 @@ use crate::base::chosen::Chosen;
 use crate::base::edge::Id;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::push;
+use crate::base::memory::{prefetch, push, reserved};
 use crate::base::random::{Key, Stream};
 use crate::mass::groups::Affinity;
 use crate::sampler::Sampler;
@@ -27,16 +27,19 @@ pub fn build<I: Id>(
     affinity: Affinity,
     density: f64,
     key: Key,
-) -> Box<dyn Sampler> {
+) -> Result<Box<dyn Sampler>> {
     let count = affinity.groups.count;
-    let pool = |group| (Pool::new(0..0, density, key.child(2 + group)).among(count), Vec::new());
-    Box::new(Pools::<I> {
-        pools: (0..count).map(pool).collect(),
+    let pool = |(group, size)| {
+        let pool = Pool::for_up_to(size, density, key.child(2 + group))?;
+        Ok((pool.among(count), reserved(size)?))
+    };
+    Ok(Box::new(Pools::<I> {
+        pools: affinity.groups.sizes().into_iter().enumerate().map(pool).collect::<Result<_>>()?,
         degrees,
         mixer: Mixer::new(affinity, key.child(1).stream()),
         changed: Vec::new(),
         random: key.child(0).stream(),
-    })
+    }))
 }
 
 impl<I: Id> Sampler for Pools<I> {
@@ -91,6 +94,9 @@ impl<I: Id> Sampler for Pools<I> {
                 return Ok(avoid.draw_other(present, random));
             };
             let pool = &mut pools[group].0;
+            if let Some(node) = pool.expected() {
+                prefetch(&mixer.affinity.groups.members, node);
+            }
             match pool.trial(degrees)? {
                 Some(node) if avoid.contains(node) => {
                     let mass =

@@ -27,7 +27,7 @@ use crate::mass::aging::Curve;
 use crate::mass::preference::{Preference, Remembered};
 use crate::plan::{Plan, Side};
 use crate::schedule::Kind;
-use pool::{Holding, Pool};
+use pool::{Holding, Pool, most_tickets};
 use row::Seated;
 
 struct Tickets<I> {
@@ -45,11 +45,6 @@ const MOST_HURRIED: usize = 256;
 /// Cohorts copy their tickets as they merge, and gain nothing from the last few.
 fn density(edges_per_node: f64, is_aged: bool) -> f64 {
     edges_per_node.clamp(1.25, if is_aged { 3.0 } else { 6.0 })
-}
-
-/// Per node, in nearly all runs.
-fn most_tickets(density: f64) -> f64 {
-    1.4 * density + 0.5
 }
 
 /// Whether an edge is known to be worth few nodes without any. If not, the nodes in a window can
@@ -109,12 +104,10 @@ impl<I: Id> Method<I> for ByTickets {
         let degrees = Degrees::new(side.view, side.preference, capacity)?;
         let Some(curve) = aging else {
             if let Some(affinity) = side.affinity {
-                return Ok(by_group::build::<I>(degrees, affinity, density, key));
+                return by_group::build::<I>(degrees, affinity, density, key);
             }
-            let (mut pool, random) =
-                (Pool::<I>::new(0..0, density, key.child(1)), key.child(0).stream());
-            pool.reserve((most_tickets(density) * capacity.nodes as f64) as usize)?;
-            return Ok(Box::new(Tickets { pool, degrees, random }));
+            let pool = Pool::<I>::for_up_to(capacity.nodes, density, key.child(1))?;
+            return Ok(Box::new(Tickets { pool, degrees, random: key.child(0).stream() }));
         };
         cohorts::build::<I>(degrees, curve, side.affinity, density, key, interrupt)
     }

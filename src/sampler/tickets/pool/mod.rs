@@ -9,7 +9,7 @@ use bytemuck::Zeroable;
 
 use crate::base::edge::Id;
 use crate::base::error::Result;
-use crate::base::memory::{make_room, push};
+use crate::base::memory::{make_room, push, reserved};
 use crate::base::random::{Key, Stream};
 use crate::base::rounding::nearest;
 use crate::base::wide::Wide;
@@ -83,6 +83,11 @@ fn tickets_for(mass: f64, size: f64) -> usize {
     rounded_up(mass / size).max(usize::from(mass > 0.0))
 }
 
+/// Per node, in nearly all runs.
+pub fn most_tickets(density: f64) -> f64 {
+    1.4 * density + 0.5
+}
+
 impl<I: Id> Pool<I> {
     /// It must be laid out before its first trial.
     pub fn new(nodes: Range<usize>, density: f64, key: Key) -> Self {
@@ -104,6 +109,13 @@ impl<I: Id> Pool<I> {
             lead: BURST / 2,
             hub_random: key.child(1).stream(),
         }
+    }
+
+    /// An empty pool with room for the tickets of so many nodes, since a list that has to move loses
+    /// its huge pages.
+    pub fn for_up_to(nodes: usize, density: f64, key: Key) -> Result<Self> {
+        let tickets = reserved((most_tickets(density) * nodes as f64) as usize)?;
+        Ok(Self { tickets, ..Self::new(0..0, density, key) })
     }
 
     /// What is fetched for one of so many pools must not be evicted before its turn.
@@ -220,11 +232,6 @@ impl<I: Id> Pool<I> {
             self.tickets.resize(tickets + 64, I::default());
         }
         Ok(())
-    }
-
-    /// A list that has to move loses its huge pages.
-    pub fn reserve(&mut self, tickets: usize) -> Result<()> {
-        make_room(&mut self.tickets, tickets)
     }
 
     #[inline(never)]
