@@ -96,6 +96,7 @@ impl<I: Id> Sampler for Pools<I> {
             let pool = &mut pools[group].0;
             if let Some(node) = pool.expected() {
                 prefetch(&mixer.affinity.groups.members, node);
+                pool.fetch_again();
             }
             match pool.trial(degrees)? {
                 Some(node) if avoid.contains(node) => {

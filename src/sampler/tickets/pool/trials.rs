@@ -29,6 +29,15 @@ impl<I: Id> Pool<I> {
         self.tickets.get(slot).map(|node| node.index())
     }
 
+    /// Among many pools, a ticket that was loaded with its burst may have left the cache by its turn.
+    /// This starts to load the one that [`Self::expected`] will read after the next trial.
+    #[inline(always)]
+    pub fn fetch_again(&self) {
+        if let Some(trials) = &self.trials {
+            prefetch(&self.tickets, trials[(self.random.used() + self.lead + 1) % AHEAD].0);
+        }
+    }
+
     #[inline(always)]
     pub fn trial_among(&mut self, records: &mut [Record<Holding>]) -> Result<Option<usize>> {
         if !self.hubs.is_empty() {
