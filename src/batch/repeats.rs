@@ -1,11 +1,27 @@
-//! Finds the steps of a batch that may repeat a target.
+//! Finds the steps that may repeat a target.
 
 use crate::base::edge::Id;
 
 /// Steps with more edges than this are not compared. Most hold a repeat anyway.
 const WIDEST_COMPARED: usize = 48;
 
-/// Opens a row of each such step, and of any that may be forced. No step has over `widest` edges.
+/// A quick test for the few targets of one step: those that differ in their low bits are distinct.
+#[derive(Default)]
+pub struct LowBits([u64; 2]);
+
+impl LowBits {
+    /// Adds a target, and says whether it is sure to be new.
+    #[inline(always)]
+    pub fn is_new(&mut self, target: usize) -> bool {
+        let (Self([low, high]), bits) = (self, [1 << (target % 64), 1 << (target / 64 % 64)]);
+        let is_new = (*low & bits[0] == 0) | (*high & bits[1] == 0);
+        (*low, *high) = (*low | bits[0], *high | bits[1]);
+        is_new
+    }
+}
+
+/// Opens a row of each such step in a batch, and of any that may be forced. No step has over
+/// `widest` edges.
 #[inline(always)]
 pub fn note_repeats<I: Id>(sources: &[I], targets: &[I], widest: usize, is_open: &mut [bool]) {
     // The first step may have begun before the batch.

@@ -7,6 +7,7 @@
 use std::hint::select_unpredictable;
 
 use super::Method;
+use super::repeats::LowBits;
 use crate::affine::{self, Affine};
 use crate::base::chosen::Chosen;
 use crate::base::edge::{Edge, Id};
@@ -117,8 +118,7 @@ impl<I: Id> Sliding<I> {
         edges.resize(made + m, [I::of(node); 2]);
         let (earlier, rows) = edges.split_at_mut(made);
         let (ids, mut stream) = (earlier.as_flattened(), random.clone());
-        // Targets that differ in some of their low bits need no closer look.
-        let (mut seen, mut is_settled) = ([0u64; 2], !is_forced && total > 0.0);
+        let (mut seen, mut is_settled) = (LowBits::default(), !is_forced && total > 0.0);
         for row in &mut *rows {
             interrupt.poll()?;
             let point = stream.unit() * total;
@@ -129,9 +129,8 @@ impl<I: Id> Sliding<I> {
                 ids.get(place(end)).map_or(0, |id| id.index()),
                 whole_part((point - copied) * per_shared).min(node - 1),
             );
-            let bits = [1 << (target % 64), 1 << (target / 64 % 64)];
-            is_settled &= (seen[0] & bits[0] == 0) | (seen[1] & bits[1] == 0);
-            (seen, row[1]) = ([seen[0] | bits[0], seen[1] | bits[1]], I::of(target));
+            is_settled &= seen.is_new(target);
+            row[1] = I::of(target);
         }
         *random = stream;
         if !is_settled {

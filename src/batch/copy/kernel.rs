@@ -29,7 +29,6 @@ pub struct Batch<I, const N: usize> {
 }
 
 impl<I: Id, const N: usize> Default for Batch<I, N> {
-    #[inline(always)]
     fn default() -> Self {
         let (ends, searches) = ([[I::default(); N]; 2], Vec::new());
         Self { ends, located: Located::default(), places: [[0; N]; 2], searches, sought: 0 }

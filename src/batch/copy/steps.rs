@@ -27,7 +27,6 @@ pub struct Located<const N: usize> {
 }
 
 impl<const N: usize> Default for Located<N> {
-    #[inline(always)]
     fn default() -> Self {
         Self { present: [1.0; N], first_edge: [0.0; N], is_new: [[0; N]; 2], widest: 1 }
     }
