@@ -14,8 +14,6 @@ pub struct Factors {
     pub first: Vec<f64>,
     /// The least and the greatest factor in each stretch of ages.
     stretches: Vec<(f64, f64)>,
-    /// Up to this stretch, the greatest factors never fall.
-    rises_to: usize,
     /// From this stretch on, the greatest factors never rise.
     falls_from: usize,
     greatest_age: usize,
@@ -46,8 +44,7 @@ impl Factors {
         let first = stretches.iter().take(1 << BITS).map(|&(factor, _)| factor).collect();
         let falls_from =
             stretches.windows(2).rposition(|it| it[0].1 < it[1].1).map_or(0, |at| at + 1);
-        let rises_to = stretches.windows(2).take_while(|it| it[0].1 <= it[1].1).count();
-        Ok(Self { curve, first, stretches, rises_to, falls_from, greatest_age })
+        Ok(Self { curve, first, stretches, falls_from, greatest_age })
     }
 
     /// No factor from the one age to the other is above this.
@@ -58,7 +55,7 @@ impl Factors {
             return self.stretches[first].1;
         }
         let last = stretch(oldest.min(self.greatest_age));
-        let stretches = &self.stretches[first.max(last.min(self.rises_to))..=last];
+        let stretches = &self.stretches[first..=last];
         stretches
             .iter()
             .fold(0.0, |ceiling, &(_, high)| if high > ceiling { high } else { ceiling })

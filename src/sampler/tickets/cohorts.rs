@@ -11,6 +11,7 @@
 //!
 //! The cohorts and their pools know a node only by its place in a [`Row`].
 
+use super::newest::Newest;
 use super::pool::Pool;
 use super::row::Row;
 use super::weights::Weights;
@@ -38,13 +39,6 @@ const SAFE_TOTALS: std::ops::Range<f64> = 1e-100..1e100;
 /// The failed trials that each draw may have on average, and those that may come on top.
 const PATIENCE: (usize, usize) = (24, 1 << 17);
 
-/// Two sums wait less for each other's additions.
-#[inline(always)]
-fn add_up(masses: impl Iterator<Item = f64>) -> f64 {
-    let (a, b) = masses.fold((0.0, 0.0), |(a, b), mass| (b, a + mass));
-    a + b
-}
-
 struct Cohort<I> {
     pool: Pool<I>,
     ceiling: f64,
@@ -71,8 +65,7 @@ struct Cohorts<I, R> {
     weights: Weights,
     /// By the low byte of a place that was drawn, its cohort at that time.
     hints: [u16; 256],
-    /// The aged masses of the nodes in no cohort, from the last. Their sum, unless they are outdated.
-    newest: ([f64; 2 * NARROWEST], Option<f64>),
+    newest: Newest<{ 2 * NARROWEST }>,
     waste: usize,
     density: f64,
     random: Stream,
@@ -100,7 +93,7 @@ pub fn build<I: Id>(
         starts: vec![0],
         weights: Weights::new(),
         hints: [0; 256],
-        newest: ([0.0; 2 * NARROWEST], None),
+        newest: Newest::new(),
         waste: 0,
         density,
         random: key.child(0).stream(),
@@ -175,13 +168,13 @@ impl<I: Id, R: Row> Cohorts<I, R> {
             }
             let point = self.random.unit() * (older + newest);
             let drawn = if point < newest {
-                self.find_newest(present, point)
+                self.newest.find(point)
             } else {
                 self.try_cohort(self.weights.find(point - newest), present, interrupt)?
             };
             match drawn.map(|place| (place, self.row.node(place))) {
                 Some((place, node)) if avoid.contains(node) => {
-                    self.leave_out(place, present, avoid.nodes().len())?
+                    self.leave_out(place, avoid.nodes().len())?
                 }
                 Some((_, node)) if self.suits(partner, node) => {
                     self.row.expect_edge(node);
@@ -203,14 +196,14 @@ impl<I: Id, R: Row> Cohorts<I, R> {
 
     #[inline(always)]
     fn refresh(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
-        let Self { row, cohorts, starts, weights, hints, newest: (_, newest), .. } = self;
+        let Self { row, cohorts, starts, weights, hints, newest, .. } = self;
         let is_crowded = row.refresh(
             present,
             interrupt,
             #[inline(always)]
             |place, mass, own| {
                 if place >= starts[cohorts.len()] {
-                    *newest = None;
+                    newest.outdate();
                     return Ok(own.replace_mass(mass));
                 }
                 let hint = usize::from(hints[place % 256]);
@@ -224,7 +217,7 @@ impl<I: Id, R: Row> Cohorts<I, R> {
             },
         )?;
         if is_crowded {
-            (*cohorts, *starts, *weights, *newest) = (vec![], vec![0], Weights::new(), None);
+            (*cohorts, *starts, *weights) = (vec![], vec![0], Weights::new());
             self.pools = self.pools.child(1);
         }
         if is_crowded || self.row.places(present) >= self.starts[self.cohorts.len()] + 2 * NARROWEST
@@ -285,30 +278,17 @@ impl<I: Id, R: Row> Cohorts<I, R> {
             }
             self.weights.set(at, cohort.weight());
         }
-        self.newest.1 = None;
+        self.newest.outdate();
         Ok(())
     }
 
     #[inline(always)]
     fn sum_newest(&mut self, present: usize) -> f64 {
-        let Self { newest: (masses, sum), row, factors, starts, cohorts, .. } = self;
-        *sum.get_or_insert_with(|| {
-            let aged = row.aged(starts[cohorts.len()], present, &factors.first);
-            add_up(aged.zip(masses).map(|(mass, kept)| {
-                *kept = mass;
-                mass
-            }))
+        let Self { newest, row, factors, starts, cohorts, .. } = self;
+        newest.sum(|| {
+            let first = starts[cohorts.len()];
+            (first..row.places(present), row.aged(first, present, &factors.first))
         })
-    }
-
-    #[inline(always)]
-    fn find_newest(&self, present: usize, mut point: f64) -> Option<usize> {
-        let covers = |mass: &f64| {
-            point -= mass;
-            point < 0.0
-        };
-        let (first, places) = (self.starts[self.cohorts.len()], self.row.places(present));
-        Some(places - 1 - self.newest.0[..places - first].iter().position(covers)?)
     }
 
     #[inline(always)]
@@ -336,12 +316,10 @@ impl<I: Id, R: Row> Cohorts<I, R> {
     }
 
     #[inline(never)]
-    fn leave_out(&mut self, place: usize, present: usize, among: usize) -> Result<()> {
-        let (first, places) = (self.starts[self.cohorts.len()], self.row.places(present));
+    fn leave_out(&mut self, place: usize, among: usize) -> Result<()> {
         let own = &mut self.row.holdings_mut()[place].own;
-        let mass = if place >= first {
-            self.newest.0[places - 1 - place] = 0.0;
-            self.newest.1 = Some(add_up(self.newest.0[..places - first].iter().copied()));
+        let mass = if place >= self.starts[self.cohorts.len()] {
+            self.newest.leave_out(place);
             own.replace_mass(0.0)
         } else {
             let at = usize::from(self.hints[place % 256]);

@@ -10,6 +10,7 @@
 
 mod by_group;
 mod cohorts;
+mod newest;
 mod pool;
 mod row;
 mod weights;
@@ -233,11 +234,10 @@ impl<I: Id> Sampler for Tickets<I> {
                 let record = &mut records[present];
                 (record.degree, present) =
                     (u32::from(kind == new_here || counts_both), present + 1);
-                let Some(mass) =
-                    (if stale.is_none() { raise(pool, masses, reported, record) } else { None })
-                else {
+                if stale.is_some() {
                     break;
-                };
+                }
+                let Some(mass) = raise(pool, masses, reported, record) else { break };
                 (change, reported, pool.nodes.end) = (change + mass, present, present);
             } else if stale.is_some() {
                 break;

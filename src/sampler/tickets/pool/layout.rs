@@ -95,14 +95,8 @@ impl<I: Id> Pool<I> {
         for (Record { own, .. }, node) in
             records[self.nodes.end..end].iter_mut().zip(self.nodes.end..)
         {
-            let (mass, count) = (own.mass, tickets_for(own.mass, self.size));
-            if count <= 4 {
-                own.tickets = count as u32;
-                self.issue(node, count)?;
-            } else {
-                own.tickets = 0;
-                self.cover(node, mass, true, own)?;
-            }
+            own.tickets = 0;
+            self.cover(node, own.mass, true, own)?;
         }
         self.nodes.end = end;
         (self.laid_nodes, self.is_due) = (self.nodes.len(), self.has_many_hubs());
