@@ -17,6 +17,12 @@ pub fn reserved<T>(len: usize) -> Result<Vec<T>> {
 
 /// `len` zeros, whose pages cost nothing until they are touched.
 pub fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
+    if len <= 256 / size_of::<T>() {
+        // glibc's `calloc` passes by its cache of small blocks, which slows a tiny run.
+        let mut values = reserved(len)?;
+        values.resize_with(len, T::zeroed);
+        return Ok(values);
+    }
     let values = bytemuck::try_zeroed_vec(len).map_err(|()| exhausted::<T>(len))?;
     use_huge_pages(&values);
     Ok(values)
