@@ -78,7 +78,8 @@ impl Values {
         if let Self::Constant(value) = self { *value } else { self.listed()[node] }
     }
 
-    /// For a hot loop: the list, and the value of any node beyond it.
+    /// The list, and the value of any node beyond it. Unlike `get`, a hot loop can keep these in
+    /// registers.
     #[inline(always)]
     pub fn parts(&self) -> (&[f64], f64) {
         (self.listed(), self.range().0)
