@@ -111,7 +111,8 @@ def main() -> None:
     }
     slowest = max(stops, key=stops.__getitem__)
     print(f"Ctrl-C at 10⁸ edges: at most {stops[slowest][0]:.3f} s {slowest}")
-    print(f"Memory still held: at most {max(held for _, held in stops.values()) / 1e6:.0f} MB")
+    fullest = max(stops, key=lambda stop: stops[stop][1])
+    print(f"Memory still held: at most {stops[fullest][1] / 1e6:.0f} MB {fullest}")
 
 
 if __name__ == "__main__":

@@ -118,9 +118,10 @@ impl<I: Id> Pool<I> {
         Ok(Self { tickets, ..Self::new(0..0, density, key) })
     }
 
-    /// What is fetched for one of so many pools must not be evicted before its turn.
+    /// What is fetched for one of so many pools must not be evicted before its turn. But a step
+    /// often makes a few trials in one pool.
     pub fn among(self, pools: usize) -> Self {
-        Self { lead: (self.lead / pools).max(1), ..self }
+        Self { lead: (self.lead / pools).max(3), ..self }
     }
 
     /// A trial draws each node with probability mass over this.
