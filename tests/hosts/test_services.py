@@ -8,6 +8,7 @@ import socket
 import sys
 import threading
 import time
+import tracemalloc
 import types
 import weakref
 from concurrent.futures import ThreadPoolExecutor
@@ -109,6 +110,26 @@ def test_a_raising_progress_cancels_and_frees_the_result(monkeypatch):
     assert len(calls) == 2
     assert calls[-1] < 10**7
     assert [array() for array in arrays] == [None]
+
+
+def test_an_interrupt_within_numpy_frees_the_arrays():
+    model, n = qn.BarabasiAlbert(qn.Poisson(2)), 10**6
+
+    def interrupt(frame, event, _):
+        is_numpys = event == "call" and frame.f_globals["__name__"].startswith("numpy.")
+        if is_numpys and tracemalloc.get_traced_memory()[0] > 8 * n:
+            raise KeyboardInterrupt
+
+    tracemalloc.start()
+    sys.setprofile(interrupt)
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            model.generate(n, seed=1)
+        assert caught.traceback
+        assert tracemalloc.get_traced_memory()[0] < n
+    finally:
+        sys.setprofile(None)
+        tracemalloc.stop()
 
 
 @posix_only

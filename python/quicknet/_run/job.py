@@ -290,7 +290,7 @@ def grown(
 def clear_own_frames(error: BaseException) -> None:
     """The frames of the user's functions stay whole, for a debugger."""
     for frame, _ in traceback.walk_tb(error.__traceback__):
-        if frame.f_globals.get("__name__", "").startswith("quicknet."):
+        if frame.f_globals.get("__name__", "").startswith(("quicknet.", "numpy.")):
             # A frame that still runs refuses: our caller, or another thread's with the same error.
             with suppress(RuntimeError):
                 frame.clear()
