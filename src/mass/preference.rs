@@ -8,7 +8,7 @@ use super::table::{REMEMBERED, Table};
 use super::values::Values;
 use crate::base::edge::View;
 use crate::base::error::{Result, invalid};
-use crate::base::memory::{exhausted, prefetch};
+use crate::base::memory::exhausted;
 use crate::base::rounding::whole;
 use crate::formula::{Evaluator, Range, inputs};
 
@@ -43,42 +43,6 @@ pub struct Preference {
     pub scale: Values,
     by_degree: Table,
     by_pair: FxHashMap<(usize, usize), f64>,
-}
-
-/// The masses that a table gives at once.
-#[derive(Clone, Copy)]
-pub struct Remembered<'a> {
-    table: &'a [f64],
-    scale: (&'a [f64], f64),
-    fitness: (&'a [f64], f64),
-}
-
-impl Remembered<'_> {
-    /// That of a node at a whole degree, if it is a good one. A joint preference takes a
-    /// [`place_of_pair`] for the degree.
-    #[inline(always)]
-    pub fn mass(self, node: usize, degree: usize) -> Option<f64> {
-        let mass = self.unchecked(node, degree)?;
-        // In their bits, negative numbers and NaN come after infinity.
-        (mass.to_bits() < f64::INFINITY.to_bits()).then_some(mass)
-    }
-
-    /// The same, but it may be negative, infinite or NaN.
-    #[inline(always)]
-    pub fn unchecked(self, node: usize, degree: usize) -> Option<f64> {
-        let own =
-            |(list, shared): (&[f64], f64)| if node < list.len() { list[node] } else { shared };
-        Some(own(self.scale) * self.table.get(degree)? + own(self.fitness))
-    }
-
-    #[inline(always)]
-    pub fn prefetch(self, node: usize) {
-        for list in [self.scale.0, self.fitness.0] {
-            if node < list.len() {
-                prefetch(list, node);
-            }
-        }
-    }
 }
 
 impl Preference {
@@ -173,16 +137,18 @@ impl Preference {
         terms.iter().all(|&(power, _)| power == 0.0 || power == 1.0).then(|| (of(1.0), of(0.0)))
     }
 
+    /// The mass of a node at a whole degree, if a table gives it at once and it is a good one. A
+    /// joint preference takes a [`place_of_pair`] for the degree.
     #[inline(always)]
-    pub fn remembered(&self) -> Remembered<'_> {
-        match &self.form {
-            Form::Polynomial(powers) => Remembered {
-                table: powers.remembered(),
-                scale: self.scale.parts(),
-                fitness: self.fitness.parts(),
-            },
-            _ => Remembered { table: self.by_degree.all(), scale: (&[], 1.0), fitness: (&[], 0.0) },
-        }
+    pub fn remembered(&self, node: usize, degree: usize) -> Option<f64> {
+        let mass = match &self.form {
+            Form::Polynomial(powers) => {
+                self.scale.get(node) * powers.remembered().get(degree)? + self.fitness.get(node)
+            }
+            _ => self.by_degree.all().get(degree)? + 0.0,
+        };
+        // In their bits, negative numbers and NaN come after infinity.
+        (mass.to_bits() < f64::INFINITY.to_bits()).then_some(mass)
     }
 
     /// The mass of a node, or an error if it is negative or not finite. Only a joint preference

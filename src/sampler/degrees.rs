@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::{prefetch, push, zeroed};
 use crate::base::rounding::nearest;
-use crate::mass::preference::{Preference, Remembered, place_of_pair};
+use crate::mass::preference::{Preference, place_of_pair};
 use crate::plan::{Plan, Side};
 
 /// Masses are summed in this unit to watch for an overflow.
@@ -134,22 +134,6 @@ impl<T: Zeroable> Degrees<T> {
         }
     }
 
-    /// For a sampler that counts edges and sets masses itself, while all are up to date. It must
-    /// call [`Self::catch_up`] afterwards.
-    #[inline(always)]
-    pub fn open(&mut self) -> Option<(&mut [Record<T>], Remembered<'_>, View)> {
-        let is_plain = !self.strengths.is_kept() && !self.out_degrees.is_kept();
-        is_plain.then(|| (&mut self.records[..], self.preference.remembered(), self.view))
-    }
-
-    /// The masses have changed by this much in all. Those of the nodes below `reported` are up to
-    /// date, but for any `stale` one.
-    #[inline(always)]
-    pub fn catch_up(&mut self, change: f64, reported: usize, stale: Option<usize>) -> Result<()> {
-        (self.total, self.reported) = (self.total + change * HUGE_UNIT, reported);
-        stale.map_or(Ok(()), |node| self.outdate(node))
-    }
-
     /// Reports the mass of each node that has changed or arrived since the last call. `store` gets
     /// the node, its mass, whether it is new and its record, and returns the mass that it had.
     #[inline(always)]
@@ -186,9 +170,9 @@ impl<T: Zeroable> Degrees<T> {
             (self.records[node].degree as usize, self.out_degrees.totals.get(node));
         let known = match out_degree {
             _ if self.strengths.is_kept() => None,
-            None => self.preference.remembered().mass(node, degree),
+            None => self.preference.remembered(node, degree),
             Some(&out) => place_of_pair(degree, nearest(out))
-                .and_then(|at| self.preference.remembered().mass(node, at)),
+                .and_then(|at| self.preference.remembered(node, at)),
         };
         known.map_or_else(|| self.work_out(node, interrupt), Ok)
     }

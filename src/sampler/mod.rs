@@ -63,8 +63,7 @@ pub trait Sampler: Send {
         interrupt: &mut Interrupt,
     ) -> Result<()> {
         let (nobody, new_here) = (&Chosen::default(), [Kind::NewSource, Kind::NewTarget][end]);
-        let mut at = 0;
-        while let Some(&kind) = kinds.get(at) {
+        for (&kind, drawn) in kinds.iter().zip(ends) {
             interrupt.poll()?;
             let own = match present {
                 _ if kind == new_here => present,
@@ -74,22 +73,9 @@ pub trait Sampler: Send {
             // A side looks at the other end only if that is a new node.
             let other = if kind == Kind::Between { own } else { present };
             self.count(if end == 0 { [own, other] } else { [other, own] }, 1.0)?;
-            (ends[at], present, at) = (own, present + usize::from(kind != Kind::Between), at + 1);
-            at += self.hurry(&kinds[at..], (new_here, &mut present), &mut ends[at..], interrupt)?;
+            (*drawn, present) = (own, present + usize::from(kind != Kind::Between));
         }
         Ok(())
-    }
-
-    /// Takes the first few of those steps in a quicker way, with the same result, and counts them.
-    #[inline(always)]
-    fn hurry(
-        &mut self,
-        _kinds: &[Kind],
-        _new_here_and_present: (Kind, &mut usize),
-        _ends: &mut [usize],
-        _interrupt: &mut Interrupt,
-    ) -> Result<usize> {
-        Ok(0)
     }
 }
 

@@ -68,14 +68,9 @@ impl<I: Id> Sampler for Pools<I> {
                 let (pool, nodes) = &mut pools[group];
                 if is_new {
                     push(nodes, I::of(node))?;
-                    pool.nodes.end += 1;
                 }
                 let span = pool.span();
-                let old = if pool.is_due {
-                    own.replace_mass(mass)
-                } else {
-                    pool.set(node, mass, is_new, own)?
-                };
+                let old = pool.refresh(node, mass, is_new, own)?;
                 if (pool.is_due || pool.span() - span != 0.0) && changed.last() != Some(&group) {
                     push(changed, group)?;
                 }

@@ -176,10 +176,7 @@ impl<I: Id, R: Row> Cohorts<I, R> {
                 Some((place, node)) if avoid.contains(node) => {
                     self.leave_out(place, avoid.nodes().len())?
                 }
-                Some((_, node)) if self.suits(partner, node) => {
-                    self.row.expect_edge(node);
-                    return Ok(Some(node));
-                }
+                Some((_, node)) if self.suits(partner, node) => return Ok(Some(node)),
                 _ => self.waste += 1,
             }
             interrupt.poll()?;

@@ -21,18 +21,17 @@ use super::degrees::{Degrees, Record};
 use super::recency::Recency;
 use super::{Capacity, Method, Sampler};
 use crate::base::chosen::Chosen;
-use crate::base::edge::{Id, View};
+use crate::base::edge::Id;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::{HUGE_PAGE, prefetch};
+use crate::base::memory::HUGE_PAGE;
 use crate::base::random::{Key, Stream};
 use crate::base::wide::Wide;
 use crate::heap::Heap;
 use crate::mass::aging::Curve;
-use crate::mass::preference::{Preference, Remembered};
+use crate::mass::preference::Preference;
 use crate::method::About;
 use crate::plan::{Plan, Side};
-use crate::schedule::Kind;
 use pool::{Holding, Pool, most_tickets};
 use row::ByRecency;
 
@@ -43,9 +42,6 @@ struct Tickets<I> {
 }
 
 pub struct ByTickets;
-
-/// The steps between two polls.
-const MOST_HURRIED: usize = 256;
 
 /// More tickets per node make fewer trials fail. They are worth their memory where edges are many.
 /// Cohorts copy their tickets as they merge, and gain nothing from the last few.
@@ -119,38 +115,6 @@ impl<I: Id> Method<I> for ByTickets {
     }
 }
 
-impl<I: Id> Tickets<I> {
-    #[inline(always)]
-    fn refresh(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
-        let pool = &mut self.pool;
-        self.degrees.refresh(
-            present,
-            interrupt,
-            #[inline(always)]
-            |node, mass, is_new, own| {
-                pool.nodes.end += usize::from(is_new);
-                if pool.is_due {
-                    Ok(own.replace_mass(mass))
-                } else {
-                    pool.set(node, mass, is_new, own)
-                }
-            },
-        )
-    }
-}
-
-/// Gives a node the mass of its degree if that is quick, and returns the change.
-#[inline(always)]
-fn raise<I: Id>(
-    pool: &mut Pool<I>,
-    masses: Remembered,
-    node: usize,
-    Record { own, degree }: &mut Record<Holding>,
-) -> Option<f64> {
-    let (old, mass) = (own.mass, masses.unchecked(node, *degree as usize)?);
-    pool.try_set(node, mass, own).then_some(mass - old)
-}
-
 impl<I: Id> Sampler for Tickets<I> {
     #[inline(always)]
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
@@ -169,8 +133,13 @@ impl<I: Id> Sampler for Tickets<I> {
         _: Option<usize>,
         interrupt: &mut Interrupt,
     ) -> Result<usize> {
-        self.refresh(present, interrupt)?;
         let Self { pool, degrees, random } = self;
+        degrees.refresh(
+            present,
+            interrupt,
+            #[inline(always)]
+            |node, mass, is_new, own| pool.refresh(node, mass, is_new, own),
+        )?;
         loop {
             if pool.is_due {
                 pool.lay_out(&mut degrees.records, interrupt)?;
@@ -189,67 +158,6 @@ impl<I: Id> Sampler for Tickets<I> {
                 None => interrupt.poll()?,
             }
         }
-    }
-
-    /// It sets each mass as soon as it changes, for as long as a table gives it. That saves the list
-    /// of changed nodes, and all asking what kind of mass this is.
-    #[inline(always)]
-    fn hurry(
-        &mut self,
-        kinds: &[Kind],
-        (new_here, nodes): (Kind, &mut usize),
-        ends: &mut [usize],
-        interrupt: &mut Interrupt,
-    ) -> Result<usize> {
-        // A mass may be worked out only if a draw follows.
-        if kinds.first().is_none_or(|&kind| kind == new_here) || *nodes == 1 {
-            return Ok(0);
-        }
-        self.refresh(*nodes, interrupt)?;
-        let Self { pool, degrees, .. } = self;
-        let Some((records, masses, view)) = degrees.open().filter(|_| pool.is_steady()) else {
-            return Ok(0);
-        };
-        let (mut present, mut reported, mut change, mut taken, mut stale) =
-            (*nodes, *nodes, 0.0, 0, None);
-        let (kinds, counts_both) = (&kinds[..kinds.len().min(MOST_HURRIED)], view == View::Total);
-        'steps: for (&kind, own) in kinds.iter().zip(ends) {
-            *own = present;
-            if kind != new_here {
-                *own = loop {
-                    if let Some(node) = pool.expected() {
-                        prefetch(records, node);
-                        masses.prefetch(node);
-                    }
-                    match pool.trial_among(records)? {
-                        Some(node) => break node,
-                        None if pool.is_steady() => {}
-                        None => break 'steps,
-                    }
-                };
-                let record = &mut records[*own];
-                record.degree += 1;
-                match raise(pool, masses, *own, record) {
-                    Some(rise) => change += rise,
-                    None => stale = Some(*own),
-                }
-            }
-            taken += 1;
-            if kind != Kind::Between {
-                let record = &mut records[present];
-                (record.degree, present) =
-                    (u32::from(kind == new_here || counts_both), present + 1);
-                if stale.is_some() {
-                    break;
-                }
-                let Some(mass) = raise(pool, masses, reported, record) else { break };
-                (change, reported, pool.nodes.end) = (change + mass, present, present);
-            } else if stale.is_some() {
-                break;
-            }
-        }
-        *nodes = present;
-        degrees.catch_up(change, reported, stale).map(|()| taken)
     }
 
     fn foresee(&self, skipped: usize) -> Option<usize> {

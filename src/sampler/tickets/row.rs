@@ -44,9 +44,6 @@ pub trait Row: Send + 'static {
     /// Starts to load what a trial of this place will read.
     fn expect(&self, place: usize);
 
-    /// Likewise for an edge to a node that was drawn.
-    fn expect_edge(&self, _node: usize) {}
-
     fn holdings(&self) -> &[Record<Holding>];
 
     fn holdings_mut(&mut self) -> &mut [Record<Holding>];
@@ -207,12 +204,6 @@ impl Row for ByRecency {
     fn expect(&self, place: usize) {
         prefetch(&self.holdings, place);
         prefetch(&self.stamps.list, place);
-    }
-
-    #[inline(always)]
-    fn expect_edge(&self, node: usize) {
-        prefetch(&self.stamps.by_node, node);
-        self.degrees.prefetch(&[node]);
     }
 
     fn holdings(&self) -> &[Record<Holding>] {

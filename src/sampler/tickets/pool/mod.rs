@@ -146,37 +146,34 @@ impl<I: Id> Pool<I> {
         }
     }
 
+    /// [`Self::set`] for a pool that takes in new nodes, and is laid out before its next trial if due.
+    #[inline(always)]
+    pub fn refresh(
+        &mut self,
+        node: usize,
+        mass: f64,
+        is_new: bool,
+        own: &mut Holding,
+    ) -> Result<f64> {
+        self.nodes.end += usize::from(is_new);
+        if self.is_due { Ok(own.replace_mass(mass)) } else { self.set(node, mass, is_new, own) }
+    }
+
     /// Gives a node its new mass, and returns the old one.
     #[inline(always)]
     pub fn set(&mut self, node: usize, mass: f64, is_new: bool, own: &mut Holding) -> Result<f64> {
-        let old = own.mass;
-        if !self.try_set(node, mass, own) {
+        let (old, held, needed) = (own.mass, own.tickets as usize, rounded_up(mass / self.size));
+        let (tickets, more) = (needed.max(held), needed.saturating_sub(held));
+        if needed == 0 || tickets >= HUB as usize || more > 4 || self.len + more > self.slots {
             self.cover(node, mass, is_new, own)?;
             if self.len > self.slots {
                 self.count_slots()?;
             }
+        } else {
+            *own = Holding { mass, tickets: tickets as u32 };
+            self.issue_few(node, more);
         }
         Ok(old)
-    }
-
-    /// The common case of that, in which a few tickets fill empty slots. It refuses all others, and
-    /// any mass that is not a positive number.
-    #[inline(always)]
-    pub fn try_set(&mut self, node: usize, mass: f64, own: &mut Holding) -> bool {
-        let (held, needed) = (own.tickets as usize, rounded_up(mass / self.size));
-        let (tickets, more) = (needed.max(held), needed.saturating_sub(held));
-        if needed == 0 || tickets >= HUB as usize || more > 4 || self.len + more > self.slots {
-            return false;
-        }
-        *own = Holding { mass, tickets: tickets as u32 };
-        self.issue_few(node, more);
-        true
-    }
-
-    /// Whether it can hold trials, and no sum of masses that tickets cover can overflow.
-    #[inline(always)]
-    pub fn is_steady(&self) -> bool {
-        !self.is_due && self.slots > 0 && self.size < 1e240
     }
 
     #[inline(never)]
