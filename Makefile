@@ -64,7 +64,7 @@ bench: build .venv/group-bench
 bench-sweep: build .venv/group-bench
 	$(BIN)/python benches/sweep.py
 
-bench-scale: build
+bench-scale: build .venv/group-bench
 	$(BIN)/python benches/scale.py
 
 # Needs valgrind.

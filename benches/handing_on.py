@@ -36,6 +36,9 @@ BATCHES: dict[str, qn.Model] = {
     "BA, m = 2": qn.BarabasiAlbert(2),
     "BA, m = 2, √k + 1 as a lambda": qn.BarabasiAlbert(2, lambda k: k**0.5 + 1),
     "BA, m = 2, Pareto fitness": qn.BarabasiAlbert(2, qn.Linear(qn.Pareto(2.5, 1))),
+    "BA, m = 2, two groups": qn.BarabasiAlbert(2, groups=qn.Groups([[4, 1], [1, 4]], [0.8, 0.2])),
+    "BA, Poisson m": qn.BarabasiAlbert(qn.Poisson(2)),
+    "BA, m = 2, weights": qn.BarabasiAlbert(2, weights=qn.Uniform(1, 2)),
 }
 
 

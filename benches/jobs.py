@@ -238,9 +238,9 @@ def shard() -> Job:
     return Job(lambda: qn.Price().shard(10**12 + 1, 77_777, 10**12 // EDGES, seed=1), EDGES)
 
 
-def streamed(name: str, edges: float = EDGES) -> Job:
-    n = _nodes(MODELS[name], edges)
-    return Job(lambda: sum(map(len, MODELS[name].stream(n, seed=1))), edges)
+def streamed(model: qn.Model, edges: float = EDGES) -> Job:
+    n = _nodes(model, edges)
+    return Job(lambda: sum(map(len, model.stream(n, seed=1))), edges)
 
 
 def after_a_run(action: str) -> Job:

@@ -25,8 +25,8 @@ class Result(NamedTuple):
     units: float
 
 
-def memory(entry: str) -> float:
-    status = Path("/proc/self/status")
+def memory(entry: str, process: str = "self") -> float:
+    status = Path(f"/proc/{process}/status")
     lines = status.read_text().splitlines() if status.exists() else []
     return next(
         (1024 * int(line.split()[1]) for line in lines if line.startswith(entry)), float("nan")

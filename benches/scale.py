@@ -12,6 +12,7 @@ import numpy as np
 
 import quicknet as qn
 
+import exports
 import jobs
 from jobs import Job
 from measure import measure, memory, table
@@ -71,6 +72,7 @@ RUNS: dict[str, Callable[[], Job]] = {
     "Krapivsky, k^1.1, 10⁸ nodes": partial(jobs.grow, "Krapivsky, k^1.1", 5 * 10**8),
     "BA, m = 5, 10⁹ edges in memory": partial(jobs.grow, "BA, m = 5", 10**9),
     "Price, 2.2·10⁹ edges streamed and checked": stream,
+    "BA, m = 16, 1.7·10¹⁰ edges streamed and checked for repeats": exports.checked_stream,
     "`degree_counts`, Price, √k + 1, 10⁹ nodes": counts,
     "Krapivsky, the last 10⁷ of 10¹⁰ edges as a shard": partial(far_shard, False),
     "The same as a process's first shard, which makes the index": partial(far_shard, True),
@@ -102,6 +104,8 @@ def main() -> None:
             for name, (ns, peak, units) in results.items()
         ),
     )
+    exports.report()
+    exports.report_service()
     signal.signal(signal.SIGALRM, signal.default_int_handler)
     stops = {
         (name, after): interrupt(jobs.grow(name, 10**8), after)

@@ -138,7 +138,7 @@ def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
             partial(jobs.fit, name, 0.1),
         )
         every[f"fit: {name}/grow"] = partial(jobs.grow_model, model, edges)
-    return every | {"stream": partial(jobs.streamed, "Krapivsky"), "shard": jobs.shard}
+    return every | {"stream": partial(jobs.streamed, MODELS["Krapivsky"]), "shard": jobs.shard}
 
 
 def report(results: dict[str, Result]) -> list[tuple[str, float, str, float]]:

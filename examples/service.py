@@ -1,6 +1,6 @@
-"""A web service: a model's configuration in, its edges streamed out as CSV.
+"""A web service: a model's configuration in, its edges streamed out as CSV or Arrow.
 
-pip install fastapi uvicorn
+pip install fastapi uvicorn pyarrow
 uvicorn service:app --app-dir examples
 curl 'localhost:8000/edges?n=1000&seed=1' -d '{"model": "Price", "m": 3}'
 """
@@ -10,7 +10,7 @@ import json
 import secrets
 import time
 from contextlib import closing, suppress
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import FastAPI, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
@@ -20,12 +20,15 @@ from starlette.types import Receive, Scope, Send
 
 import quicknet as qn
 
-MAX_BODY_BYTES = 1 << 16
+#: The tables of a twin take up to a few megabytes.
+MAX_BODY_BYTES = 8 << 20
 MAX_NODES = 10_000_000
 MAX_EDGES = 10_000_000
 MAX_PEAK_BYTES = 256 << 20
 MAX_SECONDS = 60.0
 CHUNK_SIZE = 1 << 16
+Format = Literal["csv", "arrow"]
+MEDIA_TYPES = {"csv": "text/csv", "arrow": "application/vnd.apache.arrow.stream"}
 
 app = FastAPI()
 
@@ -35,6 +38,7 @@ async def edges(
     request: Request,
     n: Annotated[int, Query(ge=0)],
     seed: Annotated[int | None, Query(ge=0, lt=2**63)] = None,
+    format: Format = "csv",
 ) -> StreamingResponse:
     body = bytearray()
     try:
@@ -42,7 +46,7 @@ async def edges(
             body += part
             if len(body) > MAX_BODY_BYTES:
                 raise HTTPException(413, f"a configuration may have {MAX_BODY_BYTES} bytes")
-        return await run_in_threadpool(respond, qn.model_from_dict(json.loads(body)), n, seed)
+        return await run_in_threadpool(respond, body, n, seed, format)
     except ClientDisconnect:
         raise HTTPException(400, "the upload was broken off") from None
     except (RecursionError, TypeError, ValueError) as error:
@@ -51,7 +55,8 @@ async def edges(
         raise HTTPException(503, str(error)) from error
 
 
-def respond(model: qn.Model, n: int, seed: int | None) -> StreamingResponse:
+def respond(body: bytearray, n: int, seed: int | None, format: Format) -> StreamingResponse:
+    model = qn.model_from_dict(json.loads(body))
     seed = secrets.randbits(63) if seed is None else seed
     # The expected size costs nothing to find. Within it, the bound for this seed costs little.
     for given in (None, seed):
@@ -64,31 +69,25 @@ def respond(model: qn.Model, n: int, seed: int | None) -> StreamingResponse:
         if time.monotonic() > deadline:
             raise TimeoutError(f"the run took more than {MAX_SECONDS} s")
 
-    return Download(
-        model.stream(n, seed=seed, chunk_size=CHUNK_SIZE, threads=1, progress=stop_if_late)
-    )
+    stream = model.stream(n, seed=seed, chunk_size=CHUNK_SIZE, threads=1, progress=stop_if_late)
+    return Download(stream, format)
 
 
 class Download(StreamingResponse):
     """Closes its stream however it ends. Starlette would leave that to the collector of cycles."""
 
-    def __init__(self, stream: qn.EdgeStream) -> None:
-        self.stream = stream
+    def __init__(self, stream: qn.EdgeStream, format: Format) -> None:
+        self.stream, self.pieces = stream, stream.encoded(format)
         # Most bad masses show in the first chunk, while the status can still say so.
-        texts = itertools.chain([next_text(stream)], iter(lambda: next_text(self.stream), ""))
-        super().__init__(texts, media_type="text/csv", headers={"X-Seed": str(stream.seed)})
+        pieces = itertools.chain(
+            [next(self.pieces, b"")], iter(lambda: next(self.pieces, b""), b"")
+        )
+        headers = {"X-Seed": str(stream.seed)}
+        super().__init__(pieces, media_type=MEDIA_TYPES[format], headers=headers)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
             with closing(self.stream), suppress(ClientDisconnect):
                 await super().__call__(scope, receive, send)
         finally:
-            del self.stream
-
-
-def next_text(stream: qn.EdgeStream) -> str:
-    if (chunk := next(stream, None)) is None:
-        return ""
-    weights = [] if stream.weights is None else [stream.weights.tolist()]
-    rows = zip(*chunk.T.tolist(), *weights, strict=True)
-    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+            del self.stream, self.pieces

@@ -3,10 +3,13 @@
 use crate::base::edge::{Edge, Id, View};
 use crate::base::error::{Result, invalid};
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::{make_room, prefetch};
+use crate::base::memory::{make_room, prefetch, push, zeroed};
+use crate::base::parallel::{self, Cpu};
 
 /// The edges between two looks at the interrupt.
 const PART: usize = 1 << 21;
+/// Those that a thread deals at once.
+const DEALT: usize = 1 << 19;
 const AHEAD: usize = 32;
 
 /// Adds 1 to the degree of each end that the view counts.
@@ -29,86 +32,225 @@ pub fn add_degrees<I: Id>(
     Ok(())
 }
 
-/// A matrix in compressed rows, with an entry per edge. Row i is `starts[i]..starts[i + 1]` of the
-/// other two.
+/// The rows in which an edge stands.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Under {
+    Source,
+    Target,
+    /// A loop stands there once.
+    BothEnds,
+    LesserEnd,
+}
+
+/// Sorts edges into compressed rows, by a radix sort in two passes.
+///
+/// The first deals the entries to *buckets* of consecutive rows, as the edges come. The second sorts
+/// each bucket within the cache.
+pub struct Sorter {
+    nodes: usize,
+    under: Under,
+    /// Whether loops and repeats are dropped.
+    is_simple: bool,
+    /// Of a column, and of a row within its bucket. An entry has the first below the second.
+    bits: (u32, u32),
+    dealt: Vec<Dealt>,
+    cpu: Cpu,
+}
+
+/// The entries of some consecutive edges, by bucket.
+struct Dealt {
+    entries: Vec<usize>,
+    weights: Vec<f64>,
+    starts: Vec<usize>,
+}
+
+/// Row i is `starts[i]..starts[i + 1]` of the other two.
 pub struct Rows<'a, I> {
-    pub starts: &'a mut [I],
+    pub starts: &'a mut [usize],
     pub columns: &'a mut [I],
     /// Empty if the edges have no weights.
     pub values: &'a mut [f64],
 }
 
-impl<I: Id> Rows<'_, I> {
-    /// `starts` must be zeros, and the others have room for all entries. If `mirrored`, an edge
-    /// other than a loop stands in its target's row too. Each row comes out sorted. Returns whether
-    /// any holds a column twice.
-    pub fn fill(
+impl Sorter {
+    pub fn new(nodes: usize, under: Under, is_simple: bool, cpu: Cpu) -> Result<Self> {
+        let column = nodes.max(1).ilog2() + 1;
+        let row = column.saturating_sub(10).max(12).min(64 - column);
+        if column - column.min(row) > 20 {
+            return invalid(format!("{nodes} nodes are too many to sort their edges"));
+        }
+        Ok(Self { nodes, under, is_simple, bits: (column, row), dealt: Vec::new(), cpu })
+    }
+
+    pub fn entries(&self) -> usize {
+        self.dealt.iter().map(|dealt| dealt.entries.len()).sum()
+    }
+
+    fn buckets(&self) -> usize {
+        self.nodes.div_ceil(1 << self.bits.1)
+    }
+
+    /// `weights` is empty or has one per edge.
+    pub fn add<I: Id>(
         &mut self,
         edges: &[Edge<I>],
         weights: &[f64],
-        mirrored: bool,
         interrupt: &mut Interrupt,
-    ) -> Result<bool> {
-        let Self { starts, columns, values } = self;
-        // Until the last entry is placed, each row's next free place stands where its end will.
-        let cursors = &mut starts[1..];
-        let nodes = cursors.len();
-        let advance = |cursor: &mut I| std::mem::replace(cursor, I::of(cursor.index() + 1)).index();
-        let later = |row: usize| edges.get(row).map_or(0, |edge| edge[1].index());
-        for (row, &[source, target]) in edges.iter().enumerate() {
-            interrupt.poll()?;
-            if source.index().max(target.index()) >= nodes {
-                return stray(if source.index() >= nodes { source } else { target });
-            }
-            advance(&mut cursors[source.index()]);
-            if mirrored && source != target {
-                prefetch(cursors, later(row + AHEAD));
-                advance(&mut cursors[target.index()]);
+    ) -> Result<()> {
+        for (part, edges) in edges.chunks(PART).enumerate() {
+            interrupt.check()?;
+            let weights = weights.get(part * PART..).unwrap_or_default();
+            let tasks = edges.chunks(DEALT).zip((0..).step_by(DEALT));
+            let deal = |(edges, first)| self.deal(edges, weights.get(first..).unwrap_or_default());
+            for dealt in parallel::map(self.cpu.threads_for(edges.len(), DEALT / 2), tasks, deal) {
+                push(&mut self.dealt, dealt?)?;
             }
         }
-        cursors.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, I::of(sum)).index());
-        for (row, &[source, target]) in edges.iter().enumerate() {
-            interrupt.poll()?;
-            if mirrored {
-                prefetch(cursors, later(row + AHEAD));
-                prefetch(columns, cursors[later(row + AHEAD / 2)].index());
-            }
-            let mut place = |node: I, column: I| {
-                let at = advance(&mut cursors[node.index()]);
-                columns[at] = column;
-                if let Some(&weight) = weights.get(row) {
-                    values[at] = weight;
-                }
-            };
-            place(source, target);
-            if mirrored && source != target {
-                place(target, source);
-            }
-        }
-        self.sort(interrupt)
+        Ok(())
     }
 
-    fn sort(&mut self, interrupt: &mut Interrupt) -> Result<bool> {
-        let (mut repeats, mut pairs) = (false, Vec::new());
-        for bounds in self.starts.windows(2) {
+    /// Gives `each` the edge's number, the row and the column of every entry.
+    #[inline(always)]
+    fn visit<I: Id>(&self, edges: &[Edge<I>], mut each: impl FnMut(usize, usize, usize)) {
+        for (at, edge) in edges.iter().enumerate() {
+            let [source, target] = edge.map(I::index);
+            match self.under {
+                _ if source == target && self.is_simple => {}
+                Under::Target => each(at, target, source),
+                Under::LesserEnd => each(at, source.min(target), source.max(target)),
+                _ => each(at, source, target),
+            }
+            if self.under == Under::BothEnds && source != target {
+                each(at, target, source);
+            }
+        }
+    }
+
+    fn deal<I: Id>(&self, edges: &[Edge<I>], weights: &[f64]) -> Result<Dealt> {
+        let greatest = edges.as_flattened().iter().map(|id| id.index()).fold(0, usize::max);
+        if greatest >= self.nodes {
+            return stray(I::of(greatest));
+        }
+        let ((column_bits, row_bits), mut starts) = (self.bits, zeroed(self.buckets() + 1)?);
+        self.visit(edges, |_, row, _| starts[1 + (row >> row_bits)] += 1);
+        let len = to_starts(&mut starts[1..]);
+        let (mut entries, mut values) = (zeroed(len)?, zeroed(len * weights.len().min(1))?);
+        self.visit(
+            edges,
+            #[inline(always)]
+            |at, row, column| {
+                let next = &mut starts[1 + (row >> row_bits)];
+                entries[*next] = (row & ((1 << row_bits) - 1)) << column_bits | column;
+                if let Some(&weight) = weights.get(at) {
+                    values[*next] = weight;
+                }
+                *next += 1;
+            },
+        );
+        Ok(Dealt { entries, weights: values, starts })
+    }
+
+    /// `starts` must be zeros, and the others have room for all entries. Each row comes out sorted,
+    /// and of equal entries the earliest comes first. Counts the entries that repeat another.
+    pub fn finish<I: Id>(&mut self, rows: Rows<I>, interrupt: &mut Interrupt) -> Result<usize> {
+        let Rows { starts, columns, values } = rows;
+        let size_of =
+            |at: usize| self.dealt.iter().map(|it| it.starts[at + 1] - it.starts[at]).sum();
+        let sizes: Vec<usize> = (0..self.buckets()).map(size_of).collect();
+        let (mut repeats, mut rest) = (vec![0; sizes.len()], (&mut *columns, &mut *values));
+        let buckets =
+            starts[1..].chunks_mut(1 << self.bits.1).zip(&sizes).map(|(starts, &size)| {
+                let columns = rest.0.split_off_mut(..size).unwrap_or_default();
+                Rows { starts, columns, values: rest.1.split_off_mut(..size).unwrap_or_default() }
+            });
+        let threads = self.cpu.threads_for(self.entries(), DEALT / 8);
+        let tasks = buckets.enumerate().zip(&mut repeats);
+        parallel::share(threads, tasks, interrupt, |((at, rows), repeats), interrupt| {
+            self.sort(at, rows, interrupt).map(|count| *repeats = count)
+        })?;
+        self.dealt.clear();
+        let (mut from, mut to) = (0, 0);
+        for ((ends, size), repeats) in
+            starts[1..].chunks_mut(1 << self.bits.1).zip(sizes).zip(&repeats)
+        {
+            interrupt.check()?;
+            let kept = size - repeats * usize::from(self.is_simple);
+            if from > to {
+                columns.copy_within(from..from + kept, to);
+                if !values.is_empty() {
+                    values.copy_within(from..from + kept, to);
+                }
+            }
+            ends.iter_mut().for_each(|end| *end += to);
+            (from, to) = (from + size, to + kept);
+        }
+        Ok(repeats.iter().sum())
+    }
+
+    /// Fills the rows of one bucket, with the end of each in `starts`.
+    fn sort<I: Id>(
+        &self,
+        bucket: usize,
+        rows: Rows<I>,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
+        let (Rows { starts: ends, columns, values }, bits) = (rows, self.bits.0);
+        let parts = || self.dealt.iter().map(|it| (it, it.starts[bucket]..it.starts[bucket + 1]));
+        for (dealt, part) in parts() {
+            dealt.entries[part].iter().for_each(|entry| ends[entry >> bits] += 1);
+        }
+        to_starts(ends);
+        for (dealt, part) in parts() {
+            interrupt.check()?;
+            for (&entry, at) in dealt.entries[part.clone()].iter().zip(part) {
+                let next = &mut ends[entry >> bits];
+                columns[*next] = I::of(entry & ((1 << bits) - 1));
+                if let Some(&weight) = dealt.weights.get(at) {
+                    values[*next] = weight;
+                }
+                *next += 1;
+            }
+        }
+        let (mut start, mut repeats, mut pairs) = (0, 0, Vec::new());
+        for end in ends {
             interrupt.poll()?;
-            let row = bounds[0].index()..bounds[1].index();
-            let columns = &mut self.columns[row.clone()];
-            if let Some(values) = self.values.get_mut(row) {
+            let row = std::mem::replace(&mut start, *end)..*end;
+            if let Some(values) = values.get_mut(row.clone()) {
                 pairs.clear();
-                make_room(&mut pairs, columns.len())?;
-                pairs.extend(columns.iter().copied().zip(values.iter().copied()));
-                pairs.sort_unstable_by_key(|pair| pair.0);
-                for ((column, value), &pair) in columns.iter_mut().zip(values).zip(&pairs) {
+                make_room(&mut pairs, row.len())?;
+                pairs.extend(columns[row.clone()].iter().copied().zip(values.iter().copied()));
+                pairs.sort_by_key(|pair| pair.0);
+                for ((column, value), &pair) in
+                    columns[row.clone()].iter_mut().zip(values).zip(&pairs)
+                {
                     (*column, *value) = pair;
                 }
             } else {
-                sort_ids(columns);
+                sort_ids(&mut columns[row.clone()]);
             }
-            repeats |= columns.windows(2).fold(false, |any, two| any | (two[0] == two[1]));
+            let mut next = row.start - repeats;
+            repeats += columns[row.clone()].windows(2).filter(|two| two[0] == two[1]).count();
+            if self.is_simple && repeats > 0 {
+                let mut last = None;
+                for at in row {
+                    if last.replace(columns[at]) != Some(columns[at]) {
+                        columns[next] = columns[at];
+                        if !values.is_empty() {
+                            values[next] = values[at];
+                        }
+                        next += 1;
+                    }
+                }
+                *end = next;
+            }
         }
         Ok(repeats)
     }
+}
+
+/// Replaces each count by the sum of those before it, and returns the total.
+fn to_starts(counts: &mut [usize]) -> usize {
+    counts.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum))
 }
 
 /// A grown node's row starts with its few own targets, and the newer nodes follow in order.

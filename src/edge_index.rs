@@ -1,7 +1,5 @@
 //! Edges as a row of sources above a row of targets, as PyTorch Geometric holds them.
 
-use std::sync::Mutex;
-
 use crate::base::edge::{Edge, Id};
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
@@ -48,25 +46,23 @@ impl<'a, I: Id> Union<'a, I> {
     /// All sources, and then all targets.
     pub fn write(&self, cpu: Cpu, interrupt: &mut Interrupt) -> Result<Vec<i64>> {
         let mut index = zeroed(2 * self.columns)?;
-        let rest = Mutex::new((&self.spans[..], index.split_at_mut(self.columns)));
-        let next = || {
-            let (spans, (sources, targets)) = &mut *rest.lock().expect("no holder panics");
+        let (mut spans, (mut sources, mut targets)) =
+            (&self.spans[..], index.split_at_mut(self.columns));
+        let tasks = std::iter::from_fn(|| {
             let (mut count, mut columns) = (0, 0);
             while count < spans.len() && columns < TASK {
                 (count, columns) = (count + 1, columns + spans[count].columns);
             }
             let rows = (sources.split_off_mut(..columns)?, targets.split_off_mut(..columns)?);
             (count > 0).then_some((spans.split_off(..count)?, rows))
-        };
-        parallel::team(cpu.threads_for(self.columns, TASK), interrupt, |interrupt| {
-            while let Some((spans, (sources, targets))) = next() {
-                interrupt.check()?;
-                let mut at = 0;
-                for span in spans {
-                    let own = at..at + span.columns;
-                    span.write(&mut sources[own.clone()], &mut targets[own]);
-                    at += span.columns;
-                }
+        });
+        let threads = cpu.threads_for(self.columns, TASK);
+        parallel::share(threads, tasks, interrupt, |(spans, (sources, targets)), _| {
+            let mut at = 0;
+            for span in spans {
+                let own = at..at + span.columns;
+                span.write(&mut sources[own.clone()], &mut targets[own]);
+                at += span.columns;
             }
             Ok(())
         })?;

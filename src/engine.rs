@@ -1,7 +1,7 @@
 //! A network in the making.
 
 use crate::base::edge::{Edge, Id};
-use crate::base::error::{Result, invalid};
+use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 
 /// Makes the new edges of one network, a chunk at a time. How the chunks are cut never affects them.
@@ -15,11 +15,6 @@ pub trait Engine<I: Id>: Send {
     /// Whether an edge has been made against an affinity of 0, since no other node could take it.
     fn has_overruled(&self) -> bool {
         false
-    }
-
-    /// Skips to the given new edge, where the engine can.
-    fn seek(&mut self, _edge: usize) -> Result<()> {
-        invalid("this sampler makes each edge from those before it, so it cannot skip any")
     }
 }
 

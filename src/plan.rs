@@ -12,6 +12,7 @@ use crate::mass::aging::Curve;
 use crate::mass::groups::{Affinity, Groups};
 use crate::mass::preference::Preference;
 use crate::mass::simplify;
+use crate::mass::weights::Weights;
 use crate::method::Feature;
 use crate::schedule::{Arrivals, Counts, Mixed, Schedule, StepCoins};
 
@@ -29,6 +30,8 @@ pub struct Plan {
     pub size: Size,
     /// The name of the sampler that the user asks for.
     pub method: Option<String>,
+    /// For tests: the targets that a replay keeps, however long its list of the others gets.
+    pub kept: Option<usize>,
     pub key: Key,
     pub cpu: Cpu,
 }
@@ -53,9 +56,6 @@ pub struct Side {
     pub affinity: Option<Affinity>,
 }
 
-/// Gives the weights of the next few edges.
-pub type WeightSource = Box<dyn FnMut() -> Result<Vec<f64>> + Send>;
-
 pub struct Options {
     pub self_loops: bool,
     pub multi_edges: bool,
@@ -67,7 +67,7 @@ pub struct Options {
     /// The preferences see an edge until more than this many nodes have come since its step began.
     pub window: Option<usize>,
     pub groups: Option<Arc<Groups>>,
-    pub weights: Option<WeightSource>,
+    pub weights: Option<Weights>,
 }
 
 /// The network that growth starts from. Without weights, each edge weighs 1.
@@ -116,33 +116,11 @@ impl Plan {
         Key::new(seed).child(first_node).child(initial_edges)
     }
 
-    /// The plan of the same run under another seed. `None` if it needs the host: for its functions,
-    /// for what that has drawn, or for an initial network.
-    pub fn reseeded(&self, seed: u128) -> Option<Self> {
-        let has_drawn = self.options.groups.is_some() || self.steps == Steps::Varying;
-        if has_drawn || self.options.weights.is_some() || self.has_initial {
-            return None;
-        }
-        let side = |side: &Side| {
-            let (preference, aging) = (side.preference.copied()?, side.aging.clone());
-            Some(Side { preference, aging, affinity: None, ..*side })
-        };
-        let mut sides = Vec::with_capacity(self.sides.len());
-        for each in &self.sides {
-            sides.push(side(each)?);
-        }
-        Some(Self {
-            nodes: self.nodes.clone(),
-            sides,
-            options: Options { groups: None, weights: None, ..self.options },
-            method: self.method.clone(),
-            key: Self::key(seed, self.nodes.start, 0),
-            ..*self
-        })
-    }
-
-    /// Replaces each aging formula that amounts to a built-in curve.
-    pub fn simplify_aging(&mut self) {
+    /// Replaces each formula that amounts to a built-in form. No plan may run before this.
+    pub fn simplified(mut self) -> Result<Self> {
+        let simplified =
+            |side: Side| Ok(Side { preference: side.preference.simplified(side.view)?, ..side });
+        self.sides = self.sides.into_iter().map(simplified).collect::<Result<_>>()?;
         let least_degree = if self.options.weights.is_some() { 0.0 } else { self.least_degree() };
         let greatest_degree = if self.options.weights.is_some() { f64::MAX } else { 2f64.powi(52) };
         // One of this many newest nodes is a candidate in every draw.
@@ -161,6 +139,7 @@ impl Plan {
                 *aging = simplify::curve(formula, self.nodes.end, newest.filter(|_| are_sizeable));
             }
         }
+        Ok(self)
     }
 
     /// About how many times the work of a short formula its dearest mass or factor takes.

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar, Self, final
+from typing import Any, Self, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,23 +10,24 @@ from ._run.sides import SidePlan
 
 __all__ = [
     "VERSION",
-    "WIDEST_ROW",
     "Expression",
     "History",
     "Run",
+    "ShardIndex",
     "SmallRuns",
-    "StepIndex",
+    "Sorter",
     "add_degrees",
     "can_count",
     "count_degrees",
     "crc32",
     "deflate",
+    "draw_for_each",
     "draw_into",
     "edge_index",
     "explain",
     "fill_networkx",
-    "fill_rows",
     "foresee",
+    "format_lists",
     "format_rows",
     "grow_batch",
     "grow_twin",
@@ -34,13 +35,12 @@ __all__ = [
     "massless",
     "most_edges",
     "parse_rows",
+    "permute",
     "read_history",
     "split_fields",
-    "why_no_shards",
 ]
 
 VERSION: str
-WIDEST_ROW: int
 
 @final
 class Expression:
@@ -90,17 +90,28 @@ class Run:
         at: int,
         remind: Callable[[], object] | None,
     ) -> tuple[int, int | None]: ...
-    @staticmethod
-    def from_index(plan: Plan, index: StepIndex, id_size: int) -> Run: ...
     def has_overruled(self) -> bool: ...
-    def seek(self, edge: int) -> None: ...
 
 @final
-class StepIndex:
-    BYTES_PER_EDGE: ClassVar[float]
+class ShardIndex:
+    @staticmethod
+    def outlook(plan: Plan) -> tuple[float, float]: ...
     def __new__(cls, plan: Plan) -> Self: ...
     @property
     def edges(self) -> int: ...
+    @property
+    def known(self) -> int: ...
+    def with_list(self, redrawn: NDArray[np.uintp]) -> ShardIndex: ...
+    def scan(self, plan: Plan, start: int, stop: int) -> NDArray[np.uintp]: ...
+    def fill(self, plan: Plan, first: int, order: NDArray[Any], edges: NDArray[Any]) -> None: ...
+
+@final
+class Sorter:
+    def __new__(cls, nodes: int, under: str, is_simple: bool, threads: int | None) -> Self: ...
+    @property
+    def entries(self) -> int: ...
+    def add(self, edges: NDArray[Any], weights: NDArray[Any]) -> None: ...
+    def finish(self, starts: NDArray[Any], columns: NDArray[Any], values: NDArray[Any]) -> int: ...
 
 @final
 class SmallRuns:
@@ -111,8 +122,8 @@ class SmallRuns:
 
 def edge_index(edges: NDArray[Any], directed: bool) -> NDArray[np.int64]: ...
 def grow_batch(
-    plans: list[Plan], kinds: NDArray[Any], seeds: NDArray[Any], firsts: NDArray[Any]
-) -> tuple[NDArray[np.int64], NDArray[np.int64]] | None: ...
+    plans: list[Plan], networks: tuple[NDArray[Any], ...], drawn: tuple[Any, ...]
+) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.float64], bool] | None: ...
 def fill_networkx(
     graph: Any,
     predecessors: dict[int, Any] | None,
@@ -132,20 +143,28 @@ def draw_into(
     values: NDArray[np.float64],
     threads: int | None,
 ) -> None: ...
+def draw_for_each(
+    name: str,
+    parameters: NDArray[np.float64],
+    seeds: NDArray[Any],
+    sizes: NDArray[Any],
+    purpose: str,
+    values: NDArray[np.float64],
+    threads: int | None,
+) -> None: ...
+def permute(
+    values: NDArray[Any], size: int, seed: int, threads: int | None, vector: bool
+) -> None: ...
 def format_rows(
-    edges: NDArray[Any],
-    weights: NDArray[np.float64] | None,
+    ids: NDArray[Any],
+    per_row: int,
+    columns: list[NDArray[Any]],
     style: tuple[str, int],
     text: NDArray[np.uint8],
     threads: int | None,
 ) -> list[tuple[int, int]]: ...
+def format_lists(numbers: NDArray[Any], breaks: NDArray[Any]) -> bytes: ...
 def add_degrees(degrees: NDArray[np.int64], edges: NDArray[Any], direction: str) -> None: ...
-def fill_rows(
-    edges: NDArray[Any],
-    weights: NDArray[np.float64],
-    mirrored: bool,
-    rows: tuple[NDArray[Any], NDArray[Any], NDArray[np.float64]],
-) -> bool: ...
 def read_history(
     edges: NDArray[Any],
     marks: NDArray[np.uint8],
@@ -174,6 +193,5 @@ def explain(plan: Plan) -> tuple[str, str]: ...
 def foresee(plan: Plan, id_size: int) -> tuple[float, float]: ...
 def massless(plan: Plan, nodes: NDArray[Any]) -> int: ...
 def most_edges(plan: Plan, initial_edges: int) -> int: ...
-def why_no_shards(plan: Plan) -> str | None: ...
 def parse_rows(data: bytes, args: Layout, admit: Callable[[int], object]) -> tuple[Any, ...]: ...
 def split_fields(line: str, delimiter: str) -> list[str] | None: ...

@@ -124,6 +124,21 @@ pub fn team(
     first_error.into_inner().expect("no holder panics").map_or(Ok(()), Err)
 }
 
+/// A [`team`] that shares out some tasks.
+pub fn share<T>(
+    threads: usize,
+    tasks: impl Iterator<Item = T> + Send,
+    interrupt: &mut Interrupt,
+    work: impl Fn(T, &mut Interrupt) -> Result<()> + Sync,
+) -> Result<()> {
+    let queue = Mutex::new(tasks);
+    let next = || queue.lock().expect("no task source panics").next();
+    team(threads, interrupt, |interrupt| {
+        std::iter::from_fn(next)
+            .try_for_each(|task| interrupt.check().and_then(|()| work(task, interrupt)))
+    })
+}
+
 /// Runs `produce` on this thread until it returns false. Each buffer that it fills goes to
 /// `consume`, on a second thread if `threads` allows one, and then comes back to be filled again.
 pub fn pipeline<B: Default + Send>(

@@ -9,3 +9,4 @@ pub mod preference;
 pub mod simplify;
 pub mod table;
 pub mod values;
+pub mod weights;

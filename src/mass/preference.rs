@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::lookahead::Lookahead;
 use super::powers::Powers;
+use super::simplify;
 use super::table::{REMEMBERED, Table};
 use super::values::Values;
 use crate::base::edge::View;
@@ -50,19 +51,23 @@ impl Preference {
         Self { form, fitness, scale, by_degree: Table::default(), by_pair: FxHashMap::default() }
     }
 
-    /// `None` if it needs the host, for its masses or for values that differ by node.
-    pub fn copied(&self) -> Option<Self> {
+    /// A formula as what it amounts to, on a side with this view.
+    pub fn simplified(self, view: View) -> Result<Self> {
+        match self.form {
+            Form::Formula(evaluator) => simplify::preference(evaluator, view, self.fitness),
+            _ => Ok(self),
+        }
+    }
+
+    /// The same form with other values. `None` if its masses need the host.
+    pub fn with(&self, fitness: Values, scale: Values) -> Option<Self> {
         let form = match &self.form {
             Form::Polynomial(powers) => Form::Polynomial(powers.clone()),
             Form::Formula(evaluator) => Form::Formula(evaluator.clone()),
             Form::JointFormula(evaluator, view) => Form::JointFormula(evaluator.clone(), *view),
             _ => return None,
         };
-        let [fitness, scale] = [&self.fitness, &self.scale].map(|values| match *values {
-            Values::Constant(value) => Some(Values::Constant(value)),
-            Values::PerNode { .. } => None,
-        });
-        Some(Self::new(form, fitness?, scale?))
+        Some(Self::new(form, fitness, scale))
     }
 
     pub fn is_joint(&self) -> bool {

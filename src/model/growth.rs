@@ -12,7 +12,8 @@ use crate::base::pairs::Pairs;
 use crate::base::random::Stream;
 use crate::engine::Chunk;
 use crate::mass::groups::Watch;
-use crate::plan::{Initial, WeightSource};
+use crate::mass::weights::Weights;
+use crate::plan::Initial;
 use crate::sampler::Sampler;
 
 pub struct Growth<I> {
@@ -22,7 +23,7 @@ pub struct Growth<I> {
     reversals: Option<Reversals>,
     /// If some affinity is 0.
     pub watch: Option<Watch>,
-    weights: Option<(WeightSource, std::vec::IntoIter<f64>)>,
+    weights: Option<Weights>,
     existing: Option<Pairs<I>>,
     allows_repeats: bool,
     is_directed: bool,
@@ -49,7 +50,7 @@ impl<I: Id> Growth<I> {
         mut samplers: Vec<Box<dyn Sampler>>,
         is_directed: bool,
         reversals: Option<Reversals>,
-        weights: Option<WeightSource>,
+        weights: Option<Weights>,
     ) -> Self {
         Self {
             nodes,
@@ -59,7 +60,7 @@ impl<I: Id> Growth<I> {
             watch: None,
             allows_repeats: true,
             is_directed,
-            weights: weights.map(|source| (source, Default::default())),
+            weights,
             existing: None,
             neighbours: None,
             window: None,
@@ -222,9 +223,10 @@ impl<I: Id> Growth<I> {
         if !is_new && !self.allows_repeats {
             return Ok(false);
         }
-        let weight = self.next_weight()?;
+        let weight = self.weights.as_mut().map(Weights::draw).transpose()?;
+        weight.map_or(Ok(()), |weight| push(&mut self.made.1, weight))?;
         push(&mut self.made.0, [I::of(source), I::of(target)])?;
-        self.count([source, target], weight, is_new)?;
+        self.count([source, target], weight.unwrap_or(1.0), is_new)?;
         Ok(true)
     }
 
@@ -233,17 +235,6 @@ impl<I: Id> Growth<I> {
     fn is_new(&mut self, [a, b]: [usize; 2]) -> bool {
         let ordered = || if self.is_directed { [a, b] } else { [a.max(b), a.min(b)] };
         self.existing.as_mut().is_none_or(|existing| existing.insert(ordered()))
-    }
-
-    #[inline(always)]
-    fn next_weight(&mut self) -> Result<f64> {
-        let Some((source, drawn)) = &mut self.weights else { return Ok(1.0) };
-        loop {
-            match drawn.next() {
-                Some(weight) => return push(&mut self.made.1, weight).map(|()| weight),
-                None => *drawn = source()?.into_iter(),
-            }
-        }
     }
 
     #[inline(always)]

@@ -3,8 +3,6 @@
 //! Given the kinds of the steps, the sources depend only on earlier sources, and the targets on
 //! earlier targets. So each side takes many steps in one loop, and two sides run side by side.
 
-use std::sync::Mutex;
-
 use crate::base::edge::Id;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
@@ -74,18 +72,12 @@ impl<I: Id> Engine<I> for Sides {
         if let Some(kinds) = &mut self.kinds {
             round.fill_with(|| kinds.next_kind());
         }
-        let queue = Mutex::new(sides.iter_mut().zip([1, 0]));
-        let next = || queue.lock().expect("no holder of the queue panics").next();
-        parallel::team(
-            self.cpu.threads_for(size, LEAST_PER_THREAD).min(2),
-            interrupt,
-            |interrupt| {
-                std::iter::from_fn(next).try_for_each(|((sampler, ends), end)| {
-                    ends.resize(size, 0);
-                    sampler.take_steps(round, (end, *present), ends, interrupt)
-                })
-            },
-        )?;
+        let threads = self.cpu.threads_for(size, LEAST_PER_THREAD).min(2);
+        let tasks = sides.iter_mut().zip([1, 0]);
+        parallel::share(threads, tasks, interrupt, |((sampler, ends), end), interrupt| {
+            ends.resize(size, 0);
+            sampler.take_steps(round, (end, *present), ends, interrupt)
+        })?;
         let rows = chunk.room().iter_mut().zip(&sides[0].1);
         match sides.get(1) {
             Some((_, sources)) => {

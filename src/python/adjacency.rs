@@ -1,14 +1,15 @@
 //! Degrees and matrices of arrays of edges.
 
-use numpy::{Element, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
+use numpy::{PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
+use super::arrays::with_ids;
 use super::host;
-use crate::adjacency::{self, Rows};
-use crate::base::edge::{Id, View};
+use crate::adjacency::{self, Rows, Under};
+use crate::base::parallel::Cpu;
 
-/// Fewer edges are counted sooner than the GIL is won back.
-const FEW: usize = 1 << 14;
+/// Fewer ids are counted sooner than the GIL is won back.
+const FEW: usize = 1 << 15;
 
 /// `direction` is "in", "out" or "total".
 #[pyfunction]
@@ -17,52 +18,55 @@ pub fn add_degrees(
     edges: &Bound<PyAny>,
     direction: &str,
 ) -> PyResult<()> {
-    fn add<I: Id + Element>(
-        to: &mut [i64],
-        edges: PyReadonlyArray2<I>,
-        view: View,
-    ) -> PyResult<()> {
-        let rows = edges.as_slice()?.as_chunks().0;
-        host::detached(edges.py(), rows.len() < FEW, |interrupt| {
-            adjacency::add_degrees(to, rows, view, interrupt)
+    let (degrees, view) = (degrees.as_slice_mut()?, super::side::view(direction)?);
+    with_ids!(edges, |ids| {
+        host::detached(edges.py(), ids.len() < FEW, |interrupt| {
+            adjacency::add_degrees(degrees, ids.as_chunks().0, view, interrupt)
         })
-    }
-    let view = super::side::view(direction)?;
-    match edges.extract::<PyReadonlyArray2<i32>>() {
-        Ok(narrow) => add(degrees.as_slice_mut()?, narrow, view),
-        Err(_) => add::<i64>(degrees.as_slice_mut()?, edges.extract()?, view),
-    }
+    })
 }
 
-/// [`Rows::fill`]. `rows` holds the starts, the columns and the values.
-#[pyfunction]
-pub fn fill_rows(
-    edges: &Bound<PyAny>,
-    weights: PyReadonlyArray1<f64>,
-    mirrored: bool,
-    rows: &Bound<PyAny>,
-) -> PyResult<bool> {
-    fn fill<I: Id + Element>(
-        edges: PyReadonlyArray2<I>,
-        weights: &[f64],
-        mirrored: bool,
-        rows: &Bound<PyAny>,
-    ) -> PyResult<bool> {
-        type Array<'py, T> = PyReadwriteArray1<'py, T>;
-        let (mut starts, mut columns, mut values): (Array<I>, Array<I>, Array<f64>) =
-            rows.extract()?;
-        let mut rows = Rows {
-            starts: starts.as_slice_mut()?,
-            columns: columns.as_slice_mut()?,
-            values: values.as_slice_mut()?,
+/// [`adjacency::Sorter`].
+#[pyclass(module = "quicknet._core")]
+pub struct Sorter(adjacency::Sorter);
+
+#[pymethods]
+impl Sorter {
+    #[new]
+    fn new(nodes: usize, under: &str, is_simple: bool, threads: Option<usize>) -> PyResult<Self> {
+        let under = match under {
+            "source" => Under::Source,
+            "target" => Under::Target,
+            "both" => Under::BothEnds,
+            _ => Under::LesserEnd,
         };
-        let (py, edges) = (edges.py(), edges.as_slice()?.as_chunks().0);
-        host::detached(py, edges.len() + rows.starts.len() < FEW, |interrupt| {
-            rows.fill(edges, weights, mirrored, interrupt)
+        Ok(Self(adjacency::Sorter::new(nodes, under, is_simple, Cpu { threads, vector: false })?))
+    }
+
+    #[getter]
+    fn entries(&self) -> usize {
+        self.0.entries()
+    }
+
+    fn add(&mut self, edges: &Bound<PyAny>, weights: PyReadonlyArray1<f64>) -> PyResult<()> {
+        let weights = weights.as_slice()?;
+        with_ids!(edges, |ids| {
+            host::detached(edges.py(), ids.len() < FEW, |it| {
+                self.0.add(ids.as_chunks().0, weights, it)
+            })
         })
     }
-    match edges.extract::<PyReadonlyArray2<i32>>() {
-        Ok(narrow) => fill(narrow, weights.as_slice()?, mirrored, rows),
-        Err(_) => fill::<i64>(edges.extract()?, weights.as_slice()?, mirrored, rows),
+
+    fn finish(
+        &mut self,
+        mut starts: PyReadwriteArray1<usize>,
+        columns: &Bound<PyAny>,
+        mut values: PyReadwriteArray1<f64>,
+    ) -> PyResult<usize> {
+        let (py, starts, values) = (columns.py(), starts.as_slice_mut()?, values.as_slice_mut()?);
+        with_ids!(columns, |mut columns| {
+            let is_small = starts.len() + columns.len() < FEW;
+            host::detached(py, is_small, |it| self.0.finish(Rows { starts, columns, values }, it))
+        })
     }
 }

@@ -41,3 +41,25 @@ pub fn copy<T: Copy + Send + Sync>(py: Python, values: &[T]) -> PyResult<Vec<T>>
     };
     host::detached(py, values.len() <= PART, copy)
 }
+
+/// Evaluates the body with the ids of an array, which have 4 or 8 bytes.
+macro_rules! with_ids {
+    ($array:expr, |$ids:ident| $body:expr) => {
+        with_ids!($array, PyReadonlyArrayDyn, as_slice, $ids, $body)
+    };
+    ($array:expr, |mut $ids:ident| $body:expr) => {
+        with_ids!($array, PyReadwriteArrayDyn, as_slice_mut, $ids, $body)
+    };
+    ($array:expr, $borrow:ident, $slice:ident, $ids:ident, $body:expr) => {
+        if let Ok(narrow) = &mut $array.extract::<numpy::$borrow<i32>>() {
+            let $ids = narrow.$slice()?;
+            $body
+        } else {
+            let wide = &mut $array.extract::<numpy::$borrow<i64>>()?;
+            let $ids = wide.$slice()?;
+            $body
+        }
+    };
+}
+
+pub(super) use with_ids;

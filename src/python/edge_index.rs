@@ -1,70 +1,83 @@
 //! One network, or a batch of new ones, as an `edge_index`.
 
-use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
+use super::arrays::with_ids;
 use super::host;
 use super::plan::PlanArgs;
-use crate::base::edge::Id;
-use crate::base::memory::reserved;
+use crate::base::memory::{make_room, reserved};
 use crate::base::parallel::Cpu;
 use crate::edge_index::Union;
-use crate::many;
+use crate::many::Order;
 
-type Longs<'py> = Bound<'py, PyArray1<i64>>;
+type Array<'py, T> = Bound<'py, PyArray1<T>>;
+type Given<'py, T> = PyReadonlyArray1<'py, T>;
 
-/// Fewer edges are written sooner than the GIL is won back.
-const FEW: usize = 1 << 14;
+/// Fewer ids are written sooner than the GIL is won back.
+const FEW: usize = 1 << 15;
 
 /// Its two rows, one after the other.
 #[pyfunction]
-pub fn edge_index<'py>(edges: &Bound<'py, PyAny>, directed: bool) -> PyResult<Longs<'py>> {
-    fn write<I: Id + Element>(edges: PyReadonlyArray2<I>, directed: bool) -> PyResult<Vec<i64>> {
-        let rows = edges.as_slice()?.as_chunks().0;
-        host::detached(edges.py(), rows.len() < FEW, |interrupt| {
+pub fn edge_index<'py>(edges: &Bound<'py, PyAny>, directed: bool) -> PyResult<Array<'py, i64>> {
+    let index = with_ids!(edges, |ids| {
+        host::detached(edges.py(), ids.len() < FEW, |interrupt| {
             let mut union = Union::default();
-            union.add(rows, 0, directed)?;
+            union.add(ids.as_chunks().0, 0, directed)?;
             union.write(Cpu { threads: None, vector: false }, interrupt)
         })
-    }
-    let index = match edges.extract::<PyReadonlyArray2<i32>>() {
-        Ok(narrow) => write(narrow, directed),
-        Err(_) => write::<i64>(edges.extract()?, directed),
-    };
+    });
     Ok(index?.into_pyarray(edges.py()))
 }
 
-/// [`many::grow`]. Returns the `edge_index` likewise, and the first column of each network and then
-/// the total; or `None` if a plan needs the host. `firsts` has the first node of each network.
+/// The `edge_index` likewise, the first column of each network and then the total, any weight of each
+/// column, and whether an affinity of 0 was overruled.
+type Batch<'py> = (Array<'py, i64>, Array<'py, i64>, Array<'py, f64>, bool);
+
+/// [`Order::grow`], or `None` if a plan needs the host.
 #[pyfunction]
 pub fn grow_batch<'py>(
     py: Python<'py>,
     plans: Vec<PlanArgs>,
-    kinds: PyReadonlyArray1<usize>,
-    seeds: PyReadonlyArray1<u64>,
-    firsts: PyReadonlyArray1<usize>,
-) -> PyResult<Option<(Longs<'py>, Longs<'py>)>> {
-    let plans = plans.iter().map(|plan| plan.build(py, 0)).collect::<PyResult<Vec<_>>>()?;
-    if plans.is_empty() || plans.iter().any(|plan| plan.reseeded(0).is_none()) {
+    networks: (Given<usize>, Given<u64>, Given<usize>),
+    drawn: (Vec<Given<f64>>, Given<u8>, Given<i64>),
+) -> PyResult<Option<Batch<'py>>> {
+    let ((kinds, seeds, firsts), (values, members, counts)) = (networks, drawn);
+    let plans = plans.iter().map(|plan| plan.unsimplified(py, 0, plan.n, 0, None));
+    let plans = plans.collect::<PyResult<Vec<_>>>()?;
+    let order = Order {
+        kinds: kinds.as_slice()?,
+        seeds: seeds.as_slice()?,
+        firsts: firsts.as_slice()?,
+        values: values.iter().map(|it| it.as_slice()).collect::<Result<_, _>>()?,
+        members: members.as_slice()?,
+        counts: counts.as_slice()?,
+    };
+    if plans.is_empty() || plans.iter().any(|plan| order.plan(plan, 0, 0..0).is_err()) {
         return Ok(None);
     }
-    let (kinds, seeds, firsts) = (kinds.as_slice()?, seeds.as_slice()?, firsts.as_slice()?);
     let (cpu, directed) = (plans[0].cpu, plans[0].is_directed());
-    let (index, starts) = host::detached(py, false, move |interrupt| {
-        let grown = many::grow(plans, kinds, seeds, cpu, interrupt)?;
-        let (mut union, mut starts) = (Union::default(), reserved(kinds.len() + 1)?);
+    let (index, starts, weights, has_overruled) = host::detached(py, false, move |interrupt| {
+        let grown = order.grow(plans, cpu, interrupt)?;
+        let (mut union, mut weights) = (Union::default(), Vec::new());
+        let mut starts = reserved(order.kinds.len() + 1)?;
         for part in &grown {
             let mut at = 0;
             for count in &part.counts {
                 interrupt.poll()?;
-                let first_node = firsts[starts.len()];
+                let first_node = order.firsts[starts.len()];
                 starts.push(union.columns as i64);
                 union.add(&part.rows[at..at + count], first_node, directed)?;
+                // No undirected model makes a loop, so every row has a reverse.
+                let own = part.weights.get(at..at + count).unwrap_or_default();
+                make_room(&mut weights, 2 * own.len())?;
+                (usize::from(directed)..2).for_each(|_| weights.extend_from_slice(own));
                 at += count;
             }
         }
         starts.push(union.columns as i64);
-        Ok((union.write(cpu, interrupt)?, starts))
+        Ok((union.write(cpu, interrupt)?, starts, weights, grown.iter().any(|it| it.has_overruled)))
     })?;
-    Ok(Some((index.into_pyarray(py), starts.into_pyarray(py))))
+    let [index, starts] = [index, starts].map(|it| it.into_pyarray(py));
+    Ok(Some((index, starts, weights.into_pyarray(py), has_overruled)))
 }

@@ -2,20 +2,20 @@
 
 use std::mem::take;
 
-use numpy::{Element, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1};
+use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
+use super::arrays::with_ids;
 use super::host;
 use super::side::view;
-use crate::base::edge::Id;
 use crate::base::parallel::Cpu;
 use crate::infer::by_degree::{Masses, Parts};
 use crate::infer::by_node::{self, Aged, Ageless, Idle};
 use crate::infer::history::{self, Reading};
 use crate::infer::steps;
 
-/// Fewer rows are read sooner than the GIL is won back.
-const FEW: usize = 1 << 12;
+/// Fewer ids are read sooner than the GIL is won back.
+const FEW: usize = 1 << 13;
 
 type Floats<'py> = Bound<'py, PyArray1<f64>>;
 type Counts<'py> = Bound<'py, PyArray1<u32>>;
@@ -28,23 +28,14 @@ pub fn mark_steps(
     rules: (usize, usize, bool, bool),
     mut marks: PyReadwriteArray1<u8>,
 ) -> PyResult<()> {
-    fn mark<I: Id + Element>(
-        edges: PyReadonlyArray2<I>,
-        n: usize,
-        rules: steps::Rules,
-        marks: &mut [u8],
-    ) -> PyResult<()> {
-        let rows = edges.as_slice()?.as_chunks().0;
-        host::detached(edges.py(), rows.len() < FEW, |interrupt| {
-            steps::mark(rows, n, rules, marks, interrupt)
-        })
-    }
     let (initial_rows, most_rows, has_answers, is_directed) = rules;
     let rules = steps::Rules { initial_rows, most_rows, has_answers, is_directed };
-    match edges.extract::<PyReadonlyArray2<i32>>() {
-        Ok(narrow) => mark(narrow, n, rules, marks.as_slice_mut()?),
-        Err(_) => mark::<i64>(edges.extract()?, n, rules, marks.as_slice_mut()?),
-    }
+    let marks = marks.as_slice_mut()?;
+    with_ids!(edges, |ids| {
+        host::detached(edges.py(), ids.len() < FEW, |interrupt| {
+            steps::mark(ids.as_chunks().0, n, rules, marks, interrupt)
+        })
+    })
 }
 
 #[pyclass(module = "quicknet._core", frozen)]
@@ -66,26 +57,17 @@ pub fn read_history<'py>(
     most_draws: Option<usize>,
     vector: bool,
 ) -> PyResult<(History, [Counts<'py>; 3], [Floats<'py>; 2])> {
-    fn read<I: Id + Element>(
-        edges: PyReadonlyArray2<I>,
-        marks: &[u8],
-        n: usize,
-        reading: Reading,
-    ) -> PyResult<((Parts, Vec<u32>), history::History)> {
-        let rows = edges.as_slice()?.as_chunks().0;
-        host::detached(edges.py(), rows.len() < FEW, |interrupt| {
-            let history = history::History::new(rows, marks, n, &reading, interrupt)?;
-            Ok((Parts::new(&history, interrupt)?, history))
-        })
-    }
     let (is_directed, is_distinct, by_node, by_idle, has_ranked_ids) = options;
     let (view, most_draws) = (view(direction)?, most_draws.unwrap_or(usize::MAX));
     let reading =
         Reading { view, is_directed, is_distinct, by_node, by_idle, has_ranked_ids, most_draws };
-    let ((parts, presence), mut history) = match edges.extract::<PyReadonlyArray2<i32>>() {
-        Ok(narrow) => read(narrow, marks.as_slice()?, n, reading),
-        Err(_) => read::<i64>(edges.extract()?, marks.as_slice()?, n, reading),
-    }?;
+    let marks = marks.as_slice()?;
+    let ((parts, presence), mut history) = with_ids!(edges, |ids| {
+        host::detached(edges.py(), ids.len() < FEW, |interrupt| {
+            let history = history::History::new(ids.as_chunks().0, marks, n, &reading, interrupt)?;
+            Ok((Parts::new(&history, interrupt)?, history))
+        })
+    })?;
     let counts = [take(&mut history.draws_by_class), presence, take(&mut history.ranks)];
     let floats = [take(&mut history.draws_by_rank), take(&mut history.draws_by_age)];
     Ok((

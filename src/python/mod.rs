@@ -3,6 +3,7 @@
 mod adjacency;
 mod arrays;
 mod calls;
+mod drawing;
 mod edge_index;
 mod formula;
 mod host;
@@ -11,42 +12,13 @@ mod networkx;
 mod plan;
 mod questions;
 mod run;
+mod shards;
 mod side;
 mod text;
 mod twin;
 
-use numpy::{PyReadonlyArray1, PyReadwriteArray1};
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
-
-use crate::base::error::invalid;
-use crate::base::parallel::Cpu;
-use crate::base::random::{Distribution, Key};
-
-/// Fills `values` with draws from a built-in distribution.
-#[pyfunction]
-fn draw_into(
-    py: Python,
-    name: &str,
-    parameters: PyReadonlyArray1<f64>,
-    seed: u128,
-    mut values: PyReadwriteArray1<f64>,
-    threads: Option<usize>,
-) -> PyResult<()> {
-    let parameters = parameters.as_slice()?;
-    let distribution = match (name, parameters) {
-        ("Pareto", &[shape, minimum]) => Distribution::Pareto { shape, minimum },
-        ("Normal", &[mean, sd]) => Distribution::Normal { mean, sd },
-        ("Uniform", &[low, high]) => Distribution::Uniform { low, high },
-        ("Poisson", &[mean]) => Distribution::Poisson { mean },
-        ("cumulative", sums) => Distribution::Cumulative(sums),
-        _ => invalid(format!("unknown distribution {name}{parameters:?}"))?,
-    };
-    let (values, cpu) = (values.as_slice_mut()?, Cpu { threads, vector: false });
-    host::detached(py, values.len() < 4096, |_| {
-        distribution.fill(Key::new(seed), values, cpu);
-        Ok(())
-    })
-}
 
 /// The CRC-32 of zlib, several times sooner.
 #[pyfunction]
@@ -73,21 +45,20 @@ mod _core {
 
     #[pymodule_export]
     use super::{
-        adjacency::{add_degrees, fill_rows},
-        crc32, draw_into,
+        adjacency::{Sorter, add_degrees},
+        crc32,
+        drawing::{draw_for_each, draw_into, permute},
         edge_index::{edge_index, grow_batch},
         formula::Expression,
         infer::{History, mark_steps, read_history},
         networkx::fill_networkx,
-        questions::{can_count, explain, foresee, massless, most_edges, why_no_shards},
-        run::{Run, SmallRuns, StepIndex, count_degrees},
-        text::{deflate, format_rows, parse_rows, split_fields},
+        questions::{can_count, explain, foresee, massless, most_edges},
+        run::{Run, SmallRuns, count_degrees},
+        shards::ShardIndex,
+        text::{deflate, format_lists, format_rows, parse_rows, split_fields},
         twin::grow_twin,
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-    #[pymodule_export]
-    const WIDEST_ROW: usize = crate::text::WIDEST_ROW;
 }

@@ -5,11 +5,11 @@
 
 use std::time::Instant;
 
-use numpy::{Element, PyReadonlyArray2};
 use pyo3::ffi;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 
+use super::arrays::with_ids;
 use super::{calls, host};
 use crate::base::edge::{Edge, Id};
 use crate::base::error::invalid;
@@ -50,10 +50,7 @@ pub fn fill_networkx<'py>(
         graph.nodes.set_item(&filler.ids[node], attributes(py, &of_nodes, node)?)?;
     }
     let tables = (&graph.neighbours, predecessors.as_ref());
-    match edges.extract::<PyReadonlyArray2<i32>>() {
-        Ok(narrow) => filler.link(narrow, tables),
-        Err(_) => filler.link::<i64>(edges.extract()?, tables),
-    }
+    with_ids!(edges, |ids| filler.link(ids.as_chunks().0, tables))
 }
 
 /// PyO3's own constructors panic when memory runs out.
@@ -127,12 +124,12 @@ struct Filler<'py> {
 }
 
 impl<'py> Filler<'py> {
-    fn link<I: Id + Element>(
+    fn link<I: Id>(
         &mut self,
-        edges: PyReadonlyArray2<I>,
+        rows: &[Edge<I>],
         (neighbours, predecessors): (&Bound<'py, PyDict>, Option<&Bound<'py, PyDict>>),
     ) -> PyResult<bool> {
-        let (rows, n) = (edges.as_slice()?.as_chunks().0, self.ids.len());
+        let n = self.ids.len();
         // By row, the dict that its two ends share, from the first end's turn until the second's.
         let mut shared = self.pause.repeat(rows.len(), None)?;
         let lists = Lists::new(rows, n, [true, predecessors.is_none()], &mut self.pause)?;

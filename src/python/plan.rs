@@ -6,16 +6,17 @@ use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 
 use super::arrays::{copy, floats};
+use super::calls;
+use super::drawing::LawArgs;
 use super::side::{self, SideArgs};
-use super::{calls, host};
 use crate::base::parallel::Cpu;
 use crate::mass::groups::Groups;
-use crate::plan::{Options, Plan, Size, Steps, WeightSource};
+use crate::plan::{Options, Plan, Size, Steps};
 
 #[derive(FromPyObject)]
 pub struct PlanArgs {
     first_node: usize,
-    n: usize,
+    pub n: usize,
     has_initial: bool,
     has_isolated: bool,
     /// A number or an array; or none, and then `alpha` and `gamma` count.
@@ -23,15 +24,18 @@ pub struct PlanArgs {
     alpha: f64,
     gamma: f64,
     sides: Vec<SideArgs>,
-    options: (bool, bool, f64, f64, f64, Option<usize>, Option<Py<PyAny>>),
+    options: (bool, bool, f64, f64, f64, Option<usize>, Option<SeededLaw>),
     groups: Option<GroupArgs>,
     size: (f64, f64, f64, f64, Option<f64>),
     method: Option<String>,
+    kept: Option<usize>,
     seed: u128,
     threads: Option<usize>,
     vector: bool,
     pub keep_gil: bool,
 }
+
+type SeededLaw = (LawArgs, u128);
 
 #[derive(FromPyObject)]
 enum EdgeCounts {
@@ -64,10 +68,10 @@ impl PlanArgs {
     }
 
     pub fn build(&self, py: Python, initial_edges: usize) -> PyResult<Plan> {
-        self.build_with(py, initial_edges, self.n, self.seed, None)
+        Ok(self.unsimplified(py, initial_edges, self.n, self.seed, None)?.simplified()?)
     }
 
-    pub fn build_with(
+    pub fn unsimplified(
         &self,
         py: Python,
         initial_edges: usize,
@@ -82,11 +86,11 @@ impl PlanArgs {
         };
         let (self_loops, multi_edges, reciprocity, triad, edge_steps, window, ref weights) =
             self.options;
-        let weights = weights.as_ref().map(|source| weight_source(source.clone_ref(py)));
+        let weights = weights.as_ref().map(|(law, seed)| law.weights(py, *seed)).transpose()?;
         let (nodes, edges, edges_per_node, widest_step, chunk) = self.size;
         let groups = self.groups.as_ref().map(|groups| groups.build(py)).transpose()?;
         let threads = if calls::is_shutting_down(py) { Some(1) } else { self.threads };
-        let mut plan = Plan {
+        Ok(Plan {
             nodes: self.first_node..n,
             has_initial: self.has_initial,
             has_isolated: self.has_isolated,
@@ -109,14 +113,9 @@ impl PlanArgs {
             },
             size: Size { nodes, edges, edges_per_node, widest_step, chunk },
             method: self.method.clone(),
+            kept: self.kept,
             key: Plan::key(seed, self.first_node, initial_edges),
             cpu: Cpu { threads, vector: self.vector },
-        };
-        plan.simplify_aging();
-        Ok(plan)
+        })
     }
-}
-
-fn weight_source(callable: Py<PyAny>) -> WeightSource {
-    Box::new(move || host::call(|py| floats(&calls::call0(callable.bind(py))?)))
 }

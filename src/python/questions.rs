@@ -7,7 +7,7 @@ use super::host;
 use super::plan::PlanArgs;
 use crate::base::edge::Id;
 use crate::base::error::{Error, Result};
-use crate::bulk::{classes, copy};
+use crate::bulk::classes;
 use crate::choose::choose;
 use crate::plan::Plan;
 
@@ -65,9 +65,4 @@ pub fn explain(py: Python, plan: PlanArgs) -> PyResult<(&'static str, String)> {
 #[pyfunction]
 pub fn can_count(py: Python, plan: PlanArgs) -> PyResult<bool> {
     Ok(plan.build(py, 0)?.beyond(classes::FEATURES).is_none())
-}
-
-#[pyfunction]
-pub fn why_no_shards(py: Python, plan: PlanArgs) -> PyResult<Option<String>> {
-    Ok(copy::shards::why_not(&plan.build(py, 0)?))
 }

@@ -1,6 +1,6 @@
 //! Runs that write into the caller's arrays.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 use std::time::Instant;
 
 use numpy::ndarray::Array2;
@@ -16,12 +16,10 @@ use super::plan::PlanArgs;
 use super::side::SideArgs;
 use crate::base::edge::{Edge, Id};
 use crate::bulk::classes::Counting;
-use crate::bulk::copy::shards;
 use crate::choose::choose;
 use crate::engine::{Engine, Output};
 use crate::method::About;
 use crate::plan::{Initial, Plan};
-use crate::schedule::SparseIndex;
 
 enum AnyEngine {
     Narrow(Box<dyn Engine<i32>>),
@@ -95,68 +93,17 @@ impl Run {
         }
     }
 
-    /// A run of a model with edge steps that starts at once, for `seek`. Its ids have 4 or 8 bytes.
-    #[staticmethod]
-    fn from_index(py: Python, plan: PlanArgs, index: &StepIndex, id_size: usize) -> PyResult<Self> {
-        let (keep_gil, plan, index) = (plan.keep_gil, plan.build(py, 0)?, index.0.clone());
-        let most_edges = index.steps;
-        let engine = host::detached(py, true, |interrupt| match id_size {
-            4 => shards::start(plan, index, interrupt).map(AnyEngine::Narrow),
-            _ => shards::start(plan, index, interrupt).map(AnyEngine::Wide),
-        })?;
-        let engine = Mutex::new(engine);
-        Ok(Self {
-            engine,
-            first_new: None,
-            keep_gil,
-            cost: 1,
-            most_edges,
-            method: "copy",
-            sampler: "copy",
-        })
-    }
-
     fn has_overruled(&mut self) -> bool {
         match self.engine() {
             AnyEngine::Narrow(engine) => engine.has_overruled(),
             AnyEngine::Wide(engine) => engine.has_overruled(),
         }
     }
-
-    fn seek(&mut self, edge: usize) -> PyResult<()> {
-        Ok(match self.engine() {
-            AnyEngine::Narrow(engine) => engine.seek(edge),
-            AnyEngine::Wide(engine) => engine.seek(edge),
-        }?)
-    }
 }
 
 impl Run {
     fn engine(&mut self) -> &mut AnyEngine {
         self.engine.get_mut().expect("a mutex that is never locked is never poisoned")
-    }
-}
-
-/// [`shards::index`].
-#[pyclass(module = "quicknet._core", frozen)]
-pub struct StepIndex(Arc<SparseIndex>);
-
-#[pymethods]
-impl StepIndex {
-    #[classattr]
-    const BYTES_PER_EDGE: f64 = SparseIndex::BYTES_PER_STEP;
-
-    #[new]
-    fn new(py: Python, plan: PlanArgs) -> PyResult<Self> {
-        let (keep_gil, plan) = (plan.keep_gil, plan.build(py, 0)?);
-        host::detached(py, keep_gil, move |interrupt| {
-            Ok(Self(shards::index(&plan, interrupt)?.into()))
-        })
-    }
-
-    #[getter]
-    fn edges(&self) -> usize {
-        self.0.steps
     }
 }
 
@@ -239,7 +186,7 @@ impl SmallRuns {
         sides: Option<Vec<SideArgs>>,
     ) -> PyResult<(Bound<'py, PyArray2<i32>>, &'static str)> {
         let (plan, initial) = (
-            self.0.build_with(py, self.1.len(), n, seed, sides.as_deref())?,
+            self.0.unsimplified(py, self.1.len(), n, seed, sides.as_deref())?.simplified()?,
             Initial { edges: &self.1, weights: None },
         );
         let mut run = start(py, &self.0, plan, initial, Callbacks::default(), AnyEngine::Narrow)?;

@@ -19,7 +19,6 @@ use crate::mass::groups::{Affinity, Groups};
 use crate::mass::lookahead::Lookahead;
 use crate::mass::powers::Powers;
 use crate::mass::preference::{Form, Function, Preference};
-use crate::mass::simplify;
 use crate::mass::table::Table;
 use crate::plan::Side;
 
@@ -70,18 +69,8 @@ impl SideArgs {
     ) -> PyResult<Side> {
         let (view, idle) = (view(&self.view)?, self.idle.as_deref().map(view).transpose()?);
         let (fitness, scale) = (values(self.fitness.bind(py))?, values(self.scale.bind(py))?);
-        let preference = match &*self.form {
-            "formula" => simplify::preference(
-                evaluator(self.definition.bind(py), self.as_mass(py))?,
-                view,
-                fitness,
-            )?,
-            _ => Preference::new(
-                self.form(py, weighted, fitness.is_shared(), shared)?,
-                fitness,
-                scale,
-            ),
-        };
+        let form = self.form(py, weighted, fitness.is_shared(), shared)?;
+        let preference = Preference::new(form, fitness, scale);
         let aging = self.aging.as_ref().map(|(name, value)| match &**name {
             "power" => value.extract(py).map(|beta| Curve::Power { beta }),
             "exponential" => value.extract(py).map(|tau| Curve::Exponential { tau }),
@@ -108,6 +97,7 @@ impl SideArgs {
         let callable = self.definition.clone_ref(py);
         Ok(match &*self.form {
             "polynomial" => Form::Polynomial(Powers::new(self.definition.extract(py)?)),
+            "formula" => Form::Formula(evaluator(self.definition.bind(py), self.as_mass(py))?),
             "degree" | "fitness" => {
                 match (function(callable, self.as_mass(py), degree, second), shared) {
                     (function, _) if weighted || !one_fitness => Form::Function(function),

@@ -7,32 +7,51 @@ use numpy::{
 };
 use pyo3::prelude::*;
 
+use super::arrays::with_ids;
 use super::{calls, host};
 use crate::base::edge::Id;
 use crate::base::parallel::Cpu;
-use crate::text::{self, Labels, Layout};
+use crate::text::{self, Column, Labels, Layout};
 
-/// Writes the rows into `text`, and returns the start and end of each part of it that holds some.
+#[derive(FromPyObject)]
+pub enum ColumnArgs<'py> {
+    Wholes(PyReadonlyArray1<'py, i64>),
+    Reals(PyReadonlyArray1<'py, f64>),
+    Texts(PyReadonlyArray2<'py, u8>),
+}
+
+/// [`text::write`]. Returns the start and end of each part of `text` that holds some rows.
 #[pyfunction]
 pub fn format_rows(
-    edges: &Bound<PyAny>,
-    weights: Option<PyReadonlyArray1<f64>>,
+    ids: &Bound<PyAny>,
+    per_row: usize,
+    columns: Vec<ColumnArgs>,
     style: (char, u64),
     mut text: PyReadwriteArray1<u8>,
     threads: Option<usize>,
 ) -> PyResult<Vec<(usize, usize)>> {
-    let weights = weights.as_ref().map_or(Ok(&[][..]), |weights| weights.as_slice())?;
-    let (style, text) = ((style.0 as u8, style.1), text.as_slice_mut()?);
-    let (py, cpu) = (edges.py(), Cpu { threads, vector: false });
-    let parts = if let Ok(narrow) = edges.extract::<PyReadonlyArray2<i32>>() {
-        let rows = narrow.as_slice()?.as_chunks().0;
-        py.detach(|| text::write(rows, weights, style, text, cpu))
-    } else {
-        let wide: PyReadonlyArray2<i64> = edges.extract()?;
-        let rows = wide.as_slice()?.as_chunks().0;
-        py.detach(|| text::write(rows, weights, style, text, cpu))
-    };
+    let columns = columns.iter().map(|column| {
+        Ok(match column {
+            ColumnArgs::Wholes(values) => Column::Wholes(values.as_slice()?),
+            ColumnArgs::Reals(values) => Column::Reals(values.as_slice()?),
+            ColumnArgs::Texts(bytes) => Column::Texts(bytes.as_slice()?, bytes.as_array().ncols()),
+        })
+    });
+    let (columns, text) = (columns.collect::<PyResult<Vec<_>>>()?, text.as_slice_mut()?);
+    let (py, style, cpu) = (ids.py(), (style.0 as u8, style.1), Cpu { threads, vector: false });
+    let parts =
+        with_ids!(ids, |ids| py.detach(|| text::write((ids, per_row), &columns, style, text, cpu)));
     Ok(parts.into_iter().map(|part| (part.start, part.end)).collect())
+}
+
+/// [`text::write_lists`].
+#[pyfunction]
+pub fn format_lists(
+    numbers: PyReadonlyArray1<i64>,
+    breaks: PyReadonlyArray1<usize>,
+) -> PyResult<Vec<u8>> {
+    let (py, numbers, breaks) = (numbers.py(), numbers.as_slice()?, breaks.as_slice()?);
+    Ok(py.detach(|| text::write_lists(numbers, breaks)))
 }
 
 #[pyfunction]

@@ -12,4 +12,4 @@ pub use deflate::deflate;
 pub use fields::split;
 pub use layout::Layout;
 pub use read::{Labels, Table, read};
-pub use write::{WIDEST_ROW, write};
+pub use write::{Column, write, write_lists};

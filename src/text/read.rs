@@ -176,7 +176,7 @@ pub fn read<'a, I: Id>(
 mod tests {
     use super::*;
     use crate::base::parallel::Cpu;
-    use crate::text::{WIDEST_ROW, write};
+    use crate::text::{Column, write};
     use proptest::prelude::*;
 
     fn layout(delimiter: u8, weighted: bool) -> Layout {
@@ -200,8 +200,9 @@ mod tests {
         ) {
             let (edges, mut weights): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
             weights.retain(|_| weighted);
-            let (mut text, cpu) = (vec![0; edges.len() * WIDEST_ROW], Cpu { threads: None, vector: false });
-            let parts = write(&edges, &weights, (delimiter, 0), &mut text, cpu);
+            let (mut text, cpu) = (vec![0; edges.len() * 67], Cpu { threads: None, vector: false });
+            let columns = &[Column::Reals(&weights)][..weighted.into()];
+            let parts = write((edges.as_flattened(), 2), columns, (delimiter, 0), &mut text, cpu);
             text.truncate(parts.last().map_or(0, |part| part.end));
             let table = read::<i64>(&text, &layout(delimiter, weighted), None, &mut Interrupt::default());
             let table = table.unwrap().unwrap();

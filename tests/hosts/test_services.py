@@ -1,6 +1,7 @@
 """What a long-lived process needs: threads, forks, cancellation, and the example service."""
 
 import gc
+import io
 import multiprocessing
 import runpy
 import signal
@@ -15,6 +16,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 import pytest
 import uvicorn
 from fastapi.testclient import TestClient
@@ -163,13 +166,30 @@ def test_the_example_service():
     for query, body, status, text in [
         ("n=100000000", '{"model": "Price"}', 413, "too large"),
         ("n=5", '{"model": "Krapivsky", "p": 1e-12}', 413, "too large"),
-        ("n=5", " " * 100_000, 413, "bytes"),
+        ("n=5", " " * 9_000_000, 413, "bytes"),
         ("n=5", '{"model": "Price", "q": 1}', 422, "unknown key 'q'"),
         ("n=5", '{"model": "Price", "preference": {"type": "Linear", "fitness": -1}}', 422, "mass"),
+        ("n=5&format=xml", '{"model": "Price"}', 422, "arrow"),
+        ("n=5&format=arrow", '{"model": "Price", "preference": "k - 1"}', 422, "mass"),
         ("n=5", "[" * 50_000, 422, "detail"),
     ]:
         response = client.post(f"/edges?{query}", content=body)
         assert (response.status_code, text in response.text) == (status, True)
+
+
+def test_the_example_service_sends_a_twin_with_its_times():
+    client = TestClient(runpy.run_path(Path(__file__).parents[2] / "examples/service.py")["app"])
+    times, weights = np.arange(20_000) ** 2, qn.Empirical([0.5, 2])
+    tables = [(0, 0, 2, 2, 1, 9)], [(0, 0, 1, 0, 18)], [0.5]
+    twin = qn.Twin(*tables, times=times, time_type="int64", weights=weights)
+    as_text, as_arrow = (
+        client.post(f"/edges?n=900&seed=1&format={it}", json=twin.to_dict())
+        for it in ("csv", "arrow")
+    )
+    expected = twin.generate(900, seed=1).to_pandas()
+    assert len(as_text.request.content) > 1 << 17
+    assert pd.read_csv(io.BytesIO(as_text.content)).to_dict() == expected.to_dict()
+    assert pa.ipc.open_stream(as_arrow.content).read_pandas().equals(expected)
 
 
 RARE = qn.Price(qn.Empirical([1, 1e8], [1, 8e-8]), multi_edges=True)

@@ -12,15 +12,22 @@ import pytest
 from scipy import stats
 
 import quicknet as qn
+from quicknet._network.network import PER_NODE
 
 from statistics_of_runs import LEVEL
 
+TWO = qn.Groups([[4, 1], [1, 4]], [0.8, 0.2])
 SIZES = [50, 0, 1, 2, 80, 50, 3000, 65]
 
 
 def by_hand(net):
     reverses = [] if net.directed else net.edges[net.edges[:, 0] != net.edges[:, 1], ::-1]
     return np.concatenate([net.edges, np.reshape(reverses, (-1, 2))]).T
+
+
+def by_column(net):
+    reverses = [] if net.directed else net.weights[net.edges[:, 0] != net.edges[:, 1]]
+    return np.concatenate([net.weights, reverses])
 
 
 @pytest.mark.parametrize("directed", [True, False])
@@ -49,12 +56,29 @@ def test_edge_index(directed, rows, dtype):
         qn.BarabasiAlbert(3, triad=0.5, edge_steps=0.3),
         qn.BarabasiAlbert(qn.Poisson(2), qn.Linear(qn.Uniform(0, 1))),
         qn.BarabasiAlbert(2, weights=qn.Uniform(1, 2), groups=qn.Groups([[2, 1], [1, 2]])),
-        qn.Twin([(0, 0, 2, 2, 1, 9)], [(0, 0, 1, 0, 18)], [0.5], directed=False),
+        qn.Price(qn.Empirical([0, 1, 9]), "k**0.7 + 1", weights=2.0, reciprocity=0.2),
+        qn.Price(stats.poisson(2), qn.Custom(lambda k, f: f * (k + 1), stats.gamma(2))),
+        qn.BarabasiAlbert(2, qn.Formula("k + 2 * fitness", qn.Normal(1, 1)), groups=TWO),
+        qn.Krapivsky(
+            0.5, qn.Linear(qn.Pareto(2, 1)), qn.Linear(scale=qn.Uniform(0, 1)), groups=TWO
+        ),
+        qn.Price(2, qn.Linear(aging="1 / age"), groups=TWO, reciprocity=[[0, 1], [0.5, 0]]),
+        qn.BarabasiAlbert(2, qn.Linear(qn.Uniform(0, 1)), weights=stats.gamma(2), groups=TWO),
+        qn.Twin(
+            [(0, 0, 2, 2, 1, 9)],
+            [(0, 0, 1, 0, 18)],
+            [0.5],
+            directed=False,
+            weights=qn.Empirical([1, 2]),
+        ),
     ],
-    ids=range(12),
+    ids=range(18),
 )
-def test_each_network_is_that_of_its_seed(model):
-    batch = model.batch(SIZES, seed=1)
+def test_each_network_is_that_of_its_seed(model, monkeypatch, request):
+    with monkeypatch.context() as patch:
+        if request.node.callspec.id not in ("5", "16", "17"):
+            patch.delattr(qn._models.batch, "_one_by_one")
+        batch = model.batch(SIZES, seed=1)
     assert batch.ptr.tolist() == np.cumsum([0, *SIZES]).tolist()
     nets = [model.generate(n, seed=net.seed) for n, net in zip(SIZES, batch, strict=True)]
     assert all(np.array_equal(net, batch[at]) for at, net in enumerate(nets))
@@ -62,6 +86,24 @@ def test_each_network_is_that_of_its_seed(model):
     assert np.array_equal(batch.edge_index, np.concatenate(parts, axis=1))
     assert np.diff(batch.edge_ptr).tolist() == [part.shape[1] for part in parts]
     assert batch.edge_index.dtype == batch.ptr.dtype == np.int64
+    for name in ("groups", *PER_NODE):
+        each = [getattr(net, name) for net in nets]
+        assert np.array_equal(
+            getattr(batch, name), None if each[0] is None else np.concatenate(each)
+        )
+    weights = None if model.weights is None else np.concatenate(list(map(by_column, nets)))
+    assert np.array_equal(batch.weights, weights)
+
+
+def test_given_arrays_and_large_networks_in_a_batch():
+    groups = qn.Groups([[1, 2], [2, 1]], members=[0, 1, 1, 0])
+    batch = qn.Price([1, 2, 0], qn.Linear([1, 2, 3, 4]), groups=groups).batch([4, 4], seed=1)
+    assert (batch.groups.tolist(), batch.fitness.tolist()) == ([0, 1, 1, 0] * 2, [1, 2, 3, 4] * 2)
+    assert np.array_equal(batch.edge_index[:, 3:] - 4, batch[1].edge_index())
+    batch = qn.Price(groups=TWO).batch([9, 300_000, 9], seed=1)
+    assert np.array_equal(batch.groups, np.concatenate([net.groups for net in batch]))
+    with pytest.warns(UserWarning, match="affinity is 0"):
+        qn.BarabasiAlbert(2, groups=qn.Groups(np.eye(2))).batch([30] * 9, seed=1)
 
 
 @pytest.mark.parametrize("model", [qn.BarabasiAlbert(2), qn.Price(2, qn.Linear(qn.Uniform(0, 1)))])
@@ -110,6 +152,12 @@ def test_a_batch_is_a_sequence_with_a_seed():
         (lambda: qn.Price().batch([5], threads=0), ValueError, "threads"),
         (lambda: qn.Price().batch([10**7] * 10**6), MemoryError, "smaller batches"),
         (lambda: qn.Price([1, 2]).batch([3, 4]), ValueError, "one value per new node"),
+        (lambda: qn.Price(1, qn.Linear([1, 2])).batch([2, 3]), ValueError, "one value per node"),
+        (
+            lambda: qn.Price(weights=qn.Normal(1, 0.4)).batch([99] * 99, seed=1),
+            ValueError,
+            "0.0 was",
+        ),
         (lambda: qn.Price(1, "3.5 - k**2").batch([500] * 999, seed=1), ValueError, "at degree 2"),
     ],
 )

@@ -1,8 +1,10 @@
 """Shards, alone and on Dask."""
 
 import os
+import pickle
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import dask.dataframe
 import duckdb
@@ -25,6 +27,8 @@ MODEL = qn.BarabasiAlbert(3, multi_edges=True)
     [
         MODEL,
         qn.Price(),
+        qn.Price(3),
+        qn.BarabasiAlbert(16),
         qn.BarabasiAlbert(1, qn.Linear(-0.5)),
         qn.Price(2, qn.Linear(0), multi_edges=True),
         qn.Krapivsky(),
@@ -57,7 +61,6 @@ def test_a_shard_of_a_trillion_edges():
         (qn.Krapivsky(self_loops=False), "forbidden pairs"),
         (qn.Krapivsky(out_preference=qn.Power(2)), "not linear"),
         (qn.Bollobas(out_preference=qn.Linear(qn.Uniform(0, 1))), "constant fitness"),
-        (qn.Price(2), "distinct targets"),
         (qn.Price(qn.Poisson(1), multi_edges=True), "varying m"),
         (qn.Price(reciprocity=0.1), "reciprocity"),
         (qn.Price(1, qn.Power(2)), "not linear"),
@@ -83,19 +86,85 @@ def test_the_far_end_of_a_large_network_with_edge_steps():
 
 
 def test_the_index_is_made_once(monkeypatch):
-    made, real = [], qn._run.shards.StepIndex
-
-    def counted(plan):
-        made.append(plan.seed)
-        return real(plan)
-
-    counted.BYTES_PER_EDGE = real.BYTES_PER_EDGE
-    monkeypatch.setattr(qn._run.shards, "StepIndex", counted)
+    made, real = [], qn._run.shards.ShardIndex
+    monkeypatch.setattr(qn._run.shards, "ShardIndex", lambda it: made.append(it.seed) or real(it))
     for seed in (991, 992):
         lazy = qn.dask.edges(qn.Bollobas(), 50_000, seed=seed, chunk_size=9999)
         assert np.array_equal(lazy.compute(), qn.Bollobas().generate(50_000, seed=seed))
     assert made == [991, 992]
-    assert real.BYTES_PER_EDGE < 0.01
+
+
+@pytest.fixture
+def short_memory(monkeypatch):
+    """Replays keep only the forced edges, so that all later redraws must be listed."""
+    monkeypatch.setattr(qn._run.job.Job, "kept", 1)
+
+
+def random_model(random):
+    m, fitness = int(random.choice([2, 3, 5, 16, 47, 48, 130])), random.choice([0, 0.05, 1, 40])
+    if random.random() < 0.5:
+        return qn.Price(m, qn.Linear(fitness))
+    mass = random.choice([qn.Linear(fitness), qn.Linear(0.5 - m), qn.Linear(1, scale=0)])
+    return qn.BarabasiAlbert(m, mass)
+
+
+@pytest.mark.parametrize(
+    "seeds", [range(60), pytest.param(range(60, 3000), marks=pytest.mark.deep)], ids=str
+)
+def test_distinct_targets_are_replayed_where_repeats_are_common(seeds, short_memory):
+    listed = edges = 0
+    for seed in seeds:
+        random = np.random.default_rng(seed)
+        model, count = random_model(random), int(random.integers(1, 9))
+        n = int(model.m * random.choice([0.7, 1.2, 3]) + random.choice([0, 9, 6000]) / model.m)
+        options = {"seed": seed, "threads": 1 + seed % 3, "dtype": [np.int32, np.int64][seed % 2]}
+        expected = model.generate(n, **options).edges
+        shards = {int(at): model.shard(n, at, count, **options) for at in random.permutation(count)}
+        assert np.array_equal(np.concatenate([shards[at] for at in range(count)]), expected)
+        chunks = list(model.stream(n, chunk_size=int(random.choice([7, 999, 10**6])), **options))
+        assert np.array_equal(np.concatenate([expected[:0], *chunks]), expected)
+        listed += len(model._job(n, seed).index_of_shards().redrawn) // 2
+        edges += len(expected)
+    assert listed > edges / 20
+
+
+@pytest.mark.parametrize("model", [qn.BarabasiAlbert(16), qn.Price(5), qn.BarabasiAlbert(200)])
+def test_past_the_kept_edges_the_list_is_about_as_long_as_foreseen(model):
+    n = 7_000_000 // model.m
+    expected, job = model.generate(n, seed=1).edges, model._job(n, 1)
+    assert np.array_equal(model.shard(n, 6, 7, seed=1), expected[len(expected) * 6 // 7 :])
+    assert np.array_equal(np.concatenate(list(model.stream(n, seed=1))), expected)
+    assert 0.4 < len(job.index_of_shards().redrawn) / 2 / job.index.redrawn < 1.5
+
+
+def test_estimate_and_explain_tell_of_the_index():
+    model, n = qn.BarabasiAlbert(16), 10**11
+    _, stream_bytes = size = model.estimate(n, chunk_size=2**20)
+    assert 1e7 < size.index_bytes < stream_bytes < 1e8
+    assert pickle.loads(pickle.dumps(size)).index_bytes == size.index_bytes
+    assert f"index of up to {size.index_bytes / 1e6:.1f} MB, with about" in model.explain(n)
+    assert qn.Krapivsky().estimate(10**9).index_bytes == pytest.approx(4e7, rel=0.01)
+    assert (MODEL.estimate(n).index_bytes, MODEL.explain(n)[-25:]) == (
+        0,
+        "Its shards need no index.",
+    )
+    assert qn.Price(2, "k**2").estimate(99).index_bytes is None
+    assert "no shards: its preference is not linear" in qn.Price(2, "k**2").explain(99)
+
+
+def test_a_model_whose_list_would_be_too_long_says_so_and_still_streams():
+    model, n = qn.Price(5, qn.Linear(0.01)), 10**8
+    with pytest.raises(ValueError, match="their list would be too long"):
+        model.shard(n, 0, 1000, seed=1)
+    assert model.estimate(n, chunk_size=1000).peak_bytes == pytest.approx(20 * n, rel=0.01)
+    assert "would be too long" in model.explain(n)
+    assert np.array_equal(model.shard(999, 0, 1, seed=1), model.generate(999, seed=1))
+
+
+def test_an_index_follows_what_a_function_means_now():
+    model = qn.Price(3, lambda k: k + fitness)
+    for fitness in (1, 9):  # noqa: B007
+        assert np.array_equal(model.shard(999, 0, 1, seed=1), model.generate(999, seed=1))
 
 
 def test_bad_shards():
@@ -191,29 +260,50 @@ def test_progress_counts_parts_and_can_stop_a_run_of_very_many(scheduler, tmp_pa
     assert seen == [(done, 100_000) for done in range(6)]
 
 
-def test_a_cluster_that_loses_a_worker(tmp_path):
-    model, n, options = qn.Krapivsky(), 240_000, {"seed": 1, "chunk_size": 1000}
-    expected = model.generate(n, seed=1)
-    count = -(-expected.n_edges // 1000)
-    settings = {
-        "n_workers": 2,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-    }
-    with (
-        LocalCluster(**settings) as cluster,
-        Client(cluster) as client,
-        ThreadPoolExecutor() as pool,
-    ):
-        doomed = min(client.run(os.getpid).values())
-        writing = pool.submit(qn.dask.to_parquet, model, tmp_path, n, **options)
-        while len(list(tmp_path.glob("part-*"))) < 10 and not writing.done():
+@pytest.fixture(scope="module")
+def cluster():
+    settings = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
+    with LocalCluster(dashboard_address=None, **settings) as cluster:
+        yield cluster
+
+
+def lose_a_worker(client, call, is_under_way):
+    client.wait_for_workers(2)
+    with ThreadPoolExecutor() as pool:
+        doomed, running = min(client.run(os.getpid).values()), pool.submit(call)
+        while not is_under_way() and not running.done():
             time.sleep(0.002)
         os.kill(doomed, 9)
-        assert len(list(tmp_path.glob("part-*"))) < count
-        assert len(writing.result(timeout=200)) == count
+        assert not running.done()
+        return running.result(timeout=200)
+
+
+def test_a_cluster_that_loses_a_worker(cluster, tmp_path):
+    model, n, options = qn.Krapivsky(), 120_000, {"seed": 1, "chunk_size": 1000}
+    expected = model.generate(n, seed=1)
+    with Client(cluster) as client:
+        write = partial(qn.dask.to_parquet, model, tmp_path, n, **options)
+        parts = lose_a_worker(client, write, lambda: len(list(tmp_path.glob("part-*"))) > 10)
         assert np.array_equal(qn.dask.edges(model, n, seed=1, chunk_size=10**6).compute(), expected)
-        assert doomed not in client.run(os.getpid).values()
     assert np.array_equal(qn.load(tmp_path), expected)
-    assert len(list(tmp_path.iterdir())) == count
+    assert len(list(tmp_path.iterdir())) == len(parts) == -(-expected.n_edges // 1000)
+
+
+@pytest.mark.parametrize("stage", [range(3, 20), range(30, 80)], ids=["scans", "parts"])
+def test_a_cluster_shares_the_scans_and_the_tables(cluster, stage, tmp_path, monkeypatch):
+    model, n, seen = qn.Price(5), 2_500_000, [0]
+    options = {"seed": stage.start, "permute": True, "shuffle": True, "chunk_size": 500_000}
+    with Client(cluster) as client, monkeypatch.context() as patch:
+        patch.setattr(
+            qn._run.shards.Index, "scan", lambda it, _, until, *__: seen.append(-until + it.known)
+        )
+        export = partial(model.export, tmp_path / "there", n, "parquet", **options)
+        call = partial(export, progress=lambda done, _: seen.append(done))
+        lose_a_worker(client, call, lambda: max(seen) in stage)
+    # No scan was left to this process.
+    assert min(seen) == 0
+    model.generate(n, seed=stage.start).export(tmp_path / "here", "parquet", **options)
+    for table in ("nodes", "edges"):
+        there, here = (pq.read_table(tmp_path / it / table) for it in ("there", "here"))
+        assert there.equals(here)
+    assert sorted(it.name for it in tmp_path.iterdir()) == ["here", "there"]

@@ -3,6 +3,7 @@
 import errno
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -45,6 +46,9 @@ class Local:
     def is_folder(self) -> bool:
         return self.path.is_dir()
 
+    def kind(self) -> str | None:
+        return "folder" if self.is_folder() else "file" if os.path.lexists(self.path) else None
+
     def can_be_read_twice(self) -> bool:
         return self.path.is_file()
 
@@ -58,6 +62,14 @@ class Local:
 
     def remove(self) -> None:
         self.path.unlink(missing_ok=True)
+
+    def remove_all(self) -> None:
+        if self.is_folder() and not self.path.is_symlink():
+            shutil.rmtree(self.path)
+        self.remove()
+
+    def move_to(self, name: "Place") -> None:
+        self.path.rename(name.path)
 
     def open(self) -> AbstractContextManager[BinaryIO]:
         return self.path.open("rb")
@@ -90,7 +102,7 @@ class Remote:
         with self._asking():
             return bool(self.system.info(self.path)["type"] == "directory")
 
-    def _kind(self) -> str | None:
+    def kind(self) -> str | None:
         """None if nothing is there, or if the keys allow writing only."""
         with suppress(FileNotFoundError, PermissionError):
             return "folder" if self.is_folder() else "file"
@@ -100,7 +112,7 @@ class Remote:
         return True
 
     def make_folder(self) -> "Remote":
-        if self._kind() == "file":
+        if self.kind() == "file":
             raise FileExistsError(errno.EEXIST, "A file has this name", str(self))
         # An object store has no folders, and would make a bucket of a mistyped name.
         if not self._is_object_store():
@@ -120,6 +132,29 @@ class Remote:
         with suppress(FileNotFoundError), self._asking():
             self.system.rm_file(self.path)
 
+    def remove_all(self) -> None:
+        """File by file, since fsspec takes some signs of a path for a pattern."""
+        if self.kind() != "folder":
+            return self.remove()
+        for name in self.names():
+            (self / name).remove_all()
+        # An object store has no folders, and would remove a bucket.
+        if not self._is_object_store():
+            with suppress(FileNotFoundError), self._asking():
+                self.system.rmdir(self.path)
+        return None
+
+    def move_to(self, name: "Place") -> None:
+        assert isinstance(name, Remote)
+        if self.kind() == "folder":
+            name.make_folder()
+            for each in self.names():
+                (self / each).move_to(name / each)
+        else:
+            with self._asking():
+                name._move_here(self.path)
+        self.remove_all()
+
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:
         with tempfile.TemporaryDirectory() as folder:
@@ -130,7 +165,7 @@ class Remote:
 
     @contextmanager
     def replacing(self) -> Iterator[BinaryIO]:
-        if self._kind() == "folder":
+        if self.kind() == "folder":
             raise IsADirectoryError(errno.EISDIR, "Is a folder", str(self))
         with tempfile.TemporaryDirectory() as folder:
             with open(os.path.join(folder, "copy"), "wb") as file:

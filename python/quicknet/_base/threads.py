@@ -6,7 +6,12 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
+from . import checks as check
 from . import memory
+
+
+def checked_threads(threads: int | None) -> int | None:
+    return None if threads is None else min(check.whole("threads", threads, 1), 1024)
 
 
 def own_threads(

@@ -17,6 +17,7 @@ Count: TypeAlias = int | float | np.integer[Any]
 Direction: TypeAlias = Literal["in", "out", "total"]
 Method: TypeAlias = Literal["auto", "heap", "treap"]
 METHODS = get_args(Method)
+ExportFormat: TypeAlias = Literal["parquet", "csv", "graph500", "graphalytics", "metis", "gap"]
 PathLike: TypeAlias = str | os.PathLike[str]
 StorageOptions: TypeAlias = Mapping[str, Any] | None
 Progress: TypeAlias = bool | Callable[[int, int], object] | None

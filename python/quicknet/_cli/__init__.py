@@ -15,6 +15,7 @@ _EXAMPLES = """\
 examples:
   quicknet krapivsky -n 1e6 -p 0.2 -l 3.5 -m 1.8 -r 0.1 -e edges.csv --seed 1
   quicknet barabasi-albert -n 1e7 -m 5 -e edges.parquet
+  quicknet barabasi-albert -n 1e7 -m 16 --export out --format graphalytics --permute
   quicknet price -n 1e6 --exponent 0.5 -e - | head
   quicknet run model.toml -n 1e6 -e net.npz
   quicknet analyze edges.csv --plot degrees.png

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from typing import Any
 
 from .._base import checks as check
+from .._base import seeds
 from .._base.place import place
 from .._base.types import METHODS
 from .._base.value import parameters
 from .._core import Expression
-from .._files import text_writer
 from .._files.decode import read_text
 from .._files.loading import load
 from .._files.unpack import unpack
@@ -23,12 +23,12 @@ from .._models.from_data import model_from_dict
 from .._models.krapivsky import Krapivsky
 from .._models.model import Model
 from .._models.price import Price
+from .._network.export import FORMATS
 from .._network.network import Network
 from .._network.saving import writer_for
 from .._network.source import Source
 from .._parts.groups import Groups
 from .._parts.preferences import Formula, Linear, Power, Preference
-from .._run.job import checked_threads
 from .arguments import Commands, UsageError, count, say
 
 
@@ -83,6 +83,13 @@ _MODELS: dict[str, tuple[type[Model], str, str]] = {
         "--alpha 0.3 --beta 0.6 --gamma 0.1",
     ),
 }
+#: The flags that mean nothing without one of some others.
+_NEEDS = {
+    "header": ["edges"],
+    "permute": ["export"],
+    "shuffle": ["export"],
+    "format": ["edges", "export"],
+}
 _CONFIG_EXAMPLE = """\
 example:
   quicknet run model.toml -n 1e6 -e net.npz
@@ -118,6 +125,12 @@ def _add_run_options(parser: argparse.ArgumentParser, needs_n: bool) -> None:
         "CSV on standard output; without it, only the summary is printed",
     )
     parser.add_argument("--header", action="store_true", help="name the columns of an edge list")
+    meaning = "in place of -e, write a folder for a database or a graph engine"
+    parser.add_argument("--export", metavar="FOLDER", help=meaning)
+    meaning = f"of --export: {', '.join(FORMATS)} (default: parquet); of -e: any of its extensions"
+    parser.add_argument("--format", metavar="NAME", help=meaning)
+    parser.add_argument("--permute", action="store_true", help="export the nodes under random ids")
+    parser.add_argument("--shuffle", action="store_true", help="export the rows in a random order")
     parser.add_argument("--seed", type=count, help="default: fresh, and printed")
     parser.add_argument("--initial", metavar="FILE", help="the network to grow from")
     parser.add_argument("--method", choices=METHODS, default="auto")
@@ -217,28 +230,26 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _grow(model: Model, args: argparse.Namespace) -> None:
-    write = _writer(args.edges, args.header or None)
-    initial = None if args.initial is None else _load_initial(args.initial)
-    started = time.perf_counter()
+    write = _writer(args)
     shares_terminal = args.edges == "-" and sys.stdout.isatty()
-    bar = sys.stderr.isatty() and not (args.quiet or shares_terminal)
-    stream = model.stream(
-        args.n,
-        seed=args.seed,
-        initial=initial,
-        method=args.method,
-        threads=args.threads,
-        progress=bar,
-    )
-    if not args.quiet:
-        # Before the edges, so that a run that is cut short can be made again.
-        say(f"{model!r}, seed {stream.seed}")
-    edges = write(stream._source(checked_threads(args.threads)))
-    if not args.quiet:
-        seconds = time.perf_counter() - started
-        say(
-            f"{int(args.n):,} nodes and {edges:,} edges in {seconds:.2f} s (method {stream.method})"
-        )
+    options: dict[str, Any] = {
+        "seed": seeds.resolve(args.seed),
+        "initial": None if args.initial is None else _load_initial(args.initial),
+        "method": args.method,
+        "threads": args.threads,
+        "progress": sys.stderr.isatty() and not (args.quiet or shares_terminal),
+    }
+    tell, started = (lambda _: None) if args.quiet else say, time.perf_counter()
+    stream = None if args.export is not None else model.stream(args.n, **options)
+    # Before the edges, so that a run that is cut short can be made again.
+    tell(f"{model!r}, seed {options['seed']}")
+    if stream is None:
+        options |= {"permute": args.permute, "shuffle": args.shuffle}
+        model.export(args.export, args.n, args.format or "parquet", **options)
+        made, how = f"exported to {args.export}", ""
+    else:
+        made, how = f"and {write(stream._source()):,} edges", f" (method {stream.method})"
+    tell(f"{int(args.n):,} nodes {made} in {time.perf_counter() - started:.2f} s{how}")
 
 
 def _load_initial(path: str) -> Network:
@@ -250,14 +261,15 @@ def _load_initial(path: str) -> Network:
         raise ValueError(f"{error} (to quicknet.load in Python, and save it as .npz)") from error
 
 
-def _writer(target: str | None, header: bool | None) -> Callable[[Source], int]:
-    def to_standard_output(source: Source) -> int:
-        text_writer.write(sys.stdout.buffer, source, ",", header)
-        sys.stdout.flush()
-        return source.written
-
-    if target is None:
-        if header:
-            raise UsageError("--header needs -e")
-        return lambda source: sum(len(edges) for edges, _ in source)
-    return to_standard_output if target == "-" else writer_for(target, header)
+def _writer(args: argparse.Namespace) -> Callable[[Source], int]:
+    """It checks the flags that say what is written."""
+    if args.export is not None and args.edges is not None:
+        raise UsageError("give -e or --export, not both")
+    for flag, needed in _NEEDS.items():
+        if getattr(args, flag) and all(getattr(args, it) is None for it in needed):
+            raise UsageError(f"--{flag} needs --{' or --'.join(needed)}".replace("--edges", "-e"))
+    if args.edges is None:
+        return lambda source: sum(len(chunk.edges) for chunk in source)
+    if args.edges == "-":
+        return writer_for(sys.stdout.buffer, args.header or None, None, args.format or "csv")
+    return writer_for(args.edges, args.header or None, None, args.format)

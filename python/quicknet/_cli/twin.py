@@ -7,10 +7,10 @@ from pathlib import Path
 from .. import infer, plot
 from .._base import seeds
 from .._base.extras import require
+from .._base.threads import checked_threads
 from .._comparison import NetworkComparison, compare
 from .._network.saving import writer_for
 from .._network.source import Source
-from .._run.job import checked_threads
 from .arguments import Commands, UsageError, add_reading_options, count, local_path, read_network
 from .configuration import add_output_option, check_output, write_model
 
@@ -69,8 +69,7 @@ def _twin(args: argparse.Namespace) -> None:
     if write is not None:
         if args.n not in (None, net.n_nodes):
             twin = model.generate(args.n, seed=seed, threads=args.threads, progress=bar)
-        source = Source.of_network(twin)
-        source.threads = checked_threads(args.threads)
+        source = Source.of_network(twin, checked_threads(args.threads))
         print(f"\nWrote {twin.n_nodes:,} nodes and {write(source):,} edges to {args.edges}")
 
 

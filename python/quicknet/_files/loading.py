@@ -11,6 +11,7 @@ from .._convert import objects
 from .._convert.options import Options
 from .._convert.tables.hints import Hints
 from .._network.network import Network
+from . import exports  # noqa: F401
 from . import node_times as times_of_nodes
 from .detect import detect
 from .formats import folder

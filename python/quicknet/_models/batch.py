@@ -10,14 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base import checks as check
-from .._base import memory, seeds
-from .._base.threads import own_threads
-from .._base.types import Seed
+from .._base import seeds
+from .._base.threads import checked_threads, own_threads
+from .._base.types import Floats, Members, Seed
 from .._base.warn import warn
-from .._core import VERSION, grow_batch
+from .._core import VERSION
 from .._network.network import Network
 from .._network.source import checksum
-from .._run.job import checked_threads
+from .._run import many
+from .._run.job import Job
 from .._run.readings import Readings, changed
 
 if TYPE_CHECKING:
@@ -45,6 +46,10 @@ class Batch(Sequence[Network]):
     seed : int
         Makes the whole batch again.
     model : Model
+    weights : ndarray or None
+        One per column of `edge_index`.
+    groups, fitness, scale, in_fitness, in_scale, out_fitness, out_scale : ndarray or None
+        Those of each network in turn, so that a node has its entry at its id.
     """
 
     edge_index: _Longs
@@ -58,6 +63,14 @@ class Batch(Sequence[Network]):
     _checksums: list[int] | None = None
     #: That of quicknet. A seed may give another network in another.
     _version: str | None = None
+    weights: Floats | None = None
+    groups: Members | None = None
+    fitness: Floats | None = None
+    scale: Floats | None = None
+    in_fitness: Floats | None = None
+    in_scale: Floats | None = None
+    out_fitness: Floats | None = None
+    out_scale: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.seeds)
@@ -118,9 +131,8 @@ def batch(model: "Model", sizes: ArrayLike, seed: Seed, threads: int | None) -> 
     estimates = [job.estimate(None) for job in jobs]
     edges = np.dot([float(it.edges) for it in estimates], counts)
     peak = max((it.peak_bytes for it in estimates), default=0)
-    # At worst both directions of each edge, before and after they are joined.
-    needed = 72 * edges + 200 * len(nodes) + peak
-    memory.ensure(needed, f"{len(nodes):,} networks with {edges:.1e} edges", "use smaller batches")
+    more = 24 * nodes.sum(dtype=float) * any(job.has_values for job in jobs)
+    many.ensure_fits(len(nodes), edges, more + peak + 32 * edges * (model.weights is not None))
     if nodes.sum(dtype=float) >= 2**62:
         raise ValueError("the sizes of a batch must sum to less than 2**62")
     own = np.random.SeedSequence(root).generate_state(len(nodes), np.uint64) >> np.uint64(1)
@@ -128,30 +140,32 @@ def batch(model: "Model", sizes: ArrayLike, seed: Seed, threads: int | None) -> 
     readings = jobs[0].readings if jobs else None
     formulas = dict(readings.formulas) if readings else None
     is_native = not readings
-    if all(job.serves_every_seed for job in jobs) and nodes.max(initial=0) <= 2**31:
-        found = grow_batch(
-            [job.plan(None) for job in jobs], kinds.view(np.uintp), own, ptr.view(np.uintp)
-        )
+    if jobs and isinstance(jobs[0], Job) and nodes.max() <= 2**31:
+        found = many.grow(jobs, kinds, own, ptr)
         is_native = is_native or (
             found is not None and all(len(it.readings.formulas) == len(it.readings) for it in jobs)
         )
     if found is None:
         threads = 1 if edges < _LEAST_FOR_THREADS * len(nodes) else threads
         found = _one_by_one(model, ptr, own.tolist(), peak, threads)
-    index, starts = found[0].reshape(2, -1), found[1]
+    index, starts, arrays = found
     checksums = None if is_native else [checksum(index[:, a:b]) for a, b in pairwise(starts)]
-    return Batch(index, ptr, starts, own.view(np.int64), root, model, formulas, checksums, VERSION)
+    signed = own.view(np.int64)
+    return Batch(index, ptr, starts, signed, root, model, formulas, checksums, VERSION, **arrays)
 
 
 def _one_by_one(
     model: "Model", ptr: _Longs, own: list[int], peak: int, threads: int | None
-) -> tuple[_Longs, _Longs]:
+) -> many.Union:
     options: dict[str, Any] = {"threads": threads}
 
-    def grow(at: int) -> _Longs:
-        index = model.generate(int(ptr[at + 1] - ptr[at]), seed=own[at], **options).edge_index()
-        index += ptr[at]
-        return index
+    def grow(at: int) -> dict[str, NDArray[Any]]:
+        net = model.generate(int(ptr[at + 1] - ptr[at]), seed=own[at], **options)
+        arrays = {"edge_index": net.edge_index() + ptr[at], "groups": net.groups, **net._values}
+        if (weights := net.weights) is not None:
+            has_reverse = (net.edges[:, 0] != net.edges[:, 1]) & (not net.directed)
+            arrays["weights"] = np.append(weights, weights[has_reverse])
+        return {name: it for name, it in arrays.items() if it is not None}
 
     with ExitStack() as stack:
         if threads == 1 or len(own) < 2:
@@ -160,5 +174,6 @@ def _one_by_one(
             pool, stop = own_threads(stack, peak, threads)
             options = {"threads": 1, "progress": stop}
             parts = list(pool.map(grow, range(len(own))))
-    starts = np.cumsum([0, *(part.shape[1] for part in parts)], dtype=np.int64)
-    return np.concatenate([np.empty((2, 0), np.int64), *parts], axis=1), starts
+    starts = np.cumsum([0, *(part["edge_index"].shape[1] for part in parts)], dtype=np.int64)
+    arrays = {name: np.hstack([it[name] for it in parts]) for first in parts[:1] for name in first}
+    return many.Union(arrays.pop("edge_index", np.empty((2, 0), np.int64)), starts, arrays)

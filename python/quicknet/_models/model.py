@@ -1,26 +1,37 @@
 """What every model can do."""
 
-from typing import Any
+from typing import Any, BinaryIO
 
 from numpy.typing import ArrayLike, DTypeLike
 
 from .._base import checks as check
 from .._base import seeds
-from .._base.types import Count, Direction, Ints, Method, PathLike, Progress, Seed, StorageOptions
+from .._base.types import (
+    Count,
+    Direction,
+    ExportFormat,
+    Ints,
+    Method,
+    PathLike,
+    Progress,
+    Seed,
+    StorageOptions,
+)
 from .._base.value import Value
 from .._network.chunks import CHUNK_SIZE
 from .._network.degrees import DegreeCounts
+from .._network.export import PART_SIZE, Export
 from .._network.network import Network
 from .._network.saving import writer_for
 from .._parts.distributions import Distribution
 from .._parts.groups import Groups
 from .._run.estimate import Estimate
-from .._run.job import checked_threads
 from .._run.rule_job import RuleJob
 from .._run.small import Shortcut
 from .._run.stream import EdgeStream
 from .._run.twin import TwinJob
 from .batch import Batch, batch
+from .exporting import export
 from .to_data import to_dict
 
 
@@ -108,10 +119,11 @@ class Model(Value):
 
     def write(
         self,
-        path: PathLike,
+        path: PathLike | BinaryIO,
         n: Count,
         *,
         seed: Seed = None,
+        format: str | None = None,
         header: bool | None = None,
         chunk_size: Count = CHUNK_SIZE,
         initial: Any = None,
@@ -122,19 +134,39 @@ class Model(Value):
         storage_options: StorageOptions = None,
     ) -> int:
         """Stream the network of `generate` to a file, as `Network.save` would. Returns the seed."""
-        writer = writer_for(path, header, storage_options)
-        stream = self.stream(
-            n,
-            seed=seed,
-            chunk_size=chunk_size,
-            initial=initial,
-            method=method,
-            threads=threads,
-            dtype=dtype,
-            progress=progress,
-        )
-        writer(stream._source(checked_threads(threads)))
+        writer = writer_for(path, header, storage_options, format)
+        stream = self._job(n, seed, initial, method, threads, dtype).stream(chunk_size, progress)
+        writer(stream._source())
         return stream.seed
+
+    def export(
+        self,
+        path: PathLike,
+        n: Count,
+        format: ExportFormat,
+        *,
+        seed: Seed = None,
+        permute: bool = False,
+        shuffle: bool = False,
+        chunk_size: Count = PART_SIZE,
+        initial: Any = None,
+        method: Method = "auto",
+        threads: int | None = None,
+        dtype: DTypeLike | None = None,
+        progress: Progress = None,
+        storage_options: StorageOptions = None,
+    ) -> int:
+        """Write the network of `generate` to a folder, as `Network.export` would. Returns the seed.
+
+        "parquet", "csv" and "graph500" need only the memory of a stream. If the model has no
+        shards, a shuffle holds the network in memory. If it has, the tables are made on any current
+        Dask client.
+        """
+        request = Export(
+            path, format, seed, permute, shuffle, chunk_size, threads, progress, storage_options
+        )
+        export(self._job(n, request.seed, initial, method, threads, dtype), request)
+        return request.seed
 
     def shard(
         self,
@@ -148,9 +180,9 @@ class Model(Value):
     ) -> Ints:
         """Slice `index` of `count` nearly equal slices of the edges of `generate`.
 
-        This needs linear preferences with constant fitness, no option, and ``m=1`` or
-        ``multi_edges=True``; other models raise ValueError. Time and memory follow the slice
-        alone, but the first shard of a `Krapivsky` or `Bollobas` network also makes a small index.
+        This needs linear preferences with constant fitness, a constant `m` and no option; other
+        models raise ValueError. Time and memory follow the slice alone, once the process has made
+        any index that the shards share. `explain` says what that costs.
         """
         job = self._job(n, seeds.resolve_shared(seed), threads=threads, dtype=dtype)
         return job.shard(index, count)

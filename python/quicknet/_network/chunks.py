@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .network import Network
 
 CHUNK_SIZE = 1 << 20
+COLUMNS = ("source", "target", "weight", "time")
 
 
 class Chunk(NamedTuple):
@@ -18,12 +19,23 @@ class Chunk(NamedTuple):
     weights: Floats | None
     times: NDArray[Any] | None = None
 
+    @property
+    def columns(self) -> dict[str, NDArray[Any]]:
+        named = zip(COLUMNS, (*self.edges.T, self.weights, self.times), strict=True)
+        return {name: it for name, it in named if it is not None}
+
 
 Chunks: TypeAlias = Generator[Chunk, None, None]
 
 
+def take(net: "Network", rows: range | NDArray[Any]) -> Chunk:
+    def of(column: Any) -> Any:
+        return column[rows.start : rows.stop] if isinstance(rows, range) else column.take(rows, 0)
+
+    return Chunk(
+        of(net.edges), *(None if it is None else of(it) for it in (net.weights, net.times))
+    )
+
+
 def in_chunks(net: "Network", size: int) -> Chunks:
-    for start in range(0, net.n_edges, size):
-        rows = slice(start, start + size)
-        weights, times = (None if it is None else it[rows] for it in (net.weights, net.times))
-        yield Chunk(net.edges[rows], weights, times)
+    return (take(net, range(start, start + size)) for start in range(0, net.n_edges, size))

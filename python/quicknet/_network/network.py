@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
-from typing import Any, Self
+from typing import Any, BinaryIO, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -10,11 +10,23 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from .._base import checks as check
 from .._base import memory
 from .._base.lazy import lazy
-from .._base.types import Count, Direction, Floats, Ints, Members, PathLike, StorageOptions
+from .._base.types import (
+    Count,
+    Direction,
+    ExportFormat,
+    Floats,
+    Ints,
+    Members,
+    PathLike,
+    Progress,
+    Seed,
+    StorageOptions,
+)
 from .._core import edge_index
 from .._parts.groups import as_members
 from . import to_arrow, to_graph, to_networkx
 from .degrees import DegreeCounts, add_degrees, check_direction, check_group
+from .export import PART_SIZE, Export
 from .pairs import pairs_of
 from .saving import writer_for
 from .source import Source
@@ -189,7 +201,12 @@ class Network:
         return DegreeCounts._of_nodes(degrees, self.n_edges, direction, self.groups, group)
 
     def save(
-        self, path: PathLike, *, header: bool | None = None, storage_options: StorageOptions = None
+        self,
+        path: PathLike | BinaryIO,
+        *,
+        format: str | None = None,
+        header: bool | None = None,
+        storage_options: StorageOptions = None,
     ) -> None:
         """Write a file in the format of its extension, whole or not at all.
 
@@ -197,9 +214,53 @@ class Network:
         groups too.
         ``.npy``, ``.mtx``, and ``.csv``, ``.tsv`` and ``.txt`` with or without ``.gz`` hold the
         edges. `header` names the columns of an edge list, by default only if there are times.
-        `path` may be a URL, which fsspec reaches with `storage_options`.
+        `path` may be a URL, which fsspec reaches with `storage_options`, or a binary file object,
+        which stays open. `format`, such as "csv" or "csv.gz", takes the place of the extension.
         """
-        writer_for(path, header, storage_options)(Source.of_network(self))
+        writer_for(path, header, storage_options, format)(Source.of_network(self))
+
+    def export(
+        self,
+        path: PathLike,
+        format: ExportFormat,
+        *,
+        seed: Seed = None,
+        permute: bool = False,
+        shuffle: bool = False,
+        chunk_size: Count = PART_SIZE,
+        threads: int | None = None,
+        progress: Progress = None,
+        storage_options: StorageOptions = None,
+    ) -> int:
+        """Write a folder for a database or a graph engine, whole or not at all. Returns the seed.
+
+        Parameters
+        ----------
+        path : path or URL
+            An earlier export of this format is replaced. Any other content raises FileExistsError.
+        format : {"parquet", "csv", "graph500", "graphalytics", "metis", "gap"}
+            The first two are tables of nodes and of edges. The last three hold a simple graph, and
+            drop loops and repeats with a warning. "graph500" is always permuted and shuffled.
+        seed : optional
+            Decides the permutations. By default the network's own, or else a fresh one.
+        permute : bool
+            Rename the nodes at random, so that an id tells nothing of age or degree.
+        shuffle : bool
+            Put the rows in a random order.
+        chunk_size : int
+            The most rows in one part of a table.
+        progress : bool or callable, optional
+            True for a bar, or a function of (percent done, 100). An exception from it cancels.
+        """
+        seed = self.seed if seed is None else seed
+        request = Export(
+            path, format, seed, permute, shuffle, chunk_size, threads, progress, storage_options
+        )
+        has_values = bool(self._values) or self.labels is not None or self.groups is not None
+        request.admit(self.n_nodes, self.n_edges, self.weights is not None, has_values, 0)
+        with request.reporting():
+            request.write_network(self)
+        return request.seed
 
     def to_networkx(self) -> Any:
         """A networkx graph: a multigraph if the model allows multi-edges or the edges hold any."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._base.types import Floats, Ints
 from .._base.warn import warn
 from .._core import crc32
-from .chunks import CHUNK_SIZE, Chunks, in_chunks
+from .chunks import CHUNK_SIZE, Chunk, Chunks, in_chunks
 
 if TYPE_CHECKING:
     from .network import Network
@@ -36,7 +36,7 @@ class Seal:
 
 @dataclass
 class Source:
-    #: Everything but the edges and the weights, of which it tells only the type.
+    #: Everything but the edges, weights and times, of which it tells only the types.
     header: "Network"
     _chunks: Chunks
     #: The number of edges, if it is known in advance.
@@ -46,8 +46,8 @@ class Source:
     _seal: Seal | None = None
 
     @classmethod
-    def of_network(cls, net: "Network") -> Self:
-        return cls(net, in_chunks(net, CHUNK_SIZE), net.n_edges)
+    def of_network(cls, net: "Network", threads: int | None = None) -> Self:
+        return cls(net, in_chunks(net, CHUNK_SIZE), net.n_edges, threads)
 
     @property
     def weighted(self) -> bool:
@@ -71,12 +71,12 @@ class Source:
         self._seal = Seal(self.header.edges.dtype.itemsize)
         return self._seal
 
-    def __iter__(self) -> Iterator[tuple[Ints, Floats | None]]:
-        for edges, weights, _ in self._chunks:
-            self.written += len(edges)
+    def __iter__(self) -> Iterator[Chunk]:
+        for chunk in self._chunks:
+            self.written += len(chunk.edges)
             if self._seal is not None:
-                self._seal.add(edges, weights)
-            yield edges, weights
+                self._seal.add(chunk.edges, chunk.weights)
+            yield chunk
 
     def close(self) -> None:
         self._chunks.close()

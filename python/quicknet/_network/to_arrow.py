@@ -17,13 +17,13 @@ from numpy.typing import NDArray
 
 from .._base import forks, memory
 from .._base.extras import require
-from .chunks import CHUNK_SIZE, Chunk, in_chunks
+from .chunks import CHUNK_SIZE, Chunk, in_chunks, take
 from .times import coarsened, in_a_plain_unit
 
 if TYPE_CHECKING:
     from .network import Network
 
-_NAMES = ("source", "target", "weight", "time")
+_END_OF_STREAM = bytes.fromhex("ffffffff 00000000")
 #: In seconds: how long an exit waits for readers at most, and for one that has gone quiet.
 _PATIENCE, _QUIET = 10, 0.25
 
@@ -94,9 +94,22 @@ def of_chunks(header: "Network", chunks: Iterable[Chunk], requested_schema: obje
     return reader.__arrow_c_stream__(requested_schema)
 
 
+def encoded(header: "Network", chunks: Iterable[Chunk]) -> Iterator[bytes]:
+    """In Arrow's IPC streaming format. A missing pyarrow shows at once."""
+    own = _schema(header)
+    batches = (_batch(chunk, own).serialize().to_pybytes() for chunk in chunks)
+    return _after(own.serialize().to_pybytes(), batches)
+
+
+def _after(schema: bytes, batches: Iterator[bytes]) -> Iterator[bytes]:
+    """The first piece holds rows, so that it shows an early error of the run."""
+    yield schema + next(batches, b"")
+    yield from batches
+    yield _END_OF_STREAM
+
+
 def _schema(header: "Network") -> Any:
-    weights, times = (None if it is None else it[:0] for it in (header.weights, header.times))
-    empty, pa = _columns(Chunk(header.edges[:0], weights, times)), _pyarrow()
+    empty, pa = _columns(take(header, range(0))), _pyarrow()
     # Under this key pandas keeps a frame's attrs in a Parquet file, and `load` looks for them.
     attrs = json.dumps({"n_nodes": header.n_nodes, "directed": header.directed})
     fields = [(name, pa.from_numpy_dtype(it.dtype)) for name, it in empty.items()]
@@ -109,8 +122,7 @@ def _pyarrow() -> Any:
 
 def _columns(chunk: Chunk) -> dict[str, NDArray[Any]]:
     times = None if chunk.times is None else _in_a_unit_of_arrow(chunk.times)
-    named = zip(_NAMES, (*chunk.edges.T, chunk.weights, times), strict=True)
-    return {name: np.asarray(it) for name, it in named if it is not None}
+    return {name: np.asarray(it) for name, it in chunk._replace(times=times).columns.items()}
 
 
 def _batch(chunk: Chunk, schema: Any) -> Any:

@@ -1,15 +1,15 @@
 """A network in the types of other libraries. Node i stays node i."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base import memory
 from .._base.extras import require
-from .._base.types import Ints
-from .._core import fill_rows
+from . import compressed
+from .chunks import Chunk
 from .times import coarsened, in_a_plain_unit
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def scipy(net: "Network") -> Any:
     # A loop stands once on the diagonal, as in networkx.
     rows = _compressed_rows(net, mirrored=not net.directed)
     matrix = sparse.csr_array((rows.data, rows.indices, rows.indptr), rows.shape)
-    matrix.has_sorted_indices, matrix.has_canonical_format = True, not rows.has_repeats
+    matrix.has_sorted_indices, matrix.has_canonical_format = True, not rows.repeats
     matrix.sum_duplicates()
     return matrix
 
@@ -160,31 +160,22 @@ def _rows(net: "Network") -> Iterator[tuple[Any, ...]]:
     return _pairs(net) if net.weights is None else _pairs(net, net.weights.tolist())
 
 
-class _CompressedRows(NamedTuple):
-    """A matrix with an entry per edge, under the names that scipy gives its parts."""
-
-    data: NDArray[Any]
-    indices: Ints
-    indptr: Ints
-    shape: tuple[int, int]
-    has_repeats: bool
-
-
-def _compressed_rows(net: "Network", mirrored: bool) -> _CompressedRows:
+def _sorted(net: "Network", mirrored: bool) -> compressed.Rows:
     most = net.n_edges * (1 + mirrored)
     # Older versions of scipy.sparse.csgraph misread indices of 64 bits.
     dtype = np.dtype(np.int32 if max(most, net.n_nodes) < 2**31 else np.int64)
-    needed = dtype.itemsize * (net.n_nodes + most) + 8 * most
+    needed = compressed.needed_bytes(net.n_nodes, most, dtype.itemsize, net.weights is not None)
     memory.ensure(needed, f"the rows of {net.n_nodes:,} nodes", "work on net.edges")
-    weights = np.empty(0) if net.weights is None else np.require(net.weights, float, ["C", "A"])
-    starts, columns = np.zeros(net.n_nodes + 1, dtype), np.empty(most, dtype)
-    values = np.empty(len(weights) * (1 + mirrored))
-    edges = np.require(net.edges, dtype, ["C", "A"])
-    has_repeats = fill_rows(edges, weights, mirrored, (starts, columns, values))
-    size = starts[-1]
-    data = np.ones(size, np.int64) if net.weights is None else values[:size]
-    return _CompressedRows(data, columns[:size], starts, (net.n_nodes,) * 2, has_repeats)
+    whole = [Chunk(net.edges, net.weights)]
+    return compressed.sort(whole, net.n_nodes, ["both" if mirrored else "source"], dtype)[0]
+
+
+def _compressed_rows(net: "Network", mirrored: bool) -> compressed.Rows:
+    """With an entry per edge."""
+    rows = _sorted(net, mirrored)
+    data = np.ones(len(rows.indices), np.int64) if net.weights is None else rows.data
+    return rows._replace(data=data, indptr=rows.indptr.astype(rows.indices.dtype, copy=False))
 
 
 def has_repeats(net: "Network") -> bool:
-    return _compressed_rows(net, mirrored=not net.directed).has_repeats
+    return _sorted(net, mirrored=not net.directed).repeats > 0

@@ -1,62 +1,82 @@
-"""What a run draws before the core does: per-node values, groups, edge counts and weights."""
+"""What a run draws before the core does: per-node values, groups and edge counts."""
 
-import itertools
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from .._base import scipy_laws
 from .._base.seeds import derive
-from .._base.types import Floats, Members
+from .._base.types import Floats
 from .._base.value import arguments
-from .._core import draw_into
+from .._core import draw_for_each, draw_into
 from .._parts.distributions import BuiltIn, Distribution, Empirical, cumulative
 
 #: Values drawn under one derived seed, between two chances to interrupt.
-_PART = 1 << 22
-_SCIPY_PART = 1 << 16
-_MEMBERS_PART = 1 << 18
+_PART, _SCIPY_PART, _MEMBERS_PART = 1 << 22, 1 << 16, 1 << 18
 
 
-def draw(distribution: Distribution, size: int, seed: int, threads: int | None) -> Floats:
-    values = np.empty(size)
-    step = _PART if isinstance(distribution, BuiltIn) else _SCIPY_PART
+class Law(NamedTuple):
+    """A distribution that the core knows."""
+
+    name: str
+    parameters: Floats
+
+
+class Shares(NamedTuple):
+    """The distribution of the nodes' groups."""
+
+    shares: Floats
+
+
+def _law(given: Distribution | Shares) -> tuple[Law | None, int, DTypeLike]:
+    """With the size of its parts, and the type of its values."""
+    if isinstance(given, Shares):
+        listed = np.append(cumulative(given.shares), np.arange(len(given.shares), dtype=float))
+        return Law("Empirical", listed), _MEMBERS_PART, np.uint8
+    if isinstance(given, Empirical):
+        return Law("Empirical", np.append(given._cumulative, given.values)), _PART, float
+    if isinstance(given, BuiltIn):
+        return Law(type(given).__name__, np.array([*arguments(given).values()])), _PART, float
+    return None, _SCIPY_PART, float
+
+
+def draw(given: Any, size: int, seed: int, threads: int | None = 1) -> NDArray[Any]:
+    law, step, kind = _law(given)
+    values, spare = np.empty(size, kind), np.empty(0 if kind is float else min(size, step))
     for start in range(0, size, step):
         part, key = values[start : start + step], derive(seed, start)
-        if isinstance(distribution, Empirical):
-            draw_into("cumulative", distribution._cumulative, key, part, threads)
-            part[:] = distribution.values[part.astype(np.intp)]
-        elif isinstance(distribution, BuiltIn):
-            given = np.array(list(arguments(distribution).values()))
-            draw_into(type(distribution).__name__, given, key, part, threads)
+        if law is None:
+            part[:] = scipy_laws.sample(given, len(part), key)
+        elif kind is float:
+            draw_into(*law, key, part, threads)
         else:
-            part[:] = scipy_laws.sample(distribution, len(part), key)
+            draw_into(*law, key, spare[: len(part)], threads)
+            part[:] = spare[: len(part)]
     return values
 
 
-def weight_source(weights: Any, seed: int) -> Callable[[], Floats]:
-    blocks = itertools.count()
-
-    def next_block() -> Floats:
-        block = next(blocks)
-        size = 64 << min(block, 10)
-        if isinstance(weights, float):
-            return np.full(size, weights)
-        values = draw(weights, size, derive(seed, "weights", block), threads=1)
-        if not 0 < values.min() <= values.max() < np.inf:
-            bad = values[~((values > 0) & (values < np.inf))][0]
-            raise ValueError(f"weights must be positive and finite, but {bad} was drawn")
-        return values
-
-    return next_block
+def draw_for_runs(
+    given: Any, sizes: NDArray[np.int64], seeds: NDArray[Any], purpose: str, threads: int | None
+) -> NDArray[Any]:
+    """What `draw` gives each of many runs for one purpose, end to end."""
+    (law, step, kind), values, ends = _law(given), np.empty(sizes.sum()), np.cumsum(sizes)
+    if law is not None:
+        draw_for_each(*law, seeds, sizes.view(np.uintp), purpose, values, threads)
+    for at in np.flatnonzero(sizes > (step if law else 0)):
+        seed = derive(int(seeds[at]), purpose)
+        values[ends[at] - sizes[at] : ends[at]] = draw(given, int(sizes[at]), seed, threads)
+    return values.astype(kind, copy=False)
 
 
-def draw_members(shares: Floats, size: int, seed: int, threads: int | None) -> Members:
-    members, part = np.empty(size, np.uint8), np.empty(min(size, _MEMBERS_PART))
-    sums = cumulative(shares)
-    for start in range(0, size, _MEMBERS_PART):
-        part = part[: size - start]
-        draw_into("cumulative", sums, derive(seed, start), part, threads)
-        members[start : start + len(part)] = part
-    return members
+def law_of_weights(weights: Any) -> Law | Callable[[tuple[int, int]], Floats]:
+    """A function gets a size and a seed."""
+    if isinstance(weights, float):
+        return Law("Uniform", np.full(2, weights))
+    return _law(weights)[0] or partial(_draw_weights, weights)
+
+
+def _draw_weights(weights: Distribution, size_and_seed: tuple[int, int]) -> Floats:
+    return draw(weights, *size_and_seed)

@@ -14,7 +14,12 @@ HUGE = 10**100
 MOST_EDGES = 2**50
 
 
-class Estimate(NamedTuple):
+class _Size(NamedTuple):
+    edges: int
+    peak_bytes: int
+
+
+class Estimate(_Size):
     """The size of a run: what to expect, or with a seed, a bound.
 
     Attributes
@@ -23,10 +28,24 @@ class Estimate(NamedTuple):
         Steps that add nothing count too, and a reciprocity by group counts at its greatest.
     peak_bytes : int
         About the most memory that the run takes, its result included.
+    index_bytes : int or None
+        About the memory of the index that its shards share; None if it has no shards. It is no
+        part of the tuple.
     """
 
-    edges: int
-    peak_bytes: int
+    index_bytes: int | None = None
+
+    def __repr__(self) -> str:
+        return f"{super().__repr__()[:-1]}, index_bytes={self.index_bytes})"
+
+
+class IndexOutlook(NamedTuple):
+    """What the shards of a run need."""
+
+    #: Why it has none, or else None.
+    obstacle: str | None
+    size: float = 0
+    redrawn: float = 0
 
 
 def expected_edges(rule: Rule, first_node: int, n: int, counts: Ints | None = None) -> float:

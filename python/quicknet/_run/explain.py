@@ -17,7 +17,18 @@ def explain(job: Job) -> str:
             lines.append(_line(job, prefix + "aging", aging if isinstance(aging, str) else None))
     edges, peak_bytes = job.estimate(None)
     lines.append(f"It makes about {edges:.3g} edges, in up to {peak_bytes / 1e6:,.1f} MB.")
-    return "\n".join(lines)
+    return "\n".join([*lines, _shards(job)])
+
+
+def _shards(job: Job) -> str:
+    obstacle, size, redrawn = job.index
+    if obstacle or not size:
+        return f"It has no shards: {obstacle}." if obstacle else "Its shards need no index."
+    listed = f", with about {redrawn:,.0f} redrawn edges" * (redrawn > 0)
+    time = "as long as a stream" if job.rule.distinct else "a small part of a run's time"
+    return (
+        f"Its shards share an index of up to {size / 1e6:,.1f} MB{listed}. Making it takes {time}."
+    )
 
 
 def _line(job: Job, name: str, text: str | None) -> str:

@@ -7,7 +7,7 @@ from .._base import seeds
 from .._base.types import Members
 from .._network.network import Network
 from .._parts.groups import Groups, as_members
-from .drawing import draw_members
+from .drawing import Shares, draw
 from .plan import GroupPlan
 from .rule import Rule
 
@@ -25,7 +25,7 @@ def assign(
         )
         return members
     assert groups.shares is not None
-    members = draw_members(groups.shares, n, seeds.derive(seed, "groups"), threads)
+    members = draw(Shares(groups.shares), n, seeds.derive(seed, "groups"), threads)
     members[: len(kept)] = kept
     members.flags.writeable = False
     return members

@@ -13,13 +13,22 @@ from .._base import memory, seeds
 from .._base.cpu import USES_VECTORS
 from .._base.lazy import lazy
 from .._base.progress import Reporter
+from .._base.threads import checked_threads
 from .._base.types import METHODS, Count, Floats, Ints, Members, Progress, Seed
 from .._base.warn import warn
-from .._core import Run, foresee, massless, most_edges
+from .._core import Run, ShardIndex, foresee, massless, most_edges
 from .._network.network import Network
 from .._parts.preferences import varying
-from .drawing import draw, weight_source
-from .estimate import HUGE, MOST_EDGES, Estimate, check_countable, expected_edges, widest_step
+from .drawing import draw, law_of_weights
+from .estimate import (
+    HUGE,
+    MOST_EDGES,
+    Estimate,
+    IndexOutlook,
+    check_countable,
+    expected_edges,
+    widest_step,
+)
 from .grouping import assign, plan_groups
 from .initial import as_initial
 from .plan import Options, Plan, Size
@@ -34,10 +43,17 @@ _MOST_COUNTED = 1e10
 _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
 _NO_EDGES = {dtype: np.empty((0, 2), dtype) for dtype in (_INT32, _INT64)}
 _NO_COUNTS = np.empty(0, np.int64)
+OVERRULED = (
+    "some edges join groups whose affinity is 0, since too few other nodes had any mass: grow from "
+    "an initial network with m such nodes in each group, or add a constant to the preference"
+)
 
 
 class Job:
     """Making one checks the arguments and allocates nothing that follows n."""
+
+    #: Tests set this, so that small networks have a list of redrawn edges.
+    kept: int | None = None
 
     def __init__(
         self,
@@ -58,9 +74,9 @@ class Job:
         self.first_node = 1 if self.initial is None else self.initial.n_nodes
         self.initial_edges = 0 if self.initial is None else self.initial.n_edges
         if isinstance(self.rule.m, np.ndarray):
-            _check_length("m", self.rule.m, max(n - self.first_node, 0), "new node")
+            check_length("m", self.rule.m, max(n - self.first_node, 0), "new node")
         if self.rule.groups is not None and self.rule.groups.members is not None:
-            _check_length("members", self.rule.groups.members, n, "node")
+            check_length("members", self.rule.groups.members, n, "node")
         self.seed = seeds.resolve(seed)
         self._size_up(None)
         #: The per-node parameters once they are drawn, by the names of the result's attributes.
@@ -102,11 +118,15 @@ class Job:
         }
         return self._plan(plan_sides(self.rule, self.readings, values, 0), _NO_COUNTS, None)
 
+    def template(self) -> Plan:
+        """The plan of a whole run, without what the seed decides."""
+        return self._plan(plan_sides(self.rule, self.readings, {}, self.n), _NO_COUNTS, None)
+
     def without_sides(self) -> Plan:
         return self._plan([], _NO_COUNTS, None)
 
     def estimate(self, chunk: int | None) -> Estimate:
-        return Estimate(round(self._edges), int(sum(self._foresee(chunk))))
+        return self._estimate(self._foresee(chunk))
 
     def bound(self, chunk: int | None) -> Estimate:
         """The size under this job's seed, which draws all that the size depends on."""
@@ -127,8 +147,19 @@ class Job:
         if has_coins:
             new = most_edges(self._plan(sides, counts, chunk), self.initial_edges)
             self._edges = self.initial_edges + new
-        sizes = foresee(self._plan(sides, counts, chunk), self.dtype.itemsize)
-        return Estimate(round(self._edges), int(sum(sizes)))
+        return self._estimate(foresee(self._plan(sides, counts, chunk), self.dtype.itemsize))
+
+    def _estimate(self, sizes: tuple[float, float]) -> Estimate:
+        found = Estimate(round(self._edges), int(sum(sizes)))
+        found.index_bytes = None if self.index.obstacle else int(self.index.size)
+        return found
+
+    @lazy
+    def index(self) -> IndexOutlook:
+        try:
+            return IndexOutlook(None, *ShardIndex.outlook(self.outline(chunk=0)))
+        except ValueError as error:
+            return IndexOutlook(str(error))
 
     def needed_bytes(self, chunk: int | None) -> float:
         """The estimate without the tables of masses, which few runs fill."""
@@ -169,12 +200,7 @@ class Job:
     ) -> tuple[int, int | None]:
         reached = run.fill(edges, weights, at, report.reminder)
         if self.members is not None and run.has_overruled():
-            self._say(
-                "affinity",
-                "some edges join groups whose affinity is 0, since too few other nodes had any "
-                "mass: grow from an initial network with m such nodes in each group, or add a "
-                "constant to the preference",
-            )
+            self._say("affinity", OVERRULED)
         return reached
 
     def _say(self, topic: str, text: str) -> None:
@@ -206,7 +232,7 @@ class Job:
         rule, n, m = self.rule, self.n, self.rule.m
         weights = None
         if rule.weights is not None:
-            weights = weight_source(rule.weights, self._own_seed("weights"))
+            weights = law_of_weights(rule.weights), self._own_seed("weights")
         # A number that exceeds the core's integers changes nothing in a run that can start.
         return Plan(
             min(self.first_node, MOST_EDGES),
@@ -235,6 +261,7 @@ class Job:
                 chunk and min(chunk, HUGE),
             ),
             None if self.method == "auto" else self.method,
+            self.kept,
             self.seed if self.seed < 2**128 else seeds.derive(self.seed),
             self.threads,
             USES_VECTORS,
@@ -259,7 +286,7 @@ class Job:
 
     def _per_node(self, name: str, given: Any) -> Floats:
         if isinstance(given, np.ndarray):
-            _check_length(name, given, self.n, "node")
+            check_length(name, given, self.n, "node")
             return given
         values = draw(given, self.n, seeds.derive(self.seed, name), self.threads)
         if self.initial is not None and (kept := self.initial._values.get(name)) is not None:
@@ -349,16 +376,12 @@ def most_tiny_nodes(rule: Rule) -> float:
     return _TINY / max(rule.edges_per_node, 1) - 16
 
 
-def _check_length(name: str, values: Any, expected: int, each: str) -> None:
+def check_length(name: str, values: Any, expected: int, each: str) -> None:
     if len(values) != expected:
         raise ValueError(
             f"{name} must have one value per {each}, {check.show(expected)} in all, "
             f"got {len(values)}"
         )
-
-
-def checked_threads(threads: int | None) -> int | None:
-    return None if threads is None else min(check.whole("threads", threads, 1), 1024)
 
 
 def id_type(dtype: DTypeLike | None, n: int) -> np.dtype[Any]:

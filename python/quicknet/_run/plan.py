@@ -1,7 +1,6 @@
 """A checked run, in the form that the core reads. src/plan.rs says what each field means."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._base.types import Floats, Ints, Members
 from .sides import SidePlan
@@ -14,7 +13,8 @@ class Options(NamedTuple):
     triad: float
     edge_steps: float
     window: int | None
-    weights: Callable[[], Floats] | None
+    #: Their law and their seed.
+    weights: tuple[Any, int] | None
 
 
 class GroupPlan(NamedTuple):
@@ -44,6 +44,7 @@ class Plan(NamedTuple):
     groups: GroupPlan | None
     size: Size
     method: str | None
+    kept: int | None
     seed: int
     threads: int | None
     vector: bool

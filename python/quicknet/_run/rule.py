@@ -111,3 +111,5 @@ class HasRule(Protocol):
     """What a run needs of a model."""
 
     _rule: Rule
+
+    def __hash__(self) -> int: ...

@@ -10,15 +10,14 @@ from .stream import EdgeStream
 class RuleJob(Job):
     degree_counts = counting.count
     explain = explain.explain
-    count_edges = shards.count_edges
+    index_of_shards = shards.index_of
     shard = shards.shard
 
     def stream(self, chunk_size: Count, progress: Progress) -> EdgeStream:
         return EdgeStream(self, chunk_size, progress)
 
     @property
-    def serves_every_seed(self) -> bool:
-        """Whether its plan does, since nothing is drawn in advance."""
-        rule = self.rule
-        is_plain = isinstance(rule.m, int | None) and rule.groups is None and rule.weights is None
-        return is_plain and not any(varying(side.preference) for side in rule.sides)
+    def has_values(self) -> bool:
+        """Whether its nodes may have more than ids."""
+        has_drawn = any(varying(side.preference) for side in self.rule.sides)
+        return has_drawn or self.rule.groups is not None or self.initial is not None

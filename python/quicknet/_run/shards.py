@@ -1,70 +1,97 @@
-"""Slices of a network's edges, each made without the others."""
+"""Any edges of a network, made without the others. src/bulk/copy/past.rs says how."""
 
 import functools
 import threading
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .._base import checks as check
 from .._base import forks, memory
 from .._base.types import Count, Ints
-from .._core import Run, StepIndex, why_no_shards
+from .._core import ShardIndex
 from .estimate import check_countable, expected_edges
 from .job import Job
 
+#: Each redrawn edge and then its target, in order.
+Redrawn: TypeAlias = NDArray[np.uintp]
+NO_EDGES: Redrawn = np.empty(0, np.uintp)
+#: A scan is kept if it is interrupted after so many edges, or after a hundredth of all.
+_LEAST_SCAN = 1 << 26
 
-class _Slot:
-    """The index of one network, made by the first thread that needs it."""
+
+class Index:
+    """That of one network. The first thread that needs a part of it makes that."""
 
     def __init__(self) -> None:
-        self.lock = threading.Lock()
-        self.index: StepIndex | None = None
+        self.lock = threading.RLock()
+        self.core: ShardIndex
+        self.redrawn = NO_EDGES
+        #: The edges that it serves so far. None until it has a core.
+        self.known: int | None = None
+
+    def with_list(self, redrawn: Redrawn) -> ShardIndex:
+        # An array that has come from another process may lie anywhere.
+        return self.core.with_list(np.require(redrawn, requirements="A"))
+
+    def learn(self, redrawn: Redrawn, known: int) -> None:
+        with self.lock:
+            if known > (self.known or 0):
+                self.core, self.redrawn, self.known = self.with_list(redrawn), redrawn, known
+
+    def scan(self, job: Job, until: int, report: Callable[[int, int], object] = max) -> None:
+        with self.lock:
+            while (start := self.known or 0) < until:
+                report(start, until)
+                stop = min(until, start + max(_LEAST_SCAN, until // 100))
+                found = self.core.scan(job.outline(chunk=0), start, stop)
+                self.learn(np.concatenate([self.redrawn, found]), stop)
 
 
 @functools.lru_cache(maxsize=2)
-def _slot(*network: float) -> _Slot:
-    return _Slot()
+def _cached(*network: object) -> Index:
+    return Index()
 
 
-forks.in_each_child(_slot.cache_clear)
+forks.in_each_child(_cached.cache_clear)
 
 
-def _index(job: Job) -> StepIndex:
-    slot = _slot(job.rule.alpha, job.rule.gamma, job.n, job.seed)
-    with slot.lock:
-        if slot.index is None:
-            edges = expected_edges(job.rule, 1, job.n)
-            subject = f"the shards of {edges:.1e} edges"
-            memory.ensure(edges * StepIndex.BYTES_PER_EDGE, subject, "use a smaller n")
-            slot.index = StepIndex(job.outline(chunk=0))
-        return slot.index
-
-
-def count_edges(job: Job) -> int:
-    """The number of edges, or an error that says why the model has no shards."""
-    if reason := why_no_shards(job.outline(chunk=0)):
+def index_of(job: Job) -> Index:
+    """Raises ValueError if the model has no shards."""
+    if job.index.obstacle:
         raise ValueError(
-            f"this model cannot be sharded: {reason}. Shards need linear preferences with constant "
-            "fitness and no option, and m = 1 or multi_edges=True; stream() serves every model"
+            f"this model cannot be sharded: {job.index.obstacle}. Shards need linear preferences "
+            "with constant fitness, a constant m and no option; stream() serves every model"
         )
-    check_countable(job.n, expected_edges(job.rule, 1, job.n))
-    return _index(job).edges if job.rule.m is None else int(expected_edges(job.rule, 1, job.n))
+    check_countable(job.n, edges := expected_edges(job.rule, 1, job.n))
+    index = _cached(job.model, tuple(job.readings.formulas.items()), job.n, job.seed, job.kept)
+    with index.lock:
+        if index.known is None:
+            memory.ensure(job.index.size, f"the shards of {edges:.1e} edges", "use a smaller n")
+            index.core = ShardIndex(job.outline(chunk=0))
+            index.known = index.core.known
+    return index
 
 
-def bounds(edges: int, index: int, count: int) -> tuple[int, int]:
-    return edges * index // count, edges * (index + 1) // count
+def bounds(edges: int, index: int, count: int) -> range:
+    return range(edges * index // count, edges * (index + 1) // count)
 
 
 def shard(job: Job, index: Count, count: Count) -> Ints:
     count, index = check.whole("count", count, least=1), check.whole("index", index)
     if index >= count:
         raise ValueError(f"index must be below count = {count}, got {index}")
-    start, stop = bounds(count_edges(job), index, count)
-    (edges, _), plan = job.allocate(stop - start), job.outline(chunk=0)
-    if job.rule.m is None:
-        run = Run.from_index(plan, _index(job), job.dtype.itemsize)
+    return take(job, bounds(index_of(job).core.edges, index, count))
+
+
+def take(job: Job, rows: range | NDArray[np.int64]) -> Ints:
+    index, (edges, _) = index_of(job), job.allocate(len(rows))
+    if isinstance(rows, range):
+        first, order, until = rows.start, NO_EDGES, rows.stop
     else:
-        run = job.start(plan)
-    run.seek(start)
-    at = 0
-    while at < len(edges):
-        at, _ = run.fill(edges, None, at, None)
+        first, order, until = 0, rows.view(np.uintp), index.core.edges
+    index.scan(job, until)
+    index.core.fill(job.outline(chunk=0), first, order, edges)
     return edges

@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import count, islice
-from typing import Any, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias
 
 from numpy.typing import NDArray
 
@@ -13,7 +13,7 @@ from .._base import checks as check
 from .._base.progress import Reporter
 from .._base.types import Count, Floats, Ints, Progress
 from .._core import Run
-from .._network import to_arrow
+from .._network import text, to_arrow
 from .._network.chunks import Chunk, Chunks, in_chunks
 from .._network.network import Network
 from .._network.source import Source, checksum
@@ -63,12 +63,12 @@ class EdgeStream:
         job.values = {}
         run = job.start(job.plan(size), report.reminder)
         self.seed, self.method, self._turns = job.seed, run.method, count()
-        self.groups = job.members
+        self.groups, self._threads = job.members, job.threads
         #: The network without its edges.
         self._header = job.network(*job.allocate(0), run.method)
-        most = job.initial_edges + run.most_edges
+        self._most = job.initial_edges + run.most_edges
         #: The number of edges, if it is known in advance.
-        self._count = None if job.rule.reciprocity or job.rule.drops_steps else most
+        self._count = None if job.rule.reciprocity or job.rule.drops_steps else self._most
         self._chunks = _chunks(job, run, size, report, checksums)
 
     def __iter__(self) -> Self:
@@ -112,8 +112,32 @@ class EdgeStream:
             raise ValueError("this stream was closed while it was read")
         self._is_used_up |= is_first
 
-    def _source(self, threads: int | None) -> Source:
-        return Source(self._header, self._chunks, self._count, threads)
+    def encoded(
+        self, format: Literal["csv", "arrow"], *, header: bool | None = None
+    ) -> Iterator[bytes]:
+        """The edges that are left, with any weights and times, as the pieces of one file.
+
+        "csv" is what `Model.write` writes, with the same `header`. "arrow" is Arrow's IPC streaming
+        format, and needs pyarrow.
+        """
+        format = check.choice("format", format, ("csv", "arrow"))
+        header = None if header is None else check.flag("header", header)
+        if self._again is None:
+            raise ValueError("this stream is closed")
+        if format == "csv":
+            source = Source(self._header, self._whole_chunks(), None, self._threads)
+            return (bytes(part) for part in text.edge_list(source, ",", header))
+        if header is not None:
+            raise ValueError("header applies to 'csv', got the format 'arrow'")
+        return to_arrow.encoded(self._header, self._whole_chunks())
+
+    def _whole_chunks(self) -> Chunks:
+        yield from (Chunk(edges, self.weights, self.times) for edges in self)
+        if self._again is None:
+            raise ValueError("this stream was closed while it was read")
+
+    def _source(self) -> Source:
+        return Source(self._header, self._chunks, self._count, self._threads)
 
     def close(self) -> None:
         """Ends the stream and frees its memory."""
@@ -124,12 +148,12 @@ class EdgeStream:
 class StreamOfWhole(EdgeStream):
     """The chunks of a network that is already made."""
 
-    def __init__(self, net: Network, size: int) -> None:
+    def __init__(self, net: Network, size: int, threads: int | None) -> None:
         assert net.seed is not None
         assert net.method is not None
         self.seed, self.method, self.groups, self._turns = net.seed, net.method, None, count()
         self._header, self._count, self._again = net, net.n_edges, partial(in_chunks, net, size)
-        self._chunks = self._again()
+        self._chunks, self._most, self._threads = self._again(), net.n_edges, threads
 
 
 def _after(done: int, again: Callable[[], Chunks]) -> Chunks:

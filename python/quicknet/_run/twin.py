@@ -9,6 +9,7 @@ from .._base import checks as check
 from .._base import memory, seeds
 from .._base.lazy import lazy
 from .._base.progress import Reporter
+from .._base.threads import checked_threads
 from .._base.types import Count, Direction, Floats, Progress, Seed
 from .._core import grow_twin
 from .._network.degrees import DegreeCounts, check_direction, check_group
@@ -16,7 +17,7 @@ from .._network.network import Network
 from .._parts.twin_tables import Tables
 from .drawing import draw
 from .estimate import HUGE, Estimate
-from .job import checked_threads, clear_own_frames, id_type
+from .job import clear_own_frames, id_type
 from .stream import EdgeStream, StreamOfWhole
 
 #: The most bytes that the core holds for each.
@@ -25,8 +26,8 @@ _PART = 1 << 18
 
 
 class TwinJob:
-    #: It has no Python function, and no plan.
-    readings, serves_every_seed = None, False
+    #: It has no Python function, and its nodes have only ids.
+    readings, has_values = None, False
 
     def __init__(
         self,
@@ -63,12 +64,12 @@ class TwinJob:
 
     def stream(self, chunk_size: Count, progress: Progress) -> EdgeStream:
         size = check.whole("chunk_size", chunk_size, least=1)
-        return StreamOfWhole(self.generate(progress), size)
+        return StreamOfWhole(self.generate(progress), size, self.threads)
 
     def shard(self, *_: Count) -> NoReturn:
         raise ValueError("a Twin cannot be sharded: each of its pairs depends on those before it")
 
-    count_edges = shard
+    index_of_shards = shard
 
     def degree_counts(
         self, direction: Direction, group: int | None, progress: Progress

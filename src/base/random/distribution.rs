@@ -3,8 +3,12 @@
 //! They use the crate `libm`, so that a seed gives the same values everywhere. rand_distr cannot
 //! serve: beside the crate `numpy` it calls the platform's `exp`, `log` and `pow`.
 
+use blake2::digest::consts::U16;
+use blake2::{Blake2b, Digest};
+
 use super::poisson::Poisson;
 use super::{Key, Stream};
+use crate::base::error::{Result, invalid};
 use crate::base::parallel::{self, Cpu};
 
 #[derive(Clone, Copy, Debug)]
@@ -25,14 +29,36 @@ pub enum Distribution<'a> {
     Poisson {
         mean: f64,
     },
-    /// Whole numbers from 0, each with the chance of being at most that. The last must be 1.
-    Cumulative(&'a [f64]),
+    /// Each value has the chance of it or an earlier one in `sums`. The last of those must be 1.
+    Empirical {
+        sums: &'a [f64],
+        values: &'a [f64],
+    },
 }
 
 /// Values that share a random stream.
 const BLOCK: usize = 1 << 14;
 
-impl Distribution<'_> {
+/// The seed that the host derives from this one for a purpose.
+pub fn derive(seed: u128, purpose: &str) -> u128 {
+    u128::from_be_bytes(Blake2b::<U16>::digest(format!("{seed:#x}/{purpose}")).into())
+}
+
+impl<'a> Distribution<'a> {
+    pub fn new(name: &str, parameters: &'a [f64]) -> Result<Self> {
+        Ok(match (name, parameters) {
+            ("Pareto", &[shape, minimum]) => Self::Pareto { shape, minimum },
+            ("Normal", &[mean, sd]) => Self::Normal { mean, sd },
+            ("Uniform", &[low, high]) => Self::Uniform { low, high },
+            ("Poisson", &[mean]) => Self::Poisson { mean },
+            ("Empirical", _) => {
+                let (sums, values) = parameters.split_at(parameters.len() / 2);
+                Self::Empirical { sums, values }
+            }
+            _ => invalid(format!("unknown distribution {name}{parameters:?}"))?,
+        })
+    }
+
     pub fn fill(self, key: Key, values: &mut [f64], cpu: Cpu) {
         match self {
             Self::Pareto { shape, minimum } => fill_with(key, values, cpu, |random| {
@@ -44,9 +70,9 @@ impl Distribution<'_> {
             Self::Uniform { low, high } => {
                 fill_with(key, values, cpu, |random| low + (high - low) * random.unit());
             }
-            Self::Cumulative(sums) => fill_with(key, values, cpu, |random| {
+            Self::Empirical { sums, values: listed } => fill_with(key, values, cpu, |random| {
                 let point = random.unit();
-                sums.partition_point(|&sum| sum <= point) as f64
+                listed[sums.partition_point(|&sum| sum <= point)]
             }),
             Self::Poisson { mean } => {
                 let poisson = Poisson::new(mean);

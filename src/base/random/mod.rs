@@ -4,11 +4,13 @@
 mod alias;
 mod coins;
 mod distribution;
+mod permutation;
 mod poisson;
 
 pub use alias::Alias;
 pub use coins::{Coins, Flips};
-pub use distribution::Distribution;
+pub use distribution::{Distribution, derive};
+pub use permutation::Permutation;
 
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::column::{Column, Lanes};
+use super::past::Past;
 use super::steps::{Located, StepIndex};
 use super::{Draws, LANES};
 use crate::base::edge::Id;
@@ -71,10 +72,10 @@ impl<I: Id, const N: usize> Burst<I, N> {
         }
     }
 
-    /// The same without anything stored. Each pass makes the draws that were copied in the last.
+    /// The same by replay, and with first trials only. If targets are distinct, the past knows the
+    /// edges before some `horizon`, and a copy of the i-th after those is left as the complement of i.
     #[inline(always)]
-    pub fn replay(&mut self, draws: &Draws, first: usize, len: usize) {
-        // A request is an edge times `N`, plus the row that waits for its end.
+    pub fn replay(&mut self, draws: &Draws, past: (&Past, usize), first: usize, len: usize) {
         let mut waiting = [0; 2];
         self.locate(&draws.steps, first, len);
         for column in &draws.columns {
@@ -90,9 +91,28 @@ impl<I: Id, const N: usize> Burst<I, N> {
             }
             self.search(column, I::default());
         }
+        self.follow(draws, past, waiting);
+    }
+
+    /// Makes edges that the past knows, in any order.
+    #[inline(always)]
+    pub fn replay_any(&mut self, draws: &Draws, past: &Past, edges: &[usize]) {
+        for (row, &edge) in edges.iter().enumerate() {
+            self.places.iter_mut().for_each(|requests| requests[row] = edge * N + row);
+            if let Some(arrivals) = draws.steps.arrivals() {
+                self.ends[0][row] = I::of(arrivals.source(edge, 0));
+            }
+        }
+        self.follow(draws, (past, usize::MAX), [edges.len(); 2]);
+    }
+
+    /// Each pass makes the draws that were copied in the last. A *request* for one is its edge times
+    /// `N`, plus the row that waits for its end.
+    #[inline(always)]
+    fn follow(&mut self, draws: &Draws, past: (&Past, usize), waiting: [usize; 2]) {
         for column in &draws.columns {
-            let (end, mut waiting) = (column.end % 2, waiting[column.end % 2]);
-            while waiting > 0 {
+            let (end, mut requests) = (column.end % 2, waiting[column.end % 2]);
+            while let waiting @ 1.. = self.recall(past, requests) {
                 let (last, mut left) = (self.places[end][waiting - 1], 0);
                 self.places[end][waiting..waiting.next_multiple_of(LANES)].fill(last);
                 for at in (0..waiting).step_by(LANES) {
@@ -112,9 +132,32 @@ impl<I: Id, const N: usize> Burst<I, N> {
                     self.request(end, &picks, |i| own[i] % N, waiting - at, &mut left);
                 }
                 self.search(column, I::default());
-                waiting = left;
+                requests = left;
             }
         }
+    }
+
+    /// Answers the requests for targets that are kept, listed or left open, and counts the others.
+    #[inline(always)]
+    fn recall(&mut self, (past, horizon): (&Past, usize), requests: usize) -> usize {
+        let (kept, mut left) = (&past.kept[..], 0);
+        let Some(last) = kept.len().checked_sub(1) else { return requests };
+        self.places[1][..requests].iter().for_each(|request| prefetch(kept, last.min(request / N)));
+        for at in 0..requests {
+            let request = self.places[1][at];
+            let edge = request / N;
+            let (mut target, mut is_known) = (kept[edge.min(last)] as usize, edge <= last);
+            if edge >= horizon {
+                (target, is_known) = (!(edge - horizon), true);
+            } else if past.may_list(edge)
+                && let [[_, listed]] = *past.among(edge..edge + 1)
+            {
+                (target, is_known) = (listed, true);
+            }
+            (self.ends[1][request % N], self.places[1][left % N]) = (I::of(target), request);
+            left += usize::from(!is_known);
+        }
+        left
     }
 
     /// Appends a request for each of the first `len` picks that copies.

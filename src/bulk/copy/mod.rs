@@ -8,6 +8,7 @@
 mod column;
 mod kernel;
 mod parts;
+mod past;
 pub mod shards;
 mod steps;
 pub mod uneven;
@@ -17,7 +18,7 @@ use std::sync::Arc;
 use super::{Method, initial_degrees};
 use crate::affine::{self, Affine};
 use crate::base::edge::{Edge, Id, View};
-use crate::base::error::{Result, invalid};
+use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::{make_room, prefetch, zeroed};
 use crate::base::parallel::{self, Cpu};
@@ -25,17 +26,20 @@ use crate::base::relay;
 use crate::engine::{Chunk, Engine};
 use crate::method::About;
 use crate::method::Feature::{OwnFitness, TwoSides};
-use crate::plan::{Plan, Purpose, Side, Steps};
+use crate::plan::{Plan, Purpose, Side, Size, Steps};
 use crate::schedule::{Arrivals, Schedule};
 use column::Column;
 use kernel::Burst;
 use parts::Settled;
+use past::{Outlook, Past};
 use steps::StepIndex;
 
 /// The edges that are picked side by side, those whose reads overlap, and those that a thread takes.
 const LANES: usize = 32;
 const BURST: usize = 256;
 const PART: usize = 4096;
+/// Few rows wait for the last passes of a replay, so its bursts are long.
+const REPLAYED: usize = 1024;
 const GREATEST_ROUND: usize = 1 << 21;
 const LEAST_PER_THREAD: usize = 1 << 14;
 
@@ -53,7 +57,7 @@ enum Store<I> {
     Rows,
     /// In a stream whose draws cannot be replayed quickly.
     Kept(Vec<I>),
-    Nowhere,
+    Replayed(Past),
 }
 
 struct Copying<I> {
@@ -76,6 +80,12 @@ fn copies_sources(plan: &Plan) -> bool {
     plan.steps == Steps::Varying && !plan.is_directed()
 }
 
+/// Whether a stream keeps every edge.
+fn keeps_ids(plan: &Plan) -> bool {
+    let is_whole = || Outlook::new(plan).kept == plan.size.edges;
+    plan.steps == Steps::Varying || (plan.has_distinct_targets() && is_whole())
+}
+
 impl<I: Id> Method<I> for ByCopying {
     fn about(&self) -> About {
         let features = &[TwoSides, OwnFitness];
@@ -87,16 +97,17 @@ impl<I: Id> Method<I> for ByCopying {
     }
 
     fn bytes(&self, plan: &Plan) -> f64 {
-        let keeps_ids = plan.has_distinct_targets() || plan.steps == Steps::Varying;
-        let per_edge = match plan.steps {
-            Steps::Mixed { gamma, .. } => (2.0 + f64::from(gamma > 0.0)) / 8.0,
-            _ if plan.is_streamed() && keeps_ids => {
-                ((1 + usize::from(copies_sources(plan))) * size_of::<I>()) as f64
+        let Size { edges, chunk, .. } = plan.size;
+        let own = match plan.steps {
+            Steps::Mixed { gamma, .. } => edges * (2.0 + f64::from(gamma > 0.0)) / 8.0,
+            _ if chunk.is_some() && keeps_ids(plan) => {
+                edges * ((1 + usize::from(copies_sources(plan))) * size_of::<I>()) as f64
             }
+            _ if chunk.is_some() && plan.has_distinct_targets() => Outlook::new(plan).bytes(),
             _ => 0.0,
         };
         let laws: f64 = plan.sides.iter().map(|side| Affine::bytes(plan, side)).sum();
-        plan.size.edges * per_edge + laws
+        own + laws
     }
 
     fn start(
@@ -107,7 +118,17 @@ impl<I: Id> Method<I> for ByCopying {
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Engine<I>>> {
         let (edges, steps) = (schedule.edges(), StepIndex::new(schedule, interrupt)?);
-        Copying::start(plan, steps, edges, initial, interrupt)
+        let width = if plan.is_streamed() && !copies_sources(&plan) { 1 } else { 2 };
+        let (is_streamed, keeps_ids) = (plan.is_streamed(), plan.is_streamed() && keeps_ids(&plan));
+        let outlook = (is_streamed && plan.has_distinct_targets()).then(|| Outlook::new(&plan));
+        let draws = Draws::new(plan, steps, width, initial, interrupt)?;
+        let store = match outlook {
+            _ if !is_streamed => Store::Rows,
+            _ if keeps_ids => Store::Kept(zeroed(width * edges)?),
+            Some(outlook) => Store::Replayed(Past::new(&draws, outlook.kept, interrupt)?),
+            None => Store::Replayed(Past::default()),
+        };
+        Ok(Box::new(Copying { draws, store, settled: Settled::default(), done: 0, edges }))
     }
 }
 
@@ -212,106 +233,102 @@ impl Draws {
         )
     }
 
-    fn replay<I: Id>(&self, first: usize, rows: &mut [Edge<I>]) {
-        // Few rows wait for the last passes, so the bursts are long.
-        self.in_tasks(first, rows, |burst: &mut Burst<I, 1024>, first, ids| {
+    /// Draws some of the `ids` after those of the first `done` edges, and counts the new edges.
+    fn store<I: Id>(
+        &self,
+        settled: &mut Settled,
+        ids: &mut [I],
+        done: usize,
+        interrupt: &mut Interrupt,
+    ) -> Result<usize> {
+        // The first edges copy too many of their neighbours for threads to gain.
+        let (is_early, width) = (done < LEAST_PER_THREAD, self.width);
+        let size = if is_early { LEAST_PER_THREAD - done } else { GREATEST_ROUND };
+        let size = size.min(ids.len() / width - done);
+        let part = width * if is_early { BURST } else { PART };
+        let crew = (self.cpu.threads_for(size, LEAST_PER_THREAD), part);
+        let ids = (&mut ids[..width * (done + size)], width * done);
+        relay::fill(self, settled, ids, crew, interrupt).map(|()| size)
+    }
+
+    /// Makes rows that the past knows, from edge `first` on.
+    fn replay<I: Id>(&self, past: &Past, first: usize, rows: &mut [Edge<I>]) {
+        let kept = past.kept.get(first..).unwrap_or_default();
+        let (early, later) = rows.split_at_mut(kept.len().min(rows.len()));
+        if let Some(arrivals) = self.steps.arrivals() {
+            early.iter_mut().zip(kept).for_each(|(row, &target)| row[1] = I::wrap(target.into()));
+            arrivals.write_sources(first, early.as_flattened_mut(), 2);
+        }
+        self.in_tasks(first + early.len(), later, |burst: &mut Burst<I, REPLAYED>, at, ids, _| {
             self.cpu.vectorized(
                 #[inline(always)]
                 || {
-                    burst.replay(self, first, ids.len() / 2);
+                    burst.replay(self, (past, usize::MAX), at, ids.len() / 2);
                     burst.write(ids, 2);
                 },
             );
         });
+        for &[edge, target] in past.among(first..first + rows.len()) {
+            rows[edge - first][1] = I::of(target);
+        }
     }
 
-    /// Draws rows that do not depend on each other, a burst at a time.
+    /// Draws rows that do not depend on each other, a burst at a time. Returns the edges that the
+    /// bursts have noted.
     fn in_tasks<I: Id, const N: usize>(
         &self,
         first: usize,
         rows: &mut [Edge<I>],
-        draw: impl Fn(&mut Burst<I, N>, usize, &mut [I]) + Sync,
-    ) {
+        draw: impl Fn(&mut Burst<I, N>, usize, &mut [I], &mut Vec<usize>) + Sync,
+    ) -> Vec<usize> {
         let threads = self.cpu.threads_for(rows.len(), LEAST_PER_THREAD);
         // Threads that work closer together than a huge page both pay for its first touch.
         let task = rows.len().div_ceil(threads).next_multiple_of(N).clamp(1, 1 << 18);
-        parallel::map(
-            threads,
-            rows.chunks_mut(task).zip((first..).step_by(task)),
-            |(rows, first)| {
-                let mut burst = Burst::default();
-                for (rows, first) in rows.chunks_mut(N).zip((first..).step_by(N)) {
-                    draw(&mut burst, first, rows.as_flattened_mut());
-                }
-            },
-        );
-    }
-}
-
-impl<I: Id> Copying<I> {
-    fn start(
-        plan: Plan,
-        steps: StepIndex,
-        edges: usize,
-        initial: &[Edge<I>],
-        interrupt: &mut Interrupt,
-    ) -> Result<Box<dyn Engine<I>>> {
-        let width = if plan.is_streamed() && !copies_sources(&plan) { 1 } else { 2 };
-        let store = match (plan.is_streamed(), steps.can_replay()) {
-            (false, _) => Store::Rows,
-            (true, false) => Store::Kept(zeroed(width * edges)?),
-            (true, true) => Store::Nowhere,
-        };
-        let draws = Draws::new(plan, steps, width, initial, interrupt)?;
-        Ok(Box::new(Copying { draws, store, settled: Settled::default(), done: 0, edges }))
+        let tasks = rows.chunks_mut(task).zip((first..).step_by(task));
+        let noted = parallel::map(threads, tasks, |(rows, first)| {
+            let (mut burst, mut noted) = (Burst::default(), Vec::new());
+            for (rows, first) in rows.chunks_mut(N).zip((first..).step_by(N)) {
+                draw(&mut burst, first, rows.as_flattened_mut(), &mut noted);
+            }
+            noted
+        });
+        noted.concat()
     }
 }
 
 impl<I: Id> Engine<I> for Copying<I> {
     fn advance(&mut self, mut chunk: Chunk<I>, interrupt: &mut Interrupt) -> Result<usize> {
         let Self { ref draws, ref mut settled, done, .. } = *self;
-        // The first edges copy too many of their neighbours for threads to gain.
-        let is_early = done < LEAST_PER_THREAD && !matches!(self.store, Store::Nowhere);
-        let size = if is_early { LEAST_PER_THREAD - done } else { GREATEST_ROUND };
-        let size = size.min(self.edges - done).min(chunk.room().len());
-        let (threads, width) = (draws.cpu.threads_for(size, LEAST_PER_THREAD), draws.width);
-        let crew = (threads, width * if is_early { BURST } else { PART });
-        let mut fill = |ids: &mut [I]| {
-            relay::fill(
-                draws,
+        let (room, width) =
+            (chunk.room().len().min(self.edges - done).min(GREATEST_ROUND), draws.width);
+        let size = match &mut self.store {
+            Store::Rows => draws.store(
                 settled,
-                (&mut ids[..width * (done + size)], width * done),
-                crew,
+                chunk.rows[..done + room].as_flattened_mut(),
+                done,
                 interrupt,
-            )
-        };
-        match (&mut self.store, draws.steps.arrivals()) {
-            (Store::Rows, _) => fill(chunk.rows.as_flattened_mut())?,
-            (Store::Kept(ids), Some(arrivals)) => {
-                fill(ids)?;
+            )?,
+            Store::Kept(ids) => {
+                let size =
+                    draws.store(settled, &mut ids[..width * (done + room)], done, interrupt)?;
                 let (rows, ids) = (&mut chunk.room()[..size], &ids[width * done..][..width * size]);
-                if width == 2 {
-                    rows.as_flattened_mut().copy_from_slice(ids);
-                } else {
+                if let Some(arrivals) = draws.steps.arrivals().filter(|_| width == 1) {
                     rows.iter_mut().zip(ids).for_each(|(row, &target)| row[1] = target);
                     arrivals.write_sources(done, rows.as_flattened_mut(), 2);
+                } else {
+                    rows.as_flattened_mut().copy_from_slice(ids);
                 }
+                size
             }
-            _ => draws.replay(done, &mut chunk.room()[..size]),
-        }
+            Store::Replayed(past) => {
+                draws.go_on(past, done, &mut chunk.room()[..room], interrupt)?
+            }
+        };
         self.done += size;
         Ok(size)
     }
 
     fn progress(&self) -> Option<usize> {
         (self.done < self.edges).then(|| self.draws.steps.present(self.done))
-    }
-
-    fn seek(&mut self, edge: usize) -> Result<()> {
-        if !matches!(self.store, Store::Nowhere) || edge > self.edges {
-            return invalid(format!("this run cannot start at edge {edge}"));
-        }
-        self.done = edge;
-        Ok(())
     }
 }

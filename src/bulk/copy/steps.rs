@@ -44,11 +44,6 @@ impl StepIndex {
         if let Self::Arrivals(arrivals) = self { Some(arrivals) } else { None }
     }
 
-    /// Whether any edge can be made quickly without the earlier ones.
-    pub fn can_replay(&self) -> bool {
-        self.arrivals().is_none_or(|arrivals| !arrivals.distinct && arrivals.m > 0)
-    }
-
     pub fn present(&self, edge: usize) -> usize {
         match self {
             Self::Arrivals(arrivals) => arrivals.source(edge, 0),

@@ -144,7 +144,7 @@ impl<I: Id> Uneven<I> {
             column.lag = column.per_edge * self.done as f64 - (len / column.stride) as f64;
         }
         let draws = &self.draws;
-        draws.in_tasks(self.done, &mut self.picks, |burst, first, ids| {
+        draws.in_tasks(self.done, &mut self.picks, |burst, first, ids, _| {
             draws.read(burst, stored, first, ids);
         });
     }

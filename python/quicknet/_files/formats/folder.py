@@ -7,6 +7,8 @@ the network's description, its own index, and a checksum of those and of its edg
 import json
 import re
 import zlib
+from collections.abc import Callable, Container
+from contextlib import suppress
 from fnmatch import fnmatch
 from typing import Any
 
@@ -15,12 +17,12 @@ import numpy as np
 from ..._base import memory
 from ..._base.atomic import LEFTOVERS
 from ..._base.place import Place
-from ..._base.types import Ints
 from ..._convert.options import Options
 from ..._network import origin
+from ..._network.chunks import COLUMNS, Chunk
 from ..._network.network import Network
 from ..._network.source import Source, checksum
-from .. import record
+from .. import parts, record
 from ..damage import reading
 from . import dataset, parquet
 
@@ -28,7 +30,7 @@ from . import dataset, parquet
 _MANIFEST = "_quicknet.json"
 _KEY, _CHECKSUM = b"quicknet_part", b"quicknet_crc32"
 _PART = re.compile(r"part-\d{5,}\.parquet")
-_REPAIR = "run to_parquet again"
+_REPAIR = "run to_parquet or export again"
 
 Description = dict[str, Any]
 
@@ -37,47 +39,55 @@ class _ForeignPartError(ValueError):
     pass
 
 
-def part_name(index: int, count: int) -> str:
-    return f"part-{index:0{max(5, len(str(count)))}}.parquet"
+def describe(header: Network, count: int) -> Description:
+    times = {} if header.times is None else {"times_dtype": header.times.dtype.name}
+    return record.describe(header) | times | {"parts": count}
 
 
-def write_part(folder: Place, description: Description, index: int, edges: Ints) -> None:
-    text = json.dumps(description | {"part": index})
-    metadata = {_KEY: text, _CHECKSUM: _checksum(text.encode(), edges)}
-    part = Network._unchecked(edges, description["n_nodes"], description["directed"], None)
-    with (folder / part_name(index, description["parts"])).replacing() as file:
-        parquet.write(file, Source.of_network(part), metadata)
+def write_part(
+    description: Description,
+    make: Callable[[int], Chunk],
+    found: Container[str],
+    part: Place,
+    index: int,
+) -> None:
+    """Of the parts that were `found`, a sound one stays."""
+    description = description | {"part": index}
+    with suppress(FileNotFoundError, ValueError):
+        if part.name in found and _read_part(part)[1] == description:
+            return
+    text, chunk = json.dumps(description), make(index)
+    metadata = {_KEY: text, _CHECKSUM: _checksum(text.encode(), chunk)}
+    net = Network._unchecked(chunk.edges, description["n_nodes"], True, chunk.weights)
+    net.times = chunk.times
+    with part.replacing() as file:
+        parquet.write(file, Source.of_network(net), metadata)
 
 
-def _checksum(text: bytes, edges: Ints) -> str:
-    return str(checksum(edges, zlib.crc32(text)))
+def _checksum(text: bytes, chunk: Chunk) -> str:
+    """Times have only the checksums of their pages."""
+    found = checksum(chunk.edges, zlib.crc32(text))
+    return str(found if chunk.weights is None else checksum(chunk.weights, found))
 
 
-def _read_edges(part: Place) -> tuple[Ints, dict[bytes, bytes], bool]:
+def _read_rows(part: Place) -> tuple[Chunk, dict[bytes, bytes], bool]:
     """With the metadata, and whether another program wrote the part."""
     with part.open() as file, reading("Parquet"):
         table, is_rewritten = parquet.read_table(file)
-        if (names := table.column_names) == ["source", "target"]:
-            edges = np.column_stack([column.to_numpy() for column in table.columns])
-            return edges, table.schema.metadata or {}, is_rewritten
+        if (names := table.column_names)[:2] == ["source", "target"] and {*names} <= {*COLUMNS}:
+            found: list[Any] = [table[it].to_numpy() if it in names else None for it in COLUMNS]
+            rows = Chunk(np.column_stack(found[:2]), *found[2:])
+            return rows, table.schema.metadata or {}, is_rewritten
     raise _ForeignPartError(f"it has the columns {names}")
 
 
-def _read_part(part: Place) -> tuple[Ints, Description]:
-    edges, metadata, _ = _read_edges(part)
+def _read_part(part: Place) -> tuple[Chunk, Description]:
+    rows, metadata, _ = _read_rows(part)
     if _KEY not in metadata:
         raise _ForeignPartError("it has no description")
-    if metadata.get(_CHECKSUM) != _checksum(metadata[_KEY], edges).encode():
+    if metadata.get(_CHECKSUM) != _checksum(metadata[_KEY], rows).encode():
         raise ValueError("its checksum is wrong")
-    return edges, record.parse(metadata[_KEY])
-
-
-def is_sound(folder: Place, description: Description, index: int) -> bool:
-    try:
-        _, found = _read_part(folder / part_name(index, description["parts"]))
-    except (FileNotFoundError, ValueError):
-        return False
-    return found == description | {"part": index}
+    return rows, record.parse(metadata[_KEY])
 
 
 def _describe(folder: Place, names: list[str]) -> Description | None:
@@ -120,13 +130,7 @@ def claim(folder: Place, description: Description) -> set[str]:
 
 def _is_own(name: str, count: int) -> bool:
     index = int(name[5:-8]) if _PART.fullmatch(name) else count
-    return index < count and name == part_name(index, count)
-
-
-def remove_leftovers(folder: Place, names: list[str]) -> None:
-    for name in names:
-        if fnmatch(name, LEFTOVERS):
-            (folder / name).remove()
+    return index < count and name == parts.name(index, count)
 
 
 def read(folder: Place, options: Options) -> Network:
@@ -144,25 +148,31 @@ def read(folder: Place, options: Options) -> Network:
         count = description["parts"]
         if missing := count - sum(_is_own(name, count) for name in names):
             raise ValueError(f"{missing} of {count} parts are missing: {_REPAIR}")
-    parts, is_rewritten = [], False
+    chunks, is_rewritten = [], False
     for index in range(count):
-        part = folder / part_name(index, count)
+        part = folder / parts.name(index, count)
         try:
             if _MANIFEST in names:
-                edges, _, is_foreign = _read_edges(part)
+                rows, _, is_foreign = _read_rows(part)
                 is_rewritten |= is_foreign
             else:
-                edges, found = _read_part(part)
+                rows, found = _read_part(part)
                 if found != description | {"part": index}:
                     raise ValueError("it belongs elsewhere")
         except ValueError as error:
             raise ValueError(f"{part.name} is damaged, as {error}: {_REPAIR}") from error
         if index == 0:
-            subject = f"{count} parts of {len(edges):,} edges"
-            memory.ensure(2 * count * edges.nbytes, subject, "read them with Dask or pyarrow")
-        parts.append(edges)
+            size = sum(it.nbytes for it in rows if it is not None)
+            subject = f"{count} parts of {len(rows.edges):,} edges"
+            memory.ensure(2 * count * size, subject, "read them with Dask or pyarrow")
+        chunks.append(rows)
     with reading("Parquet"):
-        net = record.restore(description, np.concatenate(parts), None, None, {})
+        columns: list[Any] = [
+            None if it[0] is None else np.concatenate(it) for it in zip(*chunks, strict=True)
+        ]
+        edges, weights, times = columns
+        times = None if times is None else times.astype(description["times_dtype"])
+        net = record.restore(description, edges, weights, times, {})
     if _MANIFEST in names:
         # These parts have no checksums.
         origin.verify(net, description | {"initial_edges": 0}, is_rewritten)

@@ -150,7 +150,7 @@ def read(request: Request) -> Network:
 def write(file: BinaryIO, source: Source) -> None:
     """Gephi's timeline follows the timestamps, which came with version 1.3. Other programs know
     only the attribute time, or only version 1.2."""
-    net, moments = source.header, xml.written_times(source.header)
+    net, moments = source.header, xml.written_times(source.header.times)
     root, mode, edge = 'xmlns="http://www.gexf.net/1.2draft" version="1.2"', 'mode="static"', "/>"
     declared = _declaration("node", "group", "integer") * (net.groups is not None)
     if moments is not None:

@@ -5,14 +5,15 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..._base.file_objects import rewindable
 from ..._base.types import Ints
 from ..._convert.tables import labels
 from ..._convert.tables.layout import Layout, lines, parse
 from ..._network.network import Network
 from ..._network.saving import writer
 from ..._network.source import Source
+from ..._network.text import as_text
 from ..request import Request, reader
-from ..text_writer import as_text
 
 _BANNER = re.compile(
     r"%%?\s?MatrixMarket\s+matrix\s+coordinate\s+(pattern|real|double|(?:unsigned-)?integer)"
@@ -28,15 +29,16 @@ def write(file: BinaryIO, source: Source) -> None:
     field = "real" if source.weighted else "pattern"
     symmetry = "general" if net.directed else "symmetric"
     start = f"%%MatrixMarket matrix coordinate {field} {symmetry}\n{net.n_nodes} {net.n_nodes} "
-    # Spaces keep room for a count that is known only at the end.
-    file.write(f"{start}{' ' * 20 if source.count is None else source.count}\n".encode())
     chunks = (
-        (edges if net.directed else _lower_triangle(edges), weights) for edges, weights in source
+        (it.edges if net.directed else _lower_triangle(it.edges), it.weights) for it in source
     )
-    file.writelines(as_text(chunks, " ", 1, source.threads))
-    if source.count is None:
-        file.seek(len(start))
-        file.write(str(source.written).encode())
+    with rewindable(file, source.count is None) as file:
+        # Spaces keep room for a count that is known only at the end.
+        file.write(f"{start}{' ' * 20 if source.count is None else source.count}\n".encode())
+        file.writelines(as_text(chunks, " ", 1, source.threads))
+        if source.count is None:
+            file.seek(len(start))
+            file.write(str(source.written).encode())
 
 
 def _lower_triangle(edges: Ints) -> Ints:

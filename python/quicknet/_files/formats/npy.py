@@ -6,6 +6,7 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.file_objects import rewindable
 from ..._convert.tables import claims
 from ..._network.network import Network
 from ..._network.saving import writer
@@ -23,19 +24,20 @@ def header(dtype: np.dtype[Any], shape: tuple[int, ...]) -> bytes:
 
 
 def append(file: IO[bytes], values: NDArray[Any]) -> None:
-    file.write(np.ascontiguousarray(values).data)
+    file.write(np.ascontiguousarray(values).reshape(-1).view(np.uint8).data)
 
 
 @writer(".npy")
 def write(file: BinaryIO, source: Source) -> None:
     source.warn_of_loss(".npy", keeps_weights=False)
     dtype = source.header.edges.dtype
-    file.write(header(dtype, (source.count or 0, 2)))
-    for edges, _ in source:
-        append(file, edges)
-    if source.count is None:
-        file.seek(0)
-        file.write(header(dtype, (source.written, 2)))
+    with rewindable(file, source.count is None) as file:
+        file.write(header(dtype, (source.count or 0, 2)))
+        for chunk in source:
+            append(file, chunk.edges)
+        if source.count is None:
+            file.seek(0)
+            file.write(header(dtype, (source.written, 2)))
 
 
 @reader("npy", ".npy", opening=rb"\x93NUMPY", is_binary=True)

@@ -9,6 +9,7 @@ from typing import IO, Any, BinaryIO
 
 import numpy as np
 
+from ..._base.file_objects import rewindable
 from ..._network import origin
 from ..._network.network import PER_NODE, Network
 from ..._network.saving import writer
@@ -25,9 +26,12 @@ _ARRAYS = {"edges", "weights", "times", "quicknet", "labels", "labels_json", "gr
 def write(file: BinaryIO, source: Source) -> None:
     net = source.header
     arrays, seal = record.node_arrays(net), source.seal()
-    if net.times is not None:
-        arrays["times"] = net.times
-    with zipfile.ZipFile(file, "w") as archive, ExitStack() as spools:
+    columns = {"edges": net.edges, "weights": net.weights, "times": net.times}
+    types = {name: it.dtype for name, it in columns.items() if it is not None}
+    with rewindable(file) as file, zipfile.ZipFile(file, "w") as archive, ExitStack() as spools:
+
+        def header(name: str, rows: int) -> bytes:
+            return npy.header(types[name], (rows, 2) if name == "edges" else (rows,))
 
         def member(name: str) -> IO[bytes]:
             return archive.open(f"{name}.npy", "w", force_zip64=True)
@@ -39,24 +43,18 @@ def write(file: BinaryIO, source: Source) -> None:
             with member(name) as entry:
                 np.lib.format.write_array(entry, array, allow_pickle=False)
         # A member starts with its length and only one is open at a time, so the rest waits on disk.
-        waiting = {"weights": spool()} if source.weighted else {}
+        waiting = {name: spool() for name in types if name != "edges" or source.count is None}
         with ExitStack() as direct:
-            if source.count is None:
-                edge_file = waiting["edges"] = spool()
-            else:
-                edge_file = direct.enter_context(member("edges"))
-                edge_file.write(npy.header(net.edges.dtype, (source.count, 2)))
-            for edges, weights in source:
-                npy.append(edge_file, edges)
-                if weights is not None:
-                    npy.append(waiting["weights"], weights)
-        headers = {
-            "edges": npy.header(net.edges.dtype, (source.written, 2)),
-            "weights": npy.header(np.dtype(np.float64), (source.written,)),
-        }
+            files = dict(waiting)
+            if source.count is not None:
+                files["edges"] = direct.enter_context(member("edges"))
+                files["edges"].write(header("edges", source.count))
+            for chunk in source:
+                for name, own in files.items():
+                    npy.append(own, getattr(chunk, name))
         for name, content in waiting.items():
             with member(name) as entry:
-                entry.write(headers[name])
+                entry.write(header(name, source.written))
                 content.seek(0)
                 shutil.copyfileobj(content, entry, 1 << 22)
         with member("quicknet") as entry:

@@ -18,6 +18,7 @@ from ..._base.warn import warn
 from ..._convert.tables import typed
 from ..._convert.tables.hints import OF_TABLES
 from ..._network import origin
+from ..._network.chunks import Chunk, take
 from ..._network.network import Network
 from ..._network.saving import writer
 from ..._network.source import Source
@@ -29,6 +30,7 @@ from . import npz
 
 _KEY = b"quicknet"
 _MAGIC = b"PAR1"
+OPTIONS = {"use_dictionary": False, "write_page_checksum": True}
 
 
 def libraries() -> tuple[Any, Any]:
@@ -40,33 +42,33 @@ def write(file: BinaryIO, source: Source, metadata: dict[bytes, str] | None = No
     """`metadata` takes the place of the description."""
     pa, pq = libraries()
     net, archive = source.header, io.BytesIO()
-    ids = pa.from_numpy_dtype(net.edges.dtype)
-    fields = [("source", ids), ("target", ids), *[("weight", pa.float64())] * source.weighted]
     description = record.describe(net)
-    if (moments := net.times) is not None:
-        description["times_dtype"] = moments.dtype.name
-        if moments.dtype.kind == "M":
-            moments = _in_a_unit_of_parquet(moments)
-        fields.append(("time", pa.array(moments[:0]).type))
+    if net.times is not None:
+        description["times_dtype"] = net.times.dtype.name
     if arrays := record.node_arrays(net):
         np.savez(archive, **arrays)  # type: ignore[arg-type]
         checksum = zlib.crc32(archive.getbuffer())
         description["node_arrays"] = {"bytes": archive.tell(), "crc32": checksum}
-    schema, seal = pa.schema(fields), None if metadata else source.seal()
+    schema, seal = (
+        pa.table(_columns(take(net, range(0)))).schema,
+        None if metadata else source.seal(),
+    )
     # Both write through one sink, which counts the bytes that the row groups' offsets refer to.
     sink = pa.PythonFile(file, mode="w")
     # A stored schema would hide the metadata that is added after the rows.
-    options = {"use_dictionary": False, "write_page_checksum": True, "store_schema": False}
-    with pq.ParquetWriter(sink, schema, **options) as writer:
+    with pq.ParquetWriter(sink, schema, store_schema=False, **OPTIONS) as writer:
         sink.write(archive.getvalue())
-        for edges, weights in source:
-            columns = [*edges.T, *([] if weights is None else [weights])]
-            if moments is not None:
-                columns.append(moments[source.written - len(edges) : source.written])
-            writer.write_table(pa.table(columns, schema=schema))
+        for chunk in source:
+            writer.write_table(pa.table(_columns(chunk), schema=schema))
         if seal is not None:
             metadata = {_KEY: json.dumps(description | {"rows_crc32": vars(seal)})}
         writer.add_key_value_metadata(metadata)
+
+
+def _columns(chunk: Chunk) -> dict[str, NDArray[Any]]:
+    if chunk.times is not None and chunk.times.dtype.kind == "M":
+        chunk = chunk._replace(times=_in_a_unit_of_parquet(chunk.times))
+    return chunk.columns
 
 
 def _in_a_unit_of_parquet(moments: NDArray[Any]) -> NDArray[Any]:

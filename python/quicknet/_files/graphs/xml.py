@@ -243,9 +243,9 @@ def nodes(net: Network) -> Iterator[tuple[int, str | None, int | None]]:
         yield node, label and label.translate(_ESCAPES), group
 
 
-def written_times(net: Network) -> NDArray[Any] | None:
+def written_times(moments: NDArray[Any] | None) -> NDArray[Any] | None:
     """XML has dates, and times with their seconds."""
-    if (moments := net.times) is None or moments.dtype.kind != "M":
+    if moments is None or moments.dtype.kind != "M":
         return moments
     unit = np.datetime_data(moments.dtype)[0]
     return moments.astype(f"M8[{'D' if unit in 'YMW' else 's' if unit in 'hm' else unit}]")
@@ -257,11 +257,12 @@ def type_of_times(moments: NDArray[Any]) -> str:
 
 def edges(source: Source, pattern: str) -> Iterator[bytes]:
     """The fields of the pattern are the row, the source, the target, the weight and the time."""
-    moments, row = written_times(source.header), 0
-    for pairs, weights in source:
+    row = 0
+    for pairs, weights, times in source:
+        moments = written_times(times)
         for start in range(0, len(pairs), _ROWS):
             part = pairs[start : start + _ROWS]
             rows = range(row, row := row + len(part))
             own = rows if weights is None else weights[start : start + _ROWS].tolist()
-            when = rows if moments is None else moments[rows.start : row].astype(str).tolist()
+            when = rows if moments is None else moments[start : start + _ROWS].astype(str).tolist()
             yield "".join(map(pattern.format, rows, *part.T.tolist(), own, when)).encode()

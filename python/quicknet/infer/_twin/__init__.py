@@ -13,11 +13,11 @@ from ..._base import checks as check
 from ..._base import memory, seeds
 from ..._base.extras import require
 from ..._base.progress import Reporter
+from ..._base.threads import checked_threads
 from ..._base.types import Progress, Seed
 from ..._convert.given import as_network
 from ..._models.twin import Twin
 from ..._network.network import Network
-from ..._run.job import checked_threads
 from . import tables, tuning
 from .cells import cells_of
 from .census import Census
