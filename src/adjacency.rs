@@ -166,7 +166,11 @@ impl Sorter {
         let threads = self.cpu.threads_for(self.entries(), DEALT / 8);
         let tasks = buckets.enumerate().zip(&mut repeats);
         parallel::share(threads, tasks, interrupt, |((at, rows), repeats), interrupt| {
-            self.sort(at, rows, interrupt).map(|count| *repeats = count)
+            *repeats = self.cpu.vectorized(
+                #[inline(always)]
+                || self.sort(at, rows, interrupt),
+            )?;
+            Ok(())
         })?;
         self.dealt.clear();
         let (mut from, mut to) = (0, 0);
@@ -188,6 +192,7 @@ impl Sorter {
     }
 
     /// Fills the rows of one bucket, with the end of each in `starts`.
+    #[inline(always)]
     fn sort<I: Id>(
         &self,
         bucket: usize,
@@ -197,6 +202,7 @@ impl Sorter {
         let (Rows { starts: ends, columns, values }, bits) = (rows, self.bits.0);
         let parts = || self.dealt.iter().map(|it| (it, it.starts[bucket]..it.starts[bucket + 1]));
         for (dealt, part) in parts() {
+            part.clone().step_by(8).for_each(|at| prefetch(&dealt.entries, at));
             dealt.entries[part].iter().for_each(|entry| ends[entry >> bits] += 1);
         }
         to_starts(ends);
@@ -226,7 +232,7 @@ impl Sorter {
                     (*column, *value) = pair;
                 }
             } else {
-                sort_ids(&mut columns[row.clone()]);
+                sort_ids(&mut columns[row.start..], row.len());
             }
             let mut next = row.start - repeats;
             repeats += columns[row.clone()].windows(2).filter(|two| two[0] == two[1]).count();
@@ -253,23 +259,35 @@ fn to_starts(counts: &mut [usize]) -> usize {
     counts.iter_mut().fold(0, |sum, count| sum + std::mem::replace(count, sum))
 }
 
-/// A grown node's row starts with its few own targets, and the newer nodes follow in order.
-fn sort_ids<I: Id>(ids: &mut [I]) {
-    let unordered = ids.windows(2).rposition(|two| two[0] > two[1]).map_or(0, |at| at + 2);
-    if unordered <= 12 {
-        // Exchanges without a branch beat any sort that has to guess.
-        for end in 1..unordered {
-            let mut moving = ids[end];
-            for at in (0..end).rev() {
-                (ids[at + 1], moving) = (ids[at].max(moving), ids[at].min(moving));
-            }
-            ids[0] = moving;
-        }
+/// Sorts the first `len` ids.
+#[inline(always)]
+fn sort_ids<I: Id>(ids: &mut [I], len: usize) {
+    if let Some(ids) = ids.first_chunk_mut::<16>().filter(|_| len <= 16) {
+        sort_by_rank(ids, len);
+    } else if let Some(ids) = ids.first_chunk_mut::<48>().filter(|_| len <= 48) {
+        sort_by_rank(ids, len);
     } else {
-        ids[..unordered].sort_unstable();
+        // A grown node's row starts with its few own targets, and the newer nodes follow in order.
+        ids[..len.min(256)].sort_unstable();
+        ids[..len].sort_unstable();
     }
-    if unordered > 0 && ids.get(unordered).is_some_and(|&next| next < ids[unordered - 1]) {
-        ids.sort_unstable();
+}
+
+/// Counts for each id those that belong before it, which takes vectors and no guess.
+#[inline(always)]
+fn sort_by_rank<I: Id, const N: usize>(ids: &mut [I; N], len: usize) {
+    let (mut keys, mut ranks) = ([0i64; N], [0; N]);
+    // Plain loops, since an iterator's adapters are not always inlined into vectorised code.
+    for i in 0..N {
+        keys[i] = ids[i].into() << 8 | i as i64;
+    }
+    for &key in &keys[..len] {
+        for i in 0..N {
+            ranks[i] += usize::from(key < keys[i]);
+        }
+    }
+    for i in 0..len {
+        ids[ranks[i]] = I::wrap(keys[i] >> 8);
     }
 }
 

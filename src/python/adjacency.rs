@@ -33,14 +33,20 @@ pub struct Sorter(adjacency::Sorter);
 #[pymethods]
 impl Sorter {
     #[new]
-    fn new(nodes: usize, under: &str, is_simple: bool, threads: Option<usize>) -> PyResult<Self> {
+    fn new(
+        nodes: usize,
+        under: &str,
+        is_simple: bool,
+        threads: Option<usize>,
+        vector: bool,
+    ) -> PyResult<Self> {
         let under = match under {
             "source" => Under::Source,
             "target" => Under::Target,
             "both" => Under::BothEnds,
             _ => Under::LesserEnd,
         };
-        Ok(Self(adjacency::Sorter::new(nodes, under, is_simple, Cpu { threads, vector: false })?))
+        Ok(Self(adjacency::Sorter::new(nodes, under, is_simple, Cpu { threads, vector })?))
     }
 
     #[getter]

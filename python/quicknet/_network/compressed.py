@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from .._base.cpu import USES_VECTORS
 from .._base.types import Ints
 from .._core import Sorter
 from .chunks import Chunk
@@ -40,7 +41,8 @@ def sort(
     threads: int | None = None,
 ) -> list[Rows]:
     """A matrix for each of `under`. A simple one has no loop, and only the first of any repeats."""
-    sorters, is_weighted, found = [Sorter(n, it, is_simple, threads) for it in under], False, []
+    sorters = [Sorter(n, it, is_simple, threads, USES_VECTORS) for it in under]
+    is_weighted, found = False, []
     for edges, weights, _ in chunks:
         is_weighted = weights is not None
         weights = np.require(weights if is_weighted else _NO_WEIGHTS, float, ["C", "A"])

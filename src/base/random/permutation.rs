@@ -58,10 +58,11 @@ impl Permutation {
             cpu.vectorized(
                 #[inline(always)]
                 || {
-                    values.chunks_mut(LANES).try_for_each(
-                        #[inline(always)]
-                        |values| self.apply_to_few(values),
-                    )
+                    // An adapter of the iterator would not be inlined, and so not be vectorised.
+                    for values in values.chunks_mut(LANES) {
+                        self.apply_to_few(values)?;
+                    }
+                    Ok(())
                 },
             )
         })

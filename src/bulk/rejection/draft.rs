@@ -10,7 +10,6 @@ use crate::bulk::repeats::note_repeats;
 /// Trial t of edge e has the number `DRAFTED` * e + t, and its words depend on nothing else. Later
 /// trials are rare, and are made in order.
 pub const DRAFTED: usize = 32;
-const POOL: usize = 128;
 /// The edges that are searched for repeats together.
 const BURST: usize = 256;
 
@@ -42,7 +41,10 @@ impl<I: Id> Round<'_, I> {
         sources.resize(ids.len() / stride, I::default());
         targets.resize(sources.len(), I::default());
         arrivals.write_sources(first, sources, 1);
-        self.try_all(finished, first, sources, targets);
+        match sources.len() {
+            ..=64 => self.try_all::<32>(finished, first, sources, targets),
+            _ => self.try_all::<128>(finished, first, sources, targets),
+        }
         for ((ids, &source), &target) in ids.chunks_exact_mut(stride).zip(&*sources).zip(&*targets)
         {
             (ids[0], ids[stride - self.ends.width]) = (source, target);
@@ -63,7 +65,13 @@ impl<I: Id> Round<'_, I> {
     }
 
     #[inline(always)]
-    fn try_all(&self, finished: &[I], first: usize, sources: &[I], targets: &mut [I]) {
+    fn try_all<const POOL: usize>(
+        &self,
+        finished: &[I],
+        first: usize,
+        sources: &[I],
+        targets: &mut [I],
+    ) {
         let listed = self.by_group.lists.iter().map(Vec::as_slice);
         let lists: Vec<_> = [&[], finished].into_iter().chain(listed).collect();
         let (zero, ready) = (I::default(), finished.len() / self.ends.width);
