@@ -163,9 +163,7 @@ def report_service() -> None:
             sizes = list(pool.map(partial(_download, port, "csv"), [np.inf, 10**6] * 8))
             assert sizes[::2] == [whole] * 8
             peak = memory("VmHWM", str(process)) / 1e6
-            print(
-                f"16 clients, half of which leave, wave {wave + 1}: the service's peak is {peak:.0f} MB"
-            )
+            print(f"16 clients, half of which leave, wave {wave + 1}: a peak of {peak:.0f} MB")
 
 
 if __name__ == "__main__":

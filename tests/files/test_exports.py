@@ -5,9 +5,11 @@ import shutil
 import struct
 import subprocess
 import warnings
+from pathlib import Path
 
 import duckdb
 import fsspec
+import ladybug
 import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
@@ -179,6 +181,18 @@ def test_graphchk_takes_a_metis_file(tmp_path):
         net.export(tmp_path, "metis", permute=True, seed=1)
         said = subprocess.check_output(["graphchk", tmp_path / "graph.metis"], text=True)
         assert "The format of the graph is correct" in said
+
+
+def test_ladybug_copies_the_tables_as_the_manual_says(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[2] / "docs/benchmark-graphs.md").read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    MODELS[0].export("out", 3000, "parquet", seed=1, permute=True, chunk_size=2000)
+    options = {"buffer_pool_size": 1 << 28, "max_db_size": 1 << 30}
+    with ladybug.Database(":memory:", **options) as store, ladybug.Connection(store) as database:
+        for statement in page.split("```sql\n")[1].split("```")[0].splitlines():
+            database.execute(statement)
+        found = database.execute("MATCH (a)-[:Edge]->(b) RETURN a.id, b.id").get_all()
+    assert sorted(found) == sorted(table(tmp_path / "out/edges").to_numpy().tolist())
 
 
 def test_a_simple_graph_gives_no_warning(tmp_path):

@@ -108,6 +108,14 @@ def test_a_folder_and_its_repair(store):
         qn.dask.to_parquet(MODEL, url, 300, seed=2, **options)
 
 
+def test_an_export_replaces_the_one_before(store):
+    url, options, system = store
+    for size in (400, 10**4):
+        MODEL.export(url, 300, "parquet", seed=1, chunk_size=size, **options)
+        assert np.array_equal(qn.load(f"{url}/edges", **options), NET)
+    assert len(system.find(url)) == 2
+
+
 @pytest.mark.parametrize("chain", ["", "simplecache::"])
 @pytest.mark.parametrize("name", ["run[1]/net.csv", "net[ab].csv", "a*/net*.csv", "x[/y].csv"])
 def test_a_name_is_no_pattern(store, chain, name):

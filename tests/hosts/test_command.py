@@ -78,7 +78,7 @@ def test_configurations_and_an_initial_network(tmp_path):
         ("price -n 9 -q -e nowhere/out.csv", "No such file"),
         ("price -n 9 --header", "needs -e"),
         ("krapivsky -n 9 -p 0", "no node is ever added"),
-        ("barabasi-albert -n 1e13 -m 2", "is available"),
+        ("barabasi-albert -n 1e13 -m 2 --exponent 0.5", "is available"),
         ("run absent.toml", "No such file"),
         ("run twice.json -n 5", "'m' stands twice"),
         ("analyze twice.json", "twice.json: "),
