@@ -57,9 +57,17 @@ pub struct Sorter {
     cpu: Cpu,
 }
 
+/// A row within its bucket above a column, in 48 bits.
+type Entry = [u8; 6];
+
+#[inline(always)]
+fn unpacked(&[a, b, c, d, e, f]: &Entry) -> usize {
+    usize::from_le_bytes([a, b, c, d, e, f, 0, 0])
+}
+
 /// The entries of some consecutive edges, by bucket.
 struct Dealt {
-    entries: Vec<usize>,
+    entries: Vec<Entry>,
     weights: Vec<f64>,
     starts: Vec<usize>,
 }
@@ -75,7 +83,7 @@ pub struct Rows<'a, I> {
 impl Sorter {
     pub fn new(nodes: usize, under: Under, is_simple: bool, cpu: Cpu) -> Result<Self> {
         let column = nodes.max(1).ilog2() + 1;
-        let row = column.saturating_sub(10).max(12).min(64 - column);
+        let row = column.saturating_sub(10).max(12).min(48u32.saturating_sub(column));
         if column - column.min(row) > 20 {
             return invalid(format!("{nodes} nodes are too many to sort their edges"));
         }
@@ -140,7 +148,9 @@ impl Sorter {
             #[inline(always)]
             |at, row, column| {
                 let next = &mut starts[1 + (row >> row_bits)];
-                entries[*next] = (row & ((1 << row_bits) - 1)) << column_bits | column;
+                let packed = (row & ((1 << row_bits) - 1)) << column_bits | column;
+                let [entry @ .., _, _] = packed.to_le_bytes();
+                entries[*next] = entry;
                 if let Some(&weight) = weights.get(at) {
                     values[*next] = weight;
                 }
@@ -203,12 +213,12 @@ impl Sorter {
         let parts = || self.dealt.iter().map(|it| (it, it.starts[bucket]..it.starts[bucket + 1]));
         for (dealt, part) in parts() {
             part.clone().step_by(8).for_each(|at| prefetch(&dealt.entries, at));
-            dealt.entries[part].iter().for_each(|entry| ends[entry >> bits] += 1);
+            dealt.entries[part].iter().for_each(|entry| ends[unpacked(entry) >> bits] += 1);
         }
         to_starts(ends);
         for (dealt, part) in parts() {
             interrupt.check()?;
-            for (&entry, at) in dealt.entries[part.clone()].iter().zip(part) {
+            for (entry, at) in dealt.entries[part.clone()].iter().map(unpacked).zip(part) {
                 let next = &mut ends[entry >> bits];
                 columns[*next] = I::of(entry & ((1 << bits) - 1));
                 if let Some(&weight) = dealt.weights.get(at) {

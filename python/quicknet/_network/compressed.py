@@ -29,7 +29,7 @@ class Rows(NamedTuple):
 
 
 def needed_bytes(n: int, entries: float, id_size: int, is_weighted: bool) -> float:
-    return 16 * n + entries * (8 + id_size + 16 * is_weighted)
+    return 16 * n + entries * (6 + id_size + 16 * is_weighted)
 
 
 def sort(
