@@ -48,6 +48,7 @@ nav:
       - reading.md
       - handing-on.md
       - large-networks.md
+      - benchmark-graphs.md
       - services.md
       - analysis.md
       - inference.md
