@@ -16,7 +16,8 @@
 //! | [`affine`], [`heap`], [`treap`] | the law of edge copying; the indexes of masses |
 //! | [`plan`], `urn` | what a run is asked to do; draws among a few groups |
 //! | [`engine`], [`index`], [`mass`], [`schedule`], [`text`] | traits, masses, steps, edge lists |
-//! | [`formula`], [`adjacency`], [`edge_index`], [`infer`], [`twin`] | formulas, results, fits, twins |
+//! | [`twin`] | networks like a real one |
+//! | [`formula`], [`adjacency`], [`edge_index`], [`graph`], [`infer`] | formulas, results, measures, fits |
 //! | [`base`], [`method`] | ids and edges, errors, memory, threads, random numbers; features |
 
 #[cfg(not(target_pointer_width = "64"))]
@@ -30,6 +31,7 @@ pub mod choose;
 pub mod edge_index;
 pub mod engine;
 pub mod formula;
+pub mod graph;
 pub mod heap;
 pub mod index;
 pub mod infer;

@@ -13,6 +13,7 @@ from ._convert.given import as_network
 from ._network.network import Network
 from ._network.shape import Shape, compact
 from ._network.times import elapsed
+from ._parts.groups import MOST_GROUPS
 
 #: The other network is close if it is within the larger of this share and this amount.
 _TOLERANCES = {
@@ -26,14 +27,24 @@ _TOLERANCES = {
     "core": (0.3, 1),
     "distance": (0.15, 0),
 }
+#: No fit looks at these, so that they stay a test of it.
+_FURTHER = {
+    "modularity": (0, 0.1),
+    "eigenvalue": (0.25, 0),
+    "component": (0, 0.05),
+    "strong": (0, 0.05),
+    "outbreak": (0, 0.05),
+}
 #: Between two distributions: of degrees, and of times.
 _GAP, _GAP_IN_TIME = 0.05, 0.1
-_GROWING = ("nodes", "largest", "core", "distance")
+_CHANGING = ("nodes", "largest", "transitivity", "assortativity", "core", "distance", "eigenvalue")
 #: Networks differ in size if one has over this many times the other's nodes.
 _SAME_SIZE = 1.25
 _POINTS = 200
 
 Curve = tuple[Floats, Floats]
+#: Both values, their gap and its tolerance.
+_Measure = tuple[list[float], float, float]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -79,8 +90,8 @@ def compare(net: Network | Any, other: Network | Any) -> NetworkComparison:
     """Measure two networks, and say in which measures `other` is close to `net`.
 
     Each may also be a frame, a graph or a sparse matrix, as `load` reads it.
-    Between networks of different size, it does not judge what must grow with size. It samples the
-    distances, and the triangles of very dense networks. Needs igraph and scipy.
+    Between networks of different size, it does not judge what changes with size. It samples the
+    distances, and the triangles of very dense networks. Needs scipy.
     """
     net, other = as_network("net", net), as_network("other", other)
     for name, each in (("net", net), ("other", other)):
@@ -107,12 +118,22 @@ def compare(net: Network | Any, other: Network | Any) -> NetworkComparison:
                 for own, values in zip(curves, both, strict=True):
                     shares = np.linspace(0, 1, _POINTS)
                     own[name] = np.quantile(values[:: len(values) // 10**6 + 1], shares), shares
+    found |= _by_tolerances(first, second, _FURTHER)
+    if net.groups is not None and other.groups is not None:
+        found["mixing"] = _mixing(net, other, directed)
     spared: tuple[str, ...] = ()
     if _differ(net.n_nodes, other.n_nodes) and _differ(first.nodes, second.nodes):
-        spared = _GROWING
-        notes.append("The networks differ in size, so what must grow with size is not judged.")
+        spared = _CHANGING
+        notes.append("The networks differ in size, so what changes with size is not judged.")
+        (small, large), _, tolerance = found["modularity"]
+        small, large = (small, large) if first.nodes < second.nodes else (large, small)
+        if large > small + tolerance:
+            notes.append(
+                "The larger network is more divided than the smaller, with a modularity of "
+                f"{large:.2f} for {small:.2f}. So it is easier to partition."
+            )
     if net.directed != other.directed:
-        spared += ("mutual",)
+        spared += ("mutual", "strong")
         notes.append("Only one network is directed, so both are measured as undirected.")
     for measure in first.sampled | second.sampled:
         ways = dict.fromkeys(it.sampled[measure] for it in shapes if measure in it.sampled)
@@ -131,8 +152,8 @@ def compare(net: Network | Any, other: Network | Any) -> NetworkComparison:
     return NetworkComparison(rows, tuple(notes), curves)
 
 
-def measures(first: Shape, second: Shape) -> dict[str, tuple[list[float], float, float]]:
-    """By name: both values, their gap and its tolerance."""
+def measures(first: Shape, second: Shape) -> dict[str, _Measure]:
+    """Those that a twin is fitted by."""
     shapes, tolerance = (first, second), max(_GAP, _noise(first, second))
     degrees, partners = (
         max(map(_gap, first.degrees, second.degrees)),
@@ -142,10 +163,28 @@ def measures(first: Shape, second: Shape) -> dict[str, tuple[list[float], float,
         "degree": ([2 * len(it.edges) / it.nodes for it in shapes], degrees, tolerance),
         "partners": ([2 * len(it.pairs) / it.nodes for it in shapes], partners, tolerance),
     }
-    for name, (share, amount) in _TOLERANCES.items():
-        ours, theirs = (getattr(shape, name) for shape in shapes)
+    return found | _by_tolerances(first, second, _TOLERANCES)
+
+
+def _by_tolerances(first: Shape, second: Shape, tolerances: dict[str, Any]) -> dict[str, _Measure]:
+    found = {}
+    for name, (share, amount) in tolerances.items():
+        ours, theirs = getattr(first, name), getattr(second, name)
         found[name] = [ours, theirs], abs(ours - theirs), max(share * abs(ours), amount)
     return found
+
+
+def _mixing(net: Network, other: Network, directed: bool) -> _Measure:
+    """The shares of edges within groups. The gap is theirs, or that of any pair of groups."""
+    matrices = []
+    for each in (net, other):
+        groups = Network([], each.n_nodes, groups=each.groups).groups
+        assert groups is not None
+        ends = groups[each.edges[each.edges[:, 0] != each.edges[:, 1]]]
+        keys = (ends if directed else np.sort(ends, axis=1)) @ np.array([MOST_GROUPS, 1])
+        matrices.append(np.bincount(keys, minlength=MOST_GROUPS**2) / len(ends))
+    within = [it[:: MOST_GROUPS + 1].sum() for it in matrices]
+    return within, max(abs(np.subtract(*within)), abs(np.subtract(*matrices)).max()), _GAP
 
 
 def _noise(first: Shape, second: Shape) -> float:
@@ -180,7 +219,7 @@ def _curves(shape: Shape) -> Iterator[tuple[str, Curve]]:
 def _pace(net: Network) -> dict[str, Floats]:
     """The nodes' first times, and the gaps between a node's edges, as shares of the whole span."""
     assert net.times is not None
-    order = np.argsort(net.times, kind="stable")
+    order = np.argsort(net.times)
     since = elapsed(net.times[order])
     ends = compact(net.edges[order])[0].ravel()
     # By node, and then by time.

@@ -106,6 +106,20 @@ class ShardIndex:
     def fill(self, plan: Plan, first: int, order: NDArray[Any], edges: NDArray[Any]) -> None: ...
 
 @final
+class Lift:
+    def __new__(
+        cls,
+        edges: NDArray[np.int32],
+        pieces: NDArray[np.uint32],
+        hubs: list[int],
+        rule: tuple[int, int, float, float, bool],
+        seed: int,
+    ) -> Self: ...
+    def fill(
+        self, first: int, order: NDArray[np.uintp], edges: NDArray[Any], threads: int | None
+    ) -> None: ...
+
+@final
 class Sorter:
     def __new__(
         cls, nodes: int, under: str, is_simple: bool, threads: int | None, vector: bool
@@ -177,14 +191,18 @@ def read_history(
     vector: bool,
 ) -> tuple[History, list[NDArray[np.uint32]], list[NDArray[np.float64]]]: ...
 def grow_twin(
-    rows: list[NDArray[np.int64]],
-    shares: list[NDArray[np.float64]],
-    strangers: tuple[float, float],
-    sizes: tuple[int, int],
+    given: dict[str, Any],
+    base: dict[str, Any] | None,
+    most_edges: int,
     seed: int,
     threads: int | None,
-    callbacks: tuple[Callable[[int], None], Callable[[], None] | None],
-) -> tuple[NDArray[np.int32], NDArray[np.float64]]: ...
+    callbacks: tuple[Callable[[float], None], Callable[[], None] | None],
+) -> tuple[
+    NDArray[np.int32], NDArray[np.float64], NDArray[np.uint32], NDArray[np.uint8], list[int]
+]: ...
+def count_triangles(nodes: int, pairs: NDArray[np.uint32]) -> NDArray[np.int64]: ...
+def core_numbers(nodes: int, pairs: NDArray[np.uint32]) -> NDArray[np.uint32]: ...
+def communities(nodes: int, pairs: NDArray[np.uint32]) -> NDArray[np.uint32]: ...
 def mark_steps(
     edges: NDArray[Any], n: int, rules: tuple[int, int, bool, bool], marks: NDArray[np.uint8]
 ) -> None: ...

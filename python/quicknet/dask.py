@@ -16,6 +16,7 @@ from ._base.extras import require
 from ._base.place import place
 from ._base.progress import Reporter
 from ._base.types import Count, Ints, PathLike, Progress, Seed, StorageOptions
+from ._base.warn import warn
 from ._files import parts
 from ._files.formats import folder as parquet_parts
 from ._files.formats import parquet
@@ -85,7 +86,9 @@ def to_parquet(
     require("dask", "quicknet.dask")
     parquet.libraries()
     target, (shards, count) = place(folder, storage_options), _shards(model, n, seed, chunk_size)
-    description = parquet_parts.describe(shards.header, count)
+    description = parquet_parts.describe(header := shards.header, count)
+    if header._has_groups:
+        warn("these parts hold no groups; the tables of export() do")
     with Reporter(progress, count, unit="part") as report:
         found = parquet_parts.claim(target := target.make_folder(), description)
         make = partial(_shard, shards.indexed(None, lambda *_: report(0)), count)

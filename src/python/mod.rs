@@ -6,6 +6,7 @@ mod calls;
 mod drawing;
 mod edge_index;
 mod formula;
+mod graph;
 mod host;
 mod infer;
 mod networkx;
@@ -50,13 +51,14 @@ mod _core {
         drawing::{draw_for_each, draw_into, permute},
         edge_index::{edge_index, grow_batch},
         formula::Expression,
+        graph::{communities, core_numbers, count_triangles},
         infer::{History, mark_steps, read_history},
         networkx::fill_networkx,
         questions::{can_count, explain, foresee, massless, most_edges},
         run::{Run, SmallRuns, count_degrees},
         shards::ShardIndex,
         text::{deflate, format_lists, format_rows, parse_rows, split_fields},
-        twin::grow_twin,
+        twin::{Lift, grow_twin},
     };
 
     #[pymodule_export]

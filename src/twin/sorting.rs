@@ -2,7 +2,7 @@
 
 use bytemuck::Zeroable;
 
-use super::cells::running_sums;
+use super::blocks::running_sums;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::zeroed;

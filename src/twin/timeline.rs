@@ -1,30 +1,18 @@
-//! Gives the pairs their edges, and puts those in order of time.
+//! Gives the pairs their edges, each with its moment.
 //!
 //! The *clock* runs from 0 to 1. Each wait takes a share of what is left of it.
 
-use bytemuck::Zeroable;
-
-use super::cells::running_sums;
+use super::blocks::running_sums;
 use super::population::Arrival;
-use super::rule::Pair;
-use super::sorting::sorted;
-use super::{PairRow, Tables};
-use crate::base::edge::Edge;
+use super::{Event, Pair, Tables};
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::{exhausted, prefetch, reserved};
-use crate::base::parallel::Cpu;
 use crate::base::random::{Key, Stream};
 
 /// A wait of this scale is none.
 const AT_ONCE: usize = 40;
 const CLASSES: usize = 32;
-
-#[derive(Clone, Copy, Zeroable)]
-struct Event {
-    clock: f64,
-    edge: Edge<i32>,
-}
 
 struct Timeline<'a> {
     tables: &'a Tables<'a>,
@@ -36,17 +24,16 @@ struct Timeline<'a> {
     random: Stream,
 }
 
-pub fn edges(
+pub fn events(
     tables: &Tables,
-    arrivals: Vec<Arrival>,
+    arrivals: &[Arrival],
     pairs: Vec<Pair>,
     most_edges: usize,
-    (key, cpu): (Key, Cpu),
+    key: Key,
     interrupt: &mut Interrupt,
-) -> Result<(Vec<Edge<i32>>, Vec<f64>)> {
-    let rows = pairs.iter().map(|pair| tables.pairs[pair.row as usize]);
+) -> Result<Vec<Event>> {
     let loops: usize = arrivals.iter().map(|it| it.loops as usize).sum();
-    let count = rows.map(|row| row.forth + row.back).fold(loops, usize::saturating_add);
+    let count = loops + pairs.iter().flat_map(|it| it.edges).map(|it| it as usize).sum::<usize>();
     if count > most_edges {
         return Err(exhausted::<[Event; 2]>(count));
     }
@@ -68,44 +55,43 @@ pub fn edges(
     let mut later = pairs.iter().skip(16);
     for own in pairs.chunk_by(|a, b| a.young == b.young) {
         let mut clock = birth(own[0].young);
-        for (&Pair { young, old, row }, left) in own.iter().zip((0..own.len()).rev()) {
-            prefetch(&arrivals, later.next().map_or(0, |pair| pair.old as usize));
-            clock = clock.max(birth(old));
-            let PairRow { forth, back, .. } = tables.pairs[row as usize];
-            timeline.add([young, old], [forth, back], clock, interrupt)?;
+        for (&pair, left) in own.iter().zip((0..own.len()).rev()) {
+            prefetch(arrivals, later.next().map_or(0, |pair| pair.old as usize));
+            clock = clock.max(birth(pair.old));
+            timeline.add(pair, clock, interrupt)?;
             clock = timeline.wait(clock, false, left);
         }
     }
-    for (arrival, id) in arrivals.iter().zip(0..).filter(|(it, _)| it.loops > 0) {
-        let clock = timeline.wait(birth(id), true, arrival.loops as usize);
-        timeline.add([id, id], [arrival.loops as usize, 0], clock, interrupt)?;
+    for (&Arrival { loops, .. }, id) in arrivals.iter().zip(0..).filter(|(it, _)| it.loops > 0) {
+        let clock = timeline.wait(birth(id), true, loops as usize);
+        timeline.add(Pair { young: id, old: id, edges: [loops, 0], piece: 0 }, clock, interrupt)?;
     }
-    drop((arrivals, pairs));
-    let events = sorted(timeline.events, |event| event.clock, cpu, interrupt)?;
-    let (mut edges, mut clocks) = (reserved(count)?, reserved(count)?);
-    for events in events.chunks(1 << 16) {
-        interrupt.check()?;
-        edges.extend(events.iter().map(|event| event.edge));
-        clocks.extend(events.iter().map(|event| event.clock));
+    Ok(timeline.events)
+}
+
+/// Moves each edge to the first moment of its source's edges.
+pub fn date_by_source(events: &mut [Event], nodes: usize, interrupt: &mut Interrupt) -> Result<()> {
+    let mut first = reserved(nodes)?;
+    first.resize(nodes, f64::INFINITY);
+    for &Event { clock, edge: [source, _], .. } in &*events {
+        interrupt.poll()?;
+        first[source as usize] = clock.min(first[source as usize]);
     }
-    Ok((edges, clocks))
+    events.iter_mut().for_each(|event| event.clock = first[event.edge[0] as usize]);
+    Ok(())
 }
 
 impl Timeline<'_> {
-    /// The edges of one pair: so many forth and so many back, in a random order.
+    /// The edges of one pair, in a random order.
     #[inline(always)]
-    fn add(
-        &mut self,
-        [young, old]: [u32; 2],
-        [mut forth, back]: [usize; 2],
-        mut clock: f64,
-        interrupt: &mut Interrupt,
-    ) -> Result<()> {
+    fn add(&mut self, pair: Pair, mut clock: f64, interrupt: &mut Interrupt) -> Result<()> {
+        let Pair { young, old, edges, piece } = pair;
+        let [mut forth, back] = edges.map(|it| it as usize);
         for left in (0..forth + back).rev() {
             interrupt.poll()?;
             let goes_forth = self.random.below(left + 1) < forth;
             let edge = if goes_forth { [young, old] } else { [old, young] };
-            self.events.push(Event { clock, edge: edge.map(|id| id as i32) });
+            self.events.push(Event { clock, edge: edge.map(|id| id as i32), piece });
             (forth, clock) = (forth - usize::from(goes_forth), self.wait(clock, true, left));
         }
         Ok(())

@@ -22,7 +22,7 @@ else:
 _READING = (
     *("format", "directed", "n_nodes", "delimiter", "header", "columns", "times", "time_format"),
     *("node_times", "two_mode", "skip_incomplete", "skip_removals", "sheet", "comments", "labels"),
-    *("decimal", "encoding"),
+    *("decimal", "encoding", "node_groups"),
 )
 
 
@@ -85,6 +85,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--two-mode", action=switch, help=meaning)
     meaning = "a file of labels and times, or an attribute of the nodes"
     group.add_argument("--node-times", metavar="FILE", help=meaning)
+    group.add_argument("--node-groups", metavar="FILE", help="likewise, of labels and groups")
     meaning = "skip rows that lack an end, and edges whose node lacks a time"
     group.add_argument("--skip-incomplete", action=switch, help=meaning)
     meaning = "skip the rows of weight -1, by which KONECT removes an edge"

@@ -7,10 +7,8 @@ from pathlib import Path
 from .. import infer, plot
 from .._base import seeds
 from .._base.extras import require
-from .._base.threads import checked_threads
 from .._comparison import NetworkComparison, compare
 from .._network.saving import writer_for
-from .._network.source import Source
 from .arguments import Commands, UsageError, add_reading_options, count, local_path, read_network
 from .configuration import add_output_option, check_output, write_model
 
@@ -36,6 +34,8 @@ def add_commands(commands: Commands) -> None:
         "-e", "--edges", metavar="FILE", help="write a twin, as .parquet, .csv or so"
     )
     parser.add_argument("--ordered", action="store_true", help="the rows are in order of creation")
+    meaning = "from 0 to 1: the power of the size by which the largest degree grows"
+    parser.add_argument("--hub-growth", type=float, metavar="POWER", help=meaning)
     parser.add_argument("--seed", type=count, help="default: fresh, and printed")
     parser.add_argument("--threads", type=count, help="default: all cores")
     _add_shared_options(parser)
@@ -60,17 +60,23 @@ def _twin(args: argparse.Namespace) -> None:
     _check_plot(args.plot)
     net, bar, seed = read_network(args), sys.stderr.isatty(), seeds.resolve(args.seed)
     print(f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {'un' * (not net.directed)}directed")
-    model = infer.twin(net, ordered=args.ordered, seed=seed, threads=args.threads, progress=bar)
+    model = infer.twin(
+        net,
+        ordered=args.ordered,
+        hub_growth=args.hub_growth,
+        seed=seed,
+        threads=args.threads,
+        progress=bar,
+    )
     if args.output is not None:
         write_model(model, args.output)
     twin = model.generate(net.n_nodes, seed=seed, threads=args.threads, progress=bar)
     print(f"\nThe data (net) beside a twin of their size (other), with seed {seed}:")
     _show(compare(net, twin), ("data", "twin"), args.plot)
     if write is not None:
-        if args.n not in (None, net.n_nodes):
-            twin = model.generate(args.n, seed=seed, threads=args.threads, progress=bar)
-        source = Source.of_network(twin, checked_threads(args.threads))
-        print(f"\nWrote {twin.n_nodes:,} nodes and {write(source):,} edges to {args.edges}")
+        n = net.n_nodes if args.n is None else args.n
+        source = model.stream(n, seed=seed, threads=args.threads, progress=bar)._source()
+        print(f"\nWrote {n:,} nodes and {write(source):,} edges to {args.edges}")
 
 
 def _compare(args: argparse.Namespace) -> None:

@@ -14,9 +14,10 @@ class Options:
     directed: bool | None = None
     sheet: int | str | None = None
     node_times: Any = None
+    node_groups: Any = None
     #: Of the edges' times or the nodes'. The hints have it only in the first case.
     time_format: str | None = None
-    #: The reader of a graph leaves here the names of its nodes' attributes, and the values of the
-    #: one that `node_times` names.
+    #: The reader of a graph leaves here the names of its nodes' attributes, and by option the
+    #: values of those that `node_times` and `node_groups` name.
     node_attributes: Sequence[str] = ()
-    times_by_id: list[Any] | None = None
+    by_id: dict[str, list[Any]] = field(default_factory=dict)

@@ -111,8 +111,9 @@ def network(
         # An edge without a lifetime of its own is there when both of its ends are.
         options.node_times = START if _have_all_starts(parts) else None
     options.node_attributes = parts.of_nodes.names()
-    if isinstance(options.node_times, str) and options.node_times in options.node_attributes:
-        options.times_by_id = parts.of_nodes.column(options.node_times, nodes.tolist())
+    for option in ("node_times", "node_groups"):
+        if isinstance(name := getattr(options, option), str) and name in options.node_attributes:
+            options.by_id[option] = parts.of_nodes.column(name, nodes.tolist())
     if hints.labels is not None:
         labels = list(map(str, labels))
     net = Network(

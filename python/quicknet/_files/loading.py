@@ -11,10 +11,11 @@ from .._convert import objects
 from .._convert.options import Options
 from .._convert.tables.hints import Hints
 from .._network.network import Network
-from . import exports  # noqa: F401
-from . import node_times as times_of_nodes
+from . import exports, node_values  # noqa: F401
 from .detect import detect
 from .formats import folder
+from .node_groups import GROUPS
+from .node_times import TIMES
 from .request import FORMATS, Request
 from .unpack import unpack
 
@@ -31,6 +32,7 @@ def load(
     times: int | str | Sequence[int | str] | None = None,
     time_format: str | None = None,
     node_times: Any = None,
+    node_groups: Any = None,
     two_mode: bool | None = None,
     skip_incomplete: bool | None = None,
     skip_removals: bool | None = None,
@@ -75,6 +77,8 @@ def load(
     node_times : mapping, Series, frame, path or str, optional
         The time of each label, or the name of the nodes' attribute that holds it. An edge gets the
         later time of its two ends.
+    node_groups : mapping, Series, frame, path or str, optional
+        Likewise the group of each label. `group_labels` then has the groups' names.
     two_mode : bool, optional
         Whether sources and targets are different kinds of node, so that no label names both.
     skip_incomplete : bool, optional
@@ -104,6 +108,7 @@ def load(
         None if directed is None else check.flag("directed", directed),
         sheet if sheet is None or isinstance(sheet, str) else check.whole("sheet", sheet),
         node_times,
+        node_groups,
         time_format,
     )
     format = None if format is None else check.choice("format", format, FORMATS)
@@ -113,7 +118,11 @@ def load(
         raise ValueError("n_nodes= takes the labels for ids, and two_mode=True does not: pass one")
     if is_path(path):
         return _load_file(path, format, options, storage_options)
-    if format is not None or sheet is not None or (storage_options and not is_path(node_times)):
+    if (
+        format is not None
+        or sheet is not None
+        or (storage_options and not (is_path(node_times) or is_path(node_groups)))
+    ):
         raise ValueError(
             f"format=, sheet= and storage_options= apply to files, got {check.show(path)}"
         )
@@ -157,8 +166,10 @@ def _finish(net: Network, options: Options, storage_options: StorageOptions) -> 
         if net._direction_known and directed != net.directed:
             raise ValueError(f"it records directed={net.directed}, got directed={directed}")
         net.directed, net._direction_known = directed, True
+    if options.node_groups is not None:
+        node_values.apply(GROUPS, net, options, storage_options)
     if options.node_times is not None:
-        times_of_nodes.apply(net, options, storage_options)
+        node_values.apply(TIMES, net, options, storage_options)
     elif options.time_format is not None and (net.times is None or net.model_name is not None):
         raise ValueError("time_format= is given, but no times are read as text; pass times=")
     return net

@@ -36,6 +36,9 @@ def describe(net: Network) -> dict[str, Any]:
         "seed": net.seed,
         "method": net.method,
         **({"initial_edges": net._initial_edges} if net._initial_edges else {}),
+        **(
+            {"group_labels": list(map(_encode_label, names))} if (names := net.group_labels) else {}
+        ),
         **({"steps": steps._asdict()} if (steps := traits(net)) else {}),
     }
 
@@ -87,6 +90,8 @@ def restore(
         groups=arrays.get("groups"),
     )
     net.seed, net.method = description["seed"], description["method"]
+    if "group_labels" in description and net.groups is not None:
+        net.group_labels = list(map(_decode_label, description["group_labels"]))
     net._initial_edges = check.whole("initial_edges", description.get("initial_edges", 0))
     net._model_name, net._traits = description["model_name"], _steps(description.get("steps"))
     net._values = {name: check.reals(name, arrays[name]) for name in PER_NODE if name in arrays}

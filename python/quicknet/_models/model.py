@@ -29,7 +29,7 @@ from .._run.estimate import Estimate
 from .._run.rule_job import RuleJob
 from .._run.small import Shortcut
 from .._run.stream import EdgeStream
-from .._run.twin import TwinJob
+from .._run.twin.job import TwinJob
 from .batch import Batch, batch
 from .exporting import export
 from .to_data import to_dict
@@ -180,9 +180,9 @@ class Model(Value):
     ) -> Ints:
         """Slice `index` of `count` nearly equal slices of the edges of `generate`.
 
-        This needs linear preferences with constant fitness, a constant `m` and no option; other
-        models raise ValueError. Time and memory follow the slice alone, once the process has made
-        any index that the shards share. `explain` says what that costs.
+        This needs a `Twin`, or linear preferences with constant fitness, a constant `m` and no
+        option; other models raise ValueError. Time and memory follow the slice alone, once the
+        process has made any index that the shards share. `explain` says what that costs.
         """
         job = self._job(n, seeds.resolve_shared(seed), threads=threads, dtype=dtype)
         return job.shard(index, count)

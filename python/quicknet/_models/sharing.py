@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from .._network.network import Network
 from .._run import shards
 from .._run.job import grown
 from .._run.shards import NO_EDGES, Redrawn
+from .._run.twin.job import TwinJob
 from .to_data import with_formulas
 
 if TYPE_CHECKING:
@@ -33,22 +34,53 @@ class Shards:
     #: Those of one task.
     threads: int | None
     edges: int = 0
-    redrawn: Redrawn | None = None
 
-    @classmethod
-    def of(cls, job: Any, threads: int | None) -> Self:
+    @staticmethod
+    def of(job: Any, threads: int | None) -> "Shards":
         """Raises ValueError if the model has no shards."""
+        if isinstance(job, TwinJob):
+            edges, model = job.index_of_shards().edges, cast("Model", job.model)
+            return _Lifted(model, job.n, job.seed, job.dtype, threads, edges)
         # The workers get formulas, so that all of them see what a function means now.
         model = with_formulas(job.model, job.readings.formulas if job.readings else {})
-        edges = model._job(job.n, job.seed, threads=job.threads).index_of_shards().core.edges
-        return cls(model, job.n, job.seed, job.dtype, threads, edges)
+        edges = shards.index_of(
+            cast(Any, model._job(job.n, job.seed, threads=job.threads))
+        ).core.edges
+        return _Replayed(model, job.n, job.seed, job.dtype, threads, edges)
 
     def _job(self, threads: int | None) -> Any:
         return self.model._job(self.n, self.seed, threads=threads, dtype=self.dtype)
 
-    def _index(self) -> shards.Index:
+    def _index(self) -> Any:
         # While one thread starts the index, the worker's others wait. So it may use all cores.
-        return shards.index_of(self._job(None))
+        return self._job(None).index_of_shards()
+
+    @property
+    def header(self) -> Network:
+        raise NotImplementedError
+
+    def take(self, rows: range | NDArray[np.int64]) -> Chunk:
+        raise NotImplementedError
+
+    def indexed(self, threads: int | None, report: Callable[[int, int], object] = max) -> Self:
+        """With any part of the index that the workers are to be sent."""
+        return self
+
+
+class _Lifted(Shards):
+    """Each process makes the twin's base for itself."""
+
+    @property
+    def header(self) -> Network:
+        return cast(Network, self._index().header(self.dtype))
+
+    def take(self, rows: range | NDArray[np.int64]) -> Chunk:
+        return cast(Chunk, self._index().take(rows, self.dtype, self.threads))
+
+
+@dataclass(frozen=True, eq=False)
+class _Replayed(Shards):
+    redrawn: Redrawn | None = None
 
     @property
     def header(self) -> Network:

@@ -8,32 +8,32 @@ from numpy.typing import ArrayLike
 from .._base import checks as check
 from .._parts import twin_tables as tables
 from .._parts.distributions import Empirical
-from .._run.twin import TwinJob
+from .._parts.twin_private import Private, parse
+from .._run.twin.job import TwinJob
 from .model import Model
 
 
 class Twin(tables.Tables, Model):
     """Networks like a real one, of any size. `infer.twin` makes such a model.
 
-    Its nodes are sorted into a few *cells*, and its tables count them and their pairs. The manual's
-    page on twins states the rule.
+    Its nodes are sorted into a few *blocks*, and its tables count them and their pairs. The
+    manual's page "The rule of a twin" says how a network is made from them.
 
-    A twin is made whole. So it takes no `initial` and no other `method`, and has no shards. A
-    stream saves no memory, and `degree_counts`, or `estimate` with a seed, makes the network.
+    It takes no `initial` and no other `method`.
 
     Parameters
     ----------
-    nodes : rows of cell, period, older, younger, loops, count
-        How many nodes are born in a period, and have so many older and younger partners.
-    pairs : rows of younger cell, older cell, forth, back, count
+    nodes : rows of block, period, older, younger, loops, count
+        How many nodes are born in a period, and have so many older and younger neighbours.
+    pairs : rows of younger block, older block, forth, back, count
         How many pairs have so many edges from the younger node, and to it.
     closure : array
-        For each cell, the chance that a node seeks a partner among its partners' partners.
+        For each block, the chance that a node seeks a neighbour by triadic closure.
     directed : bool
     locality : float
-        From 1. The greater, the nearer the other partners are.
+        From 1. The greater, the nearer its other neighbours are.
     spread : float
-        In a large twin, the chance that such a partner may be from any district.
+        From 0 to 1: how tightly the replicas of a large twin are joined.
     births : array
         The clock, from 0 to 1, at the start of each period and at the end of the last.
     waits : rows of kind, class, scale, count
@@ -45,6 +45,12 @@ class Twin(tables.Tables, Model):
     time_step : number
         All times differ by multiples of it, unless it is 0.
     weights : Empirical, optional
+    hub_growth : float, optional
+        From 0 to 1. At x times the data's size, the largest degree is x to this power times the
+        data's. Without it, a large twin is a row of replicas, as in version 0.3. That is made
+        whole, and has no shards.
+    private : str, optional
+        Further tables, which `infer.twin` makes. Their form may change; stored ones keep working.
     """
 
     def __init__(
@@ -62,8 +68,10 @@ class Twin(tables.Tables, Model):
         time_type: str = "float64",
         time_step: float = 0,
         weights: Empirical | None = None,
+        hub_growth: float | None = None,
+        private: str | None = None,
     ) -> None:
-        closure = tables.shares("closure", closure, 1, tables.MOST_CELLS)
+        closure = tables.shares("closure", closure, 1, tables.MOST_BLOCKS)
         births = tables.rising("births", tables.shares("births", births, 2))
         if check.real("locality", locality) < 1:
             raise ValueError(f"locality must be at least 1, got {locality}")
@@ -71,6 +79,8 @@ class Twin(tables.Tables, Model):
             raise TypeError(f"weights must be an Empirical or None, got {check.show(weights)}")
         if times is None and (time_type != "float64" or time_step != 0):
             raise ValueError("time_type and time_step need times, got none")
+        if hub_growth is None and private is not None:
+            raise ValueError("private needs a hub_growth, got none")
         self._set(
             nodes=tables.node_table(nodes, len(closure), len(births) - 1),
             pairs=tables.pair_table(pairs, len(closure)),
@@ -86,6 +96,9 @@ class Twin(tables.Tables, Model):
                 "time_step", time_step
             ),
             weights=weights,
+            hub_growth=None if hub_growth is None else check.probability("hub_growth", hub_growth),
+            private=private,
+            _private=Private() if private is None else parse(private, len(closure)),
             groups=None,
             window=None,
         )
@@ -96,5 +109,5 @@ class Twin(tables.Tables, Model):
         return TwinJob(self, *args, **named)
 
     def __repr__(self) -> str:
-        cells = len(np.unique(self.nodes[:, 0]))
-        return f"Twin(<tables of {self.n_nodes:,} nodes in {cells} cells>)"
+        blocks = len(np.unique(self.nodes[:, 0]))
+        return f"Twin(<tables of {self.n_nodes:,} nodes in {blocks} blocks>)"

@@ -66,6 +66,8 @@ class Network:
         What the first ``len(labels)`` nodes were called in the graph or file that they came from.
     groups : ndarray or None
         The group of each node, from 0 to 255.
+    group_labels : list or None
+        What each group was called in `load`'s `node_groups`.
     fitness, scale, in_fitness, in_scale, out_fitness, out_scale : ndarray or None
         One value per node, for each parameter that was an array or a distribution.
     model, seed, method
@@ -78,6 +80,7 @@ class Network:
     labels: NDArray[Any] | None = None
     times: NDArray[Any] | None = None
     groups: Members | None = None
+    group_labels: list[Any] | None = None
     fitness, scale = _PerNode(), _PerNode()
     in_fitness, in_scale = _PerNode(), _PerNode()
     out_fitness, out_scale = _PerNode(), _PerNode()
@@ -178,6 +181,10 @@ class Network:
         degrees = np.zeros(self.n_nodes, np.int64)
         add_degrees(degrees, self.edges, direction)
         return degrees
+
+    @property
+    def _has_groups(self) -> bool:
+        return self.groups is not None
 
     @property
     def n_groups(self) -> int | None:

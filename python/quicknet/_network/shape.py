@@ -8,11 +8,14 @@ from numpy.typing import NDArray
 from .._base.extras import require
 from .._base.lazy import lazy
 from .._base.types import Floats, Ints
+from .._core import communities, core_numbers, count_triangles
 
 #: With more steps than this to count them, the triangles are sampled, by about so many wedges.
 _MOST_STEPS, _WEDGES = 1e9, 2_000_000
 #: The searches for distances look at about this many pairs in all, but start from at least a few.
 _MOST_SEARCHED, _LEAST_SOURCES = 5e7, 8
+#: The chance that an outbreak passes along a pair, and the outbreaks that are averaged.
+_INFECTION, _OUTBREAKS = 0.2, 3
 
 
 def compact(edges: Ints) -> tuple[NDArray[np.int64], int]:
@@ -38,11 +41,10 @@ def degree_class(degrees: NDArray[Any]) -> Ints:
 class Shape:
     """Each measure is worked out when it is first read.
 
-    All but `degrees`, `distinct` and `mutual` describe the simple undirected graph.
+    All but `degrees`, `distinct`, `mutual` and `strong` describe the simple undirected graph.
     """
 
     def __init__(self, edges: Ints, directed: bool, sources: int = 50) -> None:
-        self._igraph = require("igraph", "measuring a network", "twin")
         require("scipy.sparse.csgraph", "measuring a network", "twin")
         self._sparse = require("scipy.sparse", "measuring a network", "twin")
         self.edges, self.nodes = compact(edges[edges[:, 0] != edges[:, 1]])
@@ -56,7 +58,22 @@ class Shape:
 
     @lazy
     def graph(self) -> Any:
-        return self._igraph.Graph(self.nodes, self.pairs)
+        return require("igraph", "a twin", "twin").Graph(self.nodes, self.pairs)
+
+    @lazy
+    def _for_the_core(self) -> tuple[int, NDArray[np.uint32]]:
+        if max(self.nodes, len(self.pairs)) >= 2**31:
+            raise ValueError("a network with 2**31 nodes or pairs is too large to be measured")
+        return self.nodes, self.pairs.astype(np.uint32).ravel()
+
+    def _matrix(self, edges: Ints) -> Any:
+        ends = tuple(edges.astype(np.int32 if self.nodes < 2**31 else np.int64).T)
+        return self._sparse.csr_array((np.ones(len(edges)), ends), (self.nodes,) * 2)
+
+    @lazy
+    def matrix(self) -> Any:
+        half = self._matrix(self.pairs)
+        return half + half.T
 
     @lazy
     def degrees(self) -> list[Ints]:
@@ -88,7 +105,7 @@ class Shape:
     @lazy
     def local_clustering(self) -> Floats:
         if self.partners[self.pairs].min(axis=1).sum() <= _MOST_STEPS:
-            return np.array(self.graph.transitivity_local_undirected(mode="zero"))
+            return np.asarray(count_triangles(*self._for_the_core) / np.maximum(self._wedges, 1))
         self.sampled["clustering and transitivity"] = "random pairs of each node's partners"
         return self._sampled_clustering()
 
@@ -122,15 +139,74 @@ class Shape:
     @property
     def assortativity(self) -> float:
         """It is 0 if all nodes have as many partners."""
-        return float(np.nan_to_num(self.graph.assortativity_degree(directed=False)))
+        off = self.partners - self.partners @ (1.0 * self.partners) / (2 * len(self.pairs))
+        return float(off @ (self.matrix @ off) / max(self.partners @ off**2, 1e-9))
+
+    def _components(self, edges: Ints, kind: str = "weak") -> Ints:
+        return np.asarray(
+            self._sparse.csgraph.connected_components(self._matrix(edges), True, kind)[1]
+        )
+
+    def _largest_share(self, components: Ints) -> float:
+        return float(np.bincount(components).max() / self.nodes)
 
     @lazy
     def components(self) -> Ints:
-        return np.array(self.graph.connected_components().membership)
+        return self._components(self.pairs)
+
+    @property
+    def component(self) -> float:
+        return self._largest_share(self.components)
+
+    @lazy
+    def strong(self) -> float:
+        own = self._components(self.edges, "strong") if self.directed else self.components
+        return self._largest_share(own)
+
+    @property
+    def outbreak(self) -> float:
+        """The largest component under bond percolation."""
+        kept = (
+            np.random.default_rng(1).random((_OUTBREAKS, len(self.pairs)), np.float32) < _INFECTION
+        )
+        return float(
+            np.mean([self._largest_share(self._components(self.pairs[it])) for it in kept])
+        )
+
+    @lazy
+    def communities(self) -> Ints:
+        """By the Louvain method."""
+        return communities(*self._for_the_core).astype(np.intp)
+
+    @property
+    def modularity(self) -> float:
+        shares = np.bincount(self.communities, self.partners) / (2 * len(self.pairs))
+        return float(np.equal(*self.communities[self.pairs].T).mean() - shares @ shares)
+
+    @lazy
+    def depths(self) -> Ints:
+        """How far each node is from the greatest hub of its component."""
+        order = np.lexsort((-self.partners, self.components))
+        hubs = order[np.diff(self.components[order], prepend=-1) > 0]
+        found = self._sparse.csgraph.dijkstra(self.matrix, indices=hubs, min_only=True)
+        return np.asarray(found, np.intp)
+
+    @property
+    def eigenvalue(self) -> float:
+        """The largest of the adjacency matrix."""
+        if self.partners.min() == self.largest:
+            # The solver would then turn to a random state of its own.
+            return self.largest
+        solvers = require("scipy.sparse.linalg", "measuring a network", "twin")
+        return float(
+            solvers.eigsh(
+                self.matrix, 1, which="LA", v0=1.0 * self.partners, ncv=min(8, self.nodes), tol=1e-3
+            )[0][0]
+        )
 
     @lazy
     def cores(self) -> Ints:
-        return np.array(self.graph.coreness())
+        return core_numbers(*self._for_the_core).astype(np.intp)
 
     @property
     def core(self) -> int:
@@ -143,12 +219,8 @@ class Shape:
         if count < self.nodes:
             self.sampled["distance"] = f"the paths from {count} random nodes"
         counts, places = np.zeros(self.nodes + 1), np.empty(self.nodes, np.intp)
-        ends = self.pairs.astype(np.int32 if self.nodes < 2**31 else np.int64).T
-        half = self._sparse.csr_array((np.ones(len(self.pairs)), tuple(ends)), (self.nodes,) * 2)
-        matrix = half + half.T
         for source in np.random.default_rng(1).choice(self.nodes, min(count, self.nodes), False):
-            # igraph's search takes several times as long, since it returns lists.
-            order, parents = self._sparse.csgraph.breadth_first_order(matrix, source)
+            order, parents = self._sparse.csgraph.breadth_first_order(self.matrix, source)
             places[order] = np.arange(len(order))
             parents, reached, distance = places[parents[order[1:]]], 1, 0
             while reached < len(order):

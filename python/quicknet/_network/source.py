@@ -63,7 +63,7 @@ class Source:
             warn(f"{extension} holds no {name}; .npz, .parquet and edge lists do")
 
     def warn_of_groups(self, kind: str) -> None:
-        if self.header.groups is not None:
+        if self.header._has_groups:
             warn(f"{kind} holds no groups; .npz, .parquet, .graphml and .gexf do")
 
     def seal(self) -> Seal:

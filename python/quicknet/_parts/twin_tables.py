@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from .._base import checks as check
 from .._base.types import Floats
+from .twin_private import Private
 
 Table = NDArray[np.int64]
 
-MOST_CELLS = 256
+MOST_BLOCKS = 256
 #: Of any table or list.
 MOST_ROWS = 20_000
 #: The scale of a wait that takes no time, as in src/twin/timeline.rs.
@@ -64,9 +65,9 @@ def table(name: str, rows: Any, limits: Mapping[str, int]) -> Table:
     return ordered
 
 
-def node_table(rows: Any, cells: int, periods: int) -> Table:
+def node_table(rows: Any, blocks: int, periods: int) -> Table:
     limits = {
-        "cell": cells,
+        "block": blocks,
         "period": periods,
         **dict.fromkeys(("older", "younger", "loops"), _MANY),
     }
@@ -75,8 +76,8 @@ def node_table(rows: Any, cells: int, periods: int) -> Table:
     return nodes
 
 
-def pair_table(rows: Any, cells: int) -> Table:
-    limits = {"younger cell": cells, "older cell": cells, "forth": _MANY, "back": _MANY}
+def pair_table(rows: Any, blocks: int) -> Table:
+    limits = {"younger block": blocks, "older block": blocks, "forth": _MANY, "back": _MANY}
     pairs = table("pairs", rows, limits)
     edges = pairs[:, 2] + pairs[:, 3]
     check.every("forth + back in pairs must be at least 1", edges, edges > 0)
@@ -132,8 +133,14 @@ class Tables:
     time_type: str
     time_step: float
     weights: Any
+    hub_growth: float | None
+    _private: Private
+
+    @property
+    def _sizes(self) -> Table:
+        return np.array(self._private.sizes or [1] * len(self.closure), np.int64)
 
     @property
     def n_nodes(self) -> int:
         """Those that its table counts: about as many as the data had."""
-        return int(self.nodes[:, -1].sum())
+        return int(self.nodes[:, -1] @ self._sizes[self.nodes[:, 0]])

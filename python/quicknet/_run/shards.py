@@ -79,11 +79,16 @@ def bounds(edges: int, index: int, count: int) -> range:
     return range(edges * index // count, edges * (index + 1) // count)
 
 
-def shard(job: Job, index: Count, count: Count) -> Ints:
+def checked_slice(index: Count, count: Count) -> tuple[int, int]:
     count, index = check.whole("count", count, least=1), check.whole("index", index)
     if index >= count:
         raise ValueError(f"index must be below count = {count}, got {index}")
-    return take(job, bounds(index_of(job).core.edges, index, count))
+    return index, count
+
+
+def shard(job: Job, index: Count, count: Count) -> Ints:
+    part = checked_slice(index, count)
+    return take(job, bounds(index_of(job).core.edges, *part))
 
 
 def take(job: Job, rows: range | NDArray[np.int64]) -> Ints:

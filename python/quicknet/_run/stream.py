@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from .._base import checks as check
 from .._base.progress import Reporter
-from .._base.types import Count, Floats, Ints, Progress
+from .._base.types import Count, Floats, Ints, Members, Progress
 from .._core import Run
 from .._network import text, to_arrow
-from .._network.chunks import Chunk, Chunks, in_chunks
+from .._network.chunks import Chunk, Chunks
 from .._network.network import Network
 from .._network.source import Source, checksum
 from .initial import own_copy
@@ -145,15 +145,39 @@ class EdgeStream:
         self._chunks.close()
 
 
-class StreamOfWhole(EdgeStream):
-    """The chunks of a network that is already made."""
+class StreamOfRows(EdgeStream):
+    """That of a network whose rows can be taken in any order."""
 
-    def __init__(self, net: Network, size: int, threads: int | None) -> None:
-        assert net.seed is not None
-        assert net.method is not None
-        self.seed, self.method, self.groups, self._turns = net.seed, net.method, None, count()
-        self._header, self._count, self._again = net, net.n_edges, partial(in_chunks, net, size)
-        self._chunks, self._most, self._threads = self._again(), net.n_edges, threads
+    def __init__(
+        self,
+        header: Network,
+        take: Callable[[range], Chunk],
+        sizes: tuple[int, int],
+        threads: int | None,
+        progress: tuple[Progress, Callable[[int], int]],
+    ) -> None:
+        """`sizes` are the rows of all and of a chunk. `progress` has the nodes of so many rows."""
+        assert header.seed is not None
+        assert header.method is not None
+        (rows, size), (shown, nodes) = sizes, progress
+
+        def chunks() -> Chunks:
+            with Reporter(shown, header.n_nodes) as report:
+                for start in range(0, rows, size):
+                    to_arrow.stop_if_ending()
+                    report(nodes(start))
+                    yield take(range(start, min(start + size, rows)))
+                report(header.n_nodes)
+
+        # This checks the argument at once.
+        Reporter(shown, 0)
+        self.seed, self.method, self._turns = header.seed, header.method, count()
+        self._header, self._count, self._most, self._again = header, rows, rows, chunks
+        self._chunks, self._threads = chunks(), threads
+
+    @property
+    def groups(self) -> Members | None:  # type: ignore[override]
+        return self._header.groups
 
 
 def _after(done: int, again: Callable[[], Chunks]) -> Chunks:

@@ -74,7 +74,14 @@ def _networkit(graph: Any, options: Options) -> _Found:
     graph.forEdges(visit)
     found, hints = _with_rows(graph.isDirected(), nodes, (), edges), options.hints
     # It does not list its attributes, nor say their types.
-    sides = [(graph.getNodeAttribute, found.of_nodes, nodes, ["group", options.node_times])]
+    sides = [
+        (
+            graph.getNodeAttribute,
+            found.of_nodes,
+            nodes,
+            ["group", options.node_times, options.node_groups],
+        )
+    ]
     if graph.hasEdgeIds():
         names = ["time", hints.times, *(hints.columns or ())[2:]]
         sides.append((graph.getEdgeAttribute, found.of_edges, keys, names))

@@ -115,8 +115,9 @@ def _slices(size: int, report: Callable[[int, int], None]) -> Iterator[slice]:
 
 
 def _warn_of_loss(export: Export, rows: Parts, keeps_weights: bool) -> None:
-    names = ["weights"] * (not keeps_weights) + ["times", "labels", "groups"]
-    if lost := [name for name in names if getattr(rows.header, name) is not None]:
+    names = ["weights"] * (not keeps_weights) + ["times", "labels"]
+    lost = [name for name in names if getattr(rows.header, name) is not None]
+    if lost := lost + ["groups"] * rows.header._has_groups:
         only = " (METIS has only whole weights from 1)" * (
             export.name == "metis" and "weights" in lost
         )

@@ -19,7 +19,12 @@ class Wanted(dict[str, bool]):
     """Whether an attribute of this name may be read."""
 
     def __init__(self, request: Request) -> None:
-        asked = [*request.hints.time_columns, request.node_times, *(request.hints.columns or ())]
+        asked = [
+            *request.hints.time_columns,
+            request.node_times,
+            request.node_groups,
+            *(request.hints.columns or ()),
+        ]
         self._asked = {name for name in asked if isinstance(name, str)}
 
     def __missing__(self, name: str) -> bool:

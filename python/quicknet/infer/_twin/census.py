@@ -1,80 +1,66 @@
 """A network's nodes in order of birth, and its pairs."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._base.types import Floats, Ints
 from ..._network.network import Network
-from ..._network.shape import Shape, compact
+from ..._network.shape import Shape, distinct
 from ..._network.times import elapsed
-from ..._run.twin import evenly_spaced
+from ..._run.twin.times import evenly_spaced
+from . import order
 
-_LEAST_PAIRS = 10
 #: Of the times and the weights.
 QUANTILES = 1000
 
 
 class Census:
-    """The nodes that have a partner are numbered from the oldest, and the pairs sorted."""
+    """The nodes that have a neighbour are numbered from the oldest, and the pairs sorted."""
 
-    def __init__(self, net: Network, is_ordered: bool, is_local: bool) -> None:
-        """`is_local` says how nodes that come at one time are put in order."""
-        # Its arrays can be written to, so they are checked again.
-        net = Network(net.edges, net.n_nodes, directed=net.directed, times=net.times)
-        self.directed, is_loop = net.directed, net.edges[:, 0] == net.edges[:, 1]
-        shape = Shape(net.edges, net.directed)
-        if len(shape.pairs) < _LEAST_PAIRS:
-            raise ValueError(
-                f"a twin needs at least {_LEAST_PAIRS} linked pairs, got {len(shape.pairs)}"
-            )
-        moments = (
-            1.0 * is_ordered * np.arange(net.n_edges) if net.times is None else elapsed(net.times)
-        )
-        self.n, moments = shape.nodes, moments[~is_loop]
-        ranks = _ranks(shape, moments, is_local)
+    def __init__(self, net: Network, sizes: Ints | None, is_ordered: bool, is_local: bool) -> None:
+        """A node stands for so many. `is_local` says how nodes of one time are put in order."""
+        self.directed, shape = net.directed, Shape(net.edges, net.directed)
+        self.n, moments = shape.nodes, moments_of(net, is_ordered)
+        ranks = order.ranks(shape, first := order.firsts(shape, moments), is_local)
+        sides, self.has_roles = _sides(shape)
+        has_few_cycles = net.directed and shape.strong <= max(order.FEW, 1 / self.n)
+        if has_few_cycles := has_few_cycles and not self.has_roles:
+            ranks = order.topological(shape, first, ranks)
         #: With these numbers for its nodes.
-        self.shape = Shape(ranks[shape.edges], net.directed, sources=24)
+        self.shape = Shape(ranks[shape.edges], net.directed)
         sources, targets = self.shape.edges.T
         self.young, self.old = self.shape.pairs.T
         pair_of = np.searchsorted(
             self.shape.pairs @ [self.n, 1],
             np.maximum(sources, targets) * self.n + np.minimum(sources, targets),
         )
-        self.sides, has_roles = _sides(self.shape)
         edges = np.bincount(pair_of)
         #: For each pair, the edges from its younger node and to it. An undirected edge goes forth,
         #: unless its columns hold two modes.
         self.back = np.bincount(pair_of[sources < targets], minlength=len(edges)) * (
-            net.directed or has_roles
+            net.directed or self.has_roles
         )
         self.forth = edges - self.back
+        few, many = sorted([self.forth, self.back], key=np.sum)
+        self.is_acyclic = bool(has_few_cycles and few.sum() <= order.FEW * len(sources))
+        if self.is_acyclic:
+            many[:], few[:] = np.maximum(few, many), 0
         self.pair_of, self.clock = pair_of, _clock(moments, self.young[pair_of])
-        self.loops, self.loners = _loops(net, is_loop, ranks)
+        ids = distinct(net.edges[net.edges[:, 0] != net.edges[:, 1]].ravel())[np.argsort(ranks)]
+        self.loops, self.loners = _loops(net, ids)
+        #: No block has nodes that differ in mode, size or group.
+        self.kinds = np.zeros((self.n, 3), np.intp)
+        is_apart = shape.components != np.bincount(shape.components).argmax()
+        self.kinds[ranks, 0], self.kinds[:, 1] = (
+            2 * is_apart + sides,
+            1 if sizes is None else sizes[ids],
+        )
+        self.kinds[:, 2] = 0 if net.groups is None else net.groups[ids]
 
 
-def _ranks(shape: Shape, moments: Floats, is_local: bool) -> Ints:
-    """By their first edges.
-
-    Among equals, the local order takes next the node with the most partners among those before. It
-    keeps cliques and chains together. The other order starts at the hubs, and keeps paths short.
-    """
-    first = np.full(shape.nodes, moments.max())
-    np.minimum.at(first, shape.edges.ravel(), np.repeat(moments, 2))
-    if is_local:
-        ties = [-np.array(shape.graph.maximum_cardinality_search()[0])]
-    else:
-        ties = [-shape.partners, _depths(shape)]
-    return np.argsort(np.lexsort((*ties, first)))
-
-
-def _depths(shape: Shape) -> Ints:
-    """How far each node is from the greatest hub of its component."""
-    components, graph = shape.components, shape.graph.copy()
-    order = np.lexsort((-shape.partners, components))
-    hubs = order[np.diff(components[order], prepend=-1) > 0]
-    graph.add_vertices(1)
-    graph.add_edges([(shape.nodes, hub) for hub in hubs.tolist()])
-    return np.array(graph.distances(shape.nodes)[0][:-1])
+def moments_of(net: Network, is_ordered: bool) -> Floats:
+    """Those of the edges that are no loops."""
+    moments = 1.0 * is_ordered * np.arange(net.n_edges) if net.times is None else elapsed(net.times)
+    return np.asarray(moments[net.edges[:, 0] != net.edges[:, 1]])
 
 
 def _sides(shape: Shape) -> tuple[Ints, bool]:
@@ -102,11 +88,19 @@ def _clock(moments: Floats, young: Ints) -> Floats:
     return np.where(spread > marks[0], np.interp(spread, marks, np.linspace(0, 1, len(marks))), 0)
 
 
-def _loops(net: Network, is_loop: NDArray[np.bool_], ranks: Ints) -> tuple[Ints, dict[int, int]]:
-    """The loops of each node with a partner. Of the others, how many have each number of loops."""
-    edges, ids = compact(net.edges)
-    loops = np.bincount(edges[is_loop, 0], minlength=ids)
-    has_partner = np.bincount(edges[~is_loop].ravel(), minlength=ids) > 0
-    numbers, counts = np.unique(loops[~has_partner], return_counts=True)
-    loners = {0: net.n_nodes - ids} | dict(zip(numbers.tolist(), counts.tolist(), strict=True))
-    return loops[has_partner][np.argsort(ranks)], {k: v for k, v in loners.items() if v}
+def _loops(net: Network, ids: Ints) -> tuple[Ints, Ints]:
+    """Those of these nodes. For all other nodes, rows of a group, loops and a count."""
+    looped = np.sort(net.edges[net.edges[:, 0] == net.edges[:, 1], 0])
+
+    def loops(nodes: Ints) -> Ints:
+        return np.searchsorted(looped, nodes, "right") - np.searchsorted(looped, nodes)
+
+    # Without groups, there may be too many isolated nodes to list.
+    others = np.setdiff1d(looped if net.groups is None else np.arange(net.n_nodes), ids)
+    groups = 0 * others if net.groups is None else net.groups[others]
+    rows, counts = np.unique(np.column_stack([groups, loops(others)]), axis=0, return_counts=True)
+    if (isolated := net.n_nodes - len(ids) - len(others)) >= 2**31:
+        raise ValueError(f"a twin takes fewer than 2**31 isolated nodes, got {isolated:,}")
+    return loops(ids), np.vstack(
+        [np.column_stack([rows, counts]), *[[0, 0, isolated]] * (isolated > 0)]
+    )

@@ -10,33 +10,50 @@ from ..._base.types import Floats, Ints
 from ..._models.twin import Twin
 from ..._network.network import Network
 from ..._parts.distributions import Empirical
-from ..._parts.twin_tables import AT_ONCE, Table
-from ..._run.twin import evenly_spaced
+from ..._parts.twin_private import Private
+from ..._parts.twin_tables import AT_ONCE, MOST_BLOCKS, Table
+from ..._run.twin.times import evenly_spaced
+from . import order
 from .census import QUANTILES, Census
 
 #: With so many, a configuration stays under 1 MB.
 _MOST_ROWS = 14_000
 _PERIODS = (256, 128, 64, 32)
-#: A pair that leaves its district breaks triangles. A large twin may lose about this much
-#: clustering, but at least the other share of strangers is from anywhere.
-_LOST_CLUSTERING, _LEAST_SPREAD = 0.008, 0.03
 
 
-def untuned(net: Network, census: Census, cells: Ints) -> Twin:
-    nodes, periods = _nodes(census, cells)
-    pairs = _counted(cells[census.young], cells[census.old], census.forth, census.back)
-    births = np.ones(census.n)
-    np.minimum.at(births, census.shape.edges.ravel(), np.repeat(census.clock, 2))
-    clustering = max(census.shape.clustering, census.shape.transitivity, 1e-9)
+def untuned(
+    net: Network, census: Census, blocks: Ints, private: Private, hub_growth: float
+) -> Twin:
+    """The census may be of `net` with its equivalent nodes contracted."""
+    kinds = census.kinds[np.unique(blocks, return_index=True)[1], 1:].tolist()
+    # A node without a neighbour goes to the last block that suits it.
+    kinds += [[1, it] for it in np.unique(census.loners[:, 0]).tolist() if [1, it] not in kinds]
+    if len(kinds) > MOST_BLOCKS:
+        raise ValueError(
+            f"a twin can keep {MOST_BLOCKS} groups, where each mode of a group counts, got "
+            f"{len(kinds)}: merge some, or set net.groups = None"
+        )
+    sizes, groups = np.transpose(kinds).tolist()
+    last = {group: at for at, (size, group) in enumerate(kinds) if size == 1}
+    nodes, periods = _nodes(census, blocks, last)
+    pairs = _counted(blocks[census.young], blocks[census.old], census.forth, census.back)
+    private = private._replace(
+        is_acyclic=census.is_acyclic,
+        sizes=sizes if max(sizes) > 1 else None,
+        groups=None if net.groups is None else groups,
+    )
     return Twin(
         nodes,
         _thinned(pairs, pairs[:, 2] + pairs[:, 3]),
-        np.zeros(cells.max() + 1),
+        np.zeros(len(kinds)),
         directed=net.directed,
-        spread=round(min(max(_LOST_CLUSTERING / 3 / clustering, _LEAST_SPREAD), 1), 3),
-        births=np.quantile(births, np.linspace(0, 1, periods + 1)).round(9),
+        births=np.quantile(
+            order.firsts(census.shape, census.clock), np.linspace(0, 1, periods + 1)
+        ).round(9),
         waits=_waits(census),
         weights=None if net.weights is None else _weights(check.reals("weights", net.weights)),
+        hub_growth=hub_growth,
+        private=private.text(),
         **({} if net.times is None else _times(net.times)),
     )
 
@@ -64,16 +81,14 @@ def _thinned(table: Table, sizes: Ints) -> Table:
     return kept
 
 
-def _nodes(census: Census, cells: Ints) -> tuple[Table, int]:
+def _nodes(census: Census, blocks: Ints, of_loners: dict[int, int]) -> tuple[Table, int]:
     """The table, with as many periods as it has room for."""
     quotas = [np.bincount(ends, minlength=census.n) for ends in (census.young, census.old)]
     for periods in _PERIODS:
-        table = _counted(cells, np.arange(census.n) * periods // census.n, *quotas, census.loops)
+        table = _counted(blocks, np.arange(census.n) * periods // census.n, *quotas, census.loops)
         if len(table) <= _MOST_ROWS:
             break
-    if (isolated := census.loners.get(0, 0)) >= 2**31:
-        raise ValueError(f"a twin takes fewer than 2**31 isolated nodes, got {isolated:,}")
-    loners = [[cells.max(), periods - 1, 0, 0, *row] for row in census.loners.items()]
+    loners = [[of_loners[group], periods - 1, 0, 0, *row] for group, *row in census.loners.tolist()]
     table = np.vstack([table, *loners])
     return _thinned(table, 1 + table[:, 2:5].sum(axis=1)), periods
 

@@ -1,7 +1,7 @@
-"""Sorts the nodes into cells, so that a node's cell says much about its partners and its edges.
+"""Sorts the nodes into blocks, so that a node's block says much about its neighbours and its edges.
 
-The cells are the leaves of a decision tree. A split asks for one feature of a node. The best is the
-one that gains the most information about its pairs.
+The blocks are the leaves of a decision tree. A split asks for one feature of a node. The best is
+the one that gains the most information about its pairs.
 """
 
 from collections.abc import Callable
@@ -10,24 +10,23 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.extras import require
 from ..._base.types import Floats, Ints
+from ..._network.shape import Shape
+from ..._parts.twin_tables import MOST_BLOCKS
 from .census import Census
 
-_MOST_CELLS = 128
+_SPLITS = 128
 #: So that the table of pairs does not say who is linked to whom.
 _LEAST_NODES = 4
 #: Fewer nodes will do if they have this share of all edges' ends. Such hubs have no equals.
 _SHARE_OF_HUBS = 0.05
-_MOST_COMMUNITIES, _ERAS = 16, 16
-_OF_PARTNERS = ("partners", "core", "community", "component")
-#: What is known of a pair's edges counts this much, beside each feature of the partner.
-_WEIGHT_OF_EDGES = 3
-#: Of the eigenvalues.
-_TOLERANCE = 3e-3
+_MOST_COMMUNITIES, _MOST_DEPTHS, _ERAS = 48, 32, 16
+_OF_NEIGHBOURS = ("partners", "core", "community", "component", "depth")
+#: Beside each feature of the neighbour: the weights of a pair's edges, and of a node's own degree.
+_WEIGHT_OF_EDGES, _WEIGHT_OF_DEGREE = 3, 0.2
 
 
-class _Cell(NamedTuple):
+class _Block(NamedTuple):
     nodes: Ints
     #: Each pair has two *ends*, one at each of its nodes.
     ends: Ints
@@ -36,29 +35,28 @@ class _Cell(NamedTuple):
     goes_first: NDArray[np.bool_] | None
 
 
-def cells_of(census: Census, random: np.random.Generator | None, tick: Callable[[], None]) -> Ints:
-    """The cell of each node. Those with the most partners per node come first.
+def blocks_of(census: Census, fineness: float, tick: Callable[[], None]) -> Ints:
+    """The block of each node. Those with the most neighbours per node come first.
 
-    Without `random`, communities play no part.
+    It makes that share of the usual splits.
     """
     own, other = np.append(census.young, census.old), np.append(census.old, census.young)
     sent, got = np.append(census.forth, census.back), np.append(census.back, census.forth)
     features = _features(census, *(np.bincount(own, each) for each in (sent, got)))
     shares = np.bincount(own, sent + got) / (2 * sent.sum())
-    if random is not None:
-        features["community"] = _communities(census, own, other, random, tick)
-    labels = [features[name][other] for name in _OF_PARTNERS if name in features]
+    labels = [features[name][other] for name in _OF_NEIGHBOURS]
     labels.append(2 * features["era"][other] + (own > other))
     directions = ((sent > 0) + 2 * (got > 0)) * census.directed
     labels.append(4 * np.log2(sent + got).astype(np.intp) + directions)
-    weights = [*[1] * (len(labels) - 1), _WEIGHT_OF_EDGES]
+    labels.append(features["partners"][own])
+    weights = [*[1] * (len(labels) - 2), _WEIGHT_OF_EDGES, _WEIGHT_OF_DEGREE]
 
-    def cell(nodes: Ints, ends: Ints) -> _Cell:
+    def block(nodes: Ints, ends: Ints) -> _Block:
         tick()
         owners, seen, best = (
             own[ends],
             [each[ends] for each in labels],
-            _Cell(nodes, ends, 1e-6, None),
+            _Block(nodes, ends, 1e-6, None),
         )
         for feature in features.values():
             below, held = (
@@ -71,22 +69,31 @@ def cells_of(census: Census, random: np.random.Generator | None, tick: Callable[
                     weights, [_gains(values, len(below), it) for it in seen]
                 )
                 if gains.max() > best.gain:
-                    best = _Cell(nodes, ends, gains.max(), feature <= gains.argmax())
+                    best = _Block(nodes, ends, gains.max(), feature <= gains.argmax())
         return best
 
-    def split(nodes: Ints, ends: Ints, goes_first: NDArray[np.bool_]) -> list[_Cell]:
+    def split(nodes: Ints, ends: Ints, goes_first: NDArray[np.bool_]) -> list[_Block]:
         halves = [(nodes[it[nodes]], ends[it[own[ends]]]) for it in (goes_first, ~goes_first)]
-        return [cell(*half) for half in halves if len(half[0])]
+        return [block(*half) for half in halves if len(half[0])]
 
-    cells = split(np.arange(census.n), np.arange(len(own)), census.sides == 0)
-    while len(cells) < min(_MOST_CELLS, len(census.young) ** 0.5):
-        at = int(np.argmax([each.gain for each in cells]))
-        nodes, ends, _, goes_first = cells[at]
+    kinds = np.unique(census.kinds @ [2**40, 2**8, 1], return_inverse=True)[1]
+    members = [
+        np.split(np.argsort(it, kind="stable"), np.cumsum(np.bincount(it))[:-1])
+        for it in (kinds, kinds[own])
+    ]
+    blocks = list(map(block, *members))
+    most = min(
+        len(blocks) - 1 + fineness * min(_SPLITS, len(census.young) ** 0.5),
+        MOST_BLOCKS - len(census.loners),
+    )
+    while len(blocks) < most:
+        at = int(np.argmax([each.gain for each in blocks]))
+        nodes, ends, _, goes_first = blocks[at]
         if goes_first is None:
             break
-        cells[at : at + 1] = split(nodes, ends, goes_first)
+        blocks[at : at + 1] = split(nodes, ends, goes_first)
     found = np.empty(census.n, np.intp)
-    for number, each in enumerate(sorted(cells, key=lambda it: -len(it.ends) / len(it.nodes))):
+    for number, each in enumerate(sorted(blocks, key=lambda it: -len(it.ends) / len(it.nodes))):
         found[each.nodes] = number
     return found
 
@@ -106,40 +113,17 @@ def _features(census: Census, sent: NDArray[Any], got: NDArray[Any]) -> dict[str
         "sending": (np.ceil(8 * sent / (sent + got)) + (got == 0)) * census.directed,
         "repeats": 2 * np.log2((sent + got) / partners),
         "component": np.log2(np.bincount(shape.components)[shape.components]),
+        "community": _communities(shape),
+        "depth": shape.depths * min(1, _MOST_DEPTHS / (shape.depths.max() + 1)),
         "clustering": np.ceil(8 * shape.local_clustering),
     }
     return {name: values.astype(np.intp) for name, values in features.items()}
 
 
-def _communities(
-    census: Census, own: Ints, other: Ints, random: np.random.Generator, tick: Callable[[], None]
-) -> Ints:
-    """By regularised spectral clustering, from the largest. Unlike Leiden's method in igraph, it
-    needs no global random state.
-
-    A pivoted QR decomposition picks a node for each (Damle, Minden and Ying, 2019).
-    """
-    sparse, solvers, linalg = (
-        require(f"scipy.{it}", "a twin") for it in ("sparse", "sparse.linalg", "linalg")
-    )
-    n, partners = census.n, census.shape.partners
-    if (count := min(_MOST_COMMUNITIES, n // 12)) < 2:
-        return np.zeros(n, np.intp)
-    scales = (partners + partners.mean()) ** -0.5
-    matrix = sparse.csr_array((scales[own] * scales[other], (own, other)), (n, n))
-    # With equal eigenvalues, the solver would draw on a random state of its own.
-    noise = 1e-3 * random.random(n)
-
-    def times(vector: Floats) -> Any:
-        tick()
-        return matrix @ vector + (1 + noise) * vector
-
-    operator = solvers.LinearOperator((n, n), times, dtype=float)
-    vectors = solvers.eigsh(operator, count, which="LA", tol=_TOLERANCE, v0=random.random(n))[1]
-    pivots = linalg.qr(vectors.T, pivoting=True, mode="r")[1][:count]
-    left, _, right = linalg.svd(vectors[pivots].T)
-    found = abs(vectors @ (left @ right)).argmax(axis=1)
-    return np.asarray(np.argsort(np.argsort(-np.bincount(found, partners), kind="stable"))[found])
+def _communities(shape: Shape) -> Ints:
+    """From the largest. The smallest share a number."""
+    places = np.argsort(np.argsort(-np.bincount(shape.communities, shape.partners), kind="stable"))
+    return np.minimum(places[shape.communities], _MOST_COMMUNITIES - 1)
 
 
 def _gains(values: Ints, size: int, labels: Ints) -> Floats:

@@ -1,0 +1,1 @@
+"""One run of a `Twin`. src/twin/ makes its edges."""
