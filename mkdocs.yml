@@ -58,6 +58,7 @@ nav:
   - Reference:
       - api.md
       - performance.md
+      - twin-rule.md
       - paper.md
       - architecture.md
       - Changelog: changelog.md

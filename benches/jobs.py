@@ -309,7 +309,7 @@ def _with_a_history(edges: int) -> qn.Network:
 
 
 def fit_twin(edges: int) -> Job:
-    for module in ("igraph", "scipy.sparse.linalg"):
+    for module in ("igraph", "scipy.sparse.csgraph"):
         importlib.import_module(module)
     return Job(partial(infer.twin, _with_a_history(edges), seed=1), edges)
 
@@ -319,3 +319,9 @@ def grow_twin(is_compared: bool) -> Job:
     net = _with_a_history(200_000)
     call = partial(infer.twin(net, seed=1).generate, net.n_nodes * EDGES // net.n_edges, seed=1)
     return Job(partial(qn.compare, net, call()) if is_compared else call, EDGES)
+
+
+def stream_twin(edges: int = 10**9) -> Job:
+    model = infer.twin(net := _with_a_history(200_000), seed=1)
+    n = net.n_nodes * edges // net.n_edges
+    return Job(lambda: sum(map(len, model.stream(n, seed=1))), edges)

@@ -73,6 +73,8 @@ RUNS: dict[str, Callable[[], Job]] = {
     "BA, m = 5, 10⁹ edges in memory": partial(jobs.grow, "BA, m = 5", 10**9),
     "Price, 2.2·10⁹ edges streamed and checked": stream,
     "BA, m = 16, 1.7·10¹⁰ edges streamed and checked for repeats": exports.checked_stream,
+    "A twin of 10⁹ edges, streamed with their times": jobs.stream_twin,
+    "The yardstick, at 10⁷ edges": partial(jobs.igraph_price, power=0.5),
     "`degree_counts`, Price, √k + 1, 10⁹ nodes": counts,
     "Krapivsky, the last 10⁷ of 10¹⁰ edges as a shard": partial(far_shard, False),
     "The same as a process's first shard, which makes the index": partial(far_shard, True),

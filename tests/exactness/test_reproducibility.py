@@ -12,10 +12,20 @@ import numpy as np
 import pytest
 
 import quicknet as qn
+from quicknet._base.value import arguments
 
 PINNED = Path(__file__).parents[1] / "data" / "pinned.json"
 
 #: The batched runs are long enough to cross a round of the largest size.
+TWIN = qn.Twin(
+    [(0, 0, 1, 40, 0, 50), (1, 0, 2, 1, 1, 300), (1, 1, 3, 0, 0, 500)],
+    [(0, 0, 1, 0, 1), (1, 0, 1, 1, 4), (1, 0, 2, 0, 3), (1, 1, 0, 1, 1)],
+    [0.2, 0.6],
+    locality=2.5,
+    spread=0.2,
+    births=[0, 0.3, 0.9],
+    waits=[(0, 0, 3, 1), (1, 0, 1, 1)],
+)
 RUNS = {
     "copy": (qn.Price(), 2_500_000, "auto"),
     "copy, distinct": (qn.BarabasiAlbert(5), 500_000, "auto"),
@@ -91,16 +101,9 @@ RUNS = {
         40_000,
         "auto",
     ),
-    "twin": (
-        qn.Twin(
-            [(0, 0, 1, 40, 0, 50), (1, 0, 2, 1, 1, 300), (1, 1, 3, 0, 0, 500)],
-            [(0, 0, 1, 0, 1), (1, 0, 1, 1, 4), (1, 0, 2, 0, 3), (1, 1, 0, 1, 1)],
-            [0.2, 0.6],
-            locality=2.5,
-            spread=0.2,
-            births=[0, 0.3, 0.9],
-            waits=[(0, 0, 3, 1), (1, 0, 1, 1)],
-        ),
+    "twin": (TWIN, 50_000, "auto"),
+    "twin, lifted": (
+        qn.Twin(**arguments(TWIN) | {"hub_growth": 0.6, "spread": 0.9}),
         50_000,
         "auto",
     ),
@@ -122,7 +125,7 @@ def test_pinned_output_on_any_threads_and_in_any_chunks(name):
     from statistics_of_runs import reached
 
     (model, n, method), pinned = RUNS[name], json.loads(PINNED.read_text())[name]
-    assert name == "twin" or reached(model, n, method=method) == name.split(",")[0]
+    assert name.startswith("twin") or reached(model, n, method=method) == name.split(",")[0]
     for threads in (1, 2, 3, 8):
         assert digest(model.generate(n, seed=1, method=method, threads=threads)) == pinned
     assert digest(model.generate(n, seed=1, method=method, dtype=np.int64)) == pinned
@@ -138,7 +141,7 @@ def test_another_process_without_vector_code():
     assert json.loads(output) == json.loads(PINNED.read_text())
 
 
-@pytest.mark.parametrize("name", [name for name in RUNS if name != "twin"])
+@pytest.mark.parametrize("name", [name for name in RUNS if not name.startswith("twin")])
 @pytest.mark.parametrize("initial", [None, [(1, 0), (2, 0), (2, 1), (5, 5)]])
 def test_small_runs_edge_by_edge(name, initial):
     model, _, method = RUNS[name]

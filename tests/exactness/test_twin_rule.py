@@ -1,13 +1,17 @@
 """Twins from tiny tables against the brute-force oracle, and their times against the rule."""
 
+import functools
+import json
 from collections import Counter
 
+import lift_oracle
 import numpy as np
 import pytest
 from scipy import stats
 
 import quicknet as qn
 from quicknet._base.value import arguments
+from quicknet._run.twin import layout
 
 import twin_oracle
 from statistics_of_runs import LEVEL, fit_to_law
@@ -17,7 +21,7 @@ PERIODS = np.linspace(0, 1, 8)
 
 def in_turn(*nodes):
     """Each of these nodes has a period of its own."""
-    return [(cell, period, *quotas, 0, 1) for period, (cell, *quotas) in enumerate(nodes)]
+    return [(block, period, *quotas, 0, 1) for period, (block, *quotas) in enumerate(nodes)]
 
 
 def twin(nodes, pairs, closure, **options):
@@ -25,7 +29,7 @@ def twin(nodes, pairs, closure, **options):
 
 
 CASES = {
-    "the ring": (
+    "the circle": (
         twin(
             in_turn((0, 0, 3), (0, 0, 1), (0, 1, 1), (1, 2, 0), (1, 1, 0)),
             [(0, 0, 1, 0, 1), (1, 0, 1, 0, 1)],
@@ -57,7 +61,7 @@ CASES = {
         ),
         4,
     ),
-    "districts": (
+    "replicas": (
         twin(in_turn((0, 0, 2), (1, 1, 0), (1, 1, 0)), [(1, 0, 1, 0, 1)], [0, 0.5], spread=0.4),
         5,
     ),
@@ -89,9 +93,9 @@ def test_the_pairs_and_their_edges(name):
 @pytest.mark.parametrize(
     ("name", "change"),
     [
-        ("the ring", {"locality": 1}),
+        ("the circle", {"locality": 1}),
         ("triangles", {"closure": [0, 0.5, 0.3]}),
-        ("districts", {"spread": 0.25}),
+        ("replicas", {"spread": 0.25}),
     ],
 )
 def test_another_parameter_is_caught(name, change):
@@ -100,8 +104,70 @@ def test_another_parameter_is_caught(name, change):
     assert fit_to_law(outcomes(other, n), twin_oracle.law(model, n)) < LEVEL
 
 
+def lifted(nodes, pairs, hub_growth, spread=1.0, **private):
+    text = json.dumps({"version": 1, **private})
+    closure = [0.5] * (1 + max(it[0] for it in nodes))
+    return twin(in_turn(*nodes), pairs, closure, spread=spread, hub_growth=hub_growth, private=text)
+
+
+ONE_BLOCK = [(0, 0, 1, 0, 1)]
+#: With their replicas and copies.
+LIFTS = {
+    "mixing": (lifted([(0, 0, 2), (0, 1, 1), (0, 1, 1), (0, 2, 0)], ONE_BLOCK, 0), 2, 1),
+    "chance triangles": (
+        lifted([(0, 0, 2), (0, 1, 1), (0, 2, 0)], ONE_BLOCK, 0, lasting=0.5),
+        1,
+        3,
+    ),
+    "hubs": (lifted([(0, 0, 2), (0, 1, 1), (0, 2, 0)], ONE_BLOCK, 0.6, 0.7, lasting=0), 1, 3),
+    "all at once": (lifted([(0, 0, 2), (0, 1, 0), (0, 1, 0)], ONE_BLOCK, 0.7, 0.8), 2, 2),
+    "cliques, order and copied pairs": (
+        lifted(
+            [(0, 1, 0), (1, 0, 1), (0, 1, 2), (0, 1, 1), (0, 3, 0)],
+            [(0, 0, 1, 0, 3), (0, 1, 1, 0, 1)],
+            0,
+            sizes=[1, 2],
+            is_acyclic=True,
+        ),
+        1,
+        1,
+    ),
+}
+
+
+@functools.cache
+def law_of_lift(name):
+    return lift_oracle.law(*LIFTS[name])
+
+
+def fit_of_lift(name, monkeypatch, **change):
+    model, replicas, copies = LIFTS[name]
+    monkeypatch.setattr(layout, "LEAST_REPLICAS", (replicas, replicas))
+    other = qn.Twin(**arguments(model) | change)
+    return fit_to_law(outcomes(other, model.n_nodes * replicas * copies, 2500), law_of_lift(name))
+
+
+@pytest.mark.parametrize("name", LIFTS)
+def test_the_base_and_its_lift(name, monkeypatch):
+    assert sum(law_of_lift(name).values()) == pytest.approx(1)
+    assert len(law_of_lift(name)) > 3
+    assert fit_of_lift(name, monkeypatch) > LEVEL
+
+
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("mixing", {"spread": 0.5}),
+        ("chance triangles", {"private": '{"version": 1, "lasting": 0.8}'}),
+        ("hubs", {"hub_growth": 0.3}),
+    ],
+)
+def test_another_lift_is_caught(name, change, monkeypatch):
+    assert fit_of_lift(name, monkeypatch, **change) < LEVEL
+
+
 def test_births_and_waits():
-    """Each district has one pair, with an edge each way. The times are nearly the clock's ranks."""
+    """Each replica has one pair, with an edge each way. The times are nearly the clock's ranks."""
     n, rng = 40_000, np.random.default_rng(0)
     model = qn.Twin(
         [(0, 0, 0, 1, 0, 1), (1, 1, 1, 0, 0, 1)],

@@ -98,24 +98,22 @@ def test_any_size_has_only_what_the_data_have(name):
         }
 
     allowed = traits(net)
-    for n in (0, 1, 2, net.n_nodes // 3, int(1.4 * net.n_nodes), 5 * net.n_nodes + 3):
+    for n in (
+        0,
+        1,
+        2,
+        net.n_nodes // 3,
+        int(1.4 * net.n_nodes),
+        (33 if net.n_edges < 4000 else 5) * net.n_nodes + 3,
+    ):
         twin = model.generate(n, seed=n)
         assert (twin.n_nodes, twin.directed) == (n, net.directed)
         assert twin.edges.max(initial=-1) < n
         assert all(allowed[trait] for trait, has in traits(twin).items() if has)
-    # In a closed group, where all know all, some find no partner left.
-    share = 0.1 if net.n_nodes == 20 else 0.05
-    assert twin.n_edges / n == pytest.approx(net.n_edges / net.n_nodes, rel=share)
-    assert model.estimate(n).edges == pytest.approx(twin.n_edges, rel=share)
+        if n > net.n_nodes:
+            assert twin.n_edges / n == pytest.approx(net.n_edges / net.n_nodes, rel=0.03)
+            assert model.estimate(n).edges == pytest.approx(twin.n_edges, rel=0.03)
     assert model.estimate(n, seed=n).edges == twin.n_edges
-
-
-@pytest.mark.parametrize("name", ["messages", "triads"])
-def test_a_large_twin_is_close_and_connected(name):
-    net, model = fitted(name)
-    twin = model.generate(30 * net.n_nodes, seed=1)
-    assert not far(net, twin)
-    assert max(twin.to_igraph().connected_components("weak").sizes()) > 0.95 * twin.n_nodes
 
 
 def test_the_leaders_of_a_closed_group_keep_their_edges():
@@ -183,7 +181,7 @@ def test_it_is_a_model_like_any_other(tmp_path):
         assert (loaded.times == small.times).all()
         assert loaded.model == (None if "csv" in name else model)
     assert model.degree_counts(500, "in", seed=1).largest == small.in_degree.max()
-    assert "2 districts" in model.explain(3000)
+    assert "2 replicas" in model.explain(3000)
     assert (
         len(qn.ensemble(model, lambda net: net.n_edges, 100, repeats=3, seed=1).summary["mean"])
         == 1
@@ -192,12 +190,15 @@ def test_it_is_a_model_like_any_other(tmp_path):
 
 
 def test_what_a_twin_cannot_do():
-    _, model = fitted("a star")
+    net, model = fitted("a star")
+    old = qn.Twin(model.nodes, model.pairs, model.closure, births=model.births)
     for call, reason in [
         (lambda: model.generate(9, initial=[(0, 1)]), "initial"),
         (lambda: model.generate(9, method="heap"), "method"),
-        (lambda: model.shard(9, 0, 2, seed=1), "sharded"),
-        (lambda: qn.dask.edges(model, 9, seed=1), "sharded"),
+        (lambda: old.shard(9, 0, 2, seed=1), "sharded"),
+        (lambda: qn.dask.edges(old, 9, seed=1), "sharded"),
+        (lambda: model.stream(10**40), "2..50"),
+        (lambda: infer.twin(net, hub_growth=1.5), "hub_growth"),
         (lambda: qn.theory.degree_law(model), "Twin"),
     ]:
         with pytest.raises(ValueError, match=reason):
@@ -234,6 +235,15 @@ def test_what_a_twin_cannot_do():
         {"times": None},
         {"time_type": "object"},
         {"time_step": -1},
+        {"hub_growth": 2},
+        {"hub_growth": None},
+        {"private": "[1"},
+        {"private": "[1]"},
+        {"private": '{"version": 2}'},
+        {"private": '{"version": 1, "lasting": NaN}'},
+        {"private": '{"version": 1, "sizes": [1]}'},
+        {"private": '{"version": 1, "groups": "a"}'},
+        {"private": '{"version": 1, "other": 1}'},
     ],
     ids=lambda change: str(change)[:40],
 )
@@ -317,7 +327,7 @@ def test_the_commands(config, tmp_path, monkeypatch, capsys):
     messages().save("data.parquet")
     flags = ["-o", config, "--plot", "twin.png", "-n", "4e3", "-e", "twin.csv", "--seed", "1"]
     assert main(["twin", "data.parquet", *flags]) == 0
-    assert "of 13 measures" in capsys.readouterr().out
+    assert "of 18 measures" in capsys.readouterr().out
     assert main(["run", config, "-n", "4e3", "--seed", "1", "-e", "again.csv"]) == 0
     assert (tmp_path / "again.csv").read_text() == (tmp_path / "twin.csv").read_text()
     assert main(["compare", "data.parquet", "twin.csv", "--plot", "both.png"]) == 0

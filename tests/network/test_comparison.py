@@ -30,6 +30,8 @@ def test_the_measures():
         "assortativity": nx.degree_assortativity_coefficient(graph),
         "core": max(nx.core_number(graph).values()),
         "distance": np.mean(lengths),
+        "component": max(map(len, nx.connected_components(graph))) / len(graph),
+        "strong": max(map(len, nx.strongly_connected_components(arcs))) / len(graph),
     }
     found = table(qn.Network(1000 * net.edges), other)
     assert found["net"][[*expected]].to_dict() == pytest.approx(expected)
@@ -37,6 +39,34 @@ def test_the_measures():
     partners = ([k for _, k in it.degree] for it in (graph, theirs))
     assert found["gap"]["partners"] == pytest.approx(stats.ks_2samp(*partners).statistic)
     assert found["verdict"]["mutual"] == "far"
+    assert found["net"]["eigenvalue"] == pytest.approx(
+        nx.adjacency_spectrum(graph).real.max(), 1e-3
+    )
+
+
+def test_modularity_cores_and_outbreaks_against_igraph():
+    net, random = (
+        qn.BarabasiAlbert(qn.Poisson(4), triad=0.7).generate(3000, seed=1),
+        np.random.default_rng(1),
+    )
+    found, graph = table(net, net)["net"], net.to_igraph()
+    graph.delete_vertices(graph.vs(_degree=0))
+    assert shape.Shape(net.edges, False).cores.tolist() == graph.coreness()
+    assert found["modularity"] == pytest.approx(graph.community_multilevel().modularity, abs=0.02)
+    kept = graph.subgraph_edges(np.flatnonzero(random.random(net.n_edges) < 0.2).tolist(), False)
+    assert found["outbreak"] == pytest.approx(
+        max(kept.components().sizes()) / graph.vcount(), abs=0.05
+    )
+
+
+def test_mixing():
+    net, other = (
+        qn.Network([(0, 1), (1, 2), (2, 3), (3, 3)], groups=it)
+        for it in ([0, 0, 1, 1], [0, 1, 0, 0])
+    )
+    row = table(net, other).loc["mixing"]
+    assert [row["net"], row["other"], row["gap"]] == pytest.approx([2 / 3, 1 / 3, 1 / 3])
+    assert "mixing" not in table(net, qn.Network(net.edges)).index
 
 
 def test_verdicts_and_notes():
@@ -44,7 +74,9 @@ def test_verdicts_and_notes():
     assert qn.compare(net, net).is_close
     assert not qn.compare(net, qn.BarabasiAlbert(3, triad=0.8).generate(2000, seed=1)).is_close
     verdicts = table(net, big)["verdict"]
-    assert [*verdicts.index[verdicts == "not judged"]] == ["nodes", "largest", "core", "distance"]
+    assert [*verdicts.index[verdicts == "not judged"]] == [
+        *("nodes", "largest", "transitivity", "assortativity", "core", "distance", "eigenvalue")
+    ]
     text = str(qn.compare(net, qn.Network(net.edges)))
     assert "measured as undirected" in text
     assert "Sampled: distance" in text

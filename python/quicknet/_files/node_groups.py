@@ -2,6 +2,7 @@
 
 import re
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -42,6 +43,15 @@ def _apply(
             f"{lacking:,} of the {net.n_nodes:,} nodes have no group, such as "
             f"{check.show(example)}; they form the last group, whose label is None"
         )
+    folded: dict[str, Any] = {}
+    for label in filter(lambda it: isinstance(it, str), found):
+        if (
+            other := folded.setdefault(normalize("NFKC", label).casefold().strip(" ."), label)
+        ) != label:
+            warn(
+                f"{other!r} and {label!r} are read as two groups; spell them alike if they are one"
+            )
+            break
     numbers = {label: number for number, label in enumerate(found)}
     net.groups = np.array([numbers[own.get(node)] for node in range(net.n_nodes)], np.uint8)
     net.group_labels = found

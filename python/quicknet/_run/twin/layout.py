@@ -19,11 +19,16 @@ class Layout:
     def __init__(self, model: Tables, n: int) -> None:
         self.model, self.n, listed = model, min(n, HUGE), model.n_nodes
         self.is_lifted = model.hub_growth is not None
-        times, self.copies = max((self.n + listed // 2 * (not self.is_lifted)) // listed, 1), 1
-        if self.is_lifted and times > 1:
-            edges = max(self._pairs_and_edges(model.nodes)[1], 1)
-            self.copies = max(times // int(np.clip(BASE_EDGES // edges, *LEAST_REPLICAS)), 1)
-        self.replicas = times // self.copies
+        self.replicas, self.copies = max((self.n + listed // 2) // listed, 1), 1
+        if self.is_lifted:
+            edges = max(self._pairs_and_edges(model.nodes)[1], 1) if self.n > listed else 1
+            least = int(np.clip(BASE_EDGES // edges, *LEAST_REPLICAS))
+            # Only with very small data can the first leave too many nodes over.
+            for times in range(max(self.n // listed, 1), 0, -1):
+                self.copies = max(times // least, 1)
+                self.replicas = times // self.copies
+                if 100 * (self.n % (self.replicas * self.copies)) <= self.n:
+                    break
         #: The nodes of a replica, and those left over. Under a lift, these have no edge.
         self.size, self.rest = divmod(self.n, self.replicas * self.copies)
 
@@ -51,7 +56,9 @@ class Layout:
             scale *= min(left / used, 0.99)
         left -= used
         if (is_single := ~is_clique & ~is_kept).any():
-            counts[is_single] = _evenly(given[is_single], left)
+            counts[is_single] = _evenly(
+                given[is_single], left, size >= listed or not self.is_lifted
+            )
         if (
             self.is_lifted
             and size > listed
@@ -90,12 +97,12 @@ class Layout:
         return within + max(made.sum(), stubs.sum()), within + made @ (forth + back) + nodes @ loops
 
 
-def _evenly(counts: Table, size: int) -> Table:
+def _evenly(counts: Table, size: int, rounds_up: bool) -> Table:
     """How many of each row's nodes are among `size` evenly spaced ones.
 
-    The first are the hubs. So with a few too many, no hub comes twice; with a few too few, none is
-    left out.
+    The first are the hubs. With a few nodes too many, rounding up takes no hub twice. With a few
+    too few, rounding down leaves none out.
     """
     listed, ends = int(counts.sum()), np.cumsum(counts).astype(object)
-    taken = (ends - 1) * size // listed + 1 if size >= listed else -(-ends * size // listed)
-    return np.diff([0, *taken[:-1], size]).astype(np.int64)
+    taken = (ends - 1) * size // listed + 1 if rounds_up else -(-ends * size // listed)
+    return np.diff([0, *np.minimum(taken[:-1], size), size]).astype(np.int64)

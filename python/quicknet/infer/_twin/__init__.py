@@ -1,7 +1,7 @@
 """A `Twin` from a network: order its nodes, sort them into blocks, count, and tune.
 
-The first attempt keeps neighbours together in the order of the nodes. Unless that is good, a second
-starts from the hubs.
+The first attempt keeps neighbours together in the order of the nodes. Unless that is good, further
+ones start from the hubs.
 """
 
 from functools import partial
@@ -27,8 +27,10 @@ from .census import Census, moments_of
 #: Before the tuning: the census, the blocks and the tables.
 _STAGES = 3
 #: Of the tolerances.
-_WELL_WITHIN, _POOR = 0.8, 1.2
-#: With under this share of the data's clustering, the second attempt makes so few splits.
+_POOR = 1.2
+#: Whether the order of the nodes is local, whether blocks go by place, and the flaw that ends it.
+_ATTEMPTS = (True, True, 0.8), (False, True, _POOR), (False, False, 0)
+#: With under this share of the data's clustering, the next attempt makes so few splits.
 _REACHED, _COARSE = 0.87, 0.25
 #: The most bytes that a fit takes for each.
 _PER_EDGE, _PER_NODE = 600, 600
@@ -94,7 +96,7 @@ def twin(
             f"a twin needs at least {equivalents.LEAST_PAIRS} linked pairs, got {len(data.pairs)}"
         )
     steps, found = _STAGES + tuning.rounds_for(net.n_edges), []
-    with Reporter(progress, 2 * steps, "round") as report:
+    with Reporter(progress, len(_ATTEMPTS) * steps, "round") as report:
         report(0)
         contracted = equivalents.contracted(net, data)
         growth = traits.hub_growth(data) if hub_growth is None else hub_growth
@@ -105,20 +107,21 @@ def twin(
             **traits.of_times(net),
         )
         fineness = 1.0
-        for first, is_local in ((0, True), (steps, False)):
+        for attempt, (is_local, by_place, good_enough) in enumerate(_ATTEMPTS):
+            first = attempt * steps
             census = Census(*contracted, ordered, is_local)
-            blocks = blocks_of(census, fineness, partial(report, first + 1))
+            blocks = blocks_of(census, fineness, by_place, partial(report, first + 1))
             report(first + 2)
             rounds = [partial(report, done) for done in range(first + _STAGES, first + steps)]
             model = tables.untuned(net, census, blocks, private, growth)
             model = tuning.tuned(model, data, rounds, seed, threads)
             found.append((tuning.flaws(model, data, seed, threads), model))
-            if max(found[-1][0].values())[0] < _WELL_WITHIN:
+            if min(max(it[0].values())[0] for it in found) < good_enough:
                 break
             # A triangle can close only where its blocks have pairs, so few blocks allow more.
             _, wanted, reached = found[-1][0]["clustering"]
             fineness = _COARSE if reached < _REACHED * wanted else 1
-        report(2 * steps)
+        report(len(_ATTEMPTS) * steps)
     flaws, model = min(found, key=lambda it: sum(min(own[0], 2) ** 2 for own in it[0].values()))
     if far := [
         f"{name} ({it[2]:.3g} for {it[1]:.3g})" for name, it in flaws.items() if it[0] > _POOR

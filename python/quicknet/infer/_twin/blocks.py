@@ -35,16 +35,18 @@ class _Block(NamedTuple):
     goes_first: NDArray[np.bool_] | None
 
 
-def blocks_of(census: Census, fineness: float, tick: Callable[[], None]) -> Ints:
+def blocks_of(census: Census, fineness: float, by_place: bool, tick: Callable[[], None]) -> Ints:
     """The block of each node. Those with the most neighbours per node come first.
 
-    It makes that share of the usual splits.
+    It makes that share of the usual splits. A node's place is its community and its depth.
     """
     own, other = np.append(census.young, census.old), np.append(census.old, census.young)
     sent, got = np.append(census.forth, census.back), np.append(census.back, census.forth)
     features = _features(census, *(np.bincount(own, each) for each in (sent, got)))
     shares = np.bincount(own, sent + got) / (2 * sent.sum())
-    labels = [features[name][other] for name in _OF_NEIGHBOURS]
+    if by_place:
+        features |= _places(census.shape)
+    labels = [features[name][other] for name in _OF_NEIGHBOURS if name in features]
     labels.append(2 * features["era"][other] + (own > other))
     directions = ((sent > 0) + 2 * (got > 0)) * census.directed
     labels.append(4 * np.log2(sent + got).astype(np.intp) + directions)
@@ -76,7 +78,7 @@ def blocks_of(census: Census, fineness: float, tick: Callable[[], None]) -> Ints
         halves = [(nodes[it[nodes]], ends[it[own[ends]]]) for it in (goes_first, ~goes_first)]
         return [block(*half) for half in halves if len(half[0])]
 
-    kinds = np.unique(census.kinds @ [2**40, 2**8, 1], return_inverse=True)[1]
+    kinds = _kinds(census)
     members = [
         np.split(np.argsort(it, kind="stable"), np.cumsum(np.bincount(it))[:-1])
         for it in (kinds, kinds[own])
@@ -98,6 +100,16 @@ def blocks_of(census: Census, fineness: float, tick: Callable[[], None]) -> Ints
     return found
 
 
+def _kinds(census: Census) -> Ints:
+    """What no block mixes. If there is room, that includes being in the largest component, and
+    having edges in one direction only."""
+    shape, given = census.shape, census.kinds @ [2**40, 2**8, 1]
+    is_apart = shape.components != np.bincount(shape.components).argmax()
+    roles = (shape.degrees[0] > 0) + 2 * (shape.degrees[-1] > 0)
+    found, finer = np.unique(8 * given + 2 * roles + is_apart, return_inverse=True)
+    return finer if len(found) <= _SPLITS else np.unique(given, return_inverse=True)[1]
+
+
 def _suffice(nodes: NDArray[Any], shares: NDArray[Any]) -> NDArray[np.bool_]:
     return (nodes >= _LEAST_NODES) | (shares >= _SHARE_OF_HUBS)
 
@@ -113,17 +125,18 @@ def _features(census: Census, sent: NDArray[Any], got: NDArray[Any]) -> dict[str
         "sending": (np.ceil(8 * sent / (sent + got)) + (got == 0)) * census.directed,
         "repeats": 2 * np.log2((sent + got) / partners),
         "component": np.log2(np.bincount(shape.components)[shape.components]),
-        "community": _communities(shape),
-        "depth": shape.depths * min(1, _MOST_DEPTHS / (shape.depths.max() + 1)),
         "clustering": np.ceil(8 * shape.local_clustering),
     }
     return {name: values.astype(np.intp) for name, values in features.items()}
 
 
-def _communities(shape: Shape) -> Ints:
-    """From the largest. The smallest share a number."""
-    places = np.argsort(np.argsort(-np.bincount(shape.communities, shape.partners), kind="stable"))
-    return np.minimum(places[shape.communities], _MOST_COMMUNITIES - 1)
+def _places(shape: Shape) -> dict[str, Ints]:
+    """Communities count from the largest, and the smallest share a number."""
+    order = np.argsort(-np.bincount(shape.communities, shape.partners), kind="stable")
+    return {
+        "community": np.minimum(np.argsort(order)[shape.communities], _MOST_COMMUNITIES - 1),
+        "depth": shape.depths * _MOST_DEPTHS // max(shape.depths.max() + 1, _MOST_DEPTHS),
+    }
 
 
 def _gains(values: Ints, size: int, labels: Ints) -> Floats:

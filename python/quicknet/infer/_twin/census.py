@@ -22,7 +22,7 @@ class Census:
         self.n, moments = shape.nodes, moments_of(net, is_ordered)
         ranks = order.ranks(shape, first := order.firsts(shape, moments), is_local)
         sides, self.has_roles = _sides(shape)
-        has_few_cycles = net.directed and shape.strong <= max(order.FEW, 1 / self.n)
+        has_few_cycles = net.directed and shape.strong <= max(order.SMALL, 1 / self.n)
         if has_few_cycles := has_few_cycles and not self.has_roles:
             ranks = order.topological(shape, first, ranks)
         #: With these numbers for its nodes.
@@ -47,13 +47,9 @@ class Census:
         self.pair_of, self.clock = pair_of, _clock(moments, self.young[pair_of])
         ids = distinct(net.edges[net.edges[:, 0] != net.edges[:, 1]].ravel())[np.argsort(ranks)]
         self.loops, self.loners = _loops(net, ids)
-        #: No block has nodes that differ in mode, size or group.
+        #: By node: its mode, its size and its group.
         self.kinds = np.zeros((self.n, 3), np.intp)
-        is_apart = shape.components != np.bincount(shape.components).argmax()
-        self.kinds[ranks, 0], self.kinds[:, 1] = (
-            2 * is_apart + sides,
-            1 if sizes is None else sizes[ids],
-        )
+        self.kinds[ranks, 0], self.kinds[:, 1] = sides, 1 if sizes is None else sizes[ids]
         self.kinds[:, 2] = 0 if net.groups is None else net.groups[ids]
 
 

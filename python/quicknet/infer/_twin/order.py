@@ -5,9 +5,9 @@ import numpy as np
 from ..._base.types import Floats, Ints
 from ..._network.shape import Shape
 
-#: A network has few cycles if its largest strong component has at most this share of the nodes, and
-#: at most this share of its edges runs against some order.
-FEW = 0.025
+#: A network has few cycles if its largest strong component has at most this share of the nodes,
+#: and at most that share of its edges runs against some order.
+SMALL, FEW = 0.05, 0.025
 
 
 def ranks(shape: Shape, first: Floats, is_local: bool) -> Ints:
