@@ -77,7 +77,7 @@ class Layout:
             for rows, count in self.rosters
         )
         pairs, edges = np.maximum(found, 0).tolist()
-        return pairs, self.wanted_edges or edges
+        return pairs, min(max(self.wanted_edges or edges, edges / 2), 2 * edges)
 
     @property
     def wanted_edges(self) -> float | None:
