@@ -47,7 +47,7 @@ sys.exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
         ("qn.Network(net.edges).degree", "quicknet._network.degrees", "add_degrees"),
         ("qn.load(path)", "quicknet._files.decode", "read_text"),
         ("qn.load(path, time_format='%d.%m.%Y')", "_strptime", "compile"),
-        ("qn.compare(net, net)", "igraph.drawing", "<module>"),
+        ("net.to_igraph()", "igraph.drawing", "<module>"),
         ("qn.Price(1, abs).generate(9)", "quicknet._tracing", "translate"),
         ("qn.Price().generate(9, progress=True)", "tqdm.std", "_get_free_pos"),
         ("qn.Krapivsky().shard(99, 0, 2, seed=1)", "quicknet._base.memory", "ensure"),
