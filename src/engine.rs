@@ -25,6 +25,8 @@ pub struct Chunk<'a, I> {
     pub start: usize,
     /// As long as the room if the plan has weights, else empty.
     pub weights: &'a mut [f64],
+    /// Likewise if it notes steps: the new step that makes each edge, from 0.
+    pub steps: &'a mut [i64],
 }
 
 impl<I: Id> Chunk<'_, I> {
@@ -49,6 +51,7 @@ impl<I: Id> Chunk<'_, I> {
 pub struct Output<'a, I> {
     pub edges: &'a mut [Edge<I>],
     pub weights: Option<&'a mut [f64]>,
+    pub steps: Option<&'a mut [i64]>,
     /// The row of the first new edge, or `None` in a stream.
     pub first_new: Option<usize>,
 }
@@ -66,8 +69,9 @@ impl<I: Id> Output<'_, I> {
         while engine.progress().is_some() {
             let first = self.first_new.unwrap_or(at);
             let weights = self.weights.as_mut().map_or(&mut [][..], |weights| &mut weights[at..]);
+            let steps = self.steps.as_mut().map_or(&mut [][..], |steps| &mut steps[at..]);
             at += engine.advance(
-                Chunk { rows: &mut self.edges[first..], start: at - first, weights },
+                Chunk { rows: &mut self.edges[first..], start: at - first, weights, steps },
                 interrupt,
             )?;
             if at == self.edges.len() || !go_on() {

@@ -110,7 +110,13 @@ impl Order<'_> {
             let (fitness, scale) = (own(&given.fitness, drawn[0])?, own(&given.scale, drawn[1])?);
             let Some(preference) = given.with(fitness, scale) else { return needs_host() };
             let affinity = groups.clone().map(|it| Affinity::new(it, side.view == View::Out));
-            sides.push(Side { preference, aging: side.aging.clone(), affinity, ..*side });
+            sides.push(Side {
+                preference,
+                aging: side.aging.clone(),
+                since: Vec::new(),
+                affinity,
+                ..*side
+            });
         }
         let weights = match like.options.weights.as_ref().map(|it| it.reseeded(seed)) {
             Some(None) => return needs_host(),
@@ -120,6 +126,7 @@ impl Order<'_> {
             nodes: like.nodes.clone(),
             sides,
             options: Options { groups, weights, ..like.options },
+            clock: like.clock.clone(),
             method: like.method.clone(),
             key: Plan::key(seed, like.nodes.start, 0),
             ..*like
@@ -148,7 +155,8 @@ impl Grown {
             self.weights.resize(first + most, 0.0);
         }
         let weights = is_weighted.then(|| &mut self.weights[first..]);
-        let mut output = Output { edges: &mut self.rows[first..], weights, first_new: Some(0) };
+        let mut output =
+            Output { edges: &mut self.rows[first..], weights, steps: None, first_new: Some(0) };
         let mut count = 0;
         while engine.progress().is_some() {
             count = output.fill(&mut *engine, count, || false, interrupt)?;

@@ -13,6 +13,8 @@ pub enum Feature {
     ForbiddenPairs,
     Groups,
     Window,
+    /// Real times for an aging or a window.
+    Clock,
     IdleTime,
     Aging,
     JointMass,
@@ -32,6 +34,7 @@ impl Feature {
             Self::ForbiddenPairs => "forbidden pairs",
             Self::Groups => "groups",
             Self::Window => "a window",
+            Self::Clock => "a clock",
             Self::IdleTime => "idle time",
             Self::Aging => "aging",
             Self::JointMass => "a mass that sees both degrees",

@@ -8,7 +8,8 @@ use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::parallel::Cpu;
 use crate::base::random::{Coins, Key};
-use crate::mass::aging::Curve;
+use crate::clock::Clock;
+use crate::mass::curve::Curve;
 use crate::mass::groups::{Affinity, Groups};
 use crate::mass::preference::Preference;
 use crate::mass::simplify;
@@ -27,6 +28,7 @@ pub struct Plan {
     /// The side that draws targets, then the one that draws sources if there are edge steps.
     pub sides: Vec<Side>,
     pub options: Options,
+    pub clock: Arc<Clock>,
     pub size: Size,
     /// The name of the sampler that the user asks for.
     pub method: Option<String>,
@@ -53,7 +55,17 @@ pub struct Side {
     pub aging: Option<Curve>,
     /// If the aging is by idle time: the ends of an edge that make their nodes active.
     pub idle: Option<View>,
+    /// For each initial node, the time from which it ages. Empty if that is when it came, and the
+    /// ids are in that order.
+    pub since: Vec<f64>,
     pub affinity: Option<Affinity>,
+}
+
+impl Side {
+    /// Whether the order of its nodes' ages is not that of their ids.
+    pub fn needs_stamps(&self) -> bool {
+        self.idle.is_some() || !self.since.is_empty()
+    }
 }
 
 pub struct Options {
@@ -64,8 +76,10 @@ pub struct Options {
     pub triad: f64,
     /// In an undirected model, the probability that a step links two nodes that are present.
     pub edge_steps: f64,
-    /// The preferences see an edge until more than this many nodes have come since its step began.
-    pub window: Option<usize>,
+    /// The preferences see an edge until more than this time has passed since its step.
+    pub window: Option<f64>,
+    /// Whether the host wants each edge's step, where the edges do not show it.
+    pub notes_steps: bool,
     pub groups: Option<Arc<Groups>>,
     pub weights: Option<Weights>,
 }
@@ -125,14 +139,14 @@ impl Plan {
         let greatest_degree = if self.options.weights.is_some() { f64::MAX } else { 2f64.powi(52) };
         // One of this many newest nodes is a candidate in every draw.
         let newest = match self.steps {
-            _ if self.options.groups.is_some() => None,
+            _ if self.options.groups.is_some() || self.has_initial => None,
             Steps::Constant(m) => Some(m as f64),
             Steps::Mixed { .. } => Some(1.0),
             Steps::Varying => None,
         };
         for Side { preference, aging, .. } in &mut self.sides {
             if let Some(Curve::Formula(formula)) =
-                aging.take_if(|it| matches!(it, Curve::Formula(_)))
+                aging.take_if(|it| self.clock.counts_nodes && matches!(it, Curve::Formula(_)))
             {
                 let masses = preference.extremes(least_degree, greatest_degree);
                 let are_sizeable = masses.is_some_and(|(low, high)| 1e-50 < low && high < 1e150);
@@ -224,9 +238,11 @@ impl Plan {
             window,
             self_loops: _,
             multi_edges: _,
+            // It goes with the features that can add no edge in a step, or two.
+            notes_steps: _,
         } = &self.options;
         let [mut is_idle, mut ages, mut is_joint, mut has_scale, mut has_fitness] = [false; 5];
-        for Side { preference, aging, idle, view: _, affinity: _ } in sides {
+        for Side { preference, aging, idle, view: _, since: _, affinity: _ } in sides {
             is_idle |= aging.is_some() && idle.is_some();
             ages |= aging.is_some();
             is_joint |= preference.is_joint();
@@ -243,6 +259,7 @@ impl Plan {
             (Feature::Window, window.is_some()),
             (Feature::IdleTime, is_idle),
             (Feature::Aging, ages),
+            (Feature::Clock, !self.clock.counts_nodes && (ages || window.is_some())),
             (Feature::JointMass, is_joint),
             (Feature::OwnScale, has_scale),
             (Feature::OwnFitness, has_fitness),
@@ -259,8 +276,9 @@ impl Plan {
     /// With a margin, the most edges that are in the window at once.
     pub fn edges_in_window(&self) -> f64 {
         let Size { edges, edges_per_node, widest_step, .. } = self.size;
-        let is_steady = !self.has_initial && self.steps != Steps::Varying;
-        let most = |width| 4.0 * (width as f64 + 32.0) * edges_per_node.max(widest_step);
+        let is_steady =
+            !self.has_initial && self.steps != Steps::Varying && self.clock.counts_nodes;
+        let most = |width: f64| 4.0 * (width + 32.0) * edges_per_node.max(widest_step);
         self.options.window.map_or(0.0, |it| if is_steady { edges.min(most(it)) } else { edges })
     }
 
@@ -290,6 +308,15 @@ impl Plan {
     /// In an undirected model with edge steps, which steps add a node.
     pub fn node_step_coins(&self) -> Option<StepCoins> {
         (self.options.edge_steps > 0.0).then(|| self.step_coins(1.0 - self.options.edge_steps, 0.0))
+    }
+
+    /// For each node from `first` on, the new step that adds it.
+    pub fn steps_of_nodes(&self, first: usize, interrupt: &mut Interrupt) -> Result<Vec<i64>> {
+        let coins = match self.steps {
+            Steps::Mixed { alpha, gamma } => self.step_coins(alpha, gamma),
+            _ => self.step_coins(1.0 - self.options.edge_steps, 0.0),
+        };
+        coins.node_steps(first - self.nodes.start..self.nodes.len(), interrupt)
     }
 
     /// Coin i says whether the i-th edge that could be reversed is.

@@ -25,6 +25,7 @@ from ._network.degrees import DegreeCounts
 from ._network.fit import ExponentFit
 from ._network.network import Network
 from ._parts.aging import ExponentialAging, PowerAging
+from ._parts.clock import Clock
 from ._parts.distributions import Empirical, Normal, Pareto, Poisson, Uniform
 from ._parts.groups import Groups
 from ._parts.preferences import Custom, Formula, Joint, Linear, Polynomial, Power, Preference
@@ -37,6 +38,7 @@ __all__ = [
     "BarabasiAlbert",
     "Batch",
     "Bollobas",
+    "Clock",
     "Custom",
     "DegreeCounts",
     "EdgeStream",

@@ -25,7 +25,7 @@ from ._network import to_networkx
 from ._network.network import Network
 from ._parts.distributions import Empirical
 from ._parts.preferences import Linear
-from ._run.job import Job
+from ._run.rule_job import RuleJob
 from ._run.small import Shortcut, shortcut
 from ._tracing import translate
 
@@ -96,7 +96,7 @@ def _grow(model: RuleModel, n: int, seed: Any, initial: Any = None) -> Network:
     """networkx does not warn of isolated nodes."""
     if initial is None:
         return model.generate(n, seed=_seed(seed))
-    job = Job(model, n, _seed(seed), initial)
+    job = RuleJob(model, n, _seed(seed), initial)
     job.said.add("isolated")
     return job.generate(None)
 

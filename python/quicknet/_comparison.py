@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._base import memory
+from ._base.times import elapsed
 from ._base.types import Floats
 from ._convert.given import as_network
 from ._network.network import Network
 from ._network.shape import Shape, compact
-from ._network.times import elapsed
 from ._parts.groups import MOST_GROUPS
 
 #: The other network is close if it is within the larger of this share and this amount.

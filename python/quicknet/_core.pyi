@@ -10,6 +10,7 @@ from ._run.sides import SidePlan
 
 __all__ = [
     "VERSION",
+    "AgeGrid",
     "Expression",
     "History",
     "Lift",
@@ -38,10 +39,14 @@ __all__ = [
     "mark_steps",
     "massless",
     "most_edges",
+    "move_chances",
     "parse_rows",
     "permute",
     "read_history",
+    "score_mixture",
     "split_fields",
+    "steps_of_nodes",
+    "time_steps",
 ]
 
 VERSION: str
@@ -59,16 +64,21 @@ class Expression:
     def evaluate(self, degrees: NDArray[np.float64], fitness: float) -> NDArray[np.float64]: ...
 
 @final
+class AgeGrid:
+    def __new__(cls, span: float, gap: float, are_whole: bool, distance: int) -> Self: ...
+    def ages(self) -> NDArray[np.float64]: ...
+
+@final
 class History:
     def score(
-        self, slots: NDArray[np.uint32], masses: NDArray[np.float64], is_exposed: bool
+        self, slots: NDArray[np.uint32], masses: NDArray[np.float64], aim: tuple[Any, Any, bool]
     ) -> tuple[float, NDArray[np.float64]]: ...
     def score_nodes(
         self,
-        masses: NDArray[np.float64],
-        scales: NDArray[np.float64],
-        factors: NDArray[np.float64],
-        distance: int,
+        tables: Sequence[NDArray[np.float64]],
+        others: NDArray[np.uint8],
+        grid: AgeGrid | None,
+        aim: tuple[Any, Any, bool],
     ) -> tuple[float, list[NDArray[np.float64]], float]: ...
 
 @final
@@ -91,6 +101,7 @@ class Run:
         self,
         edges: NDArray[Any],
         weights: NDArray[np.float64] | None,
+        steps: NDArray[np.int64] | None,
         at: int,
         remind: Callable[[], object] | None,
     ) -> tuple[int, int | None]: ...
@@ -186,14 +197,19 @@ def format_rows(
 def format_lists(numbers: NDArray[Any], breaks: NDArray[Any]) -> bytes: ...
 def add_degrees(degrees: NDArray[np.int64], edges: NDArray[Any], direction: str) -> None: ...
 def read_history(
-    edges: NDArray[Any],
-    marks: NDArray[np.uint8],
-    n: int,
+    rows: tuple[NDArray[Any], NDArray[np.uint8], int],
     direction: str,
-    options: tuple[bool, bool, bool, bool, bool],
-    most_draws: int | None,
+    options: tuple[bool, bool, bool, tuple[int, int], int],
+    nodes: Sequence[NDArray[np.uint32]],
+    more: tuple[NDArray[np.float64], NDArray[np.uint8], int],
     vector: bool,
-) -> tuple[History, list[NDArray[np.uint32]], list[NDArray[np.float64]]]: ...
+) -> tuple[History, list[NDArray[np.uint32]], list[NDArray[np.uint32]]]: ...
+def move_chances(
+    name: str, edges: NDArray[Any], n: int, is_directed: bool
+) -> NDArray[np.float64]: ...
+def score_mixture(
+    kinds: NDArray[np.uint8], given: Sequence[NDArray[np.float64]], weights: NDArray[np.float64]
+) -> tuple[float, list[float], list[float]]: ...
 def grow_twin(
     given: dict[str, Any],
     base: dict[str, Any] | None,
@@ -219,3 +235,7 @@ def massless(plan: Plan, nodes: NDArray[Any]) -> int: ...
 def most_edges(plan: Plan, initial_edges: int) -> int: ...
 def parse_rows(data: bytes, args: Layout, admit: Callable[[int], object]) -> tuple[Any, ...]: ...
 def split_fields(line: str, delimiter: str) -> list[str] | None: ...
+def steps_of_nodes(plan: Plan, initial_edges: int, first: int) -> NDArray[np.int64]: ...
+def time_steps(
+    steps: NDArray[np.float64], rate: float, growth: float, threads: int | None
+) -> None: ...

@@ -39,17 +39,25 @@ impl<I: Id> Pairs<I> {
         prefetch(&self.slots, home + 2);
     }
 
+    /// Its slot, or else the empty one that it would take.
+    #[inline(always)]
+    fn find(&self, edge: [usize; 2]) -> (usize, Edge<I>) {
+        let (entry, mut at) = ([I::of(!edge[0]), I::of(edge[1])], self.home(edge));
+        while self.slots[at][0] != I::default() && self.slots[at] != entry {
+            at = if at + 1 == self.slots.len() { 0 } else { at + 1 };
+        }
+        (at, entry)
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, edge: [usize; 2]) -> bool {
+        self.slots[self.find(edge).0][0] != I::default()
+    }
+
     /// Returns whether the edge is new.
     #[inline(always)]
     pub fn insert(&mut self, edge: [usize; 2]) -> bool {
-        let (entry, mut at) = ([I::of(!edge[0]), I::of(edge[1])], self.home(edge));
-        while self.slots[at][0] != I::default() {
-            if self.slots[at] == entry {
-                return false;
-            }
-            at = if at + 1 == self.slots.len() { 0 } else { at + 1 };
-        }
-        self.slots[at] = entry;
-        true
+        let (at, entry) = self.find(edge);
+        std::mem::replace(&mut self.slots[at], entry)[0] == I::default()
     }
 }

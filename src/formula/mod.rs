@@ -90,6 +90,11 @@ impl Formula {
         1 + self.nodes.len() / 24
     }
 
+    /// The value at one degree or age.
+    pub fn at(&self, own: f64) -> f64 {
+        self.evaluate(&inputs(own, 0.0), &mut Vec::new())
+    }
+
     /// Leaves the value of every node in `values`, and returns the result.
     #[inline]
     fn evaluate<T: Operand>(&self, inputs: &Inputs<T>, values: &mut Vec<T>) -> T {

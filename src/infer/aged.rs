@@ -1,195 +1,237 @@
-//! Totals under aging, in logarithmic time per node.
+//! Totals under aging, in logarithmic time per node, by interpolation on a [`Grid`].
 //!
-//! The newest nodes are summed exactly. Older ones belong to *levels*, each four times as old as the
-//! last. Over a stretch of time that is short beside their age, a level's aged mass is a smooth
-//! function of time. So it is summed at eight times in the stretch, and interpolated in between.
-//! Some totals are also summed in full, to measure the error.
+//! The nodes that age from one time share an *origin*. Each origin lies in one cell, on the widest
+//! level that is far enough from now, and spreads its mass over that cell's points. A level sums its
+//! cells at the points of the present cell, and the total is interpolated between those. Exposures
+//! take the same way back.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::by_node::Totals;
+use super::grid::{self, Grid, Kernel, POINTS, Vector, add, dot, times};
+use super::sums::Sum;
 use crate::base::error::Result;
 use crate::base::memory::{prefetch, zeroed};
 
-const POINTS: usize = 8;
-const CHECKS: usize = 100;
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+struct Origin {
+    mass: Sum,
+    /// Those with a mass.
+    nodes: isize,
+    /// From the cells that it has left.
+    exposure: f64,
+}
 
-/// Only the first `len` points count.
-#[derive(Default)]
-struct Level {
-    /// Of its stretches.
-    width: usize,
-    stretch: Range<usize>,
-    ranks: Range<usize>,
-    len: usize,
-    times: [usize; POINTS],
-    /// The reciprocal of each time's product of distances to the others.
-    norms: [f64; POINTS],
-    /// What each time's sum counts for now, and over the stretch's draws so far, by 1 / total.
-    weights: [f64; POINTS],
-    waited: [f64; POINTS],
-    sums: [f64; POINTS],
+struct Cell {
+    /// Its start over its width.
+    number: f64,
+    /// The first origin after its own.
+    end: usize,
+    masses: Vector,
+    /// Without the draws of the present cell.
+    exposures: Vector,
+}
+
+struct Level<'a> {
+    grid: &'a grid::Level,
+    kernels: &'a [Kernel],
+    per_width: f64,
+    origins: Range<usize>,
+    cells: VecDeque<Cell>,
+    /// The number of the present cell, and the aged mass at its points.
+    present: f64,
+    sums: Vector,
+    /// A bound on the error of that, as far as the kernels' tests show.
+    error: f64,
+    /// What each point counts for now, and over the present cell's draws so far, by 1 / total.
+    weights: Vector,
+    waited: Vector,
 }
 
 pub struct Aged<'a> {
-    /// From the greatest age down to 1, so that they run the same way as the ranks.
-    factors: &'a [f64],
-    /// A level's nodes are at least this many of its stretches old.
-    distance: usize,
-    levels: Vec<Level>,
-    clock: usize,
-    masses: Vec<f64>,
-    /// By rank: the exposure since its last change, without that of its level's present stretch.
-    exposures: Vec<f64>,
-    /// The exposure of each factor.
-    pub by_age: Vec<f64>,
-    /// The greatest relative error that a check has found.
-    pub error: f64,
-    next_check: usize,
-}
-
-impl Level {
-    /// Takes whole times near the extremes of Chebyshev's polynomial.
-    fn move_to(&mut self, stretch: Range<usize>) {
-        if stretch.len() == self.stretch.len() {
-            self.times.iter_mut().for_each(|time| *time += stretch.start - self.stretch.start);
-        } else {
-            let mut times = Vec::from_iter((0..POINTS).map(|at| {
-                let share =
-                    0.5 - 0.5 * libm::cos(std::f64::consts::PI * at as f64 / (POINTS - 1) as f64);
-                let last = stretch.len() - 1;
-                stretch.start
-                    + ((share * last as f64).round() as usize)
-                        .min(last.saturating_sub(POINTS - 1 - at))
-                        .max(at.min(last))
-            }));
-            times.dedup();
-            self.len = times.len();
-            for (at, &time) in times.iter().enumerate() {
-                let others = times.iter().filter(|&&other| other != time);
-                self.norms[at] = others.map(|&other| 1.0 / (time as f64 - other as f64)).product();
-                self.times[at] = time;
-            }
-        }
-        self.stretch = stretch;
-    }
-
-    /// Lagrange's weights.
-    #[inline(always)]
-    fn weigh(&mut self, clock: usize) {
-        let gaps: [f64; POINTS] = std::array::from_fn(|at| {
-            if at < self.len { (clock as i64 - self.times[at] as i64) as f64 } else { 1.0 }
-        });
-        let (mut before, mut after) = (1.0, 1.0);
-        self.weights = self.norms;
-        for at in 0..POINTS {
-            self.weights[at] *= before;
-            self.weights[POINTS - 1 - at] *= after;
-            (before, after) = (before * gaps[at], after * gaps[POINTS - 1 - at]);
-        }
-    }
-}
-
-#[inline(always)]
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((whole, rest), (others, more)) = (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
-    let mut sums = [0.0; 8];
-    for (a, b) in whole.iter().zip(others) {
-        (0..8).for_each(|lane| sums[lane] += a[lane] * b[lane]);
-    }
-    rest.iter().zip(more).map(|(a, b)| a * b).chain(sums).sum()
+    /// Those of the origins, in ascending order.
+    times: &'a [f64],
+    origins: Vec<Origin>,
+    /// From the widest, and so from the oldest origins.
+    levels: Vec<Level<'a>>,
+    now: f64,
+    /// The exposure of each entry of each kernel. Empty if no exposure is wanted.
+    pub by_kernel: Vec<[Vector; POINTS]>,
 }
 
 impl<'a> Aged<'a> {
-    pub fn new(factors: &'a [f64], ranks: usize, distance: usize) -> Result<Self> {
-        let wide = std::iter::successors(Some(16), |width| Some(4 * width));
-        let widths =
-            [1].into_iter().chain(wide.take_while(|width| (distance + 1) * width <= factors.len()));
-        Ok(Self {
-            factors,
-            distance,
-            levels: widths.map(|width| Level { width, ..Level::default() }).collect(),
-            clock: 0,
-            masses: zeroed(ranks)?,
-            exposures: zeroed(ranks)?,
-            by_age: zeroed(factors.len())?,
+    pub fn new(
+        grid: &'a Grid,
+        kernels: &'a [Kernel],
+        times: &'a [f64],
+        is_exposed: bool,
+    ) -> Result<Self> {
+        let level = |grid: &'a grid::Level| Level {
+            grid,
+            kernels: &kernels[grid.kernels.clone()],
+            per_width: 1.0 / grid.width,
+            origins: 0..0,
+            cells: VecDeque::new(),
+            present: -1.0,
+            sums: [0.0; POINTS],
             error: 0.0,
-            next_check: 0,
-        })
+            weights: [0.0; POINTS],
+            waited: [0.0; POINTS],
+        };
+        let (levels, by_kernel) = (
+            grid.0.iter().rev().map(level).collect(),
+            zeroed(kernels.len() * usize::from(is_exposed))?,
+        );
+        Ok(Self { times, origins: zeroed(times.len())?, levels, now: -1.0, by_kernel })
     }
 
     #[inline(always)]
-    fn advance(&mut self, clock: usize) {
-        let Self { factors, levels, masses, exposures, by_age, distance, .. } = self;
-        let (greatest_age, mut older) = (factors.len(), 0);
-        for level in levels.iter_mut().rev() {
-            if clock >= level.stretch.end {
-                for (&time, &waited) in level.times[..level.len].iter().zip(&level.waited) {
-                    let (ranks, first) =
-                        (level.ranks.clone(), greatest_age - time + level.ranks.start);
-                    let of_ranks = exposures[ranks.clone()].iter_mut().zip(&factors[first..]);
-                    of_ranks.for_each(|(exposure, factor)| *exposure += waited * factor);
-                    let of_ages = by_age[first..].iter_mut().zip(&masses[ranks]);
-                    of_ages.for_each(|(exposure, mass)| *exposure += waited * mass);
+    fn advance(&mut self, now: f64) {
+        let Self { times, origins, levels, by_kernel, .. } = self;
+        let mut older = 0;
+        for level in levels {
+            let place = now * level.per_width;
+            if place - level.present >= 1.0 {
+                if !by_kernel.is_empty() {
+                    level.settle(by_kernel);
                 }
-                let start = clock & !(level.width - 1);
-                level.move_to(start..(start + level.width).min(greatest_age + 1));
-                let gap = if level.width == 1 { 0 } else { *distance * level.width };
-                (level.ranks, level.waited, level.sums) =
-                    (older..start.saturating_sub(gap), [0.0; POINTS], [0.0; POINTS]);
-                for (&time, sum) in level.times[..level.len].iter().zip(&mut level.sums) {
-                    *sum =
-                        dot(&masses[level.ranks.clone()], &factors[greatest_age - time + older..]);
-                }
+                level.move_on(place.floor(), older, (times, origins), !by_kernel.is_empty());
             }
-            level.weigh(clock);
-            older = level.ranks.end;
+            if !level.cells.is_empty() {
+                level.weights = level.grid.weigh(place - level.present);
+            }
+            older = level.origins.end;
         }
-        self.clock = clock;
+        self.now = now;
+    }
+}
+
+impl Level<'_> {
+    #[inline(always)]
+    fn kernel_of(&self, number: f64) -> usize {
+        (self.present - number) as i32 as usize - self.grid.nearest
+    }
+
+    /// Gives the cells and the kernels the exposure of the present cell's draws.
+    #[inline(always)]
+    fn settle(&mut self, by_kernel: &mut [[Vector; POINTS]]) {
+        let (present, nearest, waited) = (self.present, self.grid.nearest, self.waited);
+        for cell in &mut self.cells {
+            let at = (present - cell.number) as i32 as usize - nearest;
+            add(&mut cell.exposures, 1.0, &times(&self.kernels[at].by_later, &waited));
+            let rows = by_kernel[self.grid.kernels.start + at].iter_mut().zip(cell.masses);
+            rows.for_each(|(row, mass)| add(row, mass, &waited));
+        }
+    }
+
+    /// Gives up the origins below `older`, and takes those that are now far enough.
+    #[inline(always)]
+    fn move_on(
+        &mut self,
+        present: f64,
+        older: usize,
+        (moments, origins): (&[f64], &mut [Origin]),
+        is_exposed: bool,
+    ) {
+        while let Some(cell) = self.cells.front().filter(|cell| cell.end <= older) {
+            for at in (self.origins.start..cell.end).filter(|_| is_exposed) {
+                let weights = self.grid.weigh(moments[at] * self.per_width - cell.number);
+                origins[at].exposure += dot(&weights, &cell.exposures);
+            }
+            self.origins.start = cell.end;
+            self.cells.pop_front();
+        }
+        (self.origins, self.present) = (older..older.max(self.origins.end), present);
+        let last = self.grid.nearest as f64;
+        let place = |at: usize| moments.get(at).map_or(f64::INFINITY, |time| time * self.per_width);
+        while present - place(self.origins.end).floor() >= last {
+            let (number, mut masses) = (place(self.origins.end).floor(), [0.0; POINTS]);
+            while place(self.origins.end) - number < 1.0 {
+                let weights = self.grid.weigh(place(self.origins.end) - number);
+                add(&mut masses, origins[self.origins.end].mass.value(), &weights);
+                self.origins.end += 1;
+            }
+            self.cells.push_back(Cell {
+                number,
+                end: self.origins.end,
+                masses,
+                exposures: [0.0; POINTS],
+            });
+        }
+        let (mut sums, mut error) = ([0.0; POINTS], 0.0);
+        for cell in &self.cells {
+            let kernel = &self.kernels[self.kernel_of(cell.number)];
+            add(&mut sums, 1.0, &times(&kernel.by_earlier, &cell.masses));
+            error += kernel.error * dot(&cell.masses, &[1.0; POINTS]);
+        }
+        (self.sums, self.error, self.waited) = (sums, error, [0.0; POINTS]);
     }
 }
 
 impl Totals for Aged<'_> {
     #[inline(always)]
-    fn draw(&mut self, clock: usize, draws: f64) -> f64 {
-        if clock != self.clock {
-            self.advance(clock);
+    fn total(&mut self, now: f64) -> (f64, f64) {
+        if now != self.now {
+            self.advance(now);
         }
-        let mut sums = [0.0; POINTS];
+        let (mut sums, mut error) = ([0.0; POINTS], 0.0);
         for level in &self.levels {
             (0..POINTS).for_each(|at| sums[at] += level.weights[at] * level.sums[at]);
+            error += level.error;
         }
-        let total: f64 = sums.iter().sum();
-        let share = draws / total;
-        for level in &mut self.levels {
-            (0..POINTS).for_each(|at| level.waited[at] += share * level.weights[at]);
-        }
-        if clock >= self.next_check {
-            let exact = dot(&self.masses[..clock], &self.factors[self.factors.len() - clock..]);
-            self.error = self.error.max((total / exact - 1.0).abs());
-            self.next_check = clock + ((self.factors.len() / CHECKS) | 1);
-        }
-        total
+        (dot(&sums, &[1.0; POINTS]), error)
     }
 
     #[inline(always)]
-    fn change(&mut self, rank: usize, mass: f64) -> f64 {
-        let (rise, mut in_stretch) = (mass - std::mem::replace(&mut self.masses[rank], mass), 0.0);
-        if let Some(level) = self.levels.iter_mut().find(|level| level.ranks.contains(&rank)) {
-            for at in 0..level.len {
-                let place = self.factors.len() - level.times[at] + rank;
-                in_stretch += level.waited[at] * self.factors[place];
-                level.sums[at] += rise * self.factors[place];
-                // The end of the stretch will count the new mass for all of its draws.
-                self.by_age[place] -= rise * level.waited[at];
+    fn expose(&mut self, share: f64) {
+        self.levels.iter_mut().for_each(|level| add(&mut level.waited, share, &level.weights));
+    }
+
+    #[inline(always)]
+    fn shift(&mut self, at: usize, from: f64, to: f64) -> Sum {
+        let origin = &mut self.origins[at];
+        let before = origin.mass.value();
+        origin.nodes += isize::from(to > 0.0) - isize::from(from > 0.0);
+        origin.mass.add(-from);
+        origin.mass.add(to);
+        if origin.nodes == 0 {
+            origin.mass = Sum::default();
+        }
+        let (rise, mut exposure) = (origin.mass.value() - before, origin.exposure);
+        let older =
+            self.levels.iter().map(|level| usize::from(level.origins.end <= at)).sum::<usize>();
+        if let Some(level) = self.levels.get_mut(older) {
+            let place = self.times[at] * level.per_width;
+            let (number, cell) =
+                (place.floor(), level.cells.partition_point(|cell| cell.end <= at));
+            let (weights, at) = (level.grid.weigh(place - number), level.kernel_of(number));
+            let (cell, factors) =
+                (&mut level.cells[cell], times(&level.kernels[at].by_earlier, &weights));
+            add(&mut cell.masses, rise, &weights);
+            add(&mut level.sums, rise, &factors);
+            level.error += rise * level.kernels[at].error;
+            if let Some(rows) = self.by_kernel.get_mut(level.grid.kernels.start + at) {
+                exposure += dot(&weights, &cell.exposures) + dot(&factors, &level.waited);
+                // The end of the present cell will count the new mass for all of its draws.
+                rows.iter_mut()
+                    .zip(weights)
+                    .for_each(|(row, it)| add(row, -rise * it, &level.waited));
             }
         }
-        std::mem::replace(&mut self.exposures[rank], -in_stretch) + in_stretch
+        exposure.into()
     }
 
     #[inline(always)]
-    fn prefetch(&self, rank: usize) {
-        prefetch(&self.masses, rank);
-        prefetch(&self.exposures, rank);
+    fn prefetch(&self, at: usize) {
+        prefetch(&self.origins, at);
+        prefetch(self.times, at);
+    }
+
+    fn by_age(mut self) -> Vec<f64> {
+        if !self.by_kernel.is_empty() {
+            self.levels.iter_mut().for_each(|level| level.settle(&mut self.by_kernel));
+        }
+        Grid::by_age(&self.by_kernel)
     }
 }

@@ -1,6 +1,7 @@
 //! The totals under a mass that sees degree alone. They need no node's identity, so a long history is
 //! cut into parts, each of which starts from the sizes of the classes.
 
+use super::draws::{Draws, share};
 use super::history::{Change, History};
 use super::sums::{Logs, Sum};
 use crate::base::error::Result;
@@ -20,6 +21,8 @@ type Scored = (f64, Vec<(usize, f64)>);
 pub struct Parts {
     /// At the start of each part, and at the end of the last.
     sizes: Vec<Sizes>,
+    /// The draws of each part.
+    draws: Vec<usize>,
 }
 
 /// Classes with one mass may share a *slot*. Slot 0 has the mass 0.
@@ -42,12 +45,13 @@ impl Parts {
     pub fn new(history: &History, interrupt: &mut Interrupt) -> Result<(Self, Vec<u32>)> {
         let all = history.draws_by_class.len();
         let (mut counts, mut presence) = (zeroed::<u32>(all)?, zeroed::<u32>(all)?);
-        let (mut sizes, mut draws) = (vec![Sizes::new()], 0);
+        let (mut sizes, mut by_part, mut draws) = (vec![Sizes::new()], Vec::new(), 0);
         // Every class that has a node, some more than once, and some that have none any more.
         let mut taken = Vec::new();
         counts[0] = u32::MAX;
         for part in history.changes.chunks(PART) {
             interrupt.check()?;
+            let before = draws;
             for change in part {
                 let [own, from, to] = change.open().map(|it| it as usize);
                 draws += own as u32;
@@ -61,6 +65,7 @@ impl Parts {
                 }
                 counts[to] += 1;
             }
+            by_part.push((draws - before) as usize);
             taken.retain(|&class| counts[class as usize] > 0);
             taken.sort_unstable();
             taken.dedup();
@@ -69,7 +74,7 @@ impl Parts {
         for class in taken {
             presence[class as usize] = presence[class as usize].wrapping_add(draws);
         }
-        Ok((Self { sizes }, presence))
+        Ok((Self { sizes, draws: by_part }, presence))
     }
 
     /// The sum of the totals' logarithms, and if `is_exposed` each slot's exposure.
@@ -77,7 +82,7 @@ impl Parts {
         &self,
         history: &History,
         masses: Masses,
-        is_exposed: bool,
+        (mut draws, is_exposed): (Draws, bool),
         cpu: Cpu,
         interrupt: &mut Interrupt,
     ) -> Result<(f64, Vec<f64>)> {
@@ -90,6 +95,7 @@ impl Parts {
                 masses,
                 is_exposed,
             })
+            .zip(self.draws.iter().map(|&count| draws.split_off(count)))
             .peekable();
         let (mut logs, mut exposures) =
             (0.0, zeroed::<f64>(if is_exposed { masses.by_slot.len() } else { 0 })?);
@@ -106,8 +112,12 @@ impl Parts {
 }
 
 impl Part<'_> {
-    fn score(self) -> Result<Scored> {
-        self.with_plain_sums()?.map_or_else(|| self.with_compensated_sums(), Ok)
+    fn score((part, mut draws): (Self, Draws)) -> Result<Scored> {
+        let found = part.with_plain_sums(&mut draws)?;
+        found.map_or_else(
+            || part.with_compensated_sums(Draws { at: 0, logs: Logs::default(), ..draws }),
+            Ok,
+        )
     }
 
     #[inline(always)]
@@ -145,10 +155,10 @@ impl Part<'_> {
 
     /// A node's exposure in a class is the sum of 1 / total at which it leaves, less that at which it
     /// enters. Gives up where such differences would lose too many digits.
-    fn with_plain_sums(&self) -> Result<Option<Scored>> {
+    fn with_plain_sums(&self, met: &mut Draws) -> Result<Option<Scored>> {
         let masses = self.masses.by_slot;
         let mut exposures = zeroed::<f64>(masses.len())?;
-        let (mut total, mut waited, mut logs) = (self.first_total(), 0.0, Logs::default());
+        let (mut total, mut waited) = (self.first_total(), 0.0);
         let (mut least, mut greatest) = (total.value(), total.value());
         // The rise since the start of a short run is small, and so are its rounding errors.
         for run in self.changes.chunks(256) {
@@ -156,8 +166,7 @@ impl Part<'_> {
             for [draws, from, to] in run.iter().map(|change| change.open()) {
                 if draws > 0 {
                     let now = before + rise;
-                    logs.add(draws, now);
-                    waited += f64::from(draws) / now;
+                    waited += met.meet(draws, now) / now;
                     least = if least < now { least } else { now };
                 }
                 let (from, to) = (self.slot(from), self.slot(to));
@@ -173,10 +182,10 @@ impl Part<'_> {
             }
         }
         self.end.iter().for_each(|&(class, size)| exposures[self.slot(class)] += size * waited);
-        Ok(Some((logs.value(), self.gather(|slot| std::mem::take(&mut exposures[slot])))))
+        Ok(Some((met.logs.value(), self.gather(|slot| std::mem::take(&mut exposures[slot])))))
     }
 
-    fn with_compensated_sums(&self) -> Result<Scored> {
+    fn with_compensated_sums(&self, mut met: Draws) -> Result<Scored> {
         #[derive(Clone, Copy, Default, bytemuck::Zeroable)]
         struct Slot {
             size: f64,
@@ -186,13 +195,11 @@ impl Part<'_> {
         }
         let masses = self.masses.by_slot;
         let mut slots = zeroed::<Slot>(masses.len())?;
-        let (mut total, mut waited, mut logs) =
-            (self.first_total(), Sum::default(), Logs::default());
+        let (mut total, mut waited) = (self.first_total(), Sum::default());
         self.start.iter().for_each(|&(class, size)| slots[self.slot(class)].size += size);
         for [draws, from, to] in self.changes.iter().map(|change| change.open()) {
             if draws > 0 {
-                logs.add(draws, total.value());
-                waited.add(f64::from(draws) / total.value());
+                waited.add(share(met.meet(draws, total.value()), total.value()));
             }
             for (at, sign) in [(self.slot(from), -1.0), (self.slot(to), 1.0)] {
                 if at > 0 {
@@ -207,7 +214,7 @@ impl Part<'_> {
             let mut slot = std::mem::take(&mut slots[at]);
             slot.exposure + slot.size * waited.since(&mut slot.mark)
         });
-        Ok((logs.value(), exposures))
+        Ok((met.logs.value(), exposures))
     }
 }
 
@@ -223,12 +230,12 @@ mod tests {
         let n = 2 * PART;
         let edges = Vec::from_iter((1..n as i64).map(|it| [it, it * it % 1009 % it]));
         let reading = Reading {
-            by_idle: false,
             view: View::Total,
             is_directed: false,
             is_distinct: false,
-            by_node: false,
-            has_ranked_ids: true,
+            lists_draws: false,
+            scored: 0..n,
+            nodes: Default::default(),
             most_draws: usize::MAX,
         };
         let interrupt = &mut Interrupt::default();
@@ -244,9 +251,9 @@ mod tests {
             masses: Masses { slots: &slots, by_slot: &by_slot },
             is_exposed: true,
         };
-        assert!(part(0).with_plain_sums().unwrap().is_none());
-        let (logs, plain) = part(2).with_plain_sums().unwrap().unwrap();
-        let (expected, compensated) = part(2).with_compensated_sums().unwrap();
+        assert!(part(0).with_plain_sums(&mut Draws::default()).unwrap().is_none());
+        let (logs, plain) = part(2).with_plain_sums(&mut Draws::default()).unwrap().unwrap();
+        let (expected, compensated) = part(2).with_compensated_sums(Draws::default()).unwrap();
         assert!((logs - expected).abs() < 1e-8 && compensated.len() > 100);
         let plain = std::collections::HashMap::<_, _>::from_iter(plain);
         for (slot, exposure) in compensated {

@@ -1,96 +1,222 @@
-//! The totals under a mass that has a factor per node, and perhaps one per age.
+//! The totals under a mass that has a factor per node, and perhaps one per age and one per group.
 
-pub use super::aged::Aged;
-use super::history::History;
-pub use super::idle::Idle;
-use super::sums::{Logs, Sum};
+use super::draws::{Draws, share};
+use super::history::{History, Place, STAYS};
+use super::sums::Sum;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::{prefetch, zeroed};
+use crate::base::memory::{prefetch, reserved, zeroed};
 
-const AHEAD: usize = 24;
+const AHEAD: usize = 12;
 
-/// Keeps the total of the nodes' masses, and each node's exposure.
+/// Keeps the total of some nodes' masses, and the exposure at each origin of their ages.
 pub trait Totals {
-    /// Counts some draws among the ranks below `clock`, and returns their total.
-    fn draw(&mut self, clock: usize, draws: f64) -> f64;
+    /// With a bound on its error.
+    fn total(&mut self, now: f64) -> (f64, f64);
 
-    /// Gives a node a new mass, and returns its exposure since its last change.
-    fn change(&mut self, rank: usize, mass: f64) -> f64;
+    /// Counts draws at the time of the last total, each with its weight over its total.
+    fn expose(&mut self, share: f64);
 
-    /// Starts to load what a change of this node will read.
-    fn prefetch(&self, rank: usize);
+    /// Changes the mass of one node at an origin, and returns the exposure there so far.
+    fn shift(&mut self, origin: usize, from: f64, to: f64) -> Sum;
+
+    /// Starts to load what a shift will read.
+    fn prefetch(&self, _origin: usize) {}
+
+    /// At the end, the exposure of each factor of an aging.
+    fn by_age(self) -> Vec<f64>;
 }
 
-/// Without aging, an exposure is the difference of two running sums.
+#[derive(Clone, Default)]
 pub struct Ageless {
     total: Sum,
     waited: Sum,
-    nodes: Vec<(f64, Sum)>,
-}
-
-impl Ageless {
-    pub fn new(ranks: usize) -> Result<Self> {
-        Ok(Self { total: Sum::default(), waited: Sum::default(), nodes: zeroed(ranks)? })
-    }
 }
 
 impl Totals for Ageless {
     #[inline(always)]
-    fn draw(&mut self, _: usize, draws: f64) -> f64 {
-        self.waited.add(draws / self.total.value());
-        self.total.value()
+    fn total(&mut self, _: f64) -> (f64, f64) {
+        (self.total.value(), 0.0)
     }
 
     #[inline(always)]
-    fn change(&mut self, rank: usize, mass: f64) -> f64 {
-        let (held, mark) = &mut self.nodes[rank];
-        self.total.add(-std::mem::replace(held, mass));
-        self.total.add(mass);
-        self.waited.since(mark)
+    fn expose(&mut self, share: f64) {
+        self.waited.add(share);
     }
 
     #[inline(always)]
-    fn prefetch(&self, rank: usize) {
-        prefetch(&self.nodes, rank);
+    fn shift(&mut self, _: usize, from: f64, to: f64) -> Sum {
+        self.total.add(-from);
+        self.total.add(to);
+        self.waited
+    }
+
+    fn by_age(self) -> Vec<f64> {
+        Vec::new()
     }
 }
 
-/// The sum of the totals' logarithms, and the exposures of each class and of each rank.
-#[inline(always)]
-pub fn score(
-    history: &History,
-    masses: &[f64],
-    scales: &[f64],
-    totals: &mut impl Totals,
-    interrupt: &mut Interrupt,
-) -> Result<(f64, Vec<f64>, Vec<f64>)> {
-    let (mut by_class, mut by_rank) = (zeroed::<f64>(masses.len())?, zeroed::<f64>(scales.len())?);
-    let (mut classes, mut logs) = (zeroed::<u32>(scales.len())?, Logs::default());
-    let mut later = history.places.get(AHEAD..).unwrap_or(&[]).iter();
-    for (change, &[rank, clock]) in history.changes.iter().zip(&history.places) {
-        interrupt.poll()?;
-        if let Some(later) = later.next().map(|place| place[0] as usize) {
-            totals.prefetch(later);
-            prefetch(scales, later);
-            prefetch(&by_rank, later);
-            prefetch(&classes, later);
+/// All that a change reads of its node lies together.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    scale: f64,
+    class: u32,
+    origin: u32,
+    /// The exposure at its origin at its last change.
+    mark: Sum,
+    exposure: f64,
+}
+
+/// The groups are empty if there are none. Else each draw has two totals and two weights: under the
+/// affinities of its other end, and without any.
+pub struct Pass<'a> {
+    pub history: &'a History,
+    /// The time of each moment. Empty without an aging.
+    pub times: &'a [f64],
+    pub masses: &'a [f64],
+    pub scales: &'a [f64],
+    /// The group of each rank, and that of the other end of each draw.
+    pub groups: &'a [u8],
+    pub others: &'a [u8],
+    pub affinity: &'a [f64],
+}
+
+#[derive(Default)]
+pub struct Scored {
+    pub logs: f64,
+    /// The exposures by class, rank, age and affinity.
+    pub exposures: [Vec<f64>; 4],
+    /// A bound on the relative error of any total.
+    pub error: f64,
+}
+
+impl Pass<'_> {
+    /// With the totals of each group.
+    #[inline(always)]
+    pub fn score(
+        &self,
+        mut totals: Vec<impl Totals>,
+        mut draws: Draws,
+        interrupt: &mut Interrupt,
+    ) -> Result<Scored> {
+        let (mut found, mut nodes) = (Scored::default(), reserved(self.scales.len())?);
+        nodes.extend(self.scales.iter().map(|&scale| Node {
+            scale,
+            origin: STAYS,
+            ..Node::default()
+        }));
+        let (mut by_class, mut by_pair) =
+            (zeroed::<f64>(self.masses.len())?, vec![0.0; self.affinity.len()]);
+        let (places, mut by_group) = (&self.history.places, vec![(0.0, 0.0); totals.len()]);
+        let group = |rank: usize| self.groups.get(rank).map_or(0, |&group| usize::from(group));
+        for (at, (change, &Place { rank, origin, now })) in
+            self.history.changes.iter().zip(places).enumerate()
+        {
+            interrupt.poll()?;
+            if let Some([soon, .., later]) = places.get(at + AHEAD..at + 2 * AHEAD) {
+                prefetch(&nodes, later.rank as usize);
+                totals[0].prefetch(nodes[soon.rank as usize].origin as usize);
+            }
+            let [count, _, to] = change.open();
+            if count > 0 {
+                let now = self.times.get(now as usize).copied().unwrap_or(0.0);
+                let mut all = (0.0, 0.0);
+                for (totals, own) in totals.iter_mut().zip(&mut by_group) {
+                    *own = totals.total(now);
+                    all = (all.0 + own.0, all.1 + own.1);
+                }
+                if all.1 > found.error * all.0.abs() {
+                    found.error = all.1 / all.0.abs();
+                }
+                if self.affinity.is_empty() {
+                    totals[0].expose(share(draws.meet(count, all.0), all.0));
+                } else {
+                    (0..count).for_each(|_| {
+                        self.by_affinity(&mut draws, (&by_group, all.0), &mut totals, &mut by_pair)
+                    });
+                }
+            }
+            let (rank, origin) = (rank as usize, if self.times.is_empty() { 0 } else { origin });
+            self.change(&mut nodes[rank], (to, origin), &mut totals[group(rank)], &mut by_class);
         }
-        let [draws, from, to] = change.open();
-        if draws > 0 {
-            logs.add(draws, totals.draw(clock as usize, draws.into()));
+        let mut by_rank = reserved(nodes.len())?;
+        for (rank, node) in nodes.iter_mut().enumerate().filter(|_| draws.totals.is_empty()) {
+            interrupt.poll()?;
+            self.change(node, (node.class, STAYS), &mut totals[group(rank)], &mut by_class);
+            by_rank.push(node.exposure);
         }
-        let (rank, from) = (rank as usize, from as usize);
-        let exposure = totals.change(rank, scales[rank] * masses[to as usize]);
-        by_class[from] += scales[rank] * exposure;
-        by_rank[rank] += masses[from] * exposure;
-        classes[rank] = to;
+        let sum = |a: Vec<f64>, b: Vec<f64>| a.iter().zip(b).map(|(a, b)| a + b).collect();
+        let by_age = totals.into_iter().map(Totals::by_age).reduce(sum).unwrap_or_default();
+        Ok(Scored {
+            logs: draws.logs.value(),
+            exposures: [by_class, by_rank, by_age, by_pair],
+            ..found
+        })
     }
-    for (rank, class) in classes.into_iter().map(|class| class as usize).enumerate() {
-        interrupt.poll()?;
-        let exposure = totals.change(rank, 0.0);
-        by_class[class] += scales[rank] * exposure;
-        by_rank[rank] += masses[class] * exposure;
+
+    #[inline(always)]
+    fn change(
+        &self,
+        node: &mut Node,
+        (class, origin): (u32, u32),
+        totals: &mut impl Totals,
+        by_class: &mut [f64],
+    ) {
+        let (old, mass) =
+            (self.masses[node.class as usize], node.scale * self.masses[class as usize]);
+        let stays = origin == STAYS || origin == node.origin;
+        if node.origin != STAYS {
+            let exposure = totals.shift(
+                node.origin as usize,
+                node.scale * old,
+                if stays { mass } else { 0.0 },
+            );
+            let exposure = exposure.since(&mut node.mark);
+            by_class[node.class as usize] += node.scale * exposure;
+            node.exposure += old * exposure;
+        }
+        if !stays {
+            (node.mark, node.origin) = (totals.shift(origin as usize, 0.0, mass), origin);
+        }
+        node.class = class;
     }
-    Ok((logs.value(), by_class, by_rank))
+
+    /// One draw among groups.
+    #[inline(always)]
+    fn by_affinity(
+        &self,
+        draws: &mut Draws,
+        (by_group, all): (&[(f64, f64)], f64),
+        totals: &mut [impl Totals],
+        by_pair: &mut [f64],
+    ) {
+        let first = usize::from(self.others[draws.at / 2]) * totals.len();
+        let row = &self.affinity[first..first + totals.len()];
+        let total = row.iter().zip(by_group).map(|(affinity, own)| affinity * own.0).sum();
+        let shares = [total, all].map(|total| share(draws.meet(1, total), total));
+        for (group, totals) in totals.iter_mut().enumerate() {
+            totals.expose(shares[0] * row[group] + shares[1]);
+            by_pair[first + group] += shares[0] * by_group[group].0;
+        }
+    }
+}
+
+/// Gives each group origins of its own, and returns their times.
+pub fn origins_by_group(
+    places: &mut [Place],
+    times: &[f64],
+    groups: &[u8],
+    count: usize,
+) -> Vec<Vec<f64>> {
+    let mut own = vec![Vec::new(); count];
+    let group = |place: &Place| usize::from(groups[place.rank as usize]);
+    places.iter().filter(|it| it.origin != STAYS).for_each(|it| own[group(it)].push(it.origin));
+    for origins in &mut own {
+        origins.sort_unstable();
+        origins.dedup();
+    }
+    for place in places.iter_mut().filter(|it| it.origin != STAYS) {
+        place.origin = own[group(place)].partition_point(|&it| it < place.origin) as u32;
+    }
+    own.iter().map(|origins| origins.iter().map(|&it| times[it as usize]).collect()).collect()
 }

@@ -1,19 +1,21 @@
 //! A network's growth as a list of changes to the candidates, with the draws between them.
 //!
 //! A node's *class* is its degree plus one, or 0 while it is no candidate. Its *rank* counts the nodes
-//! that came before it.
+//! that came before it. A *moment* is a place in a list of times.
+
+use std::ops::Range;
 
 use super::steps::{ANSWERS, OPENS};
 use crate::base::edge::{Edge, Id, View};
 use crate::base::error::{Result, invalid};
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::{make_room, prefetch, push, reserved, zeroed};
+use crate::base::memory::{prefetch, push, reserved, zeroed};
 
 /// So that degrees, ranks and counts fit 31 bits.
 const MOST_ROWS: usize = (1 << 30) - 1;
 const IS_MOVING: u32 = 1 << 31;
 const AHEAD: usize = 24;
-/// In place of an origin, in a change that moves nothing.
+/// In place of an origin, in a change that leaves it as it is.
 pub const STAYS: u32 = u32::MAX;
 
 /// Some draws, and then one node's move from class to class.
@@ -41,54 +43,70 @@ impl Change {
     }
 }
 
-pub struct Reading {
+pub struct Reading<'a> {
     pub view: View,
     pub is_directed: bool,
     /// Whether the targets of a new node are drawn without replacement.
     pub is_distinct: bool,
-    /// Whether to keep what a fitness or an aging needs.
-    pub by_node: bool,
-    /// Whether ages then count from a node's last activity.
-    pub by_idle: bool,
-    /// Whether the ids are the ranks. Else nodes rank as they occur, a row's target first.
-    pub has_ranked_ids: bool,
+    pub lists_draws: bool,
+    /// The rows whose draws count. They start and end with a step.
+    pub scored: Range<usize>,
     /// The history ends before the step that would exceed this.
     pub most_draws: usize,
+    pub nodes: Nodes<'a>,
+}
+
+/// Each list is empty where it is not needed.
+#[derive(Default)]
+pub struct Nodes<'a> {
+    /// By id, for masses that differ by node.
+    pub ranks: &'a [u32],
+    /// If nodes are present without an edge: the ids by rank, and by row the nodes before its step.
+    pub arrivals: &'a [u32],
+    pub present: &'a [u32],
+    /// Under an aging, the moment at which each id came, and that of each row's draws.
+    pub born: &'a [u32],
+    pub now: &'a [u32],
+    /// By row, the moment from which its ends are idle.
+    pub active: &'a [u32],
+}
+
+/// A change's node and the moment from which that ages after it, and the moment of its draws.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub rank: u32,
+    pub origin: u32,
+    pub now: u32,
 }
 
 #[derive(Default)]
 pub struct History {
     pub changes: Vec<Change>,
     pub draws_by_class: Vec<u32>,
-    /// The rest is empty unless it is read `by_node`. For each change: its node's rank, and the
-    /// ranks that are taken at its draws.
-    pub places: Vec<[u32; 2]>,
-    /// If it is read `by_idle`, for each change the rank from which its node's age counts after it.
-    pub origins: Vec<u32>,
-    pub draws_by_rank: Vec<f64>,
-    /// From age 1 to the greatest that any draw meets.
-    pub draws_by_age: Vec<f64>,
-    /// By id. A node that never occurs has none of its own, and gets the number of ids.
-    pub ranks: Vec<u32>,
+    /// For each change, if there are ranks.
+    pub places: Vec<Place>,
+    /// If they are listed, for each draw: twice its row plus its column, its class, and under an
+    /// aging the moment from which its node ages.
+    pub draws: [Vec<u32>; 3],
 }
 
 struct Reader<'a> {
-    reading: &'a Reading,
+    reading: &'a Reading<'a>,
     history: History,
     /// By id. `IS_MOVING` marks the movers.
     classes: Vec<u32>,
-    /// By id, if it is read `by_idle`: the newest rank when its degree last rose, or else 0.
-    active: Vec<u32>,
+    /// By id, the moment from which it ages.
+    origins: Vec<u32>,
     /// The nodes whose change is still to be written, each with the class that it leaves.
     movers: Vec<(usize, u32)>,
-    /// The targets of the step's new nodes, each after its source.
-    distinct: Vec<[usize; 2]>,
+    /// The targets of the step's new nodes, each after its source and before its place in the rows.
+    distinct: Vec<[usize; 3]>,
     /// The draws that no change has followed yet, and all so far.
     waiting: u32,
     draws: usize,
-    /// The ranks that are taken before the step, and after it.
-    clock: u32,
-    next_rank: u32,
+    /// The first row of the step, and the `arrivals` that are candidates.
+    row: usize,
+    arrived: usize,
 }
 
 impl History {
@@ -108,27 +126,22 @@ impl History {
         }
         let mut history = Self { draws_by_class: vec![0], ..Self::default() };
         history.changes = reserved(2 * edges.len().min(reading.most_draws))?;
-        if reading.by_node {
-            (history.draws_by_rank, history.draws_by_age) = (zeroed(n)?, zeroed(n)?);
-            make_room(&mut history.ranks, n)?;
-            history.ranks.resize(n, n as u32);
-        }
-        let (classes, (movers, distinct, waiting, draws, clock, next_rank)) =
-            (zeroed(n)?, Default::default());
+        let (classes, origins) = (zeroed(n)?, reading.nodes.born.to_vec());
+        let (movers, distinct, waiting, draws, row, arrived) = Default::default();
         let mut reader = Reader {
             reading,
             history,
             classes,
-            active: zeroed(if reading.by_idle { n } else { 0 })?,
+            origins,
             movers,
             distinct,
             waiting,
             draws,
-            clock,
-            next_rank,
+            row,
+            arrived,
         };
-        let mut start = 0;
-        while start < edges.len() {
+        while reader.row < edges.len().min(reading.scored.end) {
+            let start = reader.row;
             let len = marks[start + 1..]
                 .iter()
                 .position(|&mark| mark == OPENS)
@@ -141,16 +154,13 @@ impl History {
             if !is_within {
                 break;
             }
-            start += len;
+            reader.row += len;
         }
         let mut history = reader.history;
         let len =
             history.changes.iter().rposition(|change| change.open()[0] > 0).map_or(0, |at| at + 1);
         history.changes.truncate(len);
         history.places.truncate(len);
-        history.origins.truncate(len);
-        history.draws_by_age.truncate(history.places.last().map_or(0, |place| place[1] as usize));
-        history.draws_by_rank.truncate(reader.next_rank as usize);
         Ok(history)
     }
 }
@@ -165,18 +175,21 @@ impl Reader<'_> {
         marks: &[u8],
         interrupt: &mut Interrupt,
     ) -> Result<bool> {
-        let Reading { view, is_directed, is_distinct, by_node, most_draws, .. } = *self.reading;
-        let edges = &rows[..marks.len()];
-        if most_draws < usize::MAX {
+        let Reading { view, is_directed, is_distinct, most_draws, .. } = *self.reading;
+        let (edges, is_scored) = (&rows[..marks.len()], self.row >= self.reading.scored.start);
+        let Nodes { arrivals, present, .. } = self.reading.nodes;
+        while present.get(self.row).is_some_and(|&present| self.arrived < present as usize) {
+            interrupt.poll()?;
+            self.raise(arrivals[self.arrived] as usize, false, true)?;
+            self.arrived += 1;
+        }
+        if most_draws < usize::MAX && is_scored {
             let drawn = edges.iter().zip(marks).filter(|&(_, &mark)| mark != ANSWERS);
             let ends = drawn.flat_map(|(edge, _)| view.ends(edge));
             self.draws += ends.filter(|end| self.classes[end.index()] > 0).count();
             if self.draws > most_draws {
                 return Ok(false);
             }
-        }
-        if by_node {
-            self.rank(edges, interrupt)?;
         }
         let (counts_source, counts_target) = (view != View::In, view != View::Out);
         for (at, (edge, &mark)) in edges.iter().zip(marks).enumerate() {
@@ -185,15 +198,16 @@ impl Reader<'_> {
                 later.iter().for_each(|node| prefetch(&self.classes, node.index()));
             }
             let [source, target] = edge.map(I::index);
-            for (node, other, counts, is_picked) in [
-                (target, source, counts_target, true),
-                (source, target, counts_source, !is_directed),
+            for (node, other, counts, is_picked, column) in [
+                (target, source, counts_target, true, 1),
+                (source, target, counts_source, !is_directed, 0),
             ] {
-                if counts && self.classes[node] > 0 && mark != ANSWERS {
+                if counts && self.classes[node] > 0 && mark != ANSWERS && is_scored {
+                    let end = 2 * (self.row + at) + column;
                     if is_distinct && is_picked && self.classes[other] == 0 {
-                        push(&mut self.distinct, [other, node])?;
+                        push(&mut self.distinct, [other, node, end])?;
                     } else {
-                        self.draw(node);
+                        self.draw(node, end)?;
                     }
                 }
             }
@@ -212,35 +226,20 @@ impl Reader<'_> {
             self.arrive(node, from)?;
         }
         self.movers.clear();
-        self.clock = self.next_rank;
         Ok(true)
     }
 
-    /// Gives the step's new nodes their ranks.
-    fn rank<I: Id>(&mut self, edges: &[Edge<I>], interrupt: &mut Interrupt) -> Result<()> {
-        let unranked = self.history.ranks.len() as u32;
-        for node in edges.iter().flat_map(|edge| [edge[1].index(), edge[0].index()]) {
-            interrupt.poll()?;
-            if self.classes[node] == 0 && self.history.ranks[node] == unranked {
-                let rank = if self.reading.has_ranked_ids { node as u32 } else { self.next_rank };
-                (self.history.ranks[node], self.next_rank) = (rank, self.next_rank.max(rank + 1));
-            }
-            if self.reading.has_ranked_ids {
-                self.clock = self.clock.max(node as u32);
-            }
-        }
-        Ok(())
-    }
-
     #[inline(always)]
-    fn draw(&mut self, node: usize) {
+    fn draw(&mut self, node: usize, end: usize) -> Result<()> {
         self.waiting += 1;
         self.history.draws_by_class[self.classes[node] as usize] += 1;
-        if let Some(&rank) = self.history.ranks.get(node) {
-            self.history.draws_by_rank[rank as usize] += 1.0;
-            let origin = self.active.get(node).map_or(rank, |&active| active.max(rank));
-            self.history.draws_by_age[(self.clock - origin - 1) as usize] += 1.0;
+        if self.reading.lists_draws {
+            let [ends, classes, origins] = &mut self.history.draws;
+            push(ends, end as u32)?;
+            push(classes, self.classes[node])?;
+            self.origins.get(node).map_or(Ok(()), |&origin| push(origins, origin))?;
         }
+        Ok(())
     }
 
     /// A node moves once in a step, however many of its rows it is in. After the step's only row
@@ -251,8 +250,8 @@ impl Reader<'_> {
         if !counts && from > 0 {
             return Ok(());
         }
-        if let Some(active) = self.active.get_mut(node).filter(|_| counts) {
-            *active = self.next_rank - 1;
+        if let Some(&active) = self.reading.nodes.active.get(self.row).filter(|_| counts) {
+            self.origins[node] = active;
         }
         self.classes[node] = (from.max(1) + u32::from(counts)) | IS_MOVING;
         if is_only_row {
@@ -284,12 +283,13 @@ impl Reader<'_> {
         loop {
             let draws = self.waiting.min(Change::MOST_DRAWS);
             self.waiting -= draws;
-            if let Some(&rank) = self.history.ranks.get(node) {
-                push(&mut self.history.places, [rank, self.clock])?;
-                if let Some(&active) = self.active.get(node) {
-                    let origin = if self.waiting == 0 { active.max(rank) } else { STAYS };
-                    push(&mut self.history.origins, origin)?;
-                }
+            if let Some(&rank) = self.reading.nodes.ranks.get(node) {
+                let origin = self.origins.get(node).copied().filter(|_| self.waiting == 0);
+                let now = self.reading.nodes.now.get(self.row).copied().unwrap_or(0);
+                push(
+                    &mut self.history.places,
+                    Place { rank, origin: origin.unwrap_or(STAYS), now },
+                )?;
             }
             let to = if self.waiting == 0 { to } else { from };
             push(&mut self.history.changes, Change::new(draws, from, to))?;
@@ -307,14 +307,14 @@ impl Reader<'_> {
             while let Some((node, from)) = self.movers.pop() {
                 self.arrive(node, from)?;
             }
-            for (at, &[source, node]) in own.iter().enumerate() {
+            for (at, &[source, node, end]) in own.iter().enumerate() {
                 interrupt.poll()?;
                 if self.classes[node] & IS_MOVING != 0 {
                     return invalid(format!(
                         "distinct=True, but the new node {source} links to node {node} twice: drop the repeats, or the option"
                     ));
                 }
-                self.draw(node);
+                self.draw(node, end)?;
                 if at + 1 < own.len() {
                     self.change(node, self.classes[node], 0)?;
                     self.classes[node] |= IS_MOVING;

@@ -29,6 +29,13 @@ impl Sum {
     }
 }
 
+impl From<f64> for Sum {
+    #[inline(always)]
+    fn from(rounded: f64) -> Self {
+        Self { rounded, errors: 0.0 }
+    }
+}
+
 const MOST_FACTORS: u32 = 16;
 
 /// A sum of logarithms of totals. Some tens of them are multiplied before a logarithm is taken.

@@ -1,107 +1,44 @@
-//! The factor by which age multiplies a mass, and upper bounds on its future.
-//!
-//! Idle time is an age too: the one since a node was last active.
+//! An aging with upper bounds on its future.
 
-use super::preference::show;
-use crate::base::error::{Result, invalid};
+use super::curve::Curve;
+use super::factors::Factors;
+use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::reserved;
 use crate::base::wide::Wide;
-use crate::formula::{Evaluator, Variable, inputs};
-
-#[derive(Clone)]
-pub enum Curve {
-    /// age^-beta
-    Power { beta: f64 },
-    /// e^(-age / tau)
-    Exponential { tau: f64 },
-    /// The factors at ages 1, 2, …
-    Table(Vec<f64>),
-    /// It becomes a table when the run starts.
-    Formula(Evaluator),
-}
-
-impl Curve {
-    /// The clamps keep exponents within `Wide`. At the clamped values the factors of neighbouring
-    /// ages already differ by more than any two `f64` masses can.
-    #[inline]
-    pub fn at(&self, age: usize) -> Wide {
-        match self {
-            Self::Power { beta } => Wide::exp2(-beta.clamp(-1e16, 1e16) * libm::log2(age as f64)),
-            Self::Exponential { tau } => {
-                Wide::exp2(-(age as f64) * std::f64::consts::LOG2_E / tau.max(1e-4))
-            }
-            Self::Table(factors) => factors[age - 1].into(),
-            Self::Formula(_) => unreachable!("a formula is tabulated first"),
-        }
-    }
-
-    pub(super) fn tabulated(self, greatest_age: usize, interrupt: &mut Interrupt) -> Result<Self> {
-        let Self::Formula(mut evaluator) = self else { return Ok(self) };
-        let mut factors = reserved(greatest_age)?;
-        for age in 1..=greatest_age {
-            interrupt.poll()?;
-            let factor = evaluator.at(&inputs(age as f64, 0.0))?;
-            if !(0.0..f64::INFINITY).contains(&factor) {
-                let is_idle = evaluator.formula.uses(Variable::Idle);
-                let (got, clock) = (show(factor), if is_idle { "idle time" } else { "age" });
-                return invalid(format!(
-                    "aging must be finite and not negative, got {got} at {clock} {age}"
-                ));
-            }
-            factors.push(factor);
-        }
-        Ok(Self::Table(factors))
-    }
-
-    pub fn table_bytes_per_age(&self) -> f64 {
-        match self {
-            // The host holds it too.
-            Self::Table(_) => 16.0,
-            Self::Formula(_) => 8.0,
-            _ => 0.0,
-        }
-    }
-
-    /// The memory of an [`Aging`] for each age, a table's own included.
-    pub fn bytes_per_age(&self) -> f64 {
-        if !matches!(self, Self::Table(_)) && self.is_falling() { 0.0 } else { 32.0 }
-    }
-
-    fn is_falling(&self) -> bool {
-        match self {
-            Self::Power { beta } => *beta >= 0.0,
-            Self::Exponential { .. } => true,
-            Self::Table(factors) => factors.is_sorted_by(|a, b| a >= b),
-            Self::Formula(_) => false,
-        }
-    }
-}
 
 /// A curve with a ceiling that never rises, except at a few ages.
 ///
 /// A bound taken from the ceiling holds until its node reaches the next of those ages. A falling
-/// curve is its own ceiling and has none.
+/// curve is its own ceiling and has none. A function has no ceiling at all.
 pub struct Aging {
-    curve: Curve,
-    /// The factors at the first ages, which are asked for most.
+    factors: Factors,
+    /// The factors at the first whole ages, which are asked for most.
     young: Vec<Wide>,
     /// The ages at which the ceiling rises, in ascending order.
-    pub rises: Vec<usize>,
+    pub rises: Vec<f64>,
+    /// By whole age, or else by stretch.
     ceiling: Vec<Wide>,
+    /// The last answer of a function, which nodes of one age share.
+    asked: (f64, f64),
 }
 
 impl Aging {
-    pub fn new(curve: Curve, greatest_age: usize, interrupt: &mut Interrupt) -> Result<Self> {
-        let curve = curve.tabulated(greatest_age, interrupt)?;
-        let young = (1..=greatest_age.min(1 << 15)).map(|age| curve.at(age)).collect();
-        if curve.is_falling() {
-            return Ok(Self { curve, young, rises: Vec::new(), ceiling: Vec::new() });
+    pub fn new(factors: Factors, interrupt: &mut Interrupt) -> Result<Self> {
+        let whole = if factors.ages.are_whole { factors.ages.greatest as usize + 1 } else { 0 };
+        let youngest = if factors.ages.has_zero { 0.0 } else { factors.ages.least };
+        let at = |age: usize| factors.at(youngest.max(age as f64));
+        let (young, asked) = ((0..whole.min(1 << 15)).map(at).collect(), (f64::NAN, 0.0));
+        if whole == 1 || factors.curve.is_falling() || !factors.are_bounded() {
+            return Ok(Self { factors, young, rises: Vec::new(), ceiling: Vec::new(), asked });
         }
-        let mut ceiling = reserved(greatest_age)?;
-        for age in 1..=greatest_age {
+        let (mut ceiling, starts) = (reserved(whole)?, Vec::from_iter(factors.starts()));
+        for age in 0..whole {
             interrupt.poll()?;
-            ceiling.push(curve.at(age));
+            ceiling.push(at(age));
+        }
+        if whole == 0 {
+            ceiling.extend(starts.iter().map(|&age| factors.wide_bound(age)));
         }
         // Each rise costs an update per node, and slack costs rejections: balance the two.
         let mut slack = 4;
@@ -112,24 +49,44 @@ impl Aging {
             }
         };
         let mut upcoming = rises.iter().rev().peekable();
-        for age in (1..greatest_age).rev() {
+        for at in (1..ceiling.len()).rev() {
             interrupt.poll()?;
-            if upcoming.next_if_eq(&&(age + 1)).is_none() && ceiling[age] > ceiling[age - 1] {
-                ceiling[age - 1] = ceiling[age];
+            if upcoming.next_if_eq(&&at).is_none() && ceiling[at] > ceiling[at - 1] {
+                ceiling[at - 1] = ceiling[at];
             }
         }
-        Ok(Self { curve, young, rises, ceiling })
+        let rises =
+            rises.iter().map(|&at| if whole == 0 { starts[at] } else { at as f64 }).collect();
+        Ok(Self { factors, young, rises, ceiling, asked })
+    }
+
+    /// If not, a factor is a bound only until time moves on.
+    pub fn has_bounds(&self) -> bool {
+        self.factors.are_bounded()
     }
 
     #[inline]
-    pub fn at(&self, age: usize) -> Wide {
-        self.young.get(age - 1).copied().unwrap_or_else(|| self.curve.at(age))
+    pub fn at(&mut self, age: f64) -> Result<Wide> {
+        if let Curve::Function(function) = &self.factors.curve {
+            if self.asked.0 != age {
+                self.asked = (age, function(age / self.factors.ages.unit)?);
+            }
+            return Ok(self.asked.1.into());
+        }
+        Ok(self.young.get(age as usize).copied().unwrap_or_else(|| self.factors.at(age)))
     }
 
     /// The ceiling at an age, unless the curve is its own.
     #[inline]
-    pub fn ceiling(&self, age: usize) -> Option<Wide> {
-        self.ceiling.get(age - 1).copied()
+    pub fn ceiling(&self, age: f64) -> Option<Wide> {
+        let Factors { ages, .. } = &self.factors;
+        let at = if ages.are_whole { age as usize } else { self.factors.stretch(age) };
+        self.ceiling.get(at).copied()
+    }
+
+    #[inline]
+    pub fn bound(&mut self, age: f64) -> Result<Wide> {
+        self.ceiling(age).map_or_else(|| self.at(age), Ok)
     }
 }
 
@@ -143,7 +100,7 @@ fn find_rises(
 ) -> Result<Option<Vec<usize>>> {
     let (mut rises, mut sum) = (Vec::new(), Wide::ZERO);
     let mut limit = None;
-    for (&factor, age) in factors.iter().zip(1..) {
+    for (&factor, age) in factors.iter().zip(0..) {
         interrupt.poll()?;
         if limit.is_some_and(|limit| factor > limit) {
             if rises.len() == 16 * slack {
@@ -153,7 +110,7 @@ fn find_rises(
             limit = None;
         }
         sum = sum + factor;
-        let mean = sum * Wide::from(1.0 / age as f64);
+        let mean = sum * Wide::from(1.0 / (age + 1) as f64);
         let allowed = Wide::from(slack as f64) * if factor > mean { factor } else { mean };
         limit = limit.filter(|&limit| limit < allowed).or(Some(allowed));
     }
@@ -163,6 +120,7 @@ fn find_rises(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::clock::Ages;
     use proptest::prelude::*;
 
     proptest! {
@@ -170,12 +128,14 @@ mod tests {
         fn a_bound_holds_until_the_next_rise(
             factors in prop::collection::vec(prop_oneof![Just(0.0), Just(1e9), 0.0..9.0], 2..300),
         ) {
-            let ages = factors.len();
-            let aging = Aging::new(Curve::Table(factors), ages, &mut Interrupt::default()).unwrap();
-            let bound = |age| aging.ceiling(age).unwrap_or(aging.at(age));
-            for age in 1..=ages {
-                prop_assert!(bound(age) >= aging.at(age));
-                prop_assert!(age == 1 || aging.rises.contains(&age) || bound(age) <= bound(age - 1));
+            let (ages, interrupt) = (Ages::among(factors.len() + 1), &mut Interrupt::default());
+            let factors = Factors::new(Curve::Table { first: 1, factors }, ages, interrupt).unwrap();
+            let (mut aging, mut before) = (Aging::new(factors, interrupt).unwrap(), None);
+            for age in (1..=ages.greatest as u32).map(f64::from) {
+                let bound = aging.bound(age).unwrap();
+                prop_assert!(bound >= aging.at(age).unwrap());
+                prop_assert!(aging.rises.contains(&age) || before.is_none_or(|it| bound <= it));
+                before = Some(bound);
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Turns a formula into the built-in form that it amounts to, which more samplers can serve.
 
-use super::aging::Curve;
+use super::curve::Curve;
 use super::powers::Powers;
 use super::preference::{Form, Preference};
 use super::values::Values;

@@ -8,22 +8,28 @@ use crate::base::memory::reserved;
 /// the memory of a run.
 pub struct List {
     values: *const [f64],
-    _owner: Box<dyn Send>,
+    _owner: Box<dyn Send + Sync>,
 }
 
 // SAFETY: the values are only read, and the owner may be sent.
 unsafe impl Send for List {}
+// SAFETY: likewise, and the owner may be shared.
+unsafe impl Sync for List {}
 
 impl List {
     /// # Safety
     ///
     /// The values must stay where and as they are for as long as `owner` lives.
-    pub unsafe fn lent(values: *const [f64], owner: Box<dyn Send>) -> Self {
+    pub unsafe fn lent(values: *const [f64], owner: Box<dyn Send + Sync>) -> Self {
         Self { values, _owner: owner }
     }
+}
+
+impl std::ops::Deref for List {
+    type Target = [f64];
 
     #[inline(always)]
-    fn values(&self) -> &[f64] {
+    fn deref(&self) -> &[f64] {
         // SAFETY: as `lent` was promised.
         unsafe { &*self.values }
     }
@@ -45,7 +51,7 @@ impl Values {
     /// From finite values. An estimate is made before they are drawn, from an empty list, and
     /// takes them all to be 1.
     pub fn per_node(list: List, interrupt: &mut Interrupt) -> Result<Self> {
-        let given = list.values();
+        let given = &list[..];
         let first = given.first().copied().unwrap_or(1.0);
         let (mut lows, mut highs) = ([first; 8], [first; 8]);
         for part in given.chunks(1 << 12) {
@@ -69,7 +75,7 @@ impl Values {
     pub fn listed(&self) -> &[f64] {
         match self {
             Self::Constant(_) => &[],
-            Self::PerNode { list, .. } => list.values(),
+            Self::PerNode { list, .. } => list,
         }
     }
 

@@ -1,5 +1,7 @@
 //! The growing network, as a rule sees it.
 
+use std::sync::Arc;
+
 use super::neighbours::Neighbours;
 use super::reversals::Reversals;
 use super::window::Window;
@@ -10,6 +12,7 @@ use crate::base::interrupt::Interrupt;
 use crate::base::memory::push;
 use crate::base::pairs::Pairs;
 use crate::base::random::Stream;
+use crate::clock::Clock;
 use crate::engine::Chunk;
 use crate::mass::groups::Watch;
 use crate::mass::weights::Weights;
@@ -29,8 +32,13 @@ pub struct Growth<I> {
     is_directed: bool,
     neighbours: Option<Neighbours<I>>,
     window: Option<Window<I>>,
-    /// The edges and any weights that are made, of which the first `handed_over` are gone.
-    made: (Vec<Edge<I>>, Vec<f64>),
+    /// If there is an aging or a window.
+    pub clock: Option<Arc<Clock>>,
+    /// The steps that have begun.
+    steps: usize,
+    pub notes_steps: bool,
+    /// The edges and any weights and steps that are made, of which the first `handed_over` are gone.
+    made: (Vec<Edge<I>>, Vec<f64>, Vec<i64>),
     handed_over: usize,
 }
 
@@ -64,6 +72,9 @@ impl<I: Id> Growth<I> {
             existing: None,
             neighbours: None,
             window: None,
+            clock: None,
+            steps: 0,
+            notes_steps: false,
             made: Default::default(),
             handed_over: 0,
         }
@@ -85,15 +96,20 @@ impl<I: Id> Growth<I> {
         Ok(())
     }
 
-    pub fn track_window(&mut self, width: usize) {
+    pub fn track_window(&mut self, width: f64) {
         self.window = Some(Window::new(width));
     }
 
-    /// Lets the samplers forget the edges that have left the window.
+    /// Tells the samplers the time, and lets them forget the edges that have left the window.
     #[inline(always)]
     pub fn begin_step(&mut self, interrupt: &mut Interrupt) -> Result<()> {
+        self.steps += 1;
+        let Some(clock) = &self.clock else { return Ok(()) };
+        let now = clock.now(self.steps - 1, self.nodes);
+        self.targets.set_time(now);
+        self.sources.iter_mut().for_each(|sources| sources.set_time(now));
         let Some(window) = &mut self.window else { return Ok(()) };
-        window.now = self.nodes;
+        window.now = now;
         while let Some(edge) = window.next_to_leave() {
             interrupt.poll()?;
             self.targets.forget(edge)?;
@@ -102,18 +118,23 @@ impl<I: Id> Growth<I> {
         Ok(())
     }
 
-    /// An edge counts as made by its source, or by the node before `first_grown` if that is later.
+    /// The last initial edges of the clock may be followed by some that another engine has made, each
+    /// in the step of its source. Those sources start at `first_grown`.
     pub fn load(
         &mut self,
         initial: Initial<I>,
         first_grown: usize,
         interrupt: &mut Interrupt,
     ) -> Result<()> {
+        let given = initial.edges.partition_point(|edge| edge[0].index() < first_grown);
         for (i, &[source, target]) in initial.edges.iter().enumerate() {
             interrupt.poll()?;
             let edge = [source.index(), target.index()];
             let is_new = self.is_new(edge);
-            self.window.iter_mut().for_each(|window| window.now = edge[0].max(first_grown - 1));
+            if let (Some(window), Some(clock)) = (&mut self.window, &self.clock) {
+                let listed = clock.initial.get(clock.initial.len() - given + i);
+                window.now = listed.copied().unwrap_or_else(|| clock.born(edge[0]));
+            }
             let weight = initial.weights.map_or(1.0, |weights| weights[i]);
             self.count(edge, weight, is_new)?;
         }
@@ -206,27 +227,30 @@ impl<I: Id> Growth<I> {
     /// Adds an edge, and perhaps its reverse. A forbidden multi-edge adds nothing.
     #[inline(always)]
     pub fn link(&mut self, source: usize, target: usize) -> Result<()> {
-        let added = self.add_edge(source, target)?;
+        let added = self.add_edge(source, target, false)?;
         if let Some(reversals) = &mut self.reversals
             && added
             && source != target
             && reversals.flip(source, target)
         {
-            self.add_edge(target, source)?;
+            self.add_edge(target, source, true)?;
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn add_edge(&mut self, source: usize, target: usize) -> Result<bool> {
+    fn add_edge(&mut self, source: usize, target: usize, is_reverse: bool) -> Result<bool> {
         let is_new = self.is_new([source, target]);
         if !is_new && !self.allows_repeats {
             return Ok(false);
         }
         let weight = self.weights.as_mut().map(Weights::draw).transpose()?;
         weight.map_or(Ok(()), |weight| push(&mut self.made.1, weight))?;
+        if self.notes_steps {
+            push(&mut self.made.2, self.steps as i64 - 1)?;
+        }
         push(&mut self.made.0, [I::of(source), I::of(target)])?;
-        self.count([source, target], weight.unwrap_or(1.0), is_new)?;
+        self.count([source, target], weight.unwrap_or(1.0), is_new && !is_reverse)?;
         Ok(true)
     }
 
@@ -238,8 +262,8 @@ impl<I: Id> Growth<I> {
     }
 
     #[inline(always)]
-    fn count(&mut self, edge: [usize; 2], weight: f64, is_new: bool) -> Result<()> {
-        if let Some(neighbours) = self.neighbours.as_mut().filter(|_| is_new) {
+    fn count(&mut self, edge: [usize; 2], weight: f64, may_join: bool) -> Result<()> {
+        if let Some(neighbours) = self.neighbours.as_mut().filter(|_| may_join) {
             neighbours.join(edge)?;
         }
         self.window.as_mut().map_or(Ok(()), |window| window.add(edge))?;
@@ -254,14 +278,18 @@ impl<I: Id> Growth<I> {
     }
 
     pub fn hand_over(&mut self, mut chunk: Chunk<I>) -> usize {
-        let ((edges, weights), first) = (&mut self.made, self.handed_over);
+        let ((edges, weights, steps), first) = (&mut self.made, self.handed_over);
         let count = chunk.take(&edges[..edges.len().min(first + (1 << 20))], &mut self.handed_over);
         if !weights.is_empty() {
             chunk.weights[..count].copy_from_slice(&weights[first..first + count]);
         }
+        if !steps.is_empty() {
+            chunk.steps[..count].copy_from_slice(&steps[first..first + count]);
+        }
         if 2 * self.handed_over >= edges.len() {
             edges.drain(..self.handed_over);
             weights.drain(..self.handed_over.min(weights.len()));
+            steps.drain(..self.handed_over.min(steps.len()));
             self.handed_over = 0;
         }
         count

@@ -106,14 +106,18 @@ pub fn start<I: Id>(
     };
     let (cost, by_sides) = (plan.cost(), sides::serves(&plan).then(|| sides::cpu(&plan)));
     let steps_per_chunk = STEPS_PER_CHUNK.div_ceil(cost);
-    let Plan { nodes, sides, options, key, .. } = plan;
+    let Plan { nodes, sides, options, key, clock, .. } = plan;
+    let needs_time = options.window.is_some() || sides.iter().any(|side| side.aging.is_some());
     let samplers = (sides.into_iter().zip(methods).zip(Purpose::SIDES))
-        .map(|((side, method), purpose)| method.build(side, capacity, purpose.key(key), interrupt))
+        .map(|((side, method), purpose)| {
+            method.build(side, (capacity, &clock), purpose.key(key), interrupt)
+        })
         .collect::<Result<_>>()?;
     if let Some(cpu) = by_sides {
-        return sides::start(samplers, schedule, (cpu, cost), initial, interrupt);
+        return sides::start(samplers, (schedule, clock), (cpu, cost), initial, interrupt);
     }
     let mut net = Growth::new(nodes.start, samplers, is_directed, reversals, options.weights);
+    (net.clock, net.notes_steps) = (needs_time.then_some(clock), options.notes_steps);
     net.watch = options.groups.as_ref().and_then(Watch::new);
     if keeps_all_pairs {
         net.track_pairs(options.multi_edges, edges, interrupt)?;

@@ -5,32 +5,32 @@ use crate::base::error::Result;
 use crate::base::memory::push;
 
 pub struct Window<I> {
-    width: usize,
-    /// The nodes that were present before the step that is under way.
-    pub now: usize,
+    width: f64,
+    /// The time of the step that is under way.
+    pub now: f64,
     /// Each with the `now` of its step. The first few are `gone`.
-    edges: Vec<(Edge<I>, I)>,
+    edges: Vec<(Edge<I>, f64)>,
     gone: usize,
 }
 
 impl<I: Id> Window<I> {
     /// The list is up to twice as long as the window, and has room for twice that.
-    pub const BYTES_PER_EDGE: usize = 4 * size_of::<(Edge<I>, I)>();
+    pub const BYTES_PER_EDGE: usize = 4 * size_of::<(Edge<I>, f64)>();
 
-    pub fn new(width: usize) -> Self {
-        Self { width, now: 0, edges: Vec::new(), gone: 0 }
+    pub fn new(width: f64) -> Self {
+        Self { width, now: 0.0, edges: Vec::new(), gone: 0 }
     }
 
     #[inline(always)]
     pub fn add(&mut self, edge: [usize; 2]) -> Result<()> {
-        push(&mut self.edges, (edge.map(I::of), I::of(self.now)))
+        push(&mut self.edges, (edge.map(I::of), self.now))
     }
 
     /// Takes out the oldest edge if its time is over.
     #[inline(always)]
     pub fn next_to_leave(&mut self) -> Option<[usize; 2]> {
         let &(edge, made) = self.edges.get(self.gone)?;
-        if self.now - made.index() <= self.width {
+        if made >= self.now - self.width {
             return None;
         }
         self.gone += 1;

@@ -17,12 +17,15 @@ pub fn values(value: &Bound<PyAny>) -> PyResult<Values> {
     if let Ok(constant) = value.cast::<PyFloat>() {
         return Ok(Values::Constant(constant.value()));
     }
-    let borrowed: PyReadonlyArray1<f64> = value.extract()?;
-    let given = borrowed.as_slice()?;
+    let lent = lent(value)?;
+    host::detached(value.py(), lent.len() <= PART, |interrupt| Values::per_node(lent, interrupt))
+}
+
+pub fn lent(array: &Bound<PyAny>) -> PyResult<List> {
+    let borrowed: PyReadonlyArray1<f64> = array.extract()?;
     // SAFETY: the array is the package's own. It is read-only, or not shown to the user before the
     // run is over, and the package neither writes nor resizes it.
-    let lent = unsafe { List::lent(given, Box::new(value.clone().unbind())) };
-    host::detached(value.py(), given.len() <= PART, |interrupt| Values::per_node(lent, interrupt))
+    Ok(unsafe { List::lent(borrowed.as_slice()?, Box::new(array.clone().unbind())) })
 }
 
 pub fn floats(array: &Bound<PyAny>) -> PyResult<Vec<f64>> {

@@ -2,17 +2,21 @@
 
 use std::mem::take;
 
-use numpy::{PyArray1, PyReadonlyArray1, PyReadwriteArray1};
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 
-use super::arrays::with_ids;
+use super::arrays::{copy, with_ids};
 use super::host;
 use super::side::view;
 use crate::base::parallel::Cpu;
+use crate::infer::aged::Aged;
 use crate::infer::by_degree::{Masses, Parts};
-use crate::infer::by_node::{self, Aged, Ageless, Idle};
-use crate::infer::history::{self, Reading};
-use crate::infer::steps;
+use crate::infer::by_node::{self, Ageless, Pass};
+use crate::infer::draws::Draws;
+use crate::infer::grid::Grid;
+use crate::infer::history::{self, Nodes, Reading};
+use crate::infer::mixture::{self, Mixture};
+use crate::infer::{moves, steps};
 
 /// Fewer ids are read sooner than the GIL is won back.
 const FEW: usize = 1 << 13;
@@ -38,43 +42,127 @@ pub fn mark_steps(
     })
 }
 
+/// [`moves::chances`].
+#[pyfunction]
+pub fn move_chances<'py>(
+    name: &str,
+    edges: &Bound<'py, PyAny>,
+    n: usize,
+    is_directed: bool,
+) -> PyResult<Floats<'py>> {
+    let found = with_ids!(edges, |ids| {
+        host::detached(edges.py(), ids.len() < FEW, |interrupt| {
+            moves::chances(name, ids.as_chunks().0, n, is_directed, interrupt)
+        })
+    })?;
+    Ok(found.into_pyarray(edges.py()))
+}
+
+/// [`Mixture::score`], with its fields in order.
+#[pyfunction]
+pub fn score_mixture(
+    kinds: PyReadonlyArray1<u8>,
+    given: [PyReadonlyArray1<f64>; 3],
+    mut weights: PyReadwriteArray1<f64>,
+) -> PyResult<mixture::Scored> {
+    let [chances, preference, odds] =
+        [given[0].as_slice()?, given[1].as_slice()?, given[2].as_slice()?];
+    let (mixture, weights) =
+        (Mixture { kinds: kinds.as_slice()?, chances, preference, odds }, weights.as_slice_mut()?);
+    let cpu = Cpu { threads: None, vector: false };
+    host::detached(kinds.py(), weights.len() < FEW, |interrupt| {
+        mixture.score(weights, cpu, interrupt)
+    })
+}
+
+/// [`Grid`].
+#[pyclass(module = "quicknet._core", frozen)]
+pub struct AgeGrid(Grid);
+
+#[pymethods]
+impl AgeGrid {
+    #[new]
+    fn new(span: f64, gap: f64, are_whole: bool, distance: usize) -> PyResult<Self> {
+        Ok(Self(Grid::new(span, gap, are_whole, distance)?))
+    }
+
+    fn ages<'py>(&self, py: Python<'py>) -> Floats<'py> {
+        self.0.ages().into_pyarray(py)
+    }
+}
+
 #[pyclass(module = "quicknet._core", frozen)]
 pub struct History {
     history: history::History,
     parts: Parts,
+    /// The times of the moments, and with groups those of each one's origins.
+    times: Vec<f64>,
+    origins: Vec<Vec<f64>>,
+    /// By rank.
+    groups: Vec<u8>,
     cpu: Cpu,
 }
 
-/// The history; the draws of each class and its presence, and the ranks; the draws by rank and by age.
-/// `options` has the flags of [`Reading`] in order.
+/// The history; the draws of each class and its presence; and the listed draws. `options` has the
+/// fields of [`Reading`] from the second on, and `nodes` those of [`Nodes`]. `more` has the
+/// times of the moments, the group of each rank and the number of groups.
 #[pyfunction]
 pub fn read_history<'py>(
-    edges: &Bound<'py, PyAny>,
-    marks: PyReadonlyArray1<u8>,
-    n: usize,
+    rows: (Bound<'py, PyAny>, PyReadonlyArray1<u8>, usize),
     direction: &str,
-    options: (bool, bool, bool, bool, bool),
-    most_draws: Option<usize>,
+    options: (bool, bool, bool, (usize, usize), usize),
+    nodes: [PyReadonlyArray1<u32>; 6],
+    more: (PyReadonlyArray1<f64>, PyReadonlyArray1<u8>, usize),
     vector: bool,
-) -> PyResult<(History, [Counts<'py>; 3], [Floats<'py>; 2])> {
-    let (is_directed, is_distinct, by_node, by_idle, has_ranked_ids) = options;
-    let (view, most_draws) = (view(direction)?, most_draws.unwrap_or(usize::MAX));
-    let reading =
-        Reading { view, is_directed, is_distinct, by_node, by_idle, has_ranked_ids, most_draws };
-    let marks = marks.as_slice()?;
-    let ((parts, presence), mut history) = with_ids!(edges, |ids| {
-        host::detached(edges.py(), ids.len() < FEW, |interrupt| {
-            let history = history::History::new(ids.as_chunks().0, marks, n, &reading, interrupt)?;
-            Ok((Parts::new(&history, interrupt)?, history))
+) -> PyResult<(History, [Counts<'py>; 2], [Counts<'py>; 3])> {
+    let ((edges, marks, n), (is_directed, is_distinct, lists_draws, (first, end), most_draws)) =
+        (rows, options);
+    let (py, marks, of) = (edges.py(), marks.as_slice()?, |at: usize| nodes[at].as_slice());
+    let nodes = Nodes {
+        ranks: of(0)?,
+        arrivals: of(1)?,
+        present: of(2)?,
+        born: of(3)?,
+        now: of(4)?,
+        active: of(5)?,
+    };
+    let reading = Reading {
+        view: view(direction)?,
+        is_directed,
+        is_distinct,
+        lists_draws,
+        scored: first..end,
+        most_draws,
+        nodes,
+    };
+    let (times, groups, count) =
+        (copy(py, more.0.as_slice()?)?, copy(py, more.1.as_slice()?)?, more.2);
+    let ((parts, presence), origins, mut history) = with_ids!(edges, |ids| {
+        host::detached(py, ids.len() < FEW, |interrupt| {
+            let mut history =
+                history::History::new(ids.as_chunks().0, marks, n, &reading, interrupt)?;
+            let origins = match groups.is_empty() || times.is_empty() {
+                true => vec![Vec::new(); count],
+                false => by_node::origins_by_group(&mut history.places, &times, &groups, count),
+            };
+            Ok((Parts::new(&history, interrupt)?, origins, history))
         })
     })?;
-    let counts = [take(&mut history.draws_by_class), presence, take(&mut history.ranks)];
-    let floats = [take(&mut history.draws_by_rank), take(&mut history.draws_by_age)];
+    let (counts, draws) = ([take(&mut history.draws_by_class), presence], take(&mut history.draws));
     Ok((
-        History { history, parts, cpu: Cpu { threads: None, vector } },
-        counts.map(|it| PyArray1::from_vec(edges.py(), it)),
-        floats.map(|it| PyArray1::from_vec(edges.py(), it)),
+        History { history, parts, times, origins, groups, cpu: Cpu { threads: None, vector } },
+        counts.map(|it| it.into_pyarray(py)),
+        draws.map(|it| it.into_pyarray(py)),
     ))
+}
+
+/// The fields of [`Draws`], and whether the exposures are wanted.
+type Aim<'py> = (PyReadwriteArray1<'py, f64>, PyReadonlyArray1<'py, f64>, bool);
+
+fn draws<'a>((totals, weights, is_exposed): &'a mut Aim) -> PyResult<(Draws<'a>, bool)> {
+    let draws =
+        Draws { totals: totals.as_slice_mut()?, weights: weights.as_slice()?, ..Draws::default() };
+    Ok((draws, *is_exposed))
 }
 
 #[pymethods]
@@ -84,51 +172,51 @@ impl History {
         &self,
         slots: PyReadonlyArray1<'py, u32>,
         masses: PyReadonlyArray1<'py, f64>,
-        is_exposed: bool,
+        mut aim: Aim,
     ) -> PyResult<(f64, Floats<'py>)> {
-        let (py, masses) =
-            (masses.py(), Masses { slots: slots.as_slice()?, by_slot: masses.as_slice()? });
+        let (py, aim) = (masses.py(), draws(&mut aim)?);
+        let masses = Masses { slots: slots.as_slice()?, by_slot: masses.as_slice()? };
         let (logs, by_slot) = host::detached(py, self.is_short(), |interrupt| {
-            self.parts.score(&self.history, masses, is_exposed, self.cpu, interrupt)
+            self.parts.score(&self.history, masses, aim, self.cpu, interrupt)
         })?;
-        Ok((logs, PyArray1::from_vec(py, by_slot)))
+        Ok((logs, by_slot.into_pyarray(py)))
     }
 
-    /// [`by_node::score`], with the exposures by class, rank and age, and the error of the totals.
-    /// `factors` and `distance` are those of [`Aged`]; without factors there is no aging.
+    /// [`Pass::score`]. The tables are the masses, scales, factors at the grid's ages, and affinities.
     fn score_nodes<'py>(
         &self,
-        masses: PyReadonlyArray1<'py, f64>,
-        scales: PyReadonlyArray1<'py, f64>,
-        factors: PyReadonlyArray1<'py, f64>,
-        distance: usize,
-    ) -> PyResult<(f64, [Floats<'py>; 3], f64)> {
-        let (py, masses, scales, factors) =
-            (masses.py(), masses.as_slice()?, scales.as_slice()?, factors.as_slice()?);
-        let ((logs, by_class, by_rank), by_age, error) =
-            host::detached(py, self.is_short(), |interrupt| {
-                if factors.is_empty() {
-                    let totals = &mut Ageless::new(scales.len())?;
-                    return Ok((
-                        by_node::score(&self.history, masses, scales, totals, interrupt)?,
-                        Vec::new(),
-                        0.0,
-                    ));
-                }
-                let mut totals = Aged::new(factors, scales.len(), distance)?;
-                let found = self.cpu.vectorized(
-                    #[inline(always)]
-                    || match &self.history.origins[..] {
-                        [] => by_node::score(&self.history, masses, scales, &mut totals, interrupt),
-                        origins => {
-                            let totals = &mut Idle::new(&mut totals, origins, scales.len())?;
-                            by_node::score(&self.history, masses, scales, totals, interrupt)
-                        }
-                    },
-                )?;
-                Ok((found, totals.by_age, totals.error))
-            })?;
-        Ok((logs, [by_class, by_rank, by_age].map(|it| PyArray1::from_vec(py, it)), error))
+        tables: [PyReadonlyArray1<'py, f64>; 4],
+        others: PyReadonlyArray1<'py, u8>,
+        grid: Option<&AgeGrid>,
+        mut aim: Aim,
+    ) -> PyResult<(f64, [Floats<'py>; 4], f64)> {
+        let (py, (draws, is_exposed), of) =
+            (others.py(), draws(&mut aim)?, |at: usize| tables[at].as_slice());
+        let (Self { history, times, groups, .. }, factors) = (self, of(2)?);
+        let pass = Pass {
+            history,
+            times,
+            masses: of(0)?,
+            scales: of(1)?,
+            groups,
+            others: others.as_slice()?,
+            affinity: of(3)?,
+        };
+        let found = host::detached(py, self.is_short(), |interrupt| {
+            let Some(AgeGrid(grid)) = grid else {
+                return pass.score(vec![Ageless::default(); self.origins.len()], draws, interrupt);
+            };
+            let kernels = grid.kernels(factors);
+            let origins =
+                self.origins.iter().map(|own| if groups.is_empty() { times } else { own });
+            let totals = origins.map(|own| Aged::new(grid, &kernels, own, is_exposed));
+            let totals = totals.collect::<Result<_, _>>()?;
+            self.cpu.vectorized(
+                #[inline(always)]
+                || pass.score(totals, draws, interrupt),
+            )
+        })?;
+        Ok((found.logs, found.exposures.map(|it| it.into_pyarray(py)), found.error))
     }
 }
 

@@ -3,6 +3,7 @@
 mod adjacency;
 mod arrays;
 mod calls;
+mod clock;
 mod drawing;
 mod edge_index;
 mod formula;
@@ -47,12 +48,13 @@ mod _core {
     #[pymodule_export]
     use super::{
         adjacency::{Sorter, add_degrees},
+        clock::{steps_of_nodes, time_steps},
         crc32,
         drawing::{draw_for_each, draw_into, permute},
         edge_index::{edge_index, grow_batch},
         formula::Expression,
         graph::{communities, core_numbers, count_triangles},
-        infer::{History, mark_steps, read_history},
+        infer::{AgeGrid, History, mark_steps, move_chances, read_history, score_mixture},
         networkx::fill_networkx,
         questions::{can_count, explain, foresee, massless, most_edges},
         run::{Run, SmallRuns, count_degrees},

@@ -7,6 +7,7 @@ use pyo3::prelude::*;
 
 use super::arrays::{copy, floats};
 use super::calls;
+use super::clock::{self, ClockArgs};
 use super::drawing::LawArgs;
 use super::side::{self, SideArgs};
 use crate::base::parallel::Cpu;
@@ -24,7 +25,8 @@ pub struct PlanArgs {
     alpha: f64,
     gamma: f64,
     sides: Vec<SideArgs>,
-    options: (bool, bool, f64, f64, f64, Option<usize>, Option<SeededLaw>),
+    options: (bool, bool, f64, f64, f64, Option<f64>, bool, Option<SeededLaw>),
+    clock: Option<ClockArgs>,
     groups: Option<GroupArgs>,
     size: (f64, f64, f64, f64, Option<f64>),
     method: Option<String>,
@@ -84,8 +86,16 @@ impl PlanArgs {
             Some(EdgeCounts::Constant(m)) => Steps::Constant(*m),
             Some(EdgeCounts::Listed(_)) => Steps::Varying,
         };
-        let (self_loops, multi_edges, reciprocity, triad, edge_steps, window, ref weights) =
-            self.options;
+        let (
+            self_loops,
+            multi_edges,
+            reciprocity,
+            triad,
+            edge_steps,
+            window,
+            notes_steps,
+            ref weights,
+        ) = self.options;
         let weights = weights.as_ref().map(|(law, seed)| law.weights(py, *seed)).transpose()?;
         let (nodes, edges, edges_per_node, widest_step, chunk) = self.size;
         let groups = self.groups.as_ref().map(|groups| groups.build(py)).transpose()?;
@@ -108,9 +118,11 @@ impl PlanArgs {
                 triad,
                 edge_steps,
                 window,
+                notes_steps,
                 groups,
                 weights,
             },
+            clock: Arc::new(clock::build(py, self.clock.as_ref(), n)?),
             size: Size { nodes, edges, edges_per_node, widest_step, chunk },
             method: self.method.clone(),
             kept: self.kept,

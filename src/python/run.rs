@@ -81,15 +81,17 @@ impl Run {
         &mut self,
         edges: &Bound<PyAny>,
         mut weights: Option<PyReadwriteArray1<f64>>,
+        mut steps: Option<PyReadwriteArray1<i64>>,
         at: usize,
         remind: Option<Py<PyAny>>,
     ) -> PyResult<(usize, Option<usize>)> {
         let weights = weights.as_mut().map(|weights| weights.as_slice_mut()).transpose()?;
+        let columns = (weights, steps.as_mut().map(|steps| steps.as_slice_mut()).transpose()?);
         let Self { first_new, keep_gil, cost, .. } = *self;
         let rows = Rows { first_new, at, keep_gil, cost, remind };
         match self.engine() {
-            AnyEngine::Narrow(engine) => rows.fill(&mut **engine, edges.extract()?, weights),
-            AnyEngine::Wide(engine) => rows.fill(&mut **engine, edges.extract()?, weights),
+            AnyEngine::Narrow(engine) => rows.fill(&mut **engine, edges.extract()?, columns),
+            AnyEngine::Wide(engine) => rows.fill(&mut **engine, edges.extract()?, columns),
         }
     }
 
@@ -151,11 +153,11 @@ impl Rows {
         self,
         engine: &mut dyn Engine<I>,
         mut edges: PyReadwriteArray2<I>,
-        weights: Option<&mut [f64]>,
+        (weights, steps): (Option<&mut [f64]>, Option<&mut [i64]>),
     ) -> PyResult<(usize, Option<usize>)> {
         let (py, started, first_new) = (edges.py(), Instant::now(), self.first_new);
         let mut output =
-            Output { edges: edges.as_slice_mut()?.as_chunks_mut().0, weights, first_new };
+            Output { edges: edges.as_slice_mut()?.as_chunks_mut().0, weights, steps, first_new };
         host::detached_with_reminders(py, self.keep_gil, self.remind.as_ref(), |interrupt| {
             interrupt.hasten(self.cost);
             let at = output.fill(engine, self.at, || started.elapsed() < SLICE, interrupt)?;
@@ -194,7 +196,7 @@ impl SmallRuns {
         let (mut rows, mut at) = (Array2::zeros((self.1.len() + run.most_edges, 2)), self.1.len());
         rows.iter_mut().zip(self.1.as_flattened()).for_each(|(id, &given)| *id = given);
         let edges = rows.to_pyarray(py);
-        while let (row, Some(_)) = run.fill(&edges, None, at, None)? {
+        while let (row, Some(_)) = run.fill(&edges, None, None, at, None)? {
             at = row;
         }
         Ok((edges, run.method))

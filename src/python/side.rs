@@ -14,7 +14,7 @@ use super::host;
 use crate::base::edge::View;
 use crate::base::error::invalid;
 use crate::formula::{Evaluator, Original, Range};
-use crate::mass::aging::Curve;
+use crate::mass::curve::Curve;
 use crate::mass::groups::{Affinity, Groups};
 use crate::mass::lookahead::Lookahead;
 use crate::mass::powers::Powers;
@@ -32,6 +32,7 @@ pub struct SideArgs {
     scale: Py<PyAny>,
     aging: Option<(String, Py<PyAny>)>,
     idle: Option<PyBackedStr>,
+    since: Option<Py<PyAny>>,
     as_mass: Py<PyAny>,
 }
 
@@ -75,10 +76,17 @@ impl SideArgs {
             "power" => value.extract(py).map(|beta| Curve::Power { beta }),
             "exponential" => value.extract(py).map(|tau| Curve::Exponential { tau }),
             "formula" => evaluator(value.bind(py), self.as_mass(py)).map(Curve::Formula),
-            _ => floats(value.bind(py)).map(Curve::Table),
+            "function" => {
+                let function = value.clone_ref(py);
+                Ok(Curve::Function(Arc::new(move |age| {
+                    host::call_from_any_thread(|py| call1(function.bind(py), age)?.extract())
+                })))
+            }
+            _ => floats(value.bind(py)).map(|factors| Curve::Table { first: 1, factors }),
         });
         let affinity = groups.map(|groups| Affinity::new(groups.clone(), view == View::Out));
-        Ok(Side { view, preference, aging: aging.transpose()?, idle, affinity })
+        let since = self.since.as_ref().map_or(Ok(Vec::new()), |since| floats(since.bind(py)))?;
+        Ok(Side { view, preference, aging: aging.transpose()?, idle, since, affinity })
     }
 
     fn as_mass(&self, py: Python) -> AsMass {

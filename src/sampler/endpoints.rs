@@ -9,6 +9,7 @@
 //! An end that has left a window names no node any more, and the line starts after it.
 
 use std::hint::select_unpredictable;
+use std::sync::Arc;
 
 use super::{Capacity, Method, Sampler};
 use crate::affine::{self, Affine};
@@ -19,9 +20,10 @@ use crate::base::interrupt::Interrupt;
 use crate::base::memory::{prefetch, push, reserved};
 use crate::base::random::{Key, Stream};
 use crate::base::rounding::whole_part;
+use crate::clock::Clock;
 use crate::mass::preference::Preference;
 use crate::method::About;
-use crate::method::Feature::{OwnFitness, Window};
+use crate::method::Feature::{self, OwnFitness, Window};
 use crate::plan::{Plan, Side};
 
 /// Up to this many first trials are drawn at once, so that their reads of memory overlap.
@@ -50,7 +52,7 @@ pub struct ByEndpoints;
 
 impl<I: Id> Method<I> for ByEndpoints {
     fn about(&self) -> About {
-        let features = &[Window, OwnFitness];
+        let features = &[Window, Feature::Clock, OwnFitness];
         About { name: "ends", family: "copy", summary: "edge copying", features }
     }
 
@@ -70,7 +72,7 @@ impl<I: Id> Method<I> for ByEndpoints {
     fn build(
         &self,
         side: Side,
-        capacity: Capacity,
+        (capacity, _): (Capacity, &Arc<Clock>),
         key: Key,
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Sampler>> {

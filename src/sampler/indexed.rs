@@ -1,6 +1,7 @@
 //! Draws from an index that holds every node's mass.
 
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use super::aged::Aged;
 use super::degrees::Degrees;
@@ -13,8 +14,9 @@ use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::random::{Key, Stream};
 use crate::base::wide::Wide;
+use crate::clock::Clock;
 use crate::index::Index;
-use crate::mass::aging::Aging;
+use crate::mass::factors::Factors;
 use crate::method::About;
 use crate::plan::{Plan, Side};
 
@@ -42,18 +44,19 @@ impl<I: Id, X: Index<f64>, W: Index<Wide>> Method<I> for OnIndex<X, W> {
             None => (X::BYTES_PER_NODE + bytes_per_rank(side)) as f64,
             Some(_) => Aged::<W>::bytes_per_node(side),
         };
-        let stamps = side.idle.map_or(0, |_| Recency::BYTES_PER_NODE) as f64;
+        let stamps = f64::from(side.needs_stamps()) * Recency::BYTES_PER_NODE as f64;
         plan.size.nodes * (index + stamps + Degrees::<()>::bytes_per_node(plan, side))
     }
 
     fn build(
         &self,
         side: Side,
-        capacity: Capacity,
+        (capacity, clock): (Capacity, &Arc<Clock>),
         key: Key,
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Sampler>> {
         let (n, random, own) = (capacity.nodes, key.child(0).stream(), key.child(1).stream());
+        let stamps = Recency::new(&side, capacity, clock)?;
         let degrees = Degrees::new(side.view, side.preference, capacity)?;
         Ok(match side.aging {
             None => Box::new(Indexed {
@@ -62,15 +65,9 @@ impl<I: Id, X: Index<f64>, W: Index<Wide>> Method<I> for OnIndex<X, W> {
                 random,
             }),
             Some(curve) => {
-                let aging = Aging::new(curve, n - 1, interrupt)?;
-                let stamps = side.idle.map(|ends| Recency::new(ends, capacity, interrupt));
-                Box::new(Aged::new(
-                    Indexes::<W>::new(n, side.affinity, own)?,
-                    degrees,
-                    (aging, stamps.transpose()?),
-                    n,
-                    random,
-                )?)
+                let factors = Factors::new(curve, clock.ages, interrupt)?;
+                let index = Indexes::<W>::new(n, side.affinity, own)?;
+                Box::new(Aged::new(index, degrees, (factors, stamps), clock, random, interrupt)?)
             }
         })
     }

@@ -9,11 +9,14 @@ mod recency;
 mod strengths;
 pub mod tickets;
 
+use std::sync::Arc;
+
 use crate::base::chosen::Chosen;
 use crate::base::edge::Id;
 use crate::base::error::{Result, invalid};
 use crate::base::interrupt::Interrupt;
 use crate::base::random::Key;
+use crate::clock::Clock;
 use crate::method::{About, Feature};
 use crate::plan::{Plan, Side};
 use crate::schedule::Kind;
@@ -22,10 +25,14 @@ pub use indexed::on_index;
 /// What the tickets and the indexes serve.
 const ANY_MASS: &[Feature] = {
     use Feature::*;
-    &[Weights, Groups, Window, IdleTime, Aging, JointMass, OwnScale, OwnFitness]
+    &[Weights, Groups, Window, Feature::Clock, IdleTime, Aging, JointMass, OwnScale, OwnFitness]
 };
 
 pub trait Sampler: Send {
+    /// Gives the time of the step that begins. The initial edges are counted before any.
+    #[inline(always)]
+    fn set_time(&mut self, _now: f64) {}
+
     /// Counts an edge toward the degrees of its ends.
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()>;
 
@@ -59,12 +66,14 @@ pub trait Sampler: Send {
         &mut self,
         kinds: &[Kind],
         (end, mut present): (usize, usize),
+        (clock, first_step): (&Clock, usize),
         ends: &mut [usize],
         interrupt: &mut Interrupt,
     ) -> Result<()> {
         let (nobody, new_here) = (&Chosen::default(), [Kind::NewSource, Kind::NewTarget][end]);
-        for (&kind, drawn) in kinds.iter().zip(ends) {
+        for ((&kind, drawn), step) in kinds.iter().zip(ends).zip(first_step..) {
             interrupt.poll()?;
+            self.set_time(clock.now(step, present));
             let own = match present {
                 _ if kind == new_here => present,
                 1 => 0,
@@ -100,7 +109,7 @@ pub trait Method<I: Id>: Sync {
     fn build(
         &self,
         side: Side,
-        capacity: Capacity,
+        run: (Capacity, &Arc<Clock>),
         key: Key,
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Sampler>>;

@@ -1,9 +1,9 @@
-//! The nodes in the order in which they were last active.
+//! The nodes in the order of the times from which they age.
 //!
-//! A node gets a new stamp at the end of the list when it arrives, and whenever it becomes active. So
-//! along the list the idle times fall, as the ages do along the nodes.
+//! A node gets a new stamp at the end of the list when it arrives, and under an aging by idle time
+//! whenever it becomes active. So along the list the ages never rise, whatever the ids.
 
-use std::ops::Range;
+use std::sync::Arc;
 
 use bytemuck::Zeroable;
 
@@ -13,6 +13,8 @@ use crate::base::edge::View;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::{prefetch, push, reserved};
+use crate::clock::Clock;
+use crate::plan::Side;
 
 const VACANT: usize = usize::MAX;
 
@@ -20,13 +22,13 @@ const VACANT: usize = usize::MAX;
 pub struct Stamp {
     /// Beyond all nodes once it has moved on.
     pub node: usize,
-    /// The newest node when the stamp was given.
-    pub since: usize,
+    pub since: f64,
 }
 
 pub struct Recency {
     /// The ends of an edge that make their nodes active.
-    ends: View,
+    ends: Option<View>,
+    clock: Arc<Clock>,
     pub list: Vec<Stamp>,
     pub by_node: Vec<usize>,
     /// The stamps that were left since the sampler last cleared this.
@@ -38,16 +40,25 @@ impl Recency {
     pub const PER_NODE: usize = 2;
     pub const BYTES_PER_NODE: usize = Self::PER_NODE * size_of::<Stamp>() + size_of::<usize>();
 
-    pub fn new(ends: View, capacity: Capacity, interrupt: &mut Interrupt) -> Result<Self> {
-        let Capacity { first_node, nodes, .. } = capacity;
-        let room = Self::PER_NODE * nodes;
-        let (list, by_node) = (reserved(room + room / 8)?, reserved(nodes)?);
-        let mut stamps = Self { ends, list, by_node, left: Vec::new(), room };
-        for present in 1..=first_node {
-            interrupt.poll()?;
-            stamps.arrive(present)?;
+    /// `None` if the side needs no stamps.
+    pub fn new(side: &Side, capacity: Capacity, clock: &Arc<Clock>) -> Result<Option<Self>> {
+        if !side.needs_stamps() {
+            return Ok(None);
         }
-        Ok(stamps)
+        let room = Self::PER_NODE * capacity.nodes;
+        let (mut list, mut by_node) = (reserved(room + room / 8)?, reserved(capacity.nodes)?);
+        list.extend(side.since.iter().enumerate().map(|(node, &since)| Stamp { node, since }));
+        list.sort_unstable_by(|a, b| a.since.total_cmp(&b.since).then(a.node.cmp(&b.node)));
+        by_node.resize(list.len(), 0);
+        list.iter().enumerate().for_each(|(at, stamp)| by_node[stamp.node] = at);
+        Ok(Some(Self {
+            ends: side.idle,
+            clock: clock.clone(),
+            list,
+            by_node,
+            left: Vec::new(),
+            room,
+        }))
     }
 
     /// Stamps the nodes below `present`.
@@ -55,17 +66,22 @@ impl Recency {
     pub fn arrive(&mut self, present: usize) -> Result<()> {
         for node in self.by_node.len()..present {
             push(&mut self.by_node, self.list.len())?;
-            push(&mut self.list, Stamp { node, since: node })?;
+            push(&mut self.list, Stamp { node, since: self.clock.born(node) })?;
         }
         Ok(())
     }
 
     /// The newest node is an end of the edge, or else has arrived for a draw of its step.
     #[inline(always)]
-    pub fn count<T: Zeroable>(&mut self, edge: [usize; 2], degrees: &mut Degrees<T>) -> Result<()> {
+    pub fn count<T: Zeroable>(
+        &mut self,
+        edge: [usize; 2],
+        now: f64,
+        degrees: &mut Degrees<T>,
+    ) -> Result<()> {
         self.arrive(edge[0].max(edge[1]) + 1)?;
-        let since = self.by_node.len() - 1;
-        for &node in self.ends.ends(&edge) {
+        let since = self.clock.active(now, self.by_node.len() - 1);
+        for &node in self.ends.map_or(&[][..], |ends| ends.ends(&edge)) {
             let old = self.by_node[node];
             if self.list[old].since < since {
                 (self.list[old].node, self.by_node[node]) = (VACANT, self.list.len());
@@ -77,15 +93,8 @@ impl Recency {
         Ok(())
     }
 
-    pub fn since(&self, node: usize) -> usize {
+    pub fn since(&self, node: usize) -> f64 {
         self.list[self.by_node[node]].since
-    }
-
-    /// The nodes that were last active at one of these times.
-    pub fn active_at(&self, times: Range<usize>) -> impl Iterator<Item = usize> {
-        let first = self.list.partition_point(|stamp| stamp.since < times.start);
-        let stamps = self.list[first..].iter().take_while(move |stamp| stamp.since < times.end);
-        stamps.map(|stamp| stamp.node).filter(|&node| node != VACANT)
     }
 
     /// Whether the vacant stamps are so many that all must go.

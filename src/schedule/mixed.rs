@@ -53,6 +53,22 @@ impl StepCoins {
         }
         Ok(steps)
     }
+
+    /// The steps that add some of the new nodes, which are counted from 0.
+    pub fn node_steps(&self, nodes: Range<usize>, interrupt: &mut Interrupt) -> Result<Vec<i64>> {
+        let (mut steps, mut step) =
+            (reserved(nodes.len())?, self.count_on(0, nodes.start, interrupt)?);
+        while steps.len() < nodes.len() {
+            interrupt.poll()?;
+            let mut word = self.adds_node.word(step / 64) >> (step % 64);
+            while word != 0 && steps.len() < nodes.len() {
+                steps.push((step + word.trailing_zeros() as usize) as i64);
+                word &= word - 1;
+            }
+            step = (step + 1).next_multiple_of(64);
+        }
+        Ok(steps)
+    }
 }
 
 pub struct Mixed {

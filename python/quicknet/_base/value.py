@@ -62,6 +62,8 @@ def _identity(value: Any) -> object:
     if isinstance(value, dict):
         return tuple((key, _identity(value[key])) for key in sorted(value))
     if isinstance(value, np.ndarray):
+        if value.dtype.kind == "M":
+            return value.dtype, value.tobytes()
         # Adding zero gives -0.0 the bytes of 0.0.
         return value.shape, (value + 0).tobytes()
     if is_random_variable(value):

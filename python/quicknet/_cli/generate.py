@@ -27,6 +27,7 @@ from .._network.export import FORMATS
 from .._network.network import Network
 from .._network.saving import writer_for
 from .._network.source import Source
+from .._parts.clock import Clock
 from .._parts.groups import Groups
 from .._parts.preferences import Formula, Linear, Power, Preference
 from .arguments import Commands, UsageError, count, say
@@ -43,6 +44,13 @@ def _numbers(text: str) -> list[float]:
 
 def _matrix(text: str) -> list[list[float]]:
     return [_numbers(row) for row in text.split(";")]
+
+
+def _time(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
 
 
 def _number_or_matrix(text: str) -> float | list[list[float]]:
@@ -67,7 +75,11 @@ _FLAGS: dict[str, tuple[list[str], Callable[[str], Any] | None, str]] = {
     ),
     "triad": (["--triad"], float, "probability that a further edge closes a triangle"),
     "edge_steps": (["--edge-steps"], float, "probability of a step between old nodes"),
-    "window": (["--window"], count, "masses see only the edges made since the X-th newest node"),
+    "window": (
+        ["--window"],
+        float,
+        "masses see only the edges of the last X nodes, or units of time",
+    ),
     "self_loops": (["--self-loops"], None, "allow loops"),
     "multi_edges": (["--multi-edges"], None, "allow repeated edges"),
 }
@@ -165,6 +177,12 @@ def _add_model_options(group: Any, kind: type[Model]) -> None:
     group.add_argument("--affinity", type=_matrix, metavar="MATRIX", help=meaning)
     meaning = "the share of the nodes in each group, such as 0.9,0.1 (default: equal)"
     group.add_argument("--shares", type=_numbers, metavar="LIST", help=meaning)
+    meaning = "give the edges times, by a clock with so many steps per unit of time (default: 1)"
+    group.add_argument("--rate", type=float, metavar="X", help=meaning)
+    meaning = "likewise; the rise of that rate per unit of time, such as 0.1 (default: 0)"
+    group.add_argument("--growth", type=float, metavar="X", help=meaning)
+    meaning = "likewise; the first time, such as 1980, or 2024-01-01 to count days (default: 0)"
+    group.add_argument("--start", type=_time, metavar="TIME", help=meaning)
 
 
 def _formula_flag(name: str) -> str:
@@ -182,6 +200,8 @@ def _grow_model(args: argparse.Namespace) -> None:
         given["groups"] = Groups(args.affinity, args.shares)
     elif args.shares is not None:
         raise UsageError("--shares needs --affinity")
+    if clock := {it: vars(args)[it] for it in parameters(Clock) if vars(args)[it] is not None}:
+        given["clock"] = Clock(**clock)
     _grow(args.kind(**given | {name: _preference(name, args) for name in names}), args)
 
 

@@ -126,6 +126,10 @@ def network(
         groups=groups_of(parts.of_nodes.column("group", nodes.tolist())),
     )
     net._direction_known = parts.directed is not None
+    if moments is not None and len(parts.of_nodes.given.get("time", ())) == len(nodes) > 0:
+        # The attribute may well mean something else.
+        with suppress(TypeError, ValueError):
+            net._date_nodes(times.of_values(parts.of_nodes.column("time", nodes.tolist()), "time"))
     return net
 
 

@@ -76,7 +76,7 @@ def load(
         How the times are written, in the codes of ``strptime``.
     node_times : mapping, Series, frame, path or str, optional
         The time of each label, or the name of the nodes' attribute that holds it. An edge gets the
-        later time of its two ends.
+        later time of its two ends. A label that has no edge becomes a node too.
     node_groups : mapping, Series, frame, path or str, optional
         Likewise the group of each label. `group_labels` then has the groups' names.
     two_mode : bool, optional
@@ -166,10 +166,10 @@ def _finish(net: Network, options: Options, storage_options: StorageOptions) -> 
         if net._direction_known and directed != net.directed:
             raise ValueError(f"it records directed={net.directed}, got directed={directed}")
         net.directed, net._direction_known = directed, True
-    if options.node_groups is not None:
-        node_values.apply(GROUPS, net, options, storage_options)
     if options.node_times is not None:
         node_values.apply(TIMES, net, options, storage_options)
     elif options.time_format is not None and (net.times is None or net.model_name is not None):
         raise ValueError("time_format= is given, but no times are read as text; pass times=")
+    if options.node_groups is not None:
+        node_values.apply(GROUPS, net, options, storage_options)
     return net

@@ -1,17 +1,17 @@
-"""Times of edges from those of their nodes: an edge has the later time of its two ends."""
+"""The times of nodes. An edge gets the later time of its two ends."""
 
 from typing import Any
 
 import numpy as np
 
 from .._base import checks as check
+from .._base.times import as_times
 from .._base.warn import warn
 from .._convert.options import Options
 from .._convert.tables import incomplete, times
 from .._convert.tables.layout import is_number
 from .._network import header
 from .._network.network import Network
-from .._network.times import as_times
 from .node_values import Kind
 
 
@@ -43,10 +43,12 @@ def _apply(
             raise ValueError(f"{problem}; pass skip_incomplete=True to skip their {count:,} edges")
         incomplete.keep_rows(net, is_dated)
     net.times = distinct[later[is_dated]]
+    # A node without a time has no edge by now, and so counts as one of the last.
+    net.node_times = distinct[np.minimum(earliest, len(distinct) - 1)] if len(distinct) else None
 
 
 def _is_time(text: str) -> bool:
     return is_number(text) or times.are_dates([text])
 
 
-TIMES = Kind("time", header.find_time, header.mentions_time, _is_time, _apply)
+TIMES = Kind("time", header.find_time, header.mentions_time, _is_time, _apply, adds_nodes=True)

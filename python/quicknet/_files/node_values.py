@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 from .._base import checks as check
 from .._base.place import is_path, is_url, place
 from .._base.types import PathLike, StorageOptions
@@ -35,6 +37,8 @@ class Kind(NamedTuple):
     is_value: Callable[[str], bool]
     #: Gets the nodes' labels, and the nodes that have a value with their values.
     apply: Callable[[Network, Options, list[Any], list[int], list[Any]], None]
+    #: Whether a label that the network lacks becomes a node.
+    adds_nodes: bool = False
 
     @property
     def option(self) -> str:
@@ -48,6 +52,12 @@ def apply(kind: Kind, net: Network, options: Options, storage_options: StorageOp
     if (values := options.by_id.get(kind.option)) is None:
         keys, values, taken = _pairs(kind, options, storage_options)
     try:
+        if keys is not None and kind.adds_nodes and _can_grow(net, options):
+            found = zip(keys, _nodes(kind.option, names, keys), values, strict=True)
+            new = [
+                key for key, node, it in found if node is None and _is_given(key) and _is_given(it)
+            ]
+            names = _add_nodes(net, names, new) if new else names
         nodes = range(net.n_nodes) if keys is None else _nodes(kind.option, names, keys)
         known = [
             it for it in zip(nodes, values, strict=True) if it[0] is not None and _is_given(it[1])
@@ -58,6 +68,28 @@ def apply(kind: Kind, net: Network, options: Options, storage_options: StorageOp
             raise
         said = f"with its labels in {taken[0]} and its {kind.noun}s in {taken[1]}"
         raise ValueError(f"{kind.option} is read {said}: {error}") from None
+
+
+def _can_grow(net: Network, options: Options) -> bool:
+    """Whether nothing else has settled what its nodes are."""
+    has_values = net.groups is not None or net._values or options.by_id
+    return not (has_values or net.model_name or options.n_nodes is not None)
+
+
+def _add_nodes(net: Network, names: list[Any], keys: list[Any]) -> list[Any]:
+    """Labels that are whole numbers in rising order stay so. Other new ones come last."""
+    if all(type(it) is int for it in names):
+        keys = [it if (number := labels.whole(str(it))) is None else number for it in keys]
+    elif all(isinstance(it, str) for it in names):
+        keys = list(map(str, keys))
+    every = [*names, *dict.fromkeys(keys)]
+    if all(type(it) is int for it in every) and names == sorted(names):
+        every.sort()
+        ids = {name: at for at, name in enumerate(every)}
+        net.edges = np.array([ids[it] for it in names], net.edges.dtype)[net.edges]
+    net.n_nodes, are_ids = len(every), every == list(range(len(every)))
+    net.labels = None if are_ids else Network([], len(every), labels=every).labels
+    return every
 
 
 def _is_given(value: Any) -> bool:

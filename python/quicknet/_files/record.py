@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import checks as check
+from .._base.times import as_times
 from .._base.types import Floats
 from .._core import VERSION
 from .._models.from_data import from_dict
@@ -17,6 +18,7 @@ from .._network.row_order import traits
 from .._parts.groups import as_members
 
 FORMAT_VERSION = 1
+TIMES = ("node_times", "initial_times", "initial_node_times")
 
 _COLLECTIONS: dict[str, type] = {"tuple": tuple, "list": list, "frozenset": frozenset}
 
@@ -36,6 +38,7 @@ def describe(net: Network) -> dict[str, Any]:
         "seed": net.seed,
         "method": net.method,
         **({"initial_edges": net._initial_edges} if net._initial_edges else {}),
+        **({"initial_stages": list(map(list, net._stages))} if net._stages else {}),
         **(
             {"group_labels": list(map(_encode_label, names))} if (names := net.group_labels) else {}
         ),
@@ -47,6 +50,8 @@ def node_arrays(net: Network) -> dict[str, NDArray[Any]]:
     arrays: dict[str, NDArray[Any]] = dict(net._values)
     if net.groups is not None:
         arrays["groups"] = as_members("groups", net.groups)
+    dated = zip(TIMES, (net.node_times, *(net._opening_times or ())), strict=False)
+    arrays |= {name: np.asarray(it) for name, it in dated if it is not None}
     if net.labels is not None and net.labels.dtype == object:
         arrays["labels_json"] = json_array([_encode_label(label) for label in net.labels])
     elif net.labels is not None:
@@ -86,6 +91,7 @@ def restore(
         directed=directed,
         weights=weights,
         times=times,
+        node_times=None if times is None else arrays.get("node_times"),
         labels=labels,
         groups=arrays.get("groups"),
     )
@@ -93,6 +99,7 @@ def restore(
     if "group_labels" in description and net.groups is not None:
         net.group_labels = list(map(_decode_label, description["group_labels"]))
     net._initial_edges = check.whole("initial_edges", description.get("initial_edges", 0))
+    _restore_stages(net, description.get("initial_stages", ()), arrays)
     net._model_name, net._traits = description["model_name"], _steps(description.get("steps"))
     net._values = {name: check.reals(name, arrays[name]) for name in PER_NODE if name in arrays}
     for name, values in net._values.items():
@@ -105,6 +112,19 @@ def restore(
             # The edges must open without scipy. The model's name still does.
             net.model = None
     return net
+
+
+def _restore_stages(net: Network, stages: Any, arrays: Mapping[str, NDArray[Any]]) -> None:
+    """Rows that another program has dropped take the stages with them."""
+    own = [
+        (check.whole("rows", a), check.whole("nodes", b), int(c), bool(d)) for a, b, c, d in stages
+    ]
+    if own and all(it[0] <= net.n_edges and it[1] <= net.n_nodes for it in own):
+        net._stages, (rows, nodes, *_) = tuple(own), own[0]
+        if (times := arrays.get("initial_times")) is not None:
+            dated = arrays.get("initial_node_times")
+            dated = None if dated is None else as_times(dated, nodes, "node_times")
+            net._opening_times = as_times(times, rows), dated
 
 
 def _steps(given: Any) -> dict[str, Any] | None:

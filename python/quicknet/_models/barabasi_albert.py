@@ -1,7 +1,7 @@
 """The model of Barabási and Albert."""
 
 from .._base import checks as check
-from .._base.types import Count
+from .._parts.clock import ClockLike
 from .._parts.groups import Groups
 from .._parts.preferences import Linear, PreferenceLike, needs_direction
 from .._run.rule import Rule, Side
@@ -11,7 +11,7 @@ from .bases import Attachment, EdgeCountsLike, Weights
 class BarabasiAlbert(Attachment):
     """An undirected network in which each new node links to `m` earlier ones.
 
-    `m`, `multi_edges`, `weights`, `groups` and `window` are as in `Price`.
+    `m`, `multi_edges`, `weights`, `groups`, `window` and `clock` are as in `Price`.
 
     Parameters
     ----------
@@ -38,9 +38,10 @@ class BarabasiAlbert(Attachment):
         weights: Weights = None,
         edge_steps: float = 0.0,
         groups: Groups | None = None,
-        window: Count | None = None,
+        window: float | None = None,
+        clock: ClockLike = None,
     ) -> None:
-        self._define(m, preference, multi_edges, weights, groups, window)
+        self._define(m, preference, multi_edges, weights, groups, window, clock)
         if needs_direction(self.preference):
             raise ValueError(
                 "a Joint preference, or a formula in k_in or k_out, needs in- and out-degrees, and "
@@ -62,5 +63,6 @@ class BarabasiAlbert(Attachment):
             edge_steps=self.edge_steps,
             groups=groups,
             window=self.window,
+            clock=self.clock,
         )
         self._set(_rule=rule)

@@ -12,6 +12,7 @@ from .._base import scipy_laws
 from .._base.lazy import lazy
 from .._base.types import Count, Floats, Ints
 from .._network.row_order import Traits
+from .._parts.clock import ClockLike, checked_clock, checked_window
 from .._parts.distributions import (
     Distribution,
     Empirical,
@@ -67,15 +68,17 @@ class Attachment(RuleModel):
         multi_edges: bool,
         weights: Weights,
         groups: Groups | None,
-        window: Count | None,
+        window: float | None,
+        clock: ClockLike,
     ) -> None:
         self._set(
+            clock=(clock := checked_clock(clock)),
             groups=checked_groups(groups),
             m=_edge_counts(m),
             preference=as_preference("preference", preference),
             multi_edges=check.flag("multi_edges", multi_edges),
             weights=_weights(weights),
-            window=_window(window),
+            window=checked_window(window, clock),
         )
 
 
@@ -96,9 +99,11 @@ class TwoSided(RuleModel):
         reciprocity: ArrayLike,
         weights: Weights,
         groups: Groups | None,
-        window: Count | None,
+        window: float | None,
+        clock: ClockLike,
     ) -> None:
         self._set(
+            clock=(clock := checked_clock(clock)),
             groups=checked_groups(groups),
             in_preference=as_preference("in_preference", preferences[0]),
             out_preference=as_preference("out_preference", preferences[1]),
@@ -106,7 +111,7 @@ class TwoSided(RuleModel):
             multi_edges=check.flag("multi_edges", multi_edges),
             reciprocity=checked_reciprocity(reciprocity, groups),
             weights=_weights(weights),
-            window=_window(window),
+            window=checked_window(window, clock),
         )
         rule = Rule(
             (Side("in", self.in_preference, "in_"), Side("out", self.out_preference, "out_")),
@@ -118,6 +123,7 @@ class TwoSided(RuleModel):
             reciprocities=self.reciprocity,
             groups=groups,
             window=self.window,
+            clock=self.clock,
         )
         self._set(_rule=rule)
 
@@ -151,10 +157,6 @@ def _is_scipy_count(m: Any) -> bool:
         return False
     low = float(m.support()[0])
     return low >= 0 and low.is_integer()
-
-
-def _window(window: Count | None) -> int | None:
-    return None if window is None else check.whole("window", window, least=1)
 
 
 def _weights(weights: Any) -> object:

@@ -46,9 +46,10 @@ class Batch(Sequence[Network]):
     seed : int
         Makes the whole batch again.
     model : Model
-    weights : ndarray or None
+    weights, times : ndarray or None
         One per column of `edge_index`.
-    groups, fitness, scale, in_fitness, in_scale, out_fitness, out_scale : ndarray or None
+    node_times, groups, fitness, scale, in_fitness, in_scale, out_fitness, out_scale : ndarray or
+    None
         Those of each network in turn, so that a node has its entry at its id.
     """
 
@@ -71,6 +72,8 @@ class Batch(Sequence[Network]):
     in_scale: Floats | None = None
     out_fitness: Floats | None = None
     out_scale: Floats | None = None
+    times: NDArray[Any] | None = None
+    node_times: NDArray[Any] | None = None
 
     def __len__(self) -> int:
         return len(self.seeds)
@@ -132,7 +135,8 @@ def batch(model: "Model", sizes: ArrayLike, seed: Seed, threads: int | None) -> 
     edges = np.dot([float(it.edges) for it in estimates], counts)
     peak = max((it.peak_bytes for it in estimates), default=0)
     more = 24 * nodes.sum(dtype=float) * any(job.has_values for job in jobs)
-    many.ensure_fits(len(nodes), edges, more + peak + 32 * edges * (model.weights is not None))
+    columns = (model.weights is not None) + (model.clock is not None)
+    many.ensure_fits(len(nodes), edges, more + peak + 32 * edges * columns)
     if nodes.sum(dtype=float) >= 2**62:
         raise ValueError("the sizes of a batch must sum to less than 2**62")
     own = np.random.SeedSequence(root).generate_state(len(nodes), np.uint64) >> np.uint64(1)
@@ -140,7 +144,7 @@ def batch(model: "Model", sizes: ArrayLike, seed: Seed, threads: int | None) -> 
     readings = jobs[0].readings if jobs else None
     formulas = dict(readings.formulas) if readings else None
     is_native = not readings
-    if jobs and isinstance(jobs[0], Job) and nodes.max() <= 2**31:
+    if jobs and isinstance(jobs[0], Job) and model.clock is None and nodes.max() <= 2**31:
         found = many.grow(jobs, kinds, own, ptr)
         is_native = is_native or (
             found is not None and all(len(it.readings.formulas) == len(it.readings) for it in jobs)
@@ -162,9 +166,11 @@ def _one_by_one(
     def grow(at: int) -> dict[str, NDArray[Any]]:
         net = model.generate(int(ptr[at + 1] - ptr[at]), seed=own[at], **options)
         arrays = {"edge_index": net.edge_index() + ptr[at], "groups": net.groups, **net._values}
-        if (weights := net.weights) is not None:
-            has_reverse = (net.edges[:, 0] != net.edges[:, 1]) & (not net.directed)
-            arrays["weights"] = np.append(weights, weights[has_reverse])
+        arrays["node_times"] = net.node_times
+        for name in ("weights", "times"):
+            if (column := getattr(net, name)) is not None:
+                has_reverse = (net.edges[:, 0] != net.edges[:, 1]) & (not net.directed)
+                arrays[name] = np.append(column, column[has_reverse])
         return {name: it for name, it in arrays.items() if it is not None}
 
     with ExitStack() as stack:

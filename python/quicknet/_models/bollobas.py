@@ -5,7 +5,7 @@ import math
 from numpy.typing import ArrayLike
 
 from .._base import checks as check
-from .._base.types import Count
+from .._parts.clock import ClockLike
 from .._parts.groups import Groups
 from .._parts.preferences import Linear, PreferenceLike
 from .bases import TwoSided, Weights
@@ -43,7 +43,8 @@ class Bollobas(TwoSided):
         reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
         groups: Groups | None = None,
-        window: Count | None = None,
+        window: float | None = None,
+        clock: ClockLike = None,
     ) -> None:
         given = {"alpha": alpha, "beta": beta, "gamma": gamma}
         self._set(**{name: check.probability(name, value) for name, value in given.items()})
@@ -56,5 +57,13 @@ class Bollobas(TwoSided):
         node_steps = (self.alpha / total, self.gamma / total)
         preferences = (in_preference, out_preference)
         self._define(
-            node_steps, preferences, self_loops, multi_edges, reciprocity, weights, groups, window
+            node_steps,
+            preferences,
+            self_loops,
+            multi_edges,
+            reciprocity,
+            weights,
+            groups,
+            window,
+            clock,
         )

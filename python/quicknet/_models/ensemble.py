@@ -3,11 +3,12 @@
 import math
 import numbers
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base import checks as check
 from .._base import memory, seeds
@@ -18,7 +19,7 @@ from .._base.types import Count, Method, Progress, Seed
 from .._network.network import Network
 from .model import Model
 
-Statistic = Callable[[Network], float | Mapping[str, float]]
+Statistic = Callable[[Network], ArrayLike | Mapping[str, ArrayLike]]
 _RUN_COLUMNS = ("model", "repeat", "seed")
 
 
@@ -32,7 +33,8 @@ class Ensemble:
         A row per run: ``model`` (its label), ``repeat``, ``seed``, and a column per statistic.
     summary : dict
         A row per model and statistic: ``model``, ``statistic``, ``mean``, ``standard_error``, and
-        ``low`` and ``high``, the ends of the mean's 95% interval by Student's t.
+        ``low`` and ``high``, the ends of the mean's 95% interval by Student's t. Those of an array
+        are arrays, entry by entry.
     seed : int
         Makes the whole ensemble again.
     """
@@ -44,7 +46,12 @@ class Ensemble:
     def __repr__(self) -> str:
         columns = (self.summary[name] for name in ("model", "statistic", "mean", "high"))
         rows = [
-            f"\n  {model}: {name} = {mean:.4g} ± {high - mean:.2g}"
+            f"\n  {model}: {name} = "
+            + (
+                f"<{np.size(mean):,} values>"
+                if np.ndim(mean)
+                else f"{mean:.4g} ± {high - mean:.2g}"
+            )
             for model, name, mean, high in zip(*columns, strict=True)
         ]
         shown = "".join(rows[:20]) + "\n  ..." * (len(rows) > 20)
@@ -70,7 +77,8 @@ def ensemble(
     models : model, list of models, or mapping from labels to models
         Without a mapping, the labels are 0, 1, ...
     statistic : callable
-        Takes a `Network` and returns a number, or a dict of named numbers.
+        Takes a `Network` and returns a number, an array of the same shape in each run of a
+        model, or a dict of those.
     n, initial, method
         As in `Model.generate`, which makes any one run again from its recorded seed.
     seed : int, SeedSequence or Generator, optional
@@ -137,25 +145,35 @@ class _Run:
     seed: int
     options: dict[str, Any]
 
-    def __call__(self) -> dict[str, float]:
+    def __call__(self) -> dict[str, Any]:
         result = self.statistic(
             self.model.generate(self.n, seed=self.seed, threads=1, **self.options)
         )
         named = dict(result) if isinstance(result, Mapping) else {"value": result}
-        if not named or not all(
-            isinstance(each, numbers.Real | np.bool_) for each in named.values()
-        ):
+        values = {name: _as_floats(each) for name, each in named.items()}
+        if not named or any(each is None for each in values.values()):
             raise TypeError(
-                f"statistic must return a number or a dict of numbers, got {check.show(result)}"
+                "statistic must return a number or a dict of numbers, or arrays in their place, "
+                f"got {check.show(result)}"
             )
         if taken := named.keys() & _RUN_COLUMNS:
             raise ValueError(f"a statistic cannot be named {taken.pop()!r}, as a column of runs is")
-        return {name: float(value) for name, value in named.items()}
+        return values
+
+
+def _as_floats(value: Any) -> Any:
+    """A float or an array of its own, or None if it is neither."""
+    if isinstance(value, numbers.Real | np.bool_):
+        return float(value)
+    with suppress(ValueError):
+        if not isinstance(value, Network) and (array := np.asarray(value)).dtype.kind in "biuf":
+            return array.astype(float) if array.ndim else float(array)
+    return None
 
 
 def _tabulate(
     rows: list[tuple[Any, int, int]],
-    results: list[dict[str, float]],
+    results: list[dict[str, Any]],
     repeats: int,
     quantile: float,
     seed: int,
@@ -171,11 +189,18 @@ def _tabulate(
     table = []
     for start in range(0, len(rows), repeats):
         for name in names:
-            values = np.array(runs[name][start : start + repeats])
-            mean = float(values.mean())
-            error = float(values.std(ddof=1)) / math.sqrt(repeats) if repeats > 1 else math.nan
-            margin = float(quantile * error)
-            table.append((rows[start][0], name, mean, error, mean - margin, mean + margin))
+            own = runs[name][start : start + repeats]
+            if len(shapes := {np.shape(it) for it in own}) > 1:
+                raise ValueError(
+                    f"the statistic {name!r} must have one shape in all runs of a model, got "
+                    f"{min(shapes)} and {max(shapes)}: cut or pad it, or use fixed bins"
+                )
+            mean = np.mean(own, axis=0)
+            error = (
+                np.std(own, axis=0, ddof=1) / math.sqrt(repeats) if repeats > 1 else mean * np.nan
+            )
+            figures = mean, error, mean - quantile * error, mean + quantile * error
+            table.append((rows[start][0], name, *map(_as_floats, figures)))
     columns = ("model", "statistic", "mean", "standard_error", "low", "high")
     return Ensemble(
         runs, dict(zip(columns, map(list, zip(*table, strict=True)), strict=True)), seed

@@ -3,6 +3,7 @@
 Reading looks names up in fixed tables and passes plain data to constructors, and does nothing else.
 """
 
+import datetime
 from collections.abc import Mapping
 from typing import Any
 
@@ -89,6 +90,8 @@ def _build(kind: type, fields: dict[Any, Any], depth: int, with_scipy: bool) -> 
 
 
 def _decode(key: str, value: Any, depth: int, with_scipy: bool) -> Any:
+    if key in ("start", "clock") and _has_dates(value):
+        return value
     if not isinstance(value, Mapping):
         if not isinstance(value, int | float | str | list | tuple | np.number | None):
             raise TypeError(f"{key} must be plain data, got {check.show(value)}")
@@ -105,13 +108,19 @@ def _decode(key: str, value: Any, depth: int, with_scipy: bool) -> Any:
     if depth == _DEEPEST:
         raise ValueError(f"{key} must be a number, got {check.show(value)}")
     fields = dict(value)
-    name = fields.pop("type", "Groups" if key == "groups" else None)
+    name = fields.pop("type", key if key in ("groups", "clock") else None)
     if with_scipy and isinstance(name, str) and name.startswith(SCIPY):
         stats = require("scipy.stats", "a model with a scipy distribution")
         family = getattr(stats, name.removeprefix(SCIPY), None)
         if isinstance(family, stats.rv_continuous | stats.rv_discrete):
             return family(**fields)
     return _build(_kind(f"{key}.type", name, PARTS), fields, depth + 1, with_scipy)
+
+
+def _has_dates(value: Any) -> bool:
+    """As text, or as TOML's own."""
+    items = value if isinstance(value, list | tuple) else [value]
+    return all(isinstance(it, str | datetime.date) for it in items)
 
 
 def _power(text: Any) -> float:

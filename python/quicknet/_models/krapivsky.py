@@ -3,7 +3,7 @@
 from numpy.typing import ArrayLike
 
 from .._base import checks as check
-from .._base.types import Count
+from .._parts.clock import ClockLike
 from .._parts.groups import Groups
 from .._parts.preferences import Linear, PreferenceLike
 from .bases import TwoSided, Weights
@@ -14,7 +14,7 @@ class Krapivsky(TwoSided):
 
     With probability `p` a new node links to a node drawn by `in_preference`. Otherwise an edge runs
     from a node drawn by `out_preference` to a node drawn by `in_preference`. `reciprocity`,
-    `weights`, `groups` and `window` are as in `Price`.
+    `weights`, `groups`, `window` and `clock` are as in `Price`.
 
     Parameters
     ----------
@@ -43,7 +43,8 @@ class Krapivsky(TwoSided):
         reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
         groups: Groups | None = None,
-        window: Count | None = None,
+        window: float | None = None,
+        clock: ClockLike = None,
     ) -> None:
         self._set(p=check.real("p", p))
         if not 0 < self.p <= 1:
@@ -59,4 +60,5 @@ class Krapivsky(TwoSided):
             weights,
             groups,
             window,
+            clock,
         )

@@ -23,6 +23,7 @@ from .._network.degrees import DegreeCounts
 from .._network.export import PART_SIZE, Export
 from .._network.network import Network
 from .._network.saving import writer_for
+from .._parts.clock import AnyClock
 from .._parts.distributions import Distribution
 from .._parts.groups import Groups
 from .._run.estimate import Estimate
@@ -41,7 +42,8 @@ class Model(Value):
     multi_edges: bool
     weights: float | Distribution | None
     groups: Groups | None
-    window: int | None
+    window: float | None
+    clock: AnyClock
 
     def _job(self, *args: Any, **named: Any) -> RuleJob | TwinJob:
         """One run, from n, seed, initial, method, threads and dtype. Models differ in this."""
@@ -71,7 +73,8 @@ class Model(Value):
         seed : int, SeedSequence, Generator or RandomState, optional
             By default fresh entropy. The result's `seed` makes the same network again.
         initial : Network, (E, 2) array, list of pairs, frame, graph or sparse matrix, optional
-            The network to grow from, by default one node. Its edges come first in the result.
+            The network to grow from, by default one node. Its edges come first in the result. If
+            it was grown or has times, ages, idle times and the window go on from its history.
         method : {"auto", "heap", "treap"}
             The fastest exact sampler, or one of the paper's two structures.
         threads : int, optional

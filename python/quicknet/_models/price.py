@@ -2,7 +2,9 @@
 
 from numpy.typing import ArrayLike
 
-from .._base.types import Count, Floats
+from .._base import checks as check
+from .._base.types import Floats
+from .._parts.clock import ClockLike
 from .._parts.groups import Groups, checked_reciprocity
 from .._parts.preferences import Linear, PreferenceLike
 from .._run.rule import Rule, Side
@@ -20,6 +22,9 @@ class Price(Attachment):
         The mass of a target, by its in-degree.
     multi_edges : bool
         Make `m` independent draws. By default a node links to min(m, nodes present) distinct nodes.
+    triad : float
+        The probability that a further target is a neighbour, in either direction, of the last
+        preferentially drawn one, as when a paper copies references.
     reciprocity : float or matrix
         The probability that an edge is followed by its reverse. With groups, it may be a matrix by
         the groups of the edge's source and target.
@@ -27,10 +32,14 @@ class Price(Attachment):
         The weight of each new edge. Preferences then see strength in place of degree.
     groups : Groups, optional
         Puts the nodes in groups, whose affinity multiplies each mass.
-    window : int, optional
-        Preferences see only the edges that were made since the `window`-th newest node came.
+    window : number, optional
+        Preferences see only the edges that were made since the `window`-th newest node came, or
+        with a clock within that much time.
+    clock : Clock or array, optional
+        The time of each step. The network then has times, and ages are measured in them.
     """
 
+    triad: float
     reciprocity: float | Floats
 
     def __init__(
@@ -39,13 +48,18 @@ class Price(Attachment):
         preference: PreferenceLike = Linear(1.0),
         *,
         multi_edges: bool = False,
+        triad: float = 0.0,
         reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
         groups: Groups | None = None,
-        window: Count | None = None,
+        window: float | None = None,
+        clock: ClockLike = None,
     ) -> None:
-        self._define(m, preference, multi_edges, weights, groups, window)
-        self._set(reciprocity=checked_reciprocity(reciprocity, groups))
+        self._define(m, preference, multi_edges, weights, groups, window, clock)
+        self._set(
+            triad=check.probability("triad", triad),
+            reciprocity=checked_reciprocity(reciprocity, groups),
+        )
         sides = (Side("in", self.preference),)
         rule = Rule(
             sides,
@@ -53,7 +67,9 @@ class Price(Attachment):
             self.weights,
             self.m,
             reciprocities=self.reciprocity,
+            triad=self.triad,
             groups=groups,
             window=self.window,
+            clock=self.clock,
         )
         self._set(_rule=rule)

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 from .._base import tasks
 from .._network.chunks import Chunk
 from .._network.network import Network
-from .._run import shards
-from .._run.job import grown
+from .._run import growing, shards
 from .._run.shards import NO_EDGES, Redrawn
 from .._run.twin.job import TwinJob
 from .to_data import with_formulas
@@ -84,12 +83,13 @@ class _Replayed(Shards):
 
     @property
     def header(self) -> Network:
-        return grown(self.model, np.empty((0, 2), self.dtype), None, self.n, self.seed, "copy")
+        return growing.header(self._job(self.threads), "copy")
 
     def take(self, rows: range | NDArray[np.int64]) -> Chunk:
         assert self.redrawn is not None
         self._index().learn(self.redrawn, self.edges)
-        return Chunk(shards.take(self._job(self.threads), rows), None)
+        job = self._job(self.threads)
+        return growing.timed(job, Chunk(shards.take(job, rows), None), rows)
 
     def indexed(self, threads: int | None, report: Callable[[int, int], object] = max) -> Self:
         """With all its redrawn edges, which any current Dask client helps to find."""

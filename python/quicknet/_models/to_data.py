@@ -10,6 +10,7 @@ from .._base import scipy_laws
 from .._base.value import Value, arguments
 from .._core import Expression
 from .._parts.aging import ExponentialAging, PowerAging, is_by_idle_time
+from .._parts.clock import Clock
 from .._parts.distributions import Empirical, Normal, Pareto, Poisson, Uniform
 from .._parts.groups import Groups
 from .._parts.preferences import Formula, Joint, Linear, Polynomial, Power, Preference
@@ -18,7 +19,7 @@ VERSION = 1
 PARTS = (
     *(Linear, Power, Polynomial, Formula),
     *(Pareto, Normal, Uniform, Poisson, Empirical),
-    *(PowerAging, ExponentialAging, Groups),
+    *(PowerAging, ExponentialAging, Groups, Clock),
 )
 SCIPY = "scipy.stats."
 
@@ -60,9 +61,10 @@ def with_formulas(model: _Model, formulas: Mapping[str, str]) -> _Model:
 
 def _fields(value: Value, with_scipy: bool) -> dict[str, Any]:
     given = arguments(value)
-    # Without this key, version 0.1 reads the configuration too.
-    if given.get("edge_steps") == 0:
-        del given["edge_steps"]
+    # Without these keys, version 0.1 reads the configuration too.
+    later = "triad" if type(value).__name__ == "Price" else "edge_steps"
+    if given.get(later) == 0:
+        del given[later]
     return {
         name: _encode(name, item, with_scipy) for name, item in given.items() if item is not None
     }
@@ -71,8 +73,8 @@ def _fields(value: Value, with_scipy: bool) -> dict[str, Any]:
 def _encode(name: str, value: Any, with_scipy: bool) -> Any:
     if type(value) in PARTS:
         return {"type": type(value).__name__, **_fields(value, with_scipy)}
-    if isinstance(value, np.ndarray):
-        return value.tolist()
+    if isinstance(value, np.ndarray | np.datetime64):
+        return (value.astype(str) if value.dtype.kind == "M" else value).tolist()
     if isinstance(value, dict):
         return {repr(power).removesuffix(".0"): factor for power, factor in value.items()}
     if isinstance(value, int | float | str):

@@ -101,6 +101,7 @@ class Twin(tables.Tables, Model):
             _private=Private() if private is None else parse(private, len(closure)),
             groups=None,
             window=None,
+            clock=None,
         )
         forms = self.pairs[:, 2:4] if directed else self.pairs[:, 2:4].sum(axis=1)
         self._set(multi_edges=bool((forms > 1).any() or (self.nodes[:, 4] > 1).any()))

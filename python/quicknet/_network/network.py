@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
-from typing import Any, BinaryIO, Self
+from typing import Any, BinaryIO, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from .._base import checks as check
 from .._base import memory
 from .._base.lazy import lazy
+from .._base.times import as_times, may_lack_digits, refuse_mixed
 from .._base.types import (
     Count,
     Direction,
@@ -30,9 +31,20 @@ from .export import PART_SIZE, Export
 from .pairs import pairs_of
 from .saving import writer_for
 from .source import Source
-from .times import as_times, may_lack_digits
+from .until import until
 
 PER_NODE = ("fitness", "scale", "in_fitness", "in_scale", "out_fitness", "out_scale")
+
+
+class Stage(NamedTuple):
+    """A part of a network's growth that has one kind of step. It ends with so many rows and
+    nodes."""
+
+    rows: int
+    nodes: int
+    #: Of a step that adds a node.
+    most_rows: int
+    has_answers: bool
 
 
 class _PerNode:
@@ -47,8 +59,8 @@ class Network:
     """Nodes 0 to ``n_nodes - 1`` and the edges between them.
 
     Models and `load` make networks. Making one by hand gives an initial network isolated nodes,
-    weights, labels or groups. A frame of two columns of ids counts as an array, by the names of its
-    columns and by the ``attrs`` of `to_pandas`. Any other frame is for `load`.
+    weights, times, labels or groups. A frame of two columns of ids counts as an array, by the names
+    of its columns and by the ``attrs`` of `to_pandas`. Any other frame is for `load`.
 
     Attributes
     ----------
@@ -62,6 +74,8 @@ class Network:
         One per edge.
     times : ndarray or None
         One number or ``datetime64`` per edge.
+    node_times : ndarray or None
+        Likewise one per node: when it came.
     labels : ndarray or None
         What the first ``len(labels)`` nodes were called in the graph or file that they came from.
     groups : ndarray or None
@@ -79,6 +93,7 @@ class Network:
     method: str | None = None
     labels: NDArray[Any] | None = None
     times: NDArray[Any] | None = None
+    node_times: NDArray[Any] | None = None
     groups: Members | None = None
     group_labels: list[Any] | None = None
     fitness, scale = _PerNode(), _PerNode()
@@ -91,6 +106,10 @@ class Network:
     _formulas: Mapping[str, str] = MappingProxyType({})
     #: In a grown network, the first rows, which are those of its initial network.
     _initial_edges = 0
+    #: How those grew, as plain tuples. If the first stage had times and the whole has none, they
+    #: are kept, for its rows and perhaps its nodes.
+    _stages: tuple[tuple[int, int, int, bool], ...] = ()
+    _opening_times: tuple[NDArray[Any], NDArray[Any] | None] | None = None
     #: False if the network comes from a file that does not say.
     _direction_known = True
 
@@ -102,6 +121,7 @@ class Network:
         directed: bool | None = None,
         weights: ArrayLike | None = None,
         times: ArrayLike | None = None,
+        node_times: ArrayLike | None = None,
         labels: Iterable[Any] | None = None,
         groups: ArrayLike | None = None,
     ) -> None:
@@ -131,6 +151,8 @@ class Network:
             raise ValueError(f"{len(pairs)} edges need as many weights, got {len(self.weights)}")
         if times is not None:
             self.times = as_times(times, len(pairs))
+        if node_times is not None:
+            self._date_nodes(node_times)
         if groups is not None:
             self.groups = as_members("groups", groups)
             if len(self.groups) != self.n_nodes:
@@ -141,6 +163,15 @@ class Network:
             self.labels = _label_array(labels)
             if len(self.labels) > self.n_nodes:
                 raise ValueError(f"there are {self.n_nodes} nodes, got {len(self.labels)} labels")
+
+    def _date_nodes(self, node_times: ArrayLike) -> None:
+        """Edges without times get those of their later ends."""
+        own = as_times(node_times, self.n_nodes, "node_times")
+        earliest = np.maximum(own[self.edges[:, 0]], own[self.edges[:, 1]])
+        times = earliest if self.times is None else self.times
+        refuse_mixed(times=times, node_times=own)
+        check.every("the time of an edge must not be before its nodes'", times, times >= earliest)
+        self.times, self.node_times = times, own
 
     @classmethod
     def _unchecked(cls, edges: Ints, n_nodes: int, directed: bool, weights: Floats | None) -> Self:
@@ -207,6 +238,18 @@ class Network:
         degrees = self._degrees(direction)
         return DegreeCounts._of_nodes(degrees, self.n_edges, direction, self.groups, group)
 
+    def until(self, time: Any) -> "Network":
+        """The network as it was then: the edges up to and including that time, and the nodes
+        present.
+
+        `time` is a number, or for dates a date or its ISO text. Without `node_times`, a node is
+        present from its first edge on. The nodes keep their order. If that gives any another id,
+        `labels` says which they are.
+        """
+        net = Network._unchecked(self.edges, 0, self.directed, None)
+        vars(net).update(until(self, time))
+        return net
+
     def save(
         self,
         path: PathLike | BinaryIO,
@@ -263,8 +306,14 @@ class Network:
         request = Export(
             path, format, seed, permute, shuffle, chunk_size, threads, progress, storage_options
         )
-        has_values = bool(self._values) or self.labels is not None or self.groups is not None
-        request.admit(self.n_nodes, self.n_edges, self.weights is not None, has_values, 0)
+        has_values = any(it is not None for it in (self.labels, self.groups, self.node_times))
+        request.admit(
+            self.n_nodes,
+            self.n_edges,
+            self.weights is not None,
+            has_values or bool(self._values),
+            0,
+        )
         with request.reporting():
             request.write_network(self)
         return request.seed

@@ -26,7 +26,7 @@ def verify(net: Network, description: Mapping[str, Any], is_rewritten: bool) -> 
         has_changed = _old_rows_have_changed(net, description, is_rewritten)
     if has_changed:
         net.model = net._model_name = net.seed = net.method = None
-        net._initial_edges = 0
+        net._initial_edges, net._stages, net._opening_times = 0, (), None
         _warn(
             "its rows have changed since, so its model and seed are dropped; a fit then needs "
             "times, or ordered=True if the rows are in order of creation"

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from .._base import forks, memory
 from .._base.extras import require
+from .._base.times import coarsened, in_a_plain_unit
 from .chunks import CHUNK_SIZE, Chunk, in_chunks, take
-from .times import coarsened, in_a_plain_unit
 
 if TYPE_CHECKING:
     from .network import Network

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from .._base import memory
 from .._base.extras import require
+from .._base.times import coarsened, in_a_plain_unit
 from . import compressed
 from .chunks import Chunk
-from .times import coarsened, in_a_plain_unit
 
 if TYPE_CHECKING:
     from .network import Network
@@ -23,6 +23,8 @@ def igraph(net: "Network") -> Any:
         graph.es["weight"] = net.weights.tolist()
     if net.times is not None:
         graph.es["time"] = time_objects(net.times)
+    if net.node_times is not None:
+        graph.vs["time"] = time_objects(net.node_times)
     if net.groups is not None:
         graph.vs["group"] = group_list(net)
     if labels := _labels(net):
@@ -105,18 +107,20 @@ def pandas(net: "Network") -> Any:
     if net.times is not None:
         frame["time"] = in_a_plain_unit(net.times)
     frame.attrs.update(n_nodes=net.n_nodes, directed=net.directed)
-    if net.labels is not None or net.groups is not None:
-        frame.attrs["nodes"] = kept = _Nodes(f"at {id(net.labels):x} and {id(net.groups):x}")
-        kept.labels, kept.groups = net.labels, net.groups
+    own = net.labels, net.groups, net.node_times
+    if any(it is not None for it in own):
+        frame.attrs["nodes"] = kept = _Nodes("at " + " and ".join(f"{id(it):x}" for it in own))
+        kept.labels, kept.groups, kept.times = own
     return frame
 
 
 class _Nodes(str):
-    """Labels and groups. pandas copies ``attrs`` at each step, compares them, and writes them as
-    JSON. As a text, this passes all three at no cost, and it lasts while it stays in memory."""
+    """Labels, groups and times. pandas copies ``attrs`` at each step, compares them, and writes
+    them as JSON. As a text, this passes all three at no cost, and lasts while it is in memory."""
 
     labels: NDArray[Any] | None
     groups: NDArray[Any] | None
+    times: NDArray[Any] | None
 
     def __deepcopy__(self, _: object) -> "_Nodes":
         return self

@@ -29,6 +29,7 @@ def convert(net: "Network") -> Any:
     simple, multi = (nx.DiGraph, nx.MultiDiGraph) if net.directed else (nx.Graph, nx.MultiGraph)
     of_nodes: Columns = [("label", net.labels.tolist())] if net.labels is not None else []
     of_nodes += [("group", group_list(net))] if net.groups is not None else []
+    of_nodes += [("time", time_objects(net.node_times))] if net.node_times is not None else []
     of_edges: Columns = [("weight", net.weights.tolist())] if net.weights is not None else []
     of_edges += [("time", time_objects(net.times))] if net.times is not None else []
     for name, values in of_edges:

@@ -1,5 +1,6 @@
 """Factors of age or idle time that multiply a mass."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -9,6 +10,8 @@ import numpy as np
 from .._base import checks as check
 from .._base.value import Value
 from .._core import Expression
+
+_TIES = ", which occurs since some steps have the same time: shift it, as in '(age + 1)**-0.5'"
 
 
 class PowerAging(Value):
@@ -29,7 +32,7 @@ class ExponentialAging(Value):
         self._set(tau=check.positive("tau", tau))
 
 
-Aging: TypeAlias = PowerAging | ExponentialAging | str | Callable[[int], float]
+Aging: TypeAlias = PowerAging | ExponentialAging | str | Callable[[Any], float]
 
 
 def checked_aging(aging: object) -> object:
@@ -53,7 +56,7 @@ def is_by_idle_time(aging: Aging | None) -> bool:
     return isinstance(aging, str) and "idle" in aging
 
 
-def curve(aging: Aging | None, n: int) -> tuple[str, Any] | None:
+def curve(aging: Aging | None, n: int, has_clock: bool) -> tuple[str, Any] | None:
     """The aging of a run of `n` nodes, as the engine takes it."""
     if aging is None or not is_active(aging):
         return None
@@ -63,11 +66,23 @@ def curve(aging: Aging | None, n: int) -> tuple[str, Any] | None:
         return "exponential", aging.tau
     if isinstance(aging, str):
         return "formula", (Expression(aging, of_age=True), None)
+    if has_clock:
+        return "function", functools.partial(_at_real_age, aging)
     return "table", np.fromiter((factor(aging, age) for age in range(1, n)), float, max(n - 1, 0))
 
 
-def factor(function: Callable[[int], float], age: int) -> float:
-    value = function(age)
+def _at_real_age(function: Callable[[Any], float], age: float) -> float:
+    """A whole age is an int, as it is without a clock."""
+    return factor(function, int(age) if age.is_integer() else age)
+
+
+def factor(function: Callable[[Any], float], age: float) -> float:
+    try:
+        value = function(age)
+    except (ValueError, ZeroDivisionError) as error:
+        if age:
+            raise
+        raise ValueError(f"aging raised {error!r} at age 0{_TIES}") from error
     if type(value) is not float:
         if not hasattr(value, "__float__") or np.ndim(value) or np.iscomplexobj(value):
             raise TypeError(f"aging must give a real number, got {check.show(value)} at age {age}")
@@ -76,5 +91,6 @@ def factor(function: Callable[[int], float], age: int) -> float:
         except OverflowError:
             value = math.inf
     if not 0 <= value < math.inf:
-        raise ValueError(f"aging must be finite and not negative, got {value} at age {age}")
+        at = f"at age {age}" if age else f"at age 0{_TIES}"
+        raise ValueError(f"aging must be finite and not negative, got {value} {at}")
     return value

@@ -2,6 +2,7 @@
 
 from .._core import explain as explain_plan
 from .._parts.preferences import Formula
+from .ages import SLOW_FUNCTION
 from .job import Job
 
 _LONGEST_SHOWN = 200
@@ -15,6 +16,9 @@ def explain(job: Job) -> str:
         lines.append(_line(job, prefix + "preference", text))
         if (aging := preference.aging) is not None:
             lines.append(_line(job, prefix + "aging", aging if isinstance(aging, str) else None))
+    asked = (it for name, it in job.readings.items() if name.endswith("aging"))
+    if job.rule.clock is not None and not all(it.expression for it in asked):
+        lines.append(f"Note that {SLOW_FUNCTION}.")
     edges, peak_bytes = job.estimate(None)
     lines.append(f"It makes about {edges:.3g} edges, in up to {peak_bytes / 1e6:,.1f} MB.")
     return "\n".join([*lines, _shards(job)])

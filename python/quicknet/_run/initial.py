@@ -9,6 +9,7 @@ import numpy as np
 from .._base import checks as check
 from .._convert.objects import read_initial
 from .._network.network import Network
+from .._network.steps import Steps, one_step, stages_of, steps_of
 from .rule import Rule
 
 
@@ -58,5 +59,23 @@ def own_copy(net: Network) -> Network:
     """For a run that reads its initial network after the call has returned."""
     own = copy.copy(net)
     own.edges, own.weights, own.groups = map(copy.copy, (net.edges, net.weights, net.groups))  # type: ignore[assignment]
+    own.times, own.node_times = copy.copy(net.times), copy.copy(net.node_times)
     own._values = {name: values.copy() for name, values in net._values.items()}
     return own
+
+
+def past_of(initial: Network) -> Steps:
+    """One without a history is a single step, whose nodes came in the order of their ids."""
+    found = steps_of(initial)
+    is_known = found and (initial.n_edges or found.node_times is not None)
+    return found if found and is_known else one_step(initial)
+
+
+def pass_on(initial: Network, net: Network) -> None:
+    """Gives a network that has grown from it what it needs of its history."""
+    net.labels, net._initial_edges = initial.labels, initial.n_edges
+    net._stages = tuple((a, b, c, d) for a, b, c, d in stages_of(initial))
+    if net.times is None and initial.times is not None:
+        net._opening_times = np.array(initial.times), copy.copy(initial.node_times)
+    elif net.times is None:
+        net._opening_times = initial._opening_times

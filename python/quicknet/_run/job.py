@@ -1,8 +1,6 @@
 """One run of a model: its checked arguments, its drawn parameters and its engine."""
 
-import traceback
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,11 +12,13 @@ from .._base.cpu import USES_VECTORS
 from .._base.lazy import lazy
 from .._base.progress import Reporter
 from .._base.threads import checked_threads
-from .._base.types import METHODS, Count, Floats, Ints, Members, Progress, Seed
+from .._base.types import METHODS, Count, Floats, Ints, Members, Seed
 from .._base.warn import warn
 from .._core import Run, ShardIndex, foresee, massless, most_edges
-from .._network.network import Network
+from .._network.chunks import Chunk
+from .._network.steps import Steps
 from .._parts.preferences import varying
+from . import ages
 from .drawing import draw, law_of_weights
 from .estimate import (
     HUGE,
@@ -30,14 +30,15 @@ from .estimate import (
     widest_step,
 )
 from .grouping import assign, plan_groups
-from .initial import as_initial
+from .initial import as_initial, past_of
 from .plan import Options, Plan, Size
 from .readings import Readings
 from .rule import HasRule, Rule
 from .sides import SidePlan, plan_sides
+from .timeline import Timeline
 
 #: A run with fewer edges and nodes is tiny: it takes well under a millisecond and a megabyte.
-_TINY = 2000
+TINY = 2000
 #: Tossing the coins of so many steps takes a few seconds.
 _MOST_COUNTED = 1e10
 _INT32, _INT64 = np.dtype(np.int32), np.dtype(np.int64)
@@ -89,7 +90,7 @@ class Job:
         rule, n = self.rule, self.n
         self._edges = self.initial_edges + expected_edges(rule, self.first_node, n, counts)
         self._widest_step = widest_step(rule, n, counts)
-        self.is_tiny = n <= most_tiny_nodes(rule) and self._edges < 2 * _TINY
+        self.is_tiny = n <= most_tiny_nodes(rule) and self._edges < 2 * TINY
 
     @lazy
     def readings(self) -> Readings:
@@ -102,6 +103,16 @@ class Job:
         if net is None or not rule.edge_steps:
             return False
         return net.n_nodes > 2 * net.n_edges or not net._count("total").all()
+
+    @lazy
+    def past(self) -> Steps | None:
+        return None if self.initial is None else past_of(self.initial)
+
+    @lazy
+    def timeline(self) -> Timeline | None:
+        if self.rule.clock is None:
+            return None
+        return Timeline(self.rule, self.without_sides(), self.past)
 
     def outline(self, chunk: int | None) -> Plan:
         """The plan before anything is drawn. `chunk` is a stream's, or None to keep all edges."""
@@ -147,7 +158,7 @@ class Job:
         if has_coins:
             new = most_edges(self._plan(sides, counts, chunk), self.initial_edges)
             self._edges = self.initial_edges + new
-        return self._estimate(foresee(self._plan(sides, counts, chunk), self.dtype.itemsize))
+        return self._estimate(self._foresee(chunk, self._plan(sides, counts, chunk)))
 
     def _estimate(self, sizes: tuple[float, float]) -> Estimate:
         found = Estimate(round(self._edges), int(sum(sizes)))
@@ -165,8 +176,12 @@ class Job:
         """The estimate without the tables of masses, which few runs fill."""
         return self._foresee(chunk)[0]
 
-    def _foresee(self, chunk: int | None) -> tuple[float, float]:
-        return foresee(self.outline(chunk), self.dtype.itemsize)
+    def _foresee(self, chunk: int | None, plan: Plan | None = None) -> tuple[float, float]:
+        needed, spare = foresee(plan or self.outline(chunk), self.dtype.itemsize)
+        given = self.first_node + self.initial_edges
+        return needed + ages.needed_bytes(
+            self.rule, min(self.n, HUGE), self._edges, given, chunk
+        ), spare
 
     def plan(self, chunk: int | None) -> Plan:
         """Makes sure that the run fits in memory, then draws its parameters."""
@@ -179,7 +194,9 @@ class Job:
         sides = plan_sides(self.rule, self.readings, self.values, self.n)
         plan = self._plan(sides, self.edge_counts(), chunk)
         self.check_isolated(plan)
-        return plan
+        if self.timeline is not None:
+            self.timeline.count_steps()
+        return ages.with_times(plan, self.past, self.timeline) if self.rule.needs_time else plan
 
     def check_isolated(self, plan: Plan) -> None:
         """Warns of the nodes of `initial` that no draw will ever give."""
@@ -195,10 +212,8 @@ class Job:
                 "while another node has any: add a constant to the preference, as in 'k + 1'",
             )
 
-    def fill(
-        self, run: Run, edges: Ints, weights: Floats | None, at: int, report: Reporter
-    ) -> tuple[int, int | None]:
-        reached = run.fill(edges, weights, at, report.reminder)
+    def fill(self, run: Run, rows: Chunk, at: int, report: Reporter) -> tuple[int, int | None]:
+        reached = run.fill(*rows, at, report.reminder)
         if self.members is not None and run.has_overruled():
             self._say("affinity", OVERRULED)
         return reached
@@ -221,7 +236,11 @@ class Job:
             self._ensure_fits(peak_bytes - taken, plan.size.chunk)
 
         has_drawn = self.values or isinstance(plan.m, np.ndarray)
-        return Run(plan, *self.opening, admit if has_drawn else None, remind)
+        edges, weights = self.opening
+        if self.rule.window is not None and self.past and (order := self.past.order) is not None:
+            # They leave the window in this order.
+            edges, weights = edges[order], None if weights is None else weights[order]
+        return Run(plan, edges, weights, admit if has_drawn else None, remind)
 
     def _ensure_fits(self, peak_bytes: float, chunk: float | None) -> None:
         subject = f"{min(self.n, HUGE):.1e} nodes and {self._edges:.1e} edges"
@@ -249,9 +268,11 @@ class Job:
                 rule.reciprocity,
                 rule.triad,
                 rule.edge_steps,
-                rule.window and min(rule.window, MOST_EDGES),
+                rule.window and min(rule.window, HUGE),
+                rule.notes_steps,
                 weights,
             ),
+            ages.outlook(rule, min(n, HUGE)),
             plan_groups(rule, self.members),
             Size(
                 min(n, HUGE),
@@ -307,73 +328,10 @@ class Job:
             weights, float, ["C", "A"]
         )
 
-    def allocate(self, rows: int) -> tuple[Ints, Floats | None]:
-        if rows > _TINY:
-            row = 2 * self.dtype.itemsize + 8 * (self.rule.weights is not None)
-            memory.ensure(rows * row, f"{rows:.1e} edges", "use stream(), or smaller chunks")
-        weights = None if self.rule.weights is None else np.zeros(rows)
-        return np.zeros((rows, 2), self.dtype), weights
-
-    def network(self, edges: Ints, weights: Floats | None, method: str) -> Network:
-        net = grown(self.model, edges, weights, self.n, self.seed, method)
-        net._values, net._formulas = self.values, self.readings.formulas
-        if self.members is not None:
-            net.groups = self.members
-        if self.initial is not None:
-            net.labels, net._initial_edges = self.initial.labels, self.initial_edges
-        return net
-
-    def generate(self, progress: Progress) -> Network:
-        try:
-            with Reporter(progress, self.n) as report:
-                return self.grow(self.plan(None), report)
-        except BaseException as error:
-            # A traceback would keep the arrays and the engine for as long as it is held.
-            self.values, self.members = {}, None
-            clear_own_frames(error)
-            raise
-
-    def grow(self, plan: Plan, report: Reporter) -> Network:
-        initial, initial_weights = self.opening
-        run, at = self.start(plan, report.reminder), len(initial)
-        edges, weights = self.allocate(at + run.most_edges)
-        if at:
-            edges[:at] = initial
-            if weights is not None:
-                weights[:at] = initial_weights
-        nodes: int | None = min(self.first_node, self.n)
-        while nodes is not None:
-            report(nodes)
-            at, nodes = self.fill(run, edges, weights, at, report)
-        report(self.n)
-        if at < len(edges):
-            edges.resize((at, 2), refcheck=False)
-            if weights is not None:
-                weights.resize(at, refcheck=False)
-        return self.network(edges, weights, run.method)
-
-
-def grown(
-    model: Any, edges: Ints, weights: Floats | None, n: int, seed: int, method: str
-) -> Network:
-    """A network that records what made it."""
-    net = Network._unchecked(edges, n, model._rule.directed, weights)
-    net.model, net.seed, net.method = model, seed, method
-    return net
-
-
-def clear_own_frames(error: BaseException) -> None:
-    """The frames of the user's functions stay whole, for a debugger."""
-    for frame, _ in traceback.walk_tb(error.__traceback__):
-        if frame.f_globals.get("__name__", "").startswith(("quicknet.", "numpy.")):
-            # A frame that still runs refuses: our caller, or another thread's with the same error.
-            with suppress(RuntimeError):
-                frame.clear()
-
 
 def most_tiny_nodes(rule: Rule) -> float:
     # The margin covers the luck of a run with few node steps.
-    return _TINY / max(rule.edges_per_node, 1) - 16
+    return TINY / max(rule.edges_per_node, 1) - 16
 
 
 def check_length(name: str, values: Any, expected: int, each: str) -> None:

@@ -12,7 +12,8 @@ class Options(NamedTuple):
     reciprocity: float
     triad: float
     edge_steps: float
-    window: int | None
+    window: float | None
+    notes_steps: bool
     #: Their law and their seed.
     weights: tuple[Any, int] | None
 
@@ -21,6 +22,14 @@ class GroupPlan(NamedTuple):
     members: Members
     affinity: Floats
     reciprocity: Floats
+
+
+class ClockPlan(NamedTuple):
+    born: Floats
+    steps: Floats
+    initial: Floats
+    #: None if time counts nodes.
+    ages: tuple[bool, float, float, bool, float, float] | None
 
 
 class Size(NamedTuple):
@@ -41,6 +50,7 @@ class Plan(NamedTuple):
     gamma: float
     sides: list[SidePlan]
     options: Options
+    clock: ClockPlan | None
     groups: GroupPlan | None
     size: Size
     method: str | None

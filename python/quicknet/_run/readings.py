@@ -75,7 +75,11 @@ class Readings(dict[str, Reading]):
             elif isinstance(preference, Joint):
                 self._read(prefix + "preference", preference, (("k_in", degree), ("k_out", degree)))
             if callable(preference.aging):
-                self._read(prefix + "aging", preference.aging, (("age", int),))
+                self._read(
+                    prefix + "aging",
+                    preference.aging,
+                    (("age", int if rule.clock is None else float),),
+                )
 
     def _read(self, name: str, owner: Any, arguments: Arguments) -> None:
         self[name] = Reading(name, owner, arguments, self.formulas, self._known.get(name))

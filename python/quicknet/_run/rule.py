@@ -9,6 +9,8 @@ import numpy as np
 from .._base import scipy_laws
 from .._base.lazy import lazy
 from .._base.types import Direction, Floats, Ints
+from .._parts.aging import is_active
+from .._parts.clock import AnyClock
 from .._parts.distributions import Distribution, Empirical, Poisson, ScipyDistribution
 from .._parts.groups import Groups
 from .._parts.preferences import Preference
@@ -41,7 +43,8 @@ class Rule:
     #: In an undirected model, the probability of a step between two nodes that are present.
     edge_steps: float = 0.0
     groups: Groups | None = None
-    window: int | None = None
+    window: float | None = None
+    clock: AnyClock = None
 
     @lazy
     def reciprocity(self) -> float:
@@ -73,6 +76,21 @@ class Rule:
         return has_edge_steps and not (self.self_loops and self.multi_edges)
 
     @lazy
+    def needs_time(self) -> bool:
+        """Whether time has a say in any draw."""
+        return self.window is not None or any(is_active(it.preference.aging) for it in self.sides)
+
+    @lazy
+    def has_only_node_steps(self) -> bool:
+        return self.m is not None and not self.edge_steps
+
+    @lazy
+    def notes_steps(self) -> bool:
+        """Whether a clock needs each edge's step, which neither its nodes nor its row show."""
+        is_uneven = self.drops_steps or self.reciprocity > 0 or self.edge_steps > 0
+        return self.clock is not None and is_uneven and not self.has_only_node_steps
+
+    @lazy
     def options(self) -> list[str]:
         """The names of the options that are in effect."""
         options = {
@@ -83,6 +101,7 @@ class Rule:
             "weights": self.weights is not None,
             "forbidden pairs": self.drops_steps,
             "window": self.window is not None,
+            "clock": self.clock is not None,
         }
         return [name for name, is_set in options.items() if is_set]
 

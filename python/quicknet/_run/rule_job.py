@@ -2,7 +2,7 @@
 
 from .._base.types import Count, Progress
 from .._parts.preferences import varying
-from . import counting, explain, shards
+from . import counting, explain, growing, shards
 from .job import Job
 from .stream import EdgeStream
 
@@ -10,6 +10,7 @@ from .stream import EdgeStream
 class RuleJob(Job):
     degree_counts = counting.count
     explain = explain.explain
+    generate = growing.generate
     index_of_shards = shards.index_of
     shard = shards.shard
 
@@ -19,5 +20,6 @@ class RuleJob(Job):
     @property
     def has_values(self) -> bool:
         """Whether its nodes may have more than ids."""
-        has_drawn = any(varying(side.preference) for side in self.rule.sides)
-        return has_drawn or self.rule.groups is not None or self.initial is not None
+        rule = self.rule
+        has_drawn = any(varying(side.preference) for side in rule.sides)
+        return has_drawn or any(it is not None for it in (rule.groups, rule.clock, self.initial))

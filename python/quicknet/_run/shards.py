@@ -13,6 +13,7 @@ from .._base import forks, memory
 from .._base.types import Count, Ints
 from .._core import ShardIndex
 from .estimate import check_countable, expected_edges
+from .growing import allocate
 from .job import Job
 
 #: Each redrawn edge and then its target, in order.
@@ -70,6 +71,8 @@ def index_of(job: Job) -> Index:
     with index.lock:
         if index.known is None:
             memory.ensure(job.index.size, f"the shards of {edges:.1e} edges", "use a smaller n")
+            if job.timeline is not None:
+                job.timeline.count_steps()
             index.core = ShardIndex(job.outline(chunk=0))
             index.known = index.core.known
     return index
@@ -92,7 +95,7 @@ def shard(job: Job, index: Count, count: Count) -> Ints:
 
 
 def take(job: Job, rows: range | NDArray[np.int64]) -> Ints:
-    index, (edges, _) = index_of(job), job.allocate(len(rows))
+    index, edges = index_of(job), allocate(job, range(len(rows)))[0].edges
     if isinstance(rows, range):
         first, order, until = rows.start, NO_EDGES, rows.stop
     else:

@@ -48,6 +48,8 @@ class SidePlan(NamedTuple):
     aging: tuple[str, Any] | None
     #: Under an aging by idle time, the degree whose rise makes a node active.
     idle: str | None
+    #: For each initial node, the time from which it ages, unless the ids show that.
+    since: Floats | None = None
     as_mass: Callable[[Any, float], float] = _as_mass
 
 
@@ -62,7 +64,9 @@ def plan_sides(
         scale = own.get("scale", getattr(preference, "scale", 1.0))
         native = _native(readings.get(prefix + "preference"))
         form, definition = native or _definition(preference, rule)
-        aging = _native(readings.get(prefix + "aging")) or curve(preference.aging, n)
+        aging = _native(readings.get(prefix + "aging")) or curve(
+            preference.aging, n, rule.clock is not None
+        )
         idle = None
         if is_by_idle_time(preference.aging):
             idle = "total" if sees_both_degrees(preference, view) else view

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 from .._core import SmallRuns
 from .._network.network import Network
 from .._parts.preferences import Custom, Joint, is_uniform
-from .job import Job, grown, most_tiny_nodes
+from .growing import grown
+from .job import Job, most_tiny_nodes
 from .readings import Readings
 from .rule import HasRule
 from .sides import plan_sides

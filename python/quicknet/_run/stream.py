@@ -17,6 +17,7 @@ from .._network import text, to_arrow
 from .._network.chunks import Chunk, Chunks
 from .._network.network import Network
 from .._network.source import Source, checksum
+from . import growing
 from .initial import own_copy
 from .job import Job
 from .readings import changed
@@ -37,7 +38,9 @@ class EdgeStream:
     weights : ndarray or None
         The weights of the chunk that was yielded last.
     times : ndarray or None
-        Likewise, if the model is a `Twin` with times.
+        Likewise, if the model has a clock or is a `Twin` with times.
+    node_times : ndarray or None
+        With a clock, the time of each of the n nodes. They take memory once they are read.
     groups : ndarray or None
         The group of each of the n nodes.
     """
@@ -65,11 +68,15 @@ class EdgeStream:
         self.seed, self.method, self._turns = job.seed, run.method, count()
         self.groups, self._threads = job.members, job.threads
         #: The network without its edges.
-        self._header = job.network(*job.allocate(0), run.method)
+        self._header = growing.header(job, run.method)
         self._most = job.initial_edges + run.most_edges
         #: The number of edges, if it is known in advance.
         self._count = None if job.rule.reciprocity or job.rule.drops_steps else self._most
         self._chunks = _chunks(job, run, size, report, checksums)
+
+    @property
+    def node_times(self) -> NDArray[Any] | None:
+        return self._header.node_times
 
     def __iter__(self) -> Self:
         return self
@@ -191,26 +198,21 @@ def _anew(unplanned: Job, size: int, progress: Progress, checksums: _Checksums) 
 
 
 def _chunks(job: Job, run: Run, size: int, report: Reporter, checksums: _Checksums) -> Chunks:
-    initial, initial_weights = job.opening
-    most, done = len(initial) + run.most_edges, 0
+    most, done = job.initial_edges + run.most_edges, 0
     nodes: int | None = min(job.first_node, job.n)
     with report:
         while nodes is not None and done < most:
-            edges, weights = job.allocate(min(size, most - done))
-            given = slice(done, done + len(edges))
-            at = len(initial[given])
-            edges[:at] = initial[given]
-            if weights is not None and initial_weights is not None:
-                weights[:at] = initial_weights[given]
-            while nodes is not None and at < len(edges):
+            rows, at = growing.allocate(job, range(done, min(done + size, most)))
+            while nodes is not None and at < len(rows.edges):
                 to_arrow.stop_if_ending()
                 report(nodes)
-                at, nodes = job.fill(run, edges, weights, at, report)
+                at, nodes = job.fill(run, rows, at, report)
             if checksums is not None:
-                found, place = checksum(edges[:at]), done // size
+                found, place = checksum(rows.edges[:at]), done // size
                 if checksums.setdefault(place, found) != found:
                     raise changed("this stream")
             done += at
             if at:
-                yield Chunk(edges[:at], None if weights is None else weights[:at])
+                filled: Any = (it if it is None else it[:at] for it in rows)
+                yield growing.timed(job, Chunk(*filled), range(done - at, done))
         report(job.n)

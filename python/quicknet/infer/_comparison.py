@@ -79,13 +79,19 @@ def linked_degrees(net: Network, direction: Direction) -> DegreeCounts:
 
 
 def compare(
-    model: Model, n: int, data: list[DegreeCounts], repeats: Count, seed: Seed, progress: Progress
+    model: Model,
+    size: tuple[int, Network | None],
+    data: list[DegreeCounts],
+    repeats: Count,
+    seed: Seed,
+    progress: Progress,
 ) -> dict[Direction, Comparison]:
+    """`size` has the nodes, and any network to grow from."""
     repeats, root, runs = check.whole("repeats", repeats, least=2), seeds.resolve(seed), []
     with Reporter(progress, repeats, "network") as report:
         for repeat in range(repeats):
             report(repeat)
-            net = model.generate(n, seed=seeds.derive(root, "twin", repeat))
+            net = model.generate(size[0], seed=seeds.derive(root, "twin", repeat), initial=size[1])
             runs.append([linked_degrees(net, counts.direction) for counts in data])
         report(repeats)
     found = {}

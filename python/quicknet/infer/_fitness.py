@@ -61,8 +61,9 @@ def _problem(whole: Likelihood, optimum: Optimum) -> str | None:
     assert whole.strength is not None
     if whole.strength < 1.2 * WEAKEST:
         return "the strength of the prior ended on its lower boundary: the nodes differ too much"
+    score = optimum.point.score
     if optimum.problem or suits(
-        whole.history.draws_by_node, optimum.point.score.by_node, whole.strength
+        score.draws.by_node.round(1), score.exposures.by_node, whole.strength
     ):
         return optimum.problem
     return "the gamma prior of the fitness does not suit the data, which biases the estimates"
@@ -71,10 +72,10 @@ def _problem(whole: Likelihood, optimum: Optimum) -> str | None:
 def distribution(likelihood: Likelihood, point: Point) -> Empirical:
     """The nodes' posteriors taken together. Their means alone would be too much alike."""
     assert likelihood.strength is not None
-    shapes = likelihood.strength + likelihood.history.draws_by_node
+    shapes = likelihood.strength + point.score.draws.by_node
     size = (-(-100 * _QUANTILES // len(shapes)), len(shapes))
     sample: Floats = np.sort(
-        np.random.default_rng(0).gamma(shapes, point.scales / shapes, size), axis=None
+        np.random.default_rng(0).gamma(shapes, point.tables.by_node / shapes, size), axis=None
     )
     # The fittest few nodes become the hubs, so the top is cut finer.
     tops = len(sample) - np.geomspace(len(sample) / _QUANTILES, 1, 12).astype(int)

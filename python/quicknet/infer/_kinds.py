@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base import memory
 from .._base.types import Direction, Ints
@@ -13,9 +14,10 @@ from .._models.bollobas import Bollobas
 from .._models.model import Model
 from .._models.price import Price
 from .._network.network import Network
+from .._network.steps import ANSWERS, OPENS
 from .._network.to_graph import has_repeats
 from .._parts.distributions import Empirical
-from ._steps import ANSWERS, OPENS, Steps
+from ._steps import Data
 
 #: A kind of edge with less than this share has no say in the choice of the model.
 _RARE = 0.02
@@ -38,6 +40,8 @@ class Outline:
     #: The edges of each kind after the first step, without any answers.
     kinds: dict[str, int]
     left_out: list[str]
+    #: The rows of the first step, or of the initial network.
+    start: int
 
     @property
     def distinct(self) -> bool:
@@ -59,19 +63,23 @@ class Outline:
 class _Census:
     """The rows after the first step. In an undirected network the newer end is the source."""
 
-    def __init__(self, steps: Steps) -> None:
+    def __init__(self, data: Data, replies: NDArray[np.bool_] | None) -> None:
+        steps = data.steps
         edges, step, n = steps.edges, np.cumsum(steps.marks == OPENS), steps.n_nodes
-        first = np.full(n, edges.size)
-        # A row's target comes before its source.
-        np.minimum.at(first, edges[:, ::-1].ravel(), np.arange(edges.size))
-        is_new = step[first[edges] // 2] == step[:, None]
-        ranks = np.arange(n) if steps.is_grown else np.argsort(np.argsort(first, kind="stable"))
+        first, (ranks, before, after) = steps.first_ends, steps.dated_counts
+        if steps.node_times is None:
+            is_new = step[first[edges] // 2] == step[:, None]
+        else:
+            is_new = ranks[edges] >= before[:, None]
+        self.start = max(int(np.searchsorted(step, 2)), data.scored.start)
+        is_late = np.arange(len(edges)) >= self.start
+        is_answer = steps.marks == ANSWERS if replies is None else replies
         if not steps.directed:
             is_turned = ranks[edges[:, 0]] < ranks[edges[:, 1]]
             edges, is_new = (
                 np.where(is_turned[:, None], it[:, ::-1], it) for it in (edges, is_new)
             )
-        is_counted, is_loop = (step > 1) & (steps.marks != ANSWERS), edges[:, 0] == edges[:, 1]
+        is_counted, is_loop = is_late & ~is_answer, edges[:, 0] == edges[:, 1]
         totals = np.bincount(is_new[is_counted] @ [2, 1], minlength=4).tolist()
         self.kinds = {
             FROM_NEW: totals[2],
@@ -80,11 +88,10 @@ class _Census:
             BOTH_NEW: totals[3],
         }
         self.total = max(sum(totals), 1)
-        self.answers = int(((steps.marks == ANSWERS) & (step > 1)).sum())
+        self.answers = int((is_answer & is_late).sum())
         self.loops, self.has_loops = int((is_loop & is_counted).sum()), bool(is_loop.any())
-        # The nodes after the first step. A grown network also knows those without an edge.
-        late = ranks > ranks[edges[step == 1]].max(initial=0)
-        late &= steps.is_grown | (first < edges.size)
+        # The nodes after the first step. Some networks also know those without an edge.
+        late = steps.is_dated & (ranks >= after[: self.start].max(initial=1))
         if not late.any():
             raise ValueError(
                 "a model needs nodes that arrive after the first step, and there are none"
@@ -96,22 +103,25 @@ class _Census:
         self.arrivals = np.bincount(first[late & (first < edges.size)] % 2, minlength=2).tolist()
 
 
-def outline(steps: Steps) -> Outline:
+def outline(data: Data, replies: NDArray[np.bool_] | None) -> Outline:
+    """`replies` are the rows that count as answers, in place of those that a model has made."""
+    steps = data.steps
     edges, n = steps.edges, steps.n_nodes
     memory.ensure(
-        45 * len(edges) + 30 * n, f"the steps of {len(edges):.1e} edges", "fit a part of them"
+        70 * len(edges) + 40 * n, f"the steps of {len(edges):.1e} edges", "fit a part of them"
     )
-    census = _Census(steps)
+    census = _Census(data, replies)
     kinds, total = census.kinds, census.total
     options: dict[str, Any] = {
         "multi_edges": has_repeats(Network._unchecked(edges, n, steps.directed, None))
     }
     if census.answers:
-        options["reciprocity"] = census.answers / (total - census.loops)
+        options["reciprocity"] = min(census.answers / max(total - census.loops, 1), 1.0)
     kind: type[Model]
     sides: dict[Direction, str]
     if not steps.directed:
-        own = census.own if steps.is_grown else _at_least_one(census.own)
+        knows_all = steps.model is not None or steps.node_times is not None
+        own = census.own if knows_all else _at_least_one(census.own)
         spare = max(total - int(own.sum()), 0) * (kinds[BETWEEN] > 0)
         options |= {"m": _edge_counts(own, census.ranks), "edge_steps": spare / (spare + len(own))}
         kind, sides = BarabasiAlbert, {"total": "preference"}
@@ -129,10 +139,10 @@ def outline(steps: Steps) -> Outline:
             "self_loops": census.has_loops,
         }
         kind, sides = Bollobas, {"in": "in_preference", "out": "out_preference"}
-    return Outline(kind, options, sides, kinds, list(_left_out(steps, census, kind)))
+    return Outline(kind, options, sides, kinds, list(_left_out(census, kind)), census.start)
 
 
-def _left_out(steps: Steps, census: _Census, kind: type[Model]) -> Iterator[str]:
+def _left_out(census: _Census, kind: type[Model]) -> Iterator[str]:
     kinds, total = census.kinds, census.total
     for name in [TO_NEW, BETWEEN, BOTH_NEW] if kind is Price else [BOTH_NEW]:
         if kinds[name]:
@@ -141,9 +151,6 @@ def _left_out(steps: Steps, census: _Census, kind: type[Model]) -> Iterator[str]
         yield f"that a new node may bring several edges ({extra / total:.2%} of all are extras)"
     if kind is not Bollobas and census.loops:
         yield f"loops ({census.loops:,})"
-    if steps.directed and not census.answers and (mutual := _mutual_share(steps)) > _RARE:
-        yield f"reciprocity ({mutual:.0%} of the edges have a reverse)"
-    yield "clustering, communities, and any change of the rule over time"
 
 
 def _at_least_one(own: Ints) -> Ints:
@@ -160,9 +167,17 @@ def _edge_counts(own: Ints, ranks: Ints) -> int | Empirical:
     return Empirical(*np.unique(own, return_counts=True))
 
 
-def _mutual_share(steps: Steps) -> float:
-    """Of the edges that are no loops."""
-    edges, n = steps.edges[steps.edges[:, 0] != steps.edges[:, 1]], steps.n_nodes
-    keys, reverses = (edges.astype(np.int64) @ order for order in ([n, 1], [1, n]))
-    keys, reverses = np.append(np.sort(keys), n * n), np.sort(reverses)
-    return float((keys[np.searchsorted(keys, reverses)] == reverses).sum() / max(len(edges), 1))
+def replies_in(data: Data) -> NDArray[np.bool_] | None:
+    """The rows that first reverse an earlier one. None if they are rare, or a model has said
+    which."""
+    steps = data.steps
+    if not steps.directed or (steps.marks == ANSWERS).any() or not len(steps.edges):
+        return None
+    keys, reverses = (
+        steps.edges.astype(np.int64) @ it for it in ([steps.n_nodes, 1], [1, steps.n_nodes])
+    )
+    keys, rows = np.unique(keys, return_index=True)
+    places = np.searchsorted(keys, reverses[rows]).clip(max=len(keys) - 1)
+    replies = np.zeros(len(steps.edges), bool)
+    replies[rows] = (keys[places] == reverses[rows]) & (rows[places] < rows)
+    return replies if 2 * replies.mean() > _RARE else None

@@ -1,42 +1,38 @@
 """A whole model from a network."""
 
-import functools
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from .._base import checks as check
+from .._base.times import as_floats
 from .._base.types import Count, Direction, Progress, Seed
 from .._convert.given import as_network
 from .._models.model import Model
 from .._network.degrees import DegreeCounts
 from .._network.network import Network
+from .._parts.groups import Groups
 from .._parts.preferences import Formula, Preference
+from ._candidates import MARGIN, Candidate, Side, simplest
 from ._comparison import Comparison, compare, linked_degrees
+from ._fit import LEAST_DRAWS, too_few_draws
 from ._forms import Form, replaced
-from ._history import History, UnfittableError
-from ._kinds import Outline, outline
-from ._preference import (
-    LEAST_DRAWS,
-    checked_start,
-    counting_passes,
-    fit,
-    too_few_draws,
-    warn_of_problem,
-)
+from ._history import Question
+from ._kinds import Outline, outline, replies_in
+from ._mixture import MOVES, checked_moves
+from ._pace import fitted_clock
+from ._preference import checked_clock, checked_start, counting_passes, warn_of_problem
 from ._result import PreferenceFit
-from ._search import BOUNDARY
-from ._steps import Steps, read_steps
+from ._steps import Data, read_steps
 
 #: From the simplest.
 FORMS = ("1", "k", "k + c", "k**alpha", "k**alpha + c")
 #: Each after its unknown. No aging is a rate of 0, where a lifetime would be infinite.
 AGINGS = (("beta", "age**-beta"), ("rate", "exp(-rate * age)"), ("beta", "idle**-beta"))
-#: A form with more unknowns must lower the AIC by more than this.
-_MARGIN = 10
+#: A move with a smaller share has no say in a model, nor has a first step with less of the edges.
+_NEGLIGIBLE = 0.01
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -57,6 +53,9 @@ class ModelFit:
         What the network has, or may have, and the model does not.
     distinct : bool
         Whether the fits take a new node's targets as drawn without replacement.
+    initial : Network or None
+        The first step, if it is large. That is a start and no growth, so `compare` grows on from
+        it.
     """
 
     model: Model
@@ -67,6 +66,7 @@ class ModelFit:
     distinct: bool
     _n_nodes: int = field(repr=False)
     _degrees: list[DegreeCounts] = field(repr=False)
+    initial: Network | None = None
 
     def compare(
         self, repeats: Count = 20, *, seed: Seed = None, progress: Progress = None
@@ -75,7 +75,9 @@ class ModelFit:
 
         `seed` and `progress` work as in `Model.generate`.
         """
-        return compare(self.model, self._n_nodes, self._degrees, repeats, seed, progress)
+        return compare(
+            self.model, (self._n_nodes, self.initial), self._degrees, repeats, seed, progress
+        )
 
     def __repr__(self) -> str:
         fits = [
@@ -95,7 +97,10 @@ def model(
     form: str | None = None,
     *,
     aging: str | bool | None = None,
+    clock: bool | None = None,
     scale: bool = False,
+    moves: Sequence[str] | bool = True,
+    groups: bool | None = None,
     ordered: bool = False,
     start: Mapping[str, float] | None = None,
     progress: Progress = None,
@@ -110,67 +115,185 @@ def model(
     aging : str or True, optional
         A formula in `age` or `idle` with unknowns. True tries a power of each and an exponential
         of age, beside none.
+    clock : bool, optional
+        Whether ages are in the network's times, so that the model gets a clock. By default
+        ``aging=True`` tries both kinds of age if there are times, and a formula counts nodes.
+    moves : list or bool
+        The moves that are tried beside the preference of targets. By default all that apply.
+    groups : bool, optional
+        Whether the model gets the network's groups, with their affinities. By default it does.
     net, scale, ordered, start, progress
         As in `preference`.
     """
     net = as_network("net", net)
-    steps, scale = read_steps(net, ordered), check.flag("scale", scale)
+    data, scale = read_steps(net, ordered), check.flag("scale", scale)
+    tried = _candidates(form, aging, None if clock is None else checked_clock(clock, data), data)
+    if isinstance(moves, bool):
+        moves = [it for it in MOVES if moves and (net.directed or it != "reply")]
+    moves = checked_moves(moves, net.directed)
+    if (
+        groups := data.groups is not None if groups is None else check.flag("groups", groups)
+    ) and data.groups is None:
+        raise ValueError("groups=True, but this network has no groups: load it with node_groups=")
+    directions: tuple[Direction, ...] = ("in", "out") if net.directed else ("total",)
+    forms = [Form(it.form, directions[0]) for it in tried] + [
+        it.aging and Form(it.aging, None) for it in tried
+    ]
+    start = checked_start(start, [it or None for it in forms])
+    with counting_passes(
+        progress, (len(tried) + 4) * len(directions) * (600 if scale else 50)
+    ) as tick:
+        replies = replies_in(data)
+        has_replies = replies is not None and "reply" in moves and _has_replies(data, tick)
+        shape = outline(data, replies if has_replies else None)
+        sides = _sides(data, shape, scale, start, tick)
+        for side in sides.values():
+            side.try_all(tried, needed=tried[-1].form)
+        by_clock = _is_by_clock(sides, tried) if clock is None else clock
+
+        def chosen(side: Side) -> PreferenceFit:
+            fits = [it for it in side.fits if not (aging is True and _explodes(it))]
+            return simplest([it for it in fits if it.clock == by_clock or not it.aging])
+
+        fits = {direction: chosen(side) for direction, side in sides.items()}
+        if of_targets := sides.get(directions[0]):
+            fits[directions[0]] = _with_more(of_targets, tried, chosen, moves, groups)
+    options = dict.fromkeys(shape.sides.values(), "1") | shape.options
+    for direction, found in fits.items():
+        warn_of_problem(found)
+        options[shape.sides[direction]] = _for_all_degrees(found, shape.least_degree, data)
+    has_no_count = not any(it.aging and not it.clock for it in fits.values())
+    if (
+        data.steps.times is not None
+        and has_no_count
+        and (clock or (clock is None and aging is True))
+    ):
+        options["clock"] = fitted_clock(data.steps, shape)
+    left_out = [
+        f"the preference by {it}-degree, which has too few draws"
+        for it in shape.sides
+        if it not in fits
+    ]
+    left_out += ["the weights"] * (net.weights is not None)
+    left_out += [*_take_up(fits.get(directions[0]), data, options), *shape.left_out]
+    if replies is not None and not has_replies:
+        left_out.append(f"reciprocity ({2 * replies.mean():.0%} of the edges have a reverse)")
+    left_out.append("communities, and any change of the rule over time")
+    return ModelFit(
+        shape.kind(**options),
+        fits,
+        {it: sides[it].fits if it in sides else [] for it in shape.sides},
+        shape.kinds,
+        tuple(left_out),
+        shape.distinct,
+        int(np.count_nonzero(data.steps.is_dated)),
+        [linked_degrees(net, direction) for direction in directions],
+        _large_start(data, shape.start),
+    )
+
+
+def _candidates(
+    form: str | None, aging: str | bool | None, clock: bool | None, data: Data
+) -> list[Candidate]:
     if isinstance(form, str) and form == "free":
         raise ValueError(
             "a model needs a formula, since the free form says nothing of larger degrees"
         )
     forms = FORMS if form is None else (form,)
-    pairs: list[tuple[str, str | None]]
-    if isinstance(aging, bool):
-        agings = _agings_beside(forms[-1]) if aging else []
-        pairs = [(each, None) for each in forms] + [(forms[-1], each) for each in agings]
-    else:
-        pairs = [(each, aging) for each in forms]
-    shape = outline(steps)
-    tried = {
-        direction: [
-            (Form(text, direction), None if age is None else Form(age, None)) for text, age in pairs
-        ]
-        for direction in shape.sides
-    }
-    start = checked_start(
-        start, [form for each in tried.values() for pair in each for form in pair]
-    )
-    with counting_passes(progress, len(pairs) * len(tried) * (600 if scale else 50)) as tick:
-        candidates = {
-            direction: _fit_all(steps, shape, direction, each, scale, start, tick)
-            for direction, each in tried.items()
-        }
-    fits = {
-        direction: _simplest([it for it in each if not (aging is True and _explodes(it))])
-        for direction, each in candidates.items()
-        if each
-    }
-    preferences: dict[str, Preference | str] = dict.fromkeys(shape.sides.values(), "1")
-    for direction, found in fits.items():
-        warn_of_problem(found)
-        preferences[shape.sides[direction]] = _for_all_degrees(found, shape.least_degree)
-    left_out = [
-        f"the preference by {it}-degree, which has too few draws" for it in tried if it not in fits
-    ]
-    left_out += ["the weights"] * (net.weights is not None) + ["the groups"] * (
-        net.groups is not None
-    )
-    nodes = net.n_nodes if steps.is_grown else int(np.count_nonzero(net.degree))
-    degrees = [
-        linked_degrees(net, direction)
-        for direction in (("in", "out") if net.directed else ("total",))
-    ]
-    grown = shape.kind(**shape.options, **preferences)
-    return ModelFit(
-        grown,
-        fits,
-        candidates,
-        shape.kinds,
-        (*left_out, *shape.left_out),
-        shape.distinct,
-        nodes,
-        degrees,
+    if not isinstance(aging, bool):
+        return [Candidate(each, aging, aging is not None and bool(clock)) for each in forms]
+    clocks = [False, True][: 1 + (data.steps.times is not None)] if clock is None else [clock]
+    agings = _agings_beside(forms[-1]) if aging else []
+    aged = [Candidate(forms[-1], each, own) for own in clocks for each in agings]
+    return [Candidate(each, None, False) for each in forms] + aged
+
+
+def _has_replies(data: Data, tick: Callable[[], None]) -> bool:
+    """Whether edges are reversed more often than a preference explains."""
+    side = Side(data, Question("in", False), {}, tick)
+    if side.read(side.question).n_draws < LEAST_DRAWS:
+        return False
+    side.try_all(Candidate("k + c", None, False, moves) for moves in [(), ("reply",)])
+    return bool(side.fits) and (simplest(side.fits).shares or {}).get("reply", 0) > _NEGLIGIBLE
+
+
+def _sides(
+    data: Data, shape: Outline, scale: bool, start: Mapping[str, float], tick: Callable[[], None]
+) -> dict[Direction, Side]:
+    """Without the side of a two-sided model that hardly ever draws."""
+    sides = {it: Side(data, Question(it, shape.distinct, scale), start, tick) for it in shape.sides}
+    for direction, side in list(sides.items()):
+        if (history := side.read(side.question)).n_draws < LEAST_DRAWS:
+            if len(shape.sides) == 1 or len(data.steps.edges) <= 4 * LEAST_DRAWS:
+                raise too_few_draws(history, LEAST_DRAWS)
+            del sides[direction]
+    return sides
+
+
+def _is_by_clock(sides: Mapping[Direction, Side], tried: Sequence[Candidate]) -> bool:
+    """A model has one kind of age for all its sides. Counting nodes must be clearly better."""
+
+    def best(clock: bool) -> float:
+        return sum(
+            min((it.aic for it in side.fits if it.clock == clock or not it.aging), default=np.inf)
+            for side in sides.values()
+        )
+
+    return any(it.clock for it in tried) and best(True) <= best(False) + MARGIN
+
+
+def _with_more(
+    side: Side,
+    tried: Sequence[Candidate],
+    chosen: Callable[[Side], PreferenceFit],
+    moves: tuple[str, ...],
+    groups: bool,
+) -> PreferenceFit:
+    """The best fit once moves and groups are tried too.
+
+    Moves can look like a preference and like an aging. So if they help the best fit, the simpler
+    ones get them as well.
+    """
+    best = Candidate.of(chosen(side))
+    side.try_all([best._replace(moves=moves)])
+    if chosen(side).shares:
+        plain = [it for it in tried if it.aging is None or it[1:] == best[1:]]
+        side.try_all(it._replace(moves=moves) for it in plain)
+    found = chosen(side)
+    side.try_all([own := Candidate.of(found)._replace(groups=groups)])
+    return side.tried[own] or found
+
+
+def _take_up(found: PreferenceFit | None, data: Data, options: dict[str, Any]) -> Iterator[str]:
+    """Sets the options for the moves and groups of a fit, and yields those that the model lacks."""
+    if found is not None and found.affinity is not None and data.groups is not None:
+        sizes = np.bincount(data.groups[data.steps.is_dated], minlength=data.n_groups)
+        options["groups"] = Groups(found.affinity.round(6), sizes / sizes.sum())
+    elif data.groups is not None:
+        yield "the groups"
+    shares = found.shares if found and found.shares else {}
+    for move in (it for it in MOVES if shares.get(it, 0) > _NEGLIGIBLE):
+        if move == "triad" and "m" in options and options["m"] != 1:
+            options["triad"] = shares[move] / (shares[move] + shares["preference"])
+            yield from ["triads between old nodes"] * bool(options.get("edge_steps"))
+        elif move != "reply" or "reciprocity" not in options:
+            yield f"the move {move!r} (a share of {shares[move]:.0%})"
+
+
+def _large_start(data: Data, rows: int) -> Network | None:
+    steps = data.steps
+    if rows <= max(LEAST_DRAWS, _NEGLIGIBLE * len(steps.edges)):
+        return None
+    ranks, _, after = steps.dated_counts
+    ids = np.argsort(ranks)[: after[rows - 1]]
+    times: Any = None if steps.times is None else (steps.times[:rows], steps.born[ids])
+    return Network(
+        ranks[steps.edges[:rows]],
+        len(ids),
+        directed=steps.directed,
+        times=times and times[0],
+        node_times=times and times[1],
+        groups=None if data.groups is None else data.groups[ids],
     )
 
 
@@ -190,70 +313,20 @@ def _explodes(found: PreferenceFit) -> bool:
     return str(found.aging).startswith("exp") and [*found.parameters.values()][-1] < 0
 
 
-def _fit_all(
-    steps: Steps,
-    shape: Outline,
-    direction: Direction,
-    pairs: Sequence[tuple[Form, Form | None]],
-    scale: bool,
-    start: Mapping[str, float],
-    tick: Callable[[], None],
-) -> list[PreferenceFit]:
-    """Empty if this is the side of a two-sided model that hardly ever draws."""
-    by_node = scale or any(aging for _, aging in pairs)
+def _for_all_degrees(found: PreferenceFit, least: int, data: Data) -> Preference:
+    """Where the formula fails below the degrees that were seen, the least of those stands in.
 
-    @functools.lru_cache(maxsize=1)
-    def read(by_idle: bool) -> History:
-        return History(steps, direction, shape.distinct, by_node, by_idle, tick)
-
-    def history_for(aging: Form | None) -> History:
-        return read(bool(aging and aging.is_by_idle))
-
-    history = history_for(pairs[0][1])
-    if history.n_draws < LEAST_DRAWS:
-        if len(shape.sides) > 1 and len(steps.edges) > 4 * LEAST_DRAWS:
-            return []
-        raise too_few_draws(steps, history, direction, LEAST_DRAWS)
-    fits, queue = [], list(pairs)
-    for at, (form, aging) in enumerate(queue):
-        # Only the last form that was asked for is meant to suit every network.
-        is_needed = form.text == pairs[-1][0].text and at < len(pairs)
-        with suppress(*[UnfittableError] * (not is_needed)):
-            history = history_for(aging)
-            fits.append(found := fit(steps, history, direction, form, aging, scale, start))
-            if name := _ended_at_zero(found):
-                simpler = form.without(name), aging and aging.without(name)
-                if _texts(*simpler) not in [_texts(*each) for each in queue]:
-                    queue.append(simpler)
-    return [each for each in fits if each.aic < np.inf] or fits
-
-
-def _texts(form: Form, aging: Form | None) -> tuple[str, str | None]:
-    return form.text, aging.text if aging else None
-
-
-def _ended_at_zero(found: PreferenceFit) -> str | None:
-    """An unknown that the search left at a boundary there, as c is if degree 0 draws nothing."""
-    name = str(found.problem).partition(" ")[0]
-    is_at_zero = BOUNDARY in str(found.problem) and abs(found.parameters.get(name, 1)) < 0.1
-    return name if is_at_zero else None
-
-
-def _simplest(fits: list[PreferenceFit]) -> PreferenceFit:
-    """A fit with a problem wins if no other comes near it: those would be wrong in silence."""
-    best = min(each.aic for each in fits)
-    return min(
-        (each for each in fits if each.aic <= best + _MARGIN),
-        key=lambda it: (not it.converged, len(it.parameters), it.aic),
-    )
-
-
-def _for_all_degrees(found: PreferenceFit, least: int) -> Preference:
-    """Where the formula fails below the degrees that were seen, the least of those stands in."""
-    given, seen = found.preference, int(found.degrees[0])
+    So does the least age, if the times are too coarse to show the ages that a clock gives.
+    """
+    given, seen, steps = found.preference, int(found.degrees[0]), data.steps
     assert isinstance(given, Formula)
+    text, aging = given.text, given.aging
     masses = given._expression.evaluate(np.arange(least, seen, dtype=float), 1.0)
-    if ((masses >= 0) & (masses < np.inf)).all():
-        return given
-    floor = dict.fromkeys(("k", "k_in", "k_out"), f"max(k, {seen})")
-    return Formula(replaced(given.text, floor), given.fitness, aging=given.aging)
+    if not ((masses >= 0) & (masses < np.inf)).all():
+        text = replaced(text, dict.fromkeys(("k", "k_in", "k_out"), f"max(k, {seen})"))
+    if found.clock and steps.times is not None:
+        times, unit = as_floats(np.union1d(steps.times, steps.born), steps.born.min())
+        if len(times) < np.count_nonzero(steps.is_dated) / 2:
+            gap = np.diff(times).min() / unit
+            aging = replaced(str(aging), {it: f"max({it}, {gap:.6g})" for it in ("age", "idle")})
+    return Formula(text, given.fitness, aging=aging)

@@ -1,38 +1,27 @@
 """The fit of one preference."""
 
-import functools
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base import checks as check
 from .._base.extras import require
 from .._base.progress import Reporter
-from .._base.types import Count, Direction, Floats, Progress
+from .._base.types import Count, Direction, Progress
 from .._convert.given import as_network
 from .._network.degrees import check_direction
 from .._network.network import Network
-from .._parts.preferences import Custom, Formula, Preference
-from . import _fitness
+from ._ages import Kind
+from ._fit import COARSE, _interpolated, fit  # noqa: F401 (pickles of a free form name the second)
 from ._forms import Form
 from ._free import Free
-from ._history import NONE, History
-from ._likelihood import Likelihood, Point
+from ._history import History, Question
+from ._mixture import checked_moves
 from ._result import FitWarning, PreferenceFit
-from ._search import Optimum, maximise
-from ._start import starting_values
-from ._steps import OPENS, Steps, read_steps
-
-LEAST_DRAWS = 10
-#: The relative error of the totals under aging that a fit aims at, and the most that it accepts.
-_AIM, _WORST = 1e-6, 1e-2
-_GREATEST_DISTANCE = 128
-#: A search on rounded degrees stands if that changes no mass by more than this share.
-_ROUNDING = 1e-3
+from ._steps import Data, read_steps
 
 
 def preference(
@@ -41,7 +30,11 @@ def preference(
     direction: Direction | None = None,
     *,
     aging: str | None = None,
+    clock: bool = False,
     scale: bool = False,
+    moves: Sequence[str] | None = None,
+    groups: bool = False,
+    between: Sequence[Any] | None = None,
     distinct: bool = False,
     ordered: bool = False,
     start: Mapping[str, float] | None = None,
@@ -64,8 +57,16 @@ def preference(
         "total" if the network is undirected.
     aging : str, optional
         A formula in `age` or in `idle`, with unknowns likewise.
+    clock : bool
+        Measure those in the network's times, with dates in days. By default they count nodes.
     scale : bool
         Give each node a fitness that multiplies its mass.
+    moves : list of {"triad", "reply", "repeat"}, optional
+        Other ways in which a source may find its target. The fit gives each its share.
+    groups : bool
+        Multiply each mass by an affinity between the network's groups.
+    between : (first, last), optional
+        Score only the draws in this span of time, its ends included. None leaves an end open.
     distinct : bool
         Whether a new node's targets were drawn without replacement.
     ordered : bool
@@ -83,7 +84,7 @@ def preference(
     ValueError
         If the order is unknown, there are too few draws, or the formula cannot give this network.
     """
-    steps = read_steps(net := as_network("net", net), ordered)
+    data = read_steps(net := as_network("net", net), ordered)
     direction = ("in" if net.directed else "total") if direction is None else direction
     check_direction(direction, net.directed)
     mass: Form | Free
@@ -95,12 +96,40 @@ def preference(
         raise ValueError(f"pool applies to the form 'free', got the form {check.show(form)}")
     factor, scale = None if aging is None else Form(aging, None), check.flag("scale", scale)
     start = checked_start(start, [mass, factor])
+    kind, moves = kind_of(factor, checked_clock(clock, data)), checked_moves(moves, net.directed)
+    question = Question(
+        direction,
+        check.flag("distinct", distinct),
+        scale,
+        kind,
+        moves,
+        check.flag("groups", groups),
+    )
+    if groups and data.groups is None:
+        raise ValueError("groups=True, but this network has no groups: load it with node_groups=")
+    if (moves or groups) and direction == "out":
+        raise ValueError(
+            "moves and groups say how a source finds its target, "
+            "so they need the direction 'in' or 'total'"
+        )
     with counting_passes(progress, 1000 if scale else 100) as tick:
-        distinct, by_idle = check.flag("distinct", distinct), bool(factor and factor.is_by_idle)
-        history = History(steps, direction, distinct, scale or bool(factor), by_idle, tick)
-        found = fit(steps, history, direction, mass, factor, scale, start)
+        history = History(data if between is None else data.between(between), question, tick)
+        found = fit(history, mass, factor, start)
     warn_of_problem(found)
     return found
+
+
+def checked_clock(clock: bool, data: Data) -> bool:
+    if check.flag("clock", clock) and data.steps.times is None:
+        raise ValueError(
+            "clock=True needs times, and this network has none: load it with times= or "
+            "node_times=, or grow it with clock="
+        )
+    return bool(clock)
+
+
+def kind_of(aging: Form | None, by_clock: bool) -> Kind | None:
+    return None if aging is None else Kind(aging.is_by_idle, by_clock, aging.is_continuous)
 
 
 def checked_start(
@@ -137,163 +166,9 @@ def counting_passes(progress: Progress, expected: int) -> Iterator[Callable[[], 
 
 
 def warn_of_problem(found: PreferenceFit) -> None:
+    if COARSE in found.notes:
+        warnings.warn(COARSE, FitWarning, stacklevel=3)
     if found.problem:
         warnings.warn(
             f"the fit of {found.title} cannot be trusted: {found.problem}", FitWarning, stacklevel=3
         )
-
-
-def too_few_draws(steps: Steps, history: History, direction: Direction, least: int) -> ValueError:
-    return ValueError(
-        f"there are too few draws by {direction}-degree: {history.n_draws}, "
-        f"and this needs {least}. "
-        "A draw is an end of an edge whose node was present before that step, and the "
-        f"network has {len(steps.edges):,} edges in {np.sum(steps.marks == OPENS):,} steps"
-    )
-
-
-def fit(
-    steps: Steps,
-    history: History,
-    direction: Direction,
-    form: Form | Free,
-    aging: Form | None,
-    scale: bool,
-    start: Mapping[str, float],
-) -> PreferenceFit:
-    is_scored = isinstance(form, Form) and not (
-        form.unknowns or scale or (aging and aging.unknowns)
-    )
-    if history.n_draws < (least := 1 if is_scored else LEAST_DRAWS):
-        raise too_few_draws(steps, history, direction, least)
-    likelihood = Likelihood(history, form, aging)
-    history.distance = 2
-    if is_scored and (impossible := _impossible(likelihood)):
-        optimum = impossible
-    else:
-        values, optimum = _search(likelihood, start)
-        if scale:
-            optimum = _fitness.fit_with_fitness(
-                likelihood, values if optimum.problem else optimum.values
-            )
-    return _result(steps, likelihood, direction, optimum)
-
-
-def _impossible(likelihood: Likelihood) -> Optimum | None:
-    """The score of a formula that gives a drawn node no mass."""
-    tables = likelihood.tables({})
-    if not all(((table >= 0) & (table < np.inf)).all() for table in tables) or not (
-        flaw := likelihood.flaw(*tables)
-    ):
-        return None
-    score = likelihood.history.score(tables[0], NONE, tables[1])._replace(
-        log_likelihood=-np.inf, error=0.0
-    )
-    return Optimum(
-        {}, Point(-np.inf, score, tables[0], NONE, tables[1], True), np.empty((0, 0)), flaw
-    )
-
-
-def _search(likelihood: Likelihood, given: Mapping[str, float]) -> tuple[dict[str, float], Optimum]:
-    """Where the search started, and what it found."""
-    if likelihood.unknowns and (rounded := likelihood.rounded()):
-        values, optimum = _search(rounded, given)
-        likelihood.history.distance = rounded.history.distance
-        starts = rounded.history.starts
-        del rounded
-        masses, near = likelihood.tables(optimum.values)[0], optimum.point
-        extremes = [each.reduceat(masses, starts) for each in (np.minimum, np.maximum)]
-        if np.allclose(extremes, near.masses, rtol=_ROUNDING, atol=0):
-            score = likelihood.history.score(masses, NONE, near.factors, is_exposed=False)
-            point = near._replace(value=score.log_likelihood, score=score, masses=masses)
-            return values, optimum._replace(point=point)
-    values = starting_values(likelihood, given)
-    return values, _accurately(likelihood, maximise(likelihood, values))
-
-
-def _accurately(likelihood: Likelihood, optimum: Optimum) -> Optimum:
-    history, point = likelihood.history, optimum.point
-    while point.score.error > _AIM and history.distance < _GREATEST_DISTANCE:
-        history.distance *= 4
-        point = likelihood(optimum.values) or point
-    return optimum if point is optimum.point else maximise(likelihood, optimum.values)
-
-
-def _result(
-    steps: Steps, likelihood: Likelihood, direction: Direction, optimum: Optimum
-) -> PreferenceFit:
-    history, form, bins, strength = (
-        likelihood.history,
-        likelihood.form,
-        likelihood.bins,
-        likelihood.strength,
-    )
-    values, point, covariance, problem = optimum
-    if point.score.error > _WORST and problem is None:
-        problem = (
-            f"the aging is too rough, so the total masses are off by up to {point.score.error:.0%}"
-        )
-    notes, count = list(steps.notes), len(values) + (strength is not None)
-    if misreading := likelihood.aging and likelihood.aging.misreading:
-        problem = problem and misreading
-        notes += [f"Note that {misreading}."] * (not problem)
-    shown: NDArray[np.bool_] | slice = slice(None)
-    intervals = None
-    if bins is not None:
-        count += len(bins.draws) - 1
-        shown = ~bins.is_boundless[bins.of_degree]
-        intervals = bins.intervals(point.score.by_degree)[shown] * (np.nan if problem else 1)
-        if not shown.all():
-            winners = check.show(history.degrees[~shown].astype(int).tolist())
-            notes.append(
-                f"The degrees {winners} won every draw in which they took part, "
-                "so they have no estimate."
-            )
-        if strength is not None or values:
-            notes.append(
-                "The intervals take the aging and the fitness as known, and so are too narrow."
-            )
-    if strength is not None and strength > _fitness.STRONGEST / 2:
-        notes.append("The draws show no sign that the nodes differ in fitness.")
-    errors = np.sqrt(np.diag(covariance)) * (np.nan if problem else 1)
-    return PreferenceFit(
-        form=form.text if isinstance(form, Form) else "free",
-        aging=likelihood.aging.text if likelihood.aging else None,
-        direction=direction,
-        parameters=values,
-        standard_errors=dict(zip(values, errors.tolist(), strict=True)),
-        log_likelihood=point.score.log_likelihood,
-        n_draws=history.n_draws,
-        aic=2 * count - 2 * point.value,
-        preference=_as_preference(
-            likelihood, optimum, shown, steps.directed and direction == "total"
-        ),
-        problem=problem,
-        notes=tuple(notes),
-        degrees=history.degrees[shown].astype(np.int64),
-        masses=point.masses[shown],
-        intervals=intervals,
-        scale=None if strength is None else history.by_id(point.scales, 1.0),
-        prior_strength=strength,
-        accuracy=point.score.error,
-    )
-
-
-def _as_preference(
-    likelihood: Likelihood, optimum: Optimum, shown: NDArray[np.bool_] | slice, sees_both: bool
-) -> Preference:
-    values, point, *_ = optimum
-    aging = likelihood.aging.written(values) if likelihood.aging else None
-    fitness = None if likelihood.strength is None else _fitness.distribution(likelihood, point)
-    if isinstance(likelihood.form, Form):
-        text = likelihood.form.written(values, k="(k_in + k_out)" if sees_both else "k")
-        return Formula(text if fitness is None else f"fitness * ({text})", fitness, aging=aging)
-    degrees, masses = likelihood.history.degrees[shown], point.masses[shown]
-    table = functools.partial(_interpolated, degrees[masses > 0], masses[masses > 0])
-    return Custom(table, fitness, vectorized=True, aging=aging)
-
-
-def _interpolated(
-    degrees: Floats, masses: Floats, k: Floats, fitness: Floats | float = 1.0
-) -> Floats:
-    return np.asarray(fitness * np.interp(k, degrees, masses))

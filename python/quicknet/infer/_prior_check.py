@@ -23,7 +23,7 @@ _ALIKE = 0.02
 def suits(draws: Floats, exposures: Floats, strength: float) -> bool:
     is_exposed = exposures > 0
     draws, exposures = draws[is_exposed], exposures[is_exposed]
-    keys = draws * 1e6 + np.round(np.log(exposures) / _ALIKE)
+    keys = draws * 1e7 + np.round(np.log(exposures) / _ALIKE)
     _, first, group, nodes = np.unique(keys, True, True, True)
     draws, exposures = draws[first], np.bincount(group, exposures) / nodes
     logs, log_prior = _grid(((draws + strength) / (exposures + strength)).max(), strength)

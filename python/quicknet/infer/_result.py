@@ -19,9 +19,10 @@ class PreferenceFit:
     form, aging, direction
         What was fitted.
     parameters, standard_errors : dict
-        By the names of the unknowns. The errors are NaN if there is a `problem`.
+        By the names of the unknowns. The errors are NaN if there is a `problem`. They are those
+        of the `shares` too.
     log_likelihood : float
-        The sum of log(mass / total mass) over the draws.
+        The sum of the logarithms of the draws' chances.
     n_draws : int
     aic : float
         Akaike's criterion. Lower is better, among fits of the same draws.
@@ -40,7 +41,13 @@ class PreferenceFit:
     prior_strength : float or None
         The shape of the fitness's prior. The variance of the fitness is 1 over it.
     accuracy : float
-        The greatest relative error that was found in a total mass. It is 0 without aging.
+        About the greatest relative error of a total mass. It is 0 without aging.
+    clock : bool
+        Whether the aging is in the network's times, so that a model needs a clock for it.
+    shares : dict or None
+        With `moves`, that of "preference" and of each move. They sum to 1.
+    affinity : ndarray or None
+        With ``groups=True``, by the groups of source and target. Each row's greatest entry is 1.
     """
 
     form: str
@@ -60,6 +67,9 @@ class PreferenceFit:
     scale: Floats | None
     prior_strength: float | None
     accuracy: float
+    clock: bool = False
+    shares: dict[str, float] | None = None
+    affinity: Floats | None = None
 
     @property
     def converged(self) -> bool:
@@ -69,13 +79,12 @@ class PreferenceFit:
     @property
     def title(self) -> str:
         """The whole mass, with its unknowns."""
-        if self.aging is None and self.scale is None:
-            return self.form
-        return (
-            "fitness * " * (self.scale is not None)
-            + f"({self.form})"
-            + (f" * {self.aging}" if self.aging else "")
+        factors = ["fitness"] * (self.scale is not None) + ["affinity"] * (
+            self.affinity is not None
         )
+        factors += [f"({self.form})", *filter(None, [self.aging])]
+        mass = " * ".join(factors) if len(factors) > 1 else self.form
+        return mass + ", in time" * self.clock + ", with moves" * (self.shares is not None)
 
     @property
     def estimates(self) -> str:
@@ -84,6 +93,7 @@ class PreferenceFit:
             f"{name} = {value:.5g} ± {self.standard_errors[name]:.2g}"
             for name, value in self.parameters.items()
         ]
+        shown += [f"{name} {it:.1%}" for name, it in (self.shares or {}).items()][1:]
         if self.prior_strength is not None:
             shown.append(f"prior strength {self.prior_strength:.3g}")
         return self.problem or ", ".join(shown)

@@ -154,7 +154,7 @@ class _Surface:
         errors = np.diag(np.sqrt(np.diag(np.linalg.inv(hessian))))
         # An interval that holds 0 may hold a pole there.
         points = (x, *(x + errors), *(x - errors), x * (abs(x) > errors.sum(axis=0)))
-        here, *near = (np.concatenate(self.likelihood.tables(self.values(it))) for it in points)
+        here, *near = (self.likelihood.of_formulas(self.values(it)) for it in points)
         return not np.allclose(near, here, rtol=0.2, atol=0)
 
     def problem(self, x: Floats) -> str | None:

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ._history import NONE, UnfittableError
+from ._history import Tables, UnfittableError
 from ._likelihood import Likelihood
 from ._search import maximise
 
@@ -35,7 +35,7 @@ def starting_values(likelihood: Likelihood, given: Mapping[str, float]) -> dict[
             return found
         values = _best_guesses(likelihood, part, values, open_names)
     if likelihood(values) is None:
-        flaw = likelihood.flaw(*likelihood.tables(values)) or "the total mass overflows"
+        flaw = likelihood.flaw(likelihood.tables(values)) or "the total mass overflows"
         if likelihood.aging and likelihood.aging.misreading:
             flaw = likelihood.aging.misreading
         at = ", ".join(f"{name} = {value:g}" for name, value in values.items())
@@ -60,11 +60,20 @@ def _best_guesses(
     def gain(likelihood: Likelihood, trial: dict[str, float]) -> float:
         return score(likelihood, *trial.values()) - score(likelihood, *values.values())
 
-    values = dict(first)
-    for name, guess in itertools.product(open_names * min(len(open_names), 2), _GUESSES):
+    values, guesses, ages = dict(first), list(_GUESSES), whole.history.ages
+    if (
+        whole.aging
+        and ages
+        and whole.history.question.aging
+        and whole.history.question.aging.by_clock
+    ):
+        # Times may be in any unit.
+        usual = float(ages.drawn[ages.of_draw].mean())
+        guesses[1:1] = usual, 1 / usual, usual / 30
+    for name, guess in itertools.product(open_names * min(len(open_names), 2), guesses):
         trial = values | {name: guess}
         is_hopeless = (
-            part and gain(part, trial) < _HOPELESS and not whole.flaw(*whole.tables(values))
+            part and gain(part, trial) < _HOPELESS and not whole.flaw(whole.tables(values))
         )
         if not is_hopeless and gain(whole, trial) > _CLEARLY:
             values = trial
@@ -82,7 +91,7 @@ def _from_a_part(
     gradient = whole.gradient(found.values, point, np.maximum(abs(first), errors))
     step = found.covariance @ gradient * part.history.n_draws / whole.history.n_draws
     values = dict(zip(found.values, (first + step).tolist(), strict=True))
-    is_sound = (abs(step) < 5 * errors).all() and not whole.flaw(*whole.tables(values))
+    is_sound = (abs(step) < 5 * errors).all() and not whole.flaw(whole.tables(values))
     return values if is_sound else found.values
 
 
@@ -91,7 +100,7 @@ def _lenient(likelihood: Likelihood, values: Mapping[str, float]) -> float:
     tables = likelihood.tables(values)
     if any((table == np.inf).any() for table in tables):
         return -np.inf
-    masses, factors = (np.where(table > 1e-150, table, 1e-150) for table in tables)
-    score = likelihood.history.score(masses, NONE, factors).log_likelihood
-    penalty = 1e6 * likelihood.history.n_draws * bool(likelihood.flaw(*tables))
+    own = Tables(*(np.where(table > 1e-150, table, 1e-150) for table in tables))
+    score = likelihood.history.score(own, is_exposed=False).log_likelihood
+    penalty = 1e6 * likelihood.history.n_draws * bool(likelihood.flaw(tables))
     return score - penalty if np.isfinite(score) else -np.inf

@@ -1,81 +1,92 @@
-"""A network's rows in order of creation, cut into steps."""
+"""The data of a fit: a network's steps, and which of them are scored."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._base import checks as check
 from .._base import memory
-from .._base.types import Ints
-from .._core import mark_steps
+from .._base.times import as_time, refuse_mixed
+from .._base.types import Floats, Members
+from .._core import mark_steps, move_chances
 from .._network.network import Network
-from .._network.row_order import Traits, traits, unexplained_rows
-
-#: As in src/infer/steps.rs.
-OPENS, ANSWERS = 1, 2
-_ANY_NUMBER = 2**62
+from .._network.row_order import traits
+from .._network.steps import ANY_NUMBER, Steps, steps_of
 
 
-class Steps(NamedTuple):
-    edges: Ints
-    marks: NDArray[np.uint8]
-    n_nodes: int
-    directed: bool
-    #: Whether quicknet grew it, so that its ids are in order of arrival.
-    is_grown: bool
+@dataclass(frozen=True)
+class Data:
+    steps: Steps
+    #: The rows whose draws count.
+    scored: range
+    groups: Members | None
+    n_groups: int
     #: What the reading leaves out.
     notes: tuple[str, ...]
+    _chances: dict[str, Floats] = field(default_factory=dict)
+
+    def between(self, span: Any) -> "Data":
+        """With only the draws from one time to another. None leaves an end open."""
+        if isinstance(span, str) or not isinstance(span, Sequence | np.ndarray) or len(span) != 2:
+            raise TypeError(f"between must be a first and a last time, got {check.show(span)}")
+        if (times := self.steps.times) is None:
+            raise ValueError("between= needs times, and this network has none")
+        rows = [self.scored.start, self.scored.stop]
+        for at, (time, side) in enumerate(zip(span, ("left", "right"), strict=True)):
+            if time is not None:
+                refuse_mixed(between=(time := as_time("between", time)), **{"the network": times})
+                rows[at] = int(np.sum(times < time if side == "left" else times <= time))
+        if rows[0] >= rows[1]:
+            raise ValueError(
+                f"between is an empty span: no edge has a time from {span[0]} to {span[1]}"
+                + (f", and the times run from {times[0]} to {times[-1]}" if len(times) else "")
+            )
+        return replace(self, scored=range(*rows))
+
+    def chances(self, move: str) -> Floats:
+        """As src/infer/moves/mod.rs lists them. They are found once."""
+        if move not in self._chances:
+            edges, n = self.steps.edges, self.steps.n_nodes
+            memory.ensure(60 * len(edges), f"the moves of {len(edges):.1e} edges", "fit a part")
+            self._chances[move] = move_chances(move, edges, n, self.steps.directed)
+        return self._chances[move]
 
 
-def read_steps(net: Network, ordered: bool) -> Steps:
+def read_steps(net: Network, ordered: bool) -> Data:
     ordered, size = (
         check.flag("ordered", ordered),
         f"{net.n_nodes:.1e} nodes and {net.n_edges:.1e} edges",
     )
     memory.ensure(25 * net.n_edges + 4 * net.n_nodes, f"the fits of {size}", "fit a part of them")
-    # Its arrays can be written to, so they are checked again.
-    checked = Network(net.edges, net.n_nodes, times=net.times)
-    edges, marks = checked.edges, np.ones(net.n_edges, np.uint8)
+    steps = steps_of(net) or _in_row_order(net, ordered)
     notes = ["Degrees count edges, and the weights play no part."] * (net.weights is not None)
-    model = traits(net) if net.times is None else None
-    if model and unexplained_rows(net) > net._initial_edges:
-        if not ordered:
-            raise ValueError(
-                "the rows of this network are not as its model made them, so their order says "
-                "nothing: give it times, or pass ordered=True if they are in order of creation"
-            )
-        model = None
-    if (times := checked.times) is not None:
-        if (times[1:] < times[:-1]).any():
-            order = np.argsort(times, kind="stable")
-            edges, times = edges[order], times[order]
-        marks[1:] = times[1:] != times[:-1]
+    if steps.times is not None:
         notes += ["The times decide the steps, and not the order of the rows."] * ordered
-    elif model:
-        mark_steps(edges, net.n_nodes, _rules_of(model, net), marks)
-        notes += [
-            f"The network was grown with {option}, which the likelihood does not know."
-            for option in ("triad", "groups", "window")
-            if option in model.options
-        ]
-    elif ordered:
-        mark_steps(edges, net.n_nodes, (0, _ANY_NUMBER, False, net.directed), marks)
-    else:
+    if steps.model and net.weights is not None:
+        raise ValueError(
+            "this network was grown with weights, so its preference saw strengths, and a fit sees "
+            "degrees: for those, fit Network(net.edges, directed=net.directed) with ordered=True"
+        )
+    # What came before a model's own steps has grown in some other way.
+    first = min(net._initial_edges, net.n_edges) if steps.model and steps.times is None else 0
+    groups = Network([], net.n_nodes, groups=net.groups).groups
+    return Data(steps, range(first, net.n_edges), groups, net.n_groups or 1, tuple(notes))
+
+
+def _in_row_order(net: Network, ordered: bool) -> Steps:
+    if not ordered and traits(net):
+        raise ValueError(
+            "the rows of this network are not as its model made them, so their order says "
+            "nothing: give it times, or pass ordered=True if they are in order of creation"
+        )
+    if not ordered:
         raise ValueError(
             "a fit needs the order in which the edges came, and this network has no times: "
             "load it with times= or node_times=, or pass ordered=True if its rows are in order of "
             "creation"
         )
-    return Steps(edges, marks, net.n_nodes, net.directed, model is not None, tuple(notes))
-
-
-def _rules_of(model: Traits, net: Network) -> tuple[int, int, bool, bool]:
-    if net.weights is not None:
-        raise ValueError(
-            "this network was grown with weights, so its preference saw strengths, and a fit sees "
-            "degrees: for those, fit Network(net.edges, directed=net.directed) with ordered=True"
-        )
-    has_answers = "reciprocity" in model.options
-    most_rows = 1 if model.is_two_sided else min(model.m or _ANY_NUMBER, _ANY_NUMBER)
-    return min(net._initial_edges, net.n_edges), most_rows, has_answers, net.directed
+    edges, marks = Network(net.edges, net.n_nodes).edges, np.ones(net.n_edges, np.uint8)
+    mark_steps(edges, net.n_nodes, (0, ANY_NUMBER, False, net.directed), marks)
+    return Steps(edges, marks, net.n_nodes, net.directed)

@@ -50,6 +50,8 @@ struct Uneven<I> {
     /// `None` if the model is directed.
     line: Option<Line<I>>,
     keeps_rows: bool,
+    /// If they are noted: the steps of the last round's edges, and the model's steps so far.
+    noted: Option<(Vec<i64>, i64)>,
 }
 
 struct Line<I> {
@@ -125,6 +127,7 @@ impl<I: Id> Method<I> for ByUnevenCopying {
             handed_over: 0,
             line,
             keeps_rows,
+            noted: plan.options.notes_steps.then(Default::default),
             draws: Draws::new(plan, StepIndex::Mixed(steps), 2, initial, interrupt)?,
         }))
     }
@@ -155,7 +158,8 @@ impl<I: Id> Uneven<I> {
         earlier: &[Edge<I>],
         interrupt: &mut Interrupt,
     ) -> Result<()> {
-        let Self { draws, picks, made, line, existing, reversals, .. } = self;
+        let Self { draws, picks, made, line, existing, reversals, noted, .. } = self;
+        noted.iter_mut().for_each(|(steps, _)| steps.clear());
         let (start, mut len, mut line) =
             (made.len(), made.len(), line.as_mut().filter(|_| HAS_LINE));
         let listed = line.as_ref().map_or(2 * (earlier.len() + start), |line| line.seen);
@@ -195,6 +199,10 @@ impl<I: Id> Uneven<I> {
                 (made[len], made[len + 1]) = (edge, [edge[1], edge[0]]);
                 let is_answered = source != target && reversals.as_mut().is_some_and(Flips::flip);
                 len += 1 + usize::from(is_answered && is_new([target, source]));
+            }
+            if let Some((steps, ended)) = noted {
+                steps.resize(len - start, *ended);
+                *ended += i64::from(line.as_ref().is_none_or(|line| line.seen == line.ends.len()));
             }
         }
         made.truncate(len);
@@ -294,7 +302,12 @@ impl<I: Id> Engine<I> for Uneven<I> {
             };
             take_steps(self, chunk.earlier(), interrupt)?;
         }
-        Ok(chunk.take(&self.made, &mut self.handed_over))
+        let left = self.made.len() - self.handed_over;
+        let count = chunk.take(&self.made, &mut self.handed_over);
+        if let Some((steps, _)) = &self.noted {
+            chunk.steps[..count].copy_from_slice(&steps[steps.len() - left..][..count]);
+        }
+        Ok(count)
     }
 
     fn progress(&self) -> Option<usize> {

@@ -243,7 +243,9 @@ impl<I: Id> Round<'_, I> {
         }
         for (node, mass) in masses.into_iter().enumerate() {
             interrupt.poll()?;
-            let aging = self.aging.map_or(1.0.into(), |it| it.curve.at(source - node));
+            let aging = self.aging.map_or(1.0.into(), |it| {
+                it.at(self.ends.clock.born(source) - self.ends.clock.born(node))
+            });
             let affinity = self.affinity.map_or(1.0, |it| it.factor(Some(source), node));
             heap.insert(Wide::from(mass) * aging * affinity.into())?;
         }

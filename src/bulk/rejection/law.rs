@@ -5,7 +5,8 @@
 //! under a sublinear one the parts fall with the rank.
 
 use crate::base::edge::View;
-use crate::mass::aging::Curve;
+use crate::formula::Evaluator;
+use crate::mass::curve::Curve;
 use crate::mass::groups::Affinity;
 use crate::mass::powers::Powers;
 use crate::plan::{Plan, Side, Steps};
@@ -50,19 +51,26 @@ impl Law {
             && scale.0.min(masses(least).0) >= 0.0
             && bounds.iter().all(|it| *it == 0.0 || (1e-100..1e100).contains(it))
             && !(is_ranked && (window.is_some() || plan.size.edges > 1e9))
-            && !(aging.is_some() && plan.has_initial);
+            && !(aging.is_some() && plan.has_initial)
+            && !matches!(aging, Some(Curve::Function(_)));
 
         let mean =
             |degree| preference.scale.mean() * powers.plainly(degree) + preference.fitness.mean();
         let (m, per_edge) = (plan.size.edges_per_node, view.per_edge() as f64);
-        let degree = per_edge * m * window.map_or(1.0, |it| (it as f64 / plan.size.nodes).min(1.0));
+        let degree = per_edge
+            * m
+            * window.map_or(1.0, |it| (it / plan.clock.pace / plan.size.nodes).min(1.0));
         let mut trials = (bounds[0] + bounds[1] * (degree - least)) / mean(degree);
         if let Some(curve) = aging {
             // At worst only what a node has from its own step is accepted, and the youngest are avoided.
             let avoided = if plan.has_distinct_targets() { m } else { 1.0 };
+            let pace = plan.clock.pace / plan.clock.ages.unit;
             let fall = match *curve {
                 Curve::Power { beta } => libm::pow(avoided + 1.0, beta.max(0.0)),
-                Curve::Exponential { tau } => libm::exp(avoided / tau),
+                Curve::Exponential { tau } => libm::exp(avoided * pace / tau),
+                Curve::Formula(Evaluator { ref formula, .. }) if !plan.clock.counts_nodes => {
+                    (formula.at(pace) / formula.at((avoided + 1.0) * pace)).max(1.0)
+                }
                 _ => 1.0,
             };
             let unevenness = if plan.steps == Steps::Varying { 3.0 } else { 1.0 };

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::lags::Lags;
 use super::law::Law;
 use crate::affine::reciprocal;
 use crate::base::edge::Id;
@@ -85,13 +86,19 @@ impl Line {
     }
 
     /// No step has added more than `row` ends. Counted from the last, the ends come in rows of that
-    /// many, and those of row a belong to nodes whose age is at least a. So the greatest factor from
-    /// age a on bounds them all.
-    pub fn aged(law: &Law, room: [usize; 2], factors: &Factors, row: usize) -> Self {
+    /// many, and those of row a belong to nodes that came at least a steps ago. So the greatest factor
+    /// from there on bounds them all.
+    pub fn aged(
+        law: &Law,
+        room: [usize; 2],
+        (factors, lags): (&Factors, Lags),
+        row: usize,
+    ) -> Self {
         let (mut spans, mut oldest, mut ceiling) = (Vec::new(), room[NODES], 0f64);
         while oldest > 0 {
             let younger = oldest - 1 - oldest / 16;
-            let own = factors.ceiling(younger + 1, oldest);
+            let ages = lags.ages(younger + 1, oldest);
+            let own = factors.ceiling(ages.0, ages.1);
             ceiling = ceiling.max(own);
             spans.push((NODES, younger..oldest, own));
             spans.push((ENDS, younger * row..room[ENDS].min(oldest * row), ceiling));

@@ -10,7 +10,9 @@
 //! rest of the run goes to the tickets.
 
 mod draft;
+mod ends;
 mod finish;
+mod lags;
 mod law;
 mod line;
 mod trials;
@@ -24,16 +26,18 @@ use crate::base::interrupt::Interrupt;
 use crate::base::memory::{HUGE_PAGE, make_room, zeroed};
 use crate::base::{parallel, relay};
 use crate::engine::{Chunk, Engine};
-use crate::mass::aging::Curve;
+use crate::mass::curve::Curve;
 use crate::mass::factors::Factors;
 use crate::mass::groups::Watch;
 use crate::method::About;
-use crate::method::Feature::{Aging, Groups, OwnFitness, OwnScale, Window};
+use crate::method::Feature::{Aging, Clock, Groups, OwnFitness, OwnScale, Window};
 use crate::model;
 use crate::plan::{Initial, Plan, Purpose, Steps};
 use crate::sampler::{self, tickets::ByTickets};
-use crate::schedule::{Arrivals, Schedule};
+use crate::schedule::Schedule;
+use ends::Ends;
 use finish::Finisher;
+use lags::Lags;
 use law::Law;
 use line::{ByGroup, Line, NODES};
 use trials::Round;
@@ -41,62 +45,6 @@ use trials::Round;
 const GREATEST_ROUND: usize = 1 << 18;
 /// The edges that a thread takes at a time.
 const PART: usize = 1 << 11;
-
-/// Where the ends lie in their list. It has those of the initial edges and then of the new ones,
-/// but for the first `dropped` edges, which have left the window.
-struct Ends {
-    arrivals: Arrivals,
-    window: Option<usize>,
-    /// The target, or both ends.
-    per_edge: usize,
-    /// The ids of an end: its node, and its rank if that counts.
-    width: usize,
-    initial: usize,
-    dropped: usize,
-    /// The first ends, if the degrees that they give are known and count toward the nodes' parts.
-    opening: usize,
-}
-
-impl Ends {
-    #[inline(always)]
-    fn stride(&self) -> usize {
-        self.per_edge * self.width
-    }
-
-    /// The first id of a new edge.
-    #[inline(always)]
-    fn start_of(&self, edge: usize) -> usize {
-        (self.initial + edge - self.dropped) * self.stride()
-    }
-
-    fn edge_at(&self, id: usize) -> usize {
-        id / self.stride() + self.dropped - self.initial
-    }
-
-    /// The ends in the list before a node's step.
-    #[inline(always)]
-    fn before(&self, source: usize) -> usize {
-        (self.initial + self.arrivals.first_edge(source) - self.dropped) * self.per_edge
-    }
-
-    /// The first of them, which it does not see. The initial edges count as made by the last initial node.
-    #[inline(always)]
-    fn gone(&self, source: usize) -> usize {
-        let oldest = self.window.and_then(|width| source.checked_sub(width));
-        oldest
-            .filter(|&it| it >= self.arrivals.nodes.start)
-            .map_or(self.opening, |it| self.before(it))
-    }
-
-    /// At least the most ends that one of these steps sees, after the `listed` ones.
-    fn room(&self, Range { start, end }: Range<usize>, listed: usize) -> usize {
-        let leap = self.window.map_or(end, |width| 1 + width / 16);
-        let seen = |at: usize| {
-            self.before(end.min(at + leap) - 1).saturating_sub(self.gone(at).max(listed))
-        };
-        (start..end).step_by(leap).map(seen).fold(0, usize::max)
-    }
-}
 
 struct Rejection<I> {
     plan: Plan,
@@ -119,7 +67,7 @@ pub struct ByRejection;
 impl<I: Id> Method<I> for ByRejection {
     fn about(&self) -> About {
         let summary = "edge copying with rejection, on all threads";
-        let features = &[OwnScale, OwnFitness, Groups, Aging, Window];
+        let features = &[OwnScale, OwnFitness, Groups, Aging, Window, Clock];
         About { name: "rejection", family: "copy", summary, features }
     }
 
@@ -139,8 +87,9 @@ impl<I: Id> Method<I> for ByRejection {
             lists + lists.min((2 * it.groups.count * HUGE_PAGE) as f64)
         });
         let ages = side.aging.as_ref().map_or(0.0, |curve| curve.table_bytes_per_age());
+        let windows = 8.0 * f64::from(plan.options.window.is_some() && !plan.clock.counts_nodes);
         let degrees = end - size_of::<I>() as f64;
-        ends + by_group + size.nodes * (ages + degrees) + plan.bytes_of_one_step()
+        ends + by_group + size.nodes * (ages + windows + degrees) + plan.bytes_of_one_step()
     }
 
     /// [`Law::new`] foresees the trials, unless they depend on listed numbers.
@@ -148,7 +97,8 @@ impl<I: Id> Method<I> for ByRejection {
         let (side, tickets) = (&plan.sides[0], &ByTickets as &dyn sampler::Method<I>);
         let may_give_up = side.preference.varying() > 0
             || plan.steps == Steps::Varying
-            || matches!(side.aging, Some(Curve::Table(_) | Curve::Formula(_)))
+            || matches!(side.aging, Some(Curve::Table { .. } | Curve::Formula(_)))
+            || !plan.clock.counts_nodes
             || side.affinity.as_ref().is_some_and(|it| it.least_share() < 1e-2);
         let heir = model::bytes(plan, &[tickets]) + tickets.spare_bytes(plan, side);
         let rows = plan.size.edges * size_of::<Edge<I>>() as f64;
@@ -170,8 +120,19 @@ impl<I: Id> Method<I> for ByRejection {
         let (per_edge, width) = law.layout(view);
         let opening =
             if law.least > 0.0 { arrivals.first_edge(arrivals.first_to_draw()) } else { 0 };
-        let ends =
-            Ends { arrivals, window, per_edge, width, initial: initial.len(), dropped: 0, opening };
+        let (clock, oldest) = (plan.clock.clone(), Vec::new());
+        let mut ends = Ends {
+            arrivals,
+            clock,
+            window,
+            oldest,
+            per_edge,
+            width,
+            initial: initial.len(),
+            dropped: 0,
+            opening,
+        };
+        ends.find_windows(interrupt)?;
         let mut ids = zeroed(ends.start_of(window.map_or(ends.arrivals.edges(), |_| 0)))?;
         let groups = plan.options.groups.as_ref();
         let setup = 4096 + groups.filter(|_| law.spared.is_some()).map_or(0, |it| it.count.pow(2));
@@ -184,7 +145,11 @@ impl<I: Id> Method<I> for ByRejection {
             finisher.rank(&mut ids, 0, (at + 1) * width);
         }
         let curve = plan.sides[0].aging.take();
-        let factors = curve.map(|curve| Factors::new(curve, n - 1, interrupt)).transpose()?;
+        let factors =
+            curve.map(|curve| Factors::new(curve, plan.clock.ages, interrupt)).transpose()?;
+        if factors.as_ref().is_some_and(|it| !it.are_bounded()) {
+            finisher.gave_up_at = Some(plan.nodes.start);
+        }
         let (aging, present) = (factors.map(|it| (it, 0)), plan.nodes.start);
         let (by_group, waiting) = (ByGroup { lists: Vec::new(), listed: [0, opening] }, 0..0);
         let own =
@@ -196,15 +161,13 @@ impl<I: Id> Method<I> for ByRejection {
 impl<I: Id> Rejection<I> {
     /// The steps of the next round. In a long one, many trials fall beyond what their steps see.
     fn next_steps(&self) -> Range<usize> {
-        let Ends { arrivals, window, initial, .. } = &self.ends;
+        let Ends { arrivals, initial, .. } = &self.ends;
         let first = self.waiting.end;
         let best = (self.setup * (initial + first)) as f64 / self.law.spared.unwrap_or(1.0);
         let size = (best.sqrt() as usize).min(initial + first).clamp(8, GREATEST_ROUND);
         let start = arrivals.source(first, self.present);
         let end = arrivals.source(arrivals.edges().min(first + size) - 1, start) + 1;
-        // The line shrinks at once when the initial edges leave the window.
-        let leave = window.map(|width| arrivals.nodes.start.saturating_add(width));
-        start..leave.filter(|&it| it > start).map_or(end, |it| end.min(it))
+        start..self.ends.slump(start..end).unwrap_or(end)
     }
 
     fn take_steps(&mut self, interrupt: &mut Interrupt) -> Result<()> {
@@ -235,7 +198,12 @@ impl<I: Id> Rejection<I> {
         let line = match (aging.as_mut(), listed) {
             (Some((factors, widest)), _) => {
                 *widest = ends.arrivals.widest(steps.clone()).max(*widest);
-                Line::aged(law, room, factors, *widest * ends.per_edge)
+                Line::aged(
+                    law,
+                    room,
+                    (factors, Lags::new(&plan.clock, steps.clone())),
+                    *widest * ends.per_edge,
+                )
             }
             (_, Some(affinity)) => Line::by_group(law, room, &by_group.lists, affinity),
             _ => Line::plain(law, room),

@@ -3,7 +3,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::Ends;
+use super::ends::Ends;
 use super::law::Law;
 use super::line::{ByGroup, ENDS, Line, NODES};
 use crate::base::edge::Id;
@@ -141,6 +141,12 @@ impl<I: Id> Round<'_, I> {
             return all.for_each(|i| is_accepted[i] = bars[i] < parts[i]);
         };
         all.clone().for_each(|i| bars[i] /= parts[i]);
-        all.for_each(|i| is_accepted[i] = aging.exceeds(sights[i].source - nodes[i], bars[i]));
+        let (clock, ages) = (&self.ends.clock, parts);
+        if clock.counts_nodes {
+            all.clone().for_each(|i| ages[i] = to_float(sights[i].source - nodes[i]));
+        } else {
+            all.clone().for_each(|i| ages[i] = clock.born[sights[i].source] - clock.born[nodes[i]]);
+        }
+        all.for_each(|i| is_accepted[i] = aging.exceeds(ages[i], bars[i]));
     }
 }

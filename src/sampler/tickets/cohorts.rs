@@ -11,9 +11,11 @@
 //!
 //! The cohorts and their pools know a node only by its place in a [`Row`].
 
+use std::sync::Arc;
+
 use super::newest::Newest;
 use super::pool::Pool;
-use super::row::Row;
+use super::row::{MOST_NEWEST, Row};
 use super::weights::Weights;
 use crate::base::chosen::Chosen;
 use crate::base::edge::Id;
@@ -21,9 +23,9 @@ use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::random::{Key, Stream};
 use crate::base::wide::Wide;
+use crate::clock::Clock;
 use crate::heap::Heap;
 use crate::index::Mass;
-use crate::mass::aging::{Aging, Curve};
 use crate::mass::factors::Factors;
 use crate::mass::groups::Affinity;
 use crate::sampler::Sampler;
@@ -31,13 +33,15 @@ use crate::sampler::aged::Aged;
 use crate::sampler::groups::index::Indexes;
 
 /// The nodes of a new cohort. From half as many to twice as many are in none.
-const NARROWEST: usize = 16;
+const NARROWEST: usize = MOST_NEWEST / 2;
 /// Four cohorts merge when their newest node is this many times as old as they are wide.
 const LEAST_AGE_PER_WIDTH: usize = 2;
 /// Within these totals, whatever underflows in a double is far below the precision of a draw.
 const SAFE_TOTALS: std::ops::Range<f64> = 1e-100..1e100;
 /// The failed trials that each draw may have on average, and those that may come on top.
 const PATIENCE: (usize, usize) = (24, 1 << 17);
+/// After so many failed trials in a draw, a leap in time may have left the ceilings far too high.
+const SUSPICIOUS: usize = 32;
 
 struct Cohort<I> {
     pool: Pool<I>,
@@ -56,6 +60,8 @@ impl<I: Id> Cohort<I> {
 struct Cohorts<I, R> {
     row: R,
     factors: Factors,
+    clock: Arc<Clock>,
+    now: f64,
     affinity: Option<Affinity>,
     /// From the oldest.
     cohorts: Vec<Cohort<I>>,
@@ -65,7 +71,7 @@ struct Cohorts<I, R> {
     weights: Weights,
     /// By the low byte of a place that was drawn, its cohort at that time.
     hints: [u16; 256],
-    newest: Newest<{ 2 * NARROWEST }>,
+    newest: Newest<MOST_NEWEST>,
     waste: usize,
     density: f64,
     random: Stream,
@@ -78,15 +84,17 @@ struct UnderAging<I, R: Row> {
 }
 
 pub fn build<I: Id>(
-    mut row: impl Row,
-    curve: Curve,
+    row: impl Row,
+    (factors, clock): (Factors, &Arc<Clock>),
     affinity: Option<Affinity>,
     density: f64,
     key: Key,
     interrupt: &mut Interrupt,
 ) -> Result<Box<dyn Sampler>> {
     let cohorts = Cohorts::<I, _> {
-        factors: Factors::new(curve, row.degrees().records.len() - 1, interrupt)?,
+        factors,
+        clock: clock.clone(),
+        now: f64::NEG_INFINITY,
         affinity,
         row,
         cohorts: Vec::new(),
@@ -99,13 +107,27 @@ pub fn build<I: Id>(
         random: key.child(0).stream(),
         pools: key.child(1),
     };
+    if !cohorts.factors.are_bounded() {
+        return Ok(Box::new(cohorts.into_heap(interrupt)?));
+    }
     Ok(Box::new(UnderAging { cohorts: Some(cohorts), heap: None }))
 }
 
 impl<I: Id, R: Row> Sampler for UnderAging<I, R> {
+    #[inline(always)]
+    fn set_time(&mut self, now: f64) {
+        match &mut self.cohorts {
+            Some(cohorts) if cohorts.now < now => {
+                cohorts.now = now;
+                cohorts.newest.outdate();
+            }
+            _ => self.heap.iter_mut().for_each(|heap| heap.set_time(now)),
+        }
+    }
+
     fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
         match &mut self.cohorts {
-            Some(cohorts) => cohorts.row.count(edge, weight),
+            Some(cohorts) => cohorts.row.count(edge, weight, cohorts.now),
             None => self.heap.as_mut().map_or(Ok(()), |heap| heap.count(edge, weight)),
         }
     }
@@ -136,12 +158,14 @@ impl<I: Id, R: Row> Sampler for UnderAging<I, R> {
 
 impl<I: Id, R: Row> Cohorts<I, R> {
     fn into_heap(self, interrupt: &mut Interrupt) -> Result<Aged<Heap<Wide>, R::Own>> {
-        let Self { row, factors, affinity, mut random, .. } = self;
+        let Self { row, factors, affinity, clock, now, mut random, .. } = self;
         let (mut degrees, stamps) = row.into_parts();
         let n = degrees.records.len();
         degrees.start_over();
-        let aging = Aging::new(factors.curve, n - 1, interrupt)?;
-        Aged::new(Indexes::new(n, affinity, random.split())?, degrees, (aging, stamps), n, random)
+        let index = Indexes::new(n, affinity, random.split())?;
+        let mut heap = Aged::new(index, degrees, (factors, stamps), &clock, random, interrupt)?;
+        heap.set_time(now);
+        Ok(heap)
     }
 
     /// `None` if it gives up.
@@ -157,6 +181,7 @@ impl<I: Id, R: Row> Cohorts<I, R> {
         self.waste = self.waste.saturating_sub(PATIENCE.0);
         // Only a scan finds out that no candidate has any affinity.
         let scans_at = if self.affinity.is_some() { self.waste + 16 + present } else { usize::MAX };
+        let renews_at = self.waste + SUSPICIOUS;
         while self.waste < PATIENCE.1 {
             let (older, newest) = (self.weights.total(), self.sum_newest(present));
             if !SAFE_TOTALS.contains(&(older + newest))
@@ -168,16 +193,25 @@ impl<I: Id, R: Row> Cohorts<I, R> {
             }
             let point = self.random.unit() * (older + newest);
             let drawn = if point < newest {
-                self.newest.find(point)
+                let age = |place| self.now - self.row.since(place, &self.clock);
+                self.newest
+                    .find(point)
+                    .filter(|&place| self.factors.stands(age(place), || self.random.unit()))
             } else {
-                self.try_cohort(self.weights.find(point - newest), present, interrupt)?
+                self.try_cohort(self.weights.find(point - newest), interrupt)?
             };
             match drawn.map(|place| (place, self.row.node(place))) {
                 Some((place, node)) if avoid.contains(node) => {
                     self.leave_out(place, avoid.nodes().len())?
                 }
                 Some((_, node)) if self.suits(partner, node) => return Ok(Some(node)),
-                _ => self.waste += 1,
+                _ => {
+                    self.waste += 1;
+                    if self.waste == renews_at && !self.clock.counts_nodes {
+                        self.cohorts.iter_mut().for_each(|cohort| cohort.until = 0);
+                        self.weigh(present);
+                    }
+                }
             }
             interrupt.poll()?;
         }
@@ -224,7 +258,7 @@ impl<I: Id, R: Row> Cohorts<I, R> {
         Ok(())
     }
 
-    /// Forms and merges cohorts, and renews the ceilings that would end before the next call.
+    /// Forms and merges cohorts.
     #[inline(never)]
     fn regroup(&mut self, present: usize, interrupt: &mut Interrupt) -> Result<()> {
         let Self { cohorts, starts, row, .. } = self;
@@ -260,7 +294,15 @@ impl<I: Id, R: Row> Cohorts<I, R> {
             }
             interrupt.poll()?;
         }
-        let next_call = start + 2 * NARROWEST;
+        self.weigh(present);
+        Ok(())
+    }
+
+    /// Renews the ceilings that would end before the next cohort is formed.
+    fn weigh(&mut self, present: usize) {
+        let Self { cohorts, row, clock, now, .. } = self;
+        let (next_call, places) = (self.starts[cohorts.len()] + 2 * NARROWEST, row.places(present));
+        let last_node = row.degrees().records.len() - 1;
         let due =
             cohorts.iter().position(|cohort| cohort.until < next_call).unwrap_or(cohorts.len());
         self.weights.resize(due, cohorts.len());
@@ -269,34 +311,31 @@ impl<I: Id, R: Row> Cohorts<I, R> {
             if cohort.until < next_call {
                 cohort.until = next_call.next_multiple_of((nodes.len() / 4).max(NARROWEST));
                 // Each new node takes a place, so this many can be present by then.
-                let latest = present + (cohort.until - 1 - places);
-                let [first, last] = [nodes.start, nodes.end - 1].map(|place| row.since(place));
-                cohort.ceiling = self.factors.ceiling(present - last, latest - first);
+                let latest = clock.born(last_node.min(present + (cohort.until - 1 - places)));
+                let [first, last] =
+                    [nodes.start, nodes.end - 1].map(|place| row.since(place, clock));
+                cohort.ceiling = self.factors.ceiling(*now - last, latest - first);
             }
             self.weights.set(at, cohort.weight());
         }
         self.newest.outdate();
-        Ok(())
     }
 
     #[inline(always)]
     fn sum_newest(&mut self, present: usize) -> f64 {
-        let Self { newest, row, factors, starts, cohorts, .. } = self;
+        let Self { newest, row, factors, starts, cohorts, clock, now, .. } = self;
         newest.sum(|| {
-            let first = starts[cohorts.len()];
-            (first..row.places(present), row.aged(first, present, &factors.first))
+            let places = starts[cohorts.len()]..row.places(present);
+            (places.clone(), row.aged(places, (clock, *now), factors))
         })
     }
 
     #[inline(always)]
-    fn try_cohort(
-        &mut self,
-        at: usize,
-        present: usize,
-        interrupt: &mut Interrupt,
-    ) -> Result<Option<usize>> {
+    fn try_cohort(&mut self, at: usize, interrupt: &mut Interrupt) -> Result<Option<usize>> {
         let Some(cohort) = self.cohorts.get_mut(at) else { return Ok(None) };
-        cohort.pool.expected().inspect(|&place| self.row.expect(place));
+        if let Some(place) = cohort.pool.expected() {
+            self.row.expect(place, &self.clock);
+        }
         let (drawn, point) = (
             cohort.pool.trial_among(self.row.holdings_mut())?,
             self.random.unit() * cohort.ceiling,
@@ -309,7 +348,10 @@ impl<I: Id, R: Row> Cohorts<I, R> {
         }
         let Some(place) = drawn else { return Ok(None) };
         self.hints[place % 256] = at as u16;
-        Ok(self.factors.exceeds(present - self.row.since(place), point).then_some(place))
+        Ok(self
+            .factors
+            .exceeds(self.now - self.row.since(place, &self.clock), point)
+            .then_some(place))
     }
 
     #[inline(never)]
@@ -342,7 +384,7 @@ impl<I: Id, R: Row> Cohorts<I, R> {
         for (place, node) in nodes.filter(|&(_, node)| node < present && !avoid.contains(node)) {
             interrupt.poll()?;
             let mass = Wide::from(self.row.holdings()[place].own.mass)
-                * self.factors.curve.at(present - self.row.since(place))
+                * self.factors.at(self.now - self.row.since(place, &self.clock))
                 * self.affinity.as_ref().map_or(1.0, |it| it.factor(partner, node)).into();
             total = total + mass;
             if total.point(self.random.word()) < mass {

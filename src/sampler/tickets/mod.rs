@@ -16,6 +16,8 @@ mod pool;
 mod row;
 mod weights;
 
+use std::sync::Arc;
+
 use super::aged::Aged;
 use super::degrees::{Degrees, Record};
 use super::recency::Recency;
@@ -27,8 +29,10 @@ use crate::base::interrupt::Interrupt;
 use crate::base::memory::HUGE_PAGE;
 use crate::base::random::{Key, Stream};
 use crate::base::wide::Wide;
+use crate::clock::Clock;
 use crate::heap::Heap;
-use crate::mass::aging::Curve;
+use crate::mass::curve::Curve;
+use crate::mass::factors::Factors;
 use crate::mass::preference::Preference;
 use crate::method::About;
 use crate::plan::{Plan, Side};
@@ -67,13 +71,12 @@ impl<I: Id> Method<I> for ByTickets {
 
     fn bytes(&self, plan: &Plan, side: &Side) -> f64 {
         let density = density(plan.size.edges_per_node, side.aging.is_some());
-        let places = side.idle.map_or(1, |_| Recency::PER_NODE) as f64;
+        let places = if side.needs_stamps() { Recency::PER_NODE as f64 } else { 1.0 };
         let tickets = (places * most_tickets(density) + f64::from(side.affinity.is_some()))
             * size_of::<I>() as f64;
         let factors = side.aging.as_ref().map_or(0.0, |curve| curve.table_bytes_per_age());
-        let stamps = side.idle.map_or(0, |_| {
-            Recency::BYTES_PER_NODE + Recency::PER_NODE * size_of::<Record<Holding>>()
-        });
+        let stamps = usize::from(side.needs_stamps())
+            * (Recency::BYTES_PER_NODE + Recency::PER_NODE * size_of::<Record<Holding>>());
         let own = Degrees::<Holding>::bytes_per_node(plan, side) + stamps as f64;
         // Each group has lists of its own, which grow by copying and end within a huge page.
         let groups = side.affinity.as_ref().map_or(0, |it| it.groups.count * 2 * HUGE_PAGE) as f64;
@@ -88,30 +91,39 @@ impl<I: Id> Method<I> for ByTickets {
     fn build(
         &self,
         mut side: Side,
-        capacity: Capacity,
+        (capacity, clock): (Capacity, &Arc<Clock>),
         key: Key,
         interrupt: &mut Interrupt,
     ) -> Result<Box<dyn Sampler>> {
         let needs_care = capacity.has_window && !stays_even(&mut side.preference, capacity);
+        let stamps = Recency::new(&side, capacity, clock)?;
         let aging = side.aging.or(needs_care.then_some(Curve::Power { beta: 0.0 }));
         let density = density(capacity.edges as f64 / capacity.nodes as f64, aging.is_some());
-        let aging = match (aging, side.idle) {
-            (Some(curve), Some(ends)) => {
-                let degrees = Degrees::new(side.view, side.preference, capacity)?;
-                let row = ByRecency::new(degrees, Recency::new(ends, capacity, interrupt)?)?;
-                return cohorts::build::<I>(row, curve, side.affinity, density, key, interrupt);
-            }
-            (aging, _) => aging,
-        };
+        let aging =
+            match (aging.map(|it| Factors::new(it, clock.ages, interrupt)).transpose()?, stamps) {
+                (Some(factors), Some(stamps)) => {
+                    let degrees = Degrees::new(side.view, side.preference, capacity)?;
+                    let row = ByRecency::new(degrees, stamps)?;
+                    return cohorts::build::<I>(
+                        row,
+                        (factors, clock),
+                        side.affinity,
+                        density,
+                        key,
+                        interrupt,
+                    );
+                }
+                (aging, _) => aging,
+            };
         let degrees = Degrees::new(side.view, side.preference, capacity)?;
-        let Some(curve) = aging else {
+        let Some(factors) = aging else {
             if let Some(affinity) = side.affinity {
                 return by_group::build::<I>(degrees, affinity, density, key);
             }
             let pool = Pool::<I>::for_up_to(capacity.nodes, density, key.child(1))?;
             return Ok(Box::new(Tickets { pool, degrees, random: key.child(0).stream() }));
         };
-        cohorts::build::<I>(degrees, curve, side.affinity, density, key, interrupt)
+        cohorts::build::<I>(degrees, (factors, clock), side.affinity, density, key, interrupt)
     }
 }
 

@@ -1,19 +1,26 @@
 //! The row that cohorts are cut from. Along it the ages never rise.
 
+use std::ops::Range;
+
 use bytemuck::Zeroable;
 
 use super::pool::Holding;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::{make_room, prefetch, reserved};
+use crate::clock::Clock;
+use crate::mass::factors::Factors;
 use crate::sampler::degrees::{Degrees, Record};
 use crate::sampler::recency::Recency;
 
-/// Each node has one *place* in the row. No age at a place exceeds the places from there on.
+/// The places at the end of a row that can be in no cohort.
+pub const MOST_NEWEST: usize = 32;
+
+/// Each node has one *place* in the row.
 pub trait Row: Send + 'static {
     type Own: Zeroable + Send;
 
-    fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()>;
+    fn count(&mut self, edge: [usize; 2], weight: f64, now: f64) -> Result<()>;
 
     /// Calls `set` with each place whose mass has changed, that mass and its holding, and gets the
     /// old mass. Returns whether so many places are vacant that all must go.
@@ -35,14 +42,19 @@ pub trait Row: Send + 'static {
     /// Beyond all nodes if the place is vacant.
     fn node(&self, place: usize) -> usize;
 
-    /// The age at a place is the nodes present, minus this.
-    fn since(&self, place: usize) -> usize;
+    /// The age at a place counts from this time.
+    fn since(&self, place: usize, clock: &Clock) -> f64;
 
-    /// The masses at the last places, from the last, times their `factors`, which start at age 1.
-    fn aged(&self, first: usize, present: usize, factors: &[f64]) -> impl Iterator<Item = f64>;
+    /// The masses at the last places, from the last, times the bounds on their factors.
+    fn aged(
+        &self,
+        places: Range<usize>,
+        time: (&Clock, f64),
+        factors: &Factors,
+    ) -> impl Iterator<Item = f64>;
 
     /// Starts to load what a trial of this place will read.
-    fn expect(&self, place: usize);
+    fn expect(&self, place: usize, clock: &Clock);
 
     fn holdings(&self) -> &[Record<Holding>];
 
@@ -53,12 +65,12 @@ pub trait Row: Send + 'static {
     fn into_parts(self) -> (Degrees<Self::Own>, Option<Recency>);
 }
 
-/// By age, a node's place is its id.
+/// If the nodes age in the order of their ids, a node's place is its id.
 impl Row for Degrees<Holding> {
     type Own = Holding;
 
     #[inline(always)]
-    fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
+    fn count(&mut self, edge: [usize; 2], weight: f64, _: f64) -> Result<()> {
         Degrees::count(self, edge, weight)
     }
 
@@ -87,22 +99,36 @@ impl Row for Degrees<Holding> {
         place
     }
 
-    fn since(&self, place: usize) -> usize {
-        place
+    #[inline(always)]
+    fn since(&self, place: usize, clock: &Clock) -> f64 {
+        clock.born(place)
     }
 
     #[inline(always)]
-    fn aged(&self, first: usize, present: usize, factors: &[f64]) -> impl Iterator<Item = f64> {
-        self.records[first..present]
-            .iter()
-            .rev()
-            .zip(factors)
-            .map(|(it, factor)| it.own.mass * factor)
+    fn aged(
+        &self,
+        places: Range<usize>,
+        (clock, now): (&Clock, f64),
+        factors: &Factors,
+    ) -> impl Iterator<Item = f64> {
+        let born = clock.born.get(places.clone()).unwrap_or_default();
+        let mut bounds = [0.0; MOST_NEWEST];
+        match born {
+            [] => bounds[..factors.first.len()].copy_from_slice(&factors.first),
+            _ => bounds
+                .iter_mut()
+                .zip(born.iter().rev())
+                .for_each(|(it, born)| *it = factors.bound(now - born)),
+        }
+        self.records[places].iter().rev().zip(bounds).map(|(it, bound)| it.own.mass * bound)
     }
 
     #[inline(always)]
-    fn expect(&self, place: usize) {
+    fn expect(&self, place: usize, clock: &Clock) {
         self.prefetch(&[place]);
+        if !clock.counts_nodes {
+            prefetch(&clock.born, place);
+        }
     }
 
     fn holdings(&self) -> &[Record<Holding>] {
@@ -122,7 +148,7 @@ impl Row for Degrees<Holding> {
     }
 }
 
-/// By idle time, it is its stamp. A stamp that it has left has no mass, so its tickets are spare.
+/// Otherwise it is its stamp. A stamp that it has left has no mass, so its tickets are spare.
 pub struct ByRecency {
     degrees: Degrees,
     stamps: Recency,
@@ -139,8 +165,8 @@ impl Row for ByRecency {
     type Own = ();
 
     #[inline(always)]
-    fn count(&mut self, edge: [usize; 2], weight: f64) -> Result<()> {
-        self.stamps.count(edge, &mut self.degrees)?;
+    fn count(&mut self, edge: [usize; 2], weight: f64, now: f64) -> Result<()> {
+        self.stamps.count(edge, now, &mut self.degrees)?;
         self.degrees.count(edge, weight)
     }
 
@@ -190,18 +216,23 @@ impl Row for ByRecency {
         self.stamps.list[place].node
     }
 
-    fn since(&self, place: usize) -> usize {
+    fn since(&self, place: usize, _: &Clock) -> f64 {
         self.stamps.list[place].since
     }
 
     #[inline(always)]
-    fn aged(&self, first: usize, present: usize, factors: &[f64]) -> impl Iterator<Item = f64> {
-        let stamps = self.holdings[first..].iter().zip(&self.stamps.list[first..]).rev();
-        stamps.map(move |(it, stamp)| it.own.mass * factors[present - 1 - stamp.since])
+    fn aged(
+        &self,
+        places: Range<usize>,
+        (_, now): (&Clock, f64),
+        factors: &Factors,
+    ) -> impl Iterator<Item = f64> {
+        let stamps = self.holdings[places.clone()].iter().zip(&self.stamps.list[places]).rev();
+        stamps.map(move |(it, stamp)| it.own.mass * factors.bound(now - stamp.since))
     }
 
     #[inline(always)]
-    fn expect(&self, place: usize) {
+    fn expect(&self, place: usize, _: &Clock) {
         prefetch(&self.holdings, place);
         prefetch(&self.stamps.list, place);
     }

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._base.times import as_array, may_lack_digits
 from ..._base.warn import warn
 from ..._network import header
-from ..._network.times import as_array, may_lack_digits
 from .hints import Hints
 from .layout import is_number
 

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks as check
+from ..._base.times import as_times, may_lack_digits
 from ..._network import header
 from ..._network.network import Network
-from ..._network.times import as_times, may_lack_digits
 from . import claims, incomplete, labels, roles, times
 from .hints import Hints
 from .layout import ERRORS
@@ -197,4 +197,8 @@ def network(table: Table, hints: Hints, n_nodes: int | None, directed: bool | No
     net.directed = said is not False
     if net.labels is None and net.n_nodes == nodes and (kept := table.attrs.get("nodes")):
         net.labels, net.groups = getattr(kept, "labels", None), getattr(kept, "groups", None)
+        if net.times is not None and (node_times := getattr(kept, "times", None)) is not None:
+            # The frame's own times may have been changed.
+            with suppress(TypeError, ValueError):
+                net._date_nodes(node_times)
     return net

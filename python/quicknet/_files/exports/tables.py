@@ -50,7 +50,7 @@ def _write(extension: str, folder: Place, export: Export, rows: Parts) -> None:
 def _node_columns(rows: Parts) -> _Columns:
     """All but the ids, in the order of the new ids."""
     net = rows.header
-    given = {"label": _labels(net), "group": net.groups, **net._values}
+    given = {"label": _labels(net), "group": net.groups, "time": net.node_times, **net._values}
     columns = {name: np.asarray(it) for name, it in given.items() if it is not None}
     if columns and rows.node_seed is not None:
         old_ids = np.empty(net.n_nodes, np.intp)
@@ -81,7 +81,7 @@ def _write_nodes(
 def _of_one_type(column: NDArray[Any]) -> Any:
     """Labels are whole numbers if all of them are, and else texts."""
     if column.dtype != object:
-        return column
+        return parquet.in_its_unit(column)
     pa = parquet.libraries()[0]
     if all(it is None or (type(it) is int and abs(it) < 2**63) for it in column):
         return pa.array(column, pa.int64())

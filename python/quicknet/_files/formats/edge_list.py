@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks as check
+from ..._base.times import may_lack_digits
 from ..._base.warn import warn
 from ..._convert.tables import claims, incomplete, labels, times
 from ..._convert.tables.guesses import Survey, survey
@@ -15,7 +16,6 @@ from ..._convert.tables.hints import Hints
 from ..._convert.tables.layout import Layout, Rows, parse
 from ..._network import header
 from ..._network.network import Network
-from ..._network.times import may_lack_digits
 from ..request import Request
 
 #: In the core's message about a time that is no number.

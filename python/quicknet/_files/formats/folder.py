@@ -173,6 +173,8 @@ def read(folder: Place, options: Options) -> Network:
         edges, weights, times = columns
         times = None if times is None else times.astype(description["times_dtype"])
         net = record.restore(description, edges, weights, times, {})
+    if times is not None and getattr(net.model, "clock", None) is not None and not net._stages:
+        net.node_times = net.model._job(net.n_nodes, net.seed).timeline.node_times()
     if _MANIFEST in names:
         # These parts have no checksums.
         origin.verify(net, description | {"initial_edges": 0}, is_rewritten)

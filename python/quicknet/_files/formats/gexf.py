@@ -152,19 +152,21 @@ def write(file: BinaryIO, source: Source) -> None:
     only the attribute time, or only version 1.2."""
     net, moments = source.header, xml.written_times(source.header.times)
     root, mode, edge = 'xmlns="http://www.gexf.net/1.2draft" version="1.2"', 'mode="static"', "/>"
-    declared = _declaration("node", "group", "integer") * (net.groups is not None)
+    kinds = {} if net.groups is None else {"group": "integer"}
+    kinds |= {} if net.node_times is None else {"time": xml.type_of_times(net.node_times)}
+    declared = _declaration("node", **kinds)
     if moments is not None:
         form = {"datetime64[D]": "date"}.get(moments.dtype.name, "dateTime")
         root = 'xmlns="http://gexf.net/1.3" version="1.3"'
         mode = 'mode="dynamic" timerepresentation="timestamp" '
         mode += f'timeformat="{form if moments.dtype.kind == "M" else "double"}"'
-        declared += _declaration("edge", "time", xml.type_of_times(moments))
-        edge = ' timestamp="{4}">' + _value("time", "{4}") + "</edge>"
+        declared += _declaration("edge", time=xml.type_of_times(moments))
+        edge = ' timestamp="{4}">' + _values(time="{4}") + "</edge>"
     direction = f'defaultedgetype="{"un" * (not net.directed)}directed"'
     top = f'<?xml version="1.0" encoding="UTF-8"?>\n<gexf {root}>\n<graph {direction} {mode}>\n'
     file.write(f"{top}{declared}<nodes>\n".encode())
-    for node, label, group in xml.nodes(net):
-        values = "" if group is None else _value("group", group)
+    for node, label, group, time in xml.nodes(net):
+        values = _values(group=group, time=time)
         file.write(f'<node id="{node}" label="{label or node}">{values}</node>\n'.encode())
     file.write(b"</nodes>\n<edges>\n")
     opening = '<edge id="{0}" source="{1}" target="{2}"' + ' weight="{3}"' * source.weighted
@@ -172,10 +174,12 @@ def write(file: BinaryIO, source: Source) -> None:
     file.write(b"</edges>\n</graph>\n</gexf>\n")
 
 
-def _declaration(domain: str, name: str, kind: str) -> str:
-    attribute = f'<attribute id="{name}" title="{name}" type="{kind}"/>'
-    return f'<attributes class="{domain}" mode="static">{attribute}</attributes>\n'
+def _declaration(domain: str, **kinds: str) -> str:
+    each = "".join(f'<attribute id="{it}" title="{it}" type="{kinds[it]}"/>' for it in kinds)
+    return each and f'<attributes class="{domain}" mode="static">{each}</attributes>\n'
 
 
-def _value(name: str, value: object) -> str:
-    return f'<attvalues><attvalue for="{name}" value="{value}"/></attvalues>'
+def _values(**values: object) -> str:
+    given = ((name, it) for name, it in values.items() if it is not None)
+    each = "".join(f'<attvalue for="{name}" value="{it}"/>' for name, it in given)
+    return each and f"<attvalues>{each}</attvalues>"

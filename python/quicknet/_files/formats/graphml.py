@@ -89,22 +89,23 @@ def write(file: BinaryIO, source: Source) -> None:
         ("group", "node"): net.groups is not None and "int",
         ("weight", "edge"): source.weighted and "double",
         ("time", "edge"): net.times is not None and xml.type_of_times(net.times),
+        ("node_time", "node"): net.node_times is not None and xml.type_of_times(net.node_times),
     }
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
         *(
-            f'<key id="{name}" for="{domain}" attr.name="{name}" attr.type="{kind}"/>'
+            f'<key id="{name}" for="{domain}" attr.name="{name.removeprefix("node_")}" '
+            f'attr.type="{kind}"/>'
             for (name, domain), kind in keys.items()
             if kind
         ),
         f'<graph edgedefault="{"un" * (not net.directed)}directed">\n',
     ]
     file.write("\n".join(lines).encode())
-    for node, label, group in xml.nodes(net):
-        file.write(
-            f'<node id="{node}">{_data("label", label)}{_data("group", group)}</node>\n'.encode()
-        )
+    for node, label, group, time in xml.nodes(net):
+        data = _data("label", label) + _data("group", group) + _data("node_time", time)
+        file.write(f'<node id="{node}">{data}</node>\n'.encode())
     data = _data("weight", "{3}") * source.weighted + _data("time", "{4}") * (net.times is not None)
     file.writelines(
         xml.edges(source, '<edge id="{0}" source="{1}" target="{2}">' + data + "</edge>\n")

@@ -19,7 +19,17 @@ from ..damage import reading
 from ..request import Request, reader
 from . import npy
 
-_ARRAYS = {"edges", "weights", "times", "quicknet", "labels", "labels_json", "groups", *PER_NODE}
+_ARRAYS = {
+    "edges",
+    "weights",
+    "times",
+    "quicknet",
+    "labels",
+    "labels_json",
+    "groups",
+    *PER_NODE,
+    *record.TIMES,
+}
 
 
 @writer(".npz")

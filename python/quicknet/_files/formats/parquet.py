@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.extras import require
+from ..._base.times import coarsened
 from ..._base.warn import warn
 from ..._convert.tables import typed
 from ..._convert.tables.hints import OF_TABLES
@@ -22,7 +23,6 @@ from ..._network.chunks import Chunk, take
 from ..._network.network import Network
 from ..._network.saving import writer
 from ..._network.source import Source
-from ..._network.times import coarsened
 from .. import record
 from ..damage import reading
 from ..request import Request, reader
@@ -66,13 +66,13 @@ def write(file: BinaryIO, source: Source, metadata: dict[bytes, str] | None = No
 
 
 def _columns(chunk: Chunk) -> dict[str, NDArray[Any]]:
-    if chunk.times is not None and chunk.times.dtype.kind == "M":
-        chunk = chunk._replace(times=_in_a_unit_of_parquet(chunk.times))
-    return chunk.columns
+    return {name: in_its_unit(column) for name, column in chunk.columns.items()}
 
 
-def _in_a_unit_of_parquet(moments: NDArray[Any]) -> NDArray[Any]:
-    """It has days, and units from the millisecond down to the nanosecond."""
+def in_its_unit(moments: NDArray[Any]) -> NDArray[Any]:
+    """Parquet has days, and units from the millisecond down to the nanosecond."""
+    if moments.dtype.kind != "M":
+        return moments
     unit = np.datetime_data(moments.dtype)[0]
     unit = unit if unit in ("D", "us", "ns") else "ns" if unit in ("ps", "fs", "as") else "ms"
     return coarsened(moments, f"datetime64[{unit}]", "Parquet has nothing below the nanosecond")

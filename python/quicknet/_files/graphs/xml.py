@@ -232,15 +232,17 @@ _ESCAPES = str.maketrans({it: f"&#{ord(it)};" for it in '&<>"\t\n\r'})
 _ROWS = 1 << 16
 
 
-def nodes(net: Network) -> Iterator[tuple[int, str | None, int | None]]:
-    """The id, the escaped label and the group of each."""
+def nodes(net: Network) -> Iterator[tuple[int, str | None, int | None, str | None]]:
+    """The id, the escaped label, the group and the time of each."""
+    moments = written_times(net.node_times)
     labels = [] if net.labels is None else net.labels.tolist()
     for node in range(net.n_nodes):
         label = str(labels[node]) if node < len(labels) else None
         if label and re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", label):
             raise ValueError(f"XML cannot hold the label {label!r}: replace net.labels first")
         group = None if net.groups is None else int(net.groups[node])
-        yield node, label and label.translate(_ESCAPES), group
+        time = None if moments is None else str(moments[node])
+        yield node, label and label.translate(_ESCAPES), group, time
 
 
 def written_times(moments: NDArray[Any] | None) -> NDArray[Any] | None:

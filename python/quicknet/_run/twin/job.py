@@ -19,7 +19,8 @@ from ..._network.degrees import DegreeCounts, add_degrees, check_direction, chec
 from ..._network.network import Network
 from ..._parts.twin_tables import Tables
 from ..estimate import Estimate, check_countable
-from ..job import clear_own_frames, id_type
+from ..growing import clear_own_frames
+from ..job import id_type
 from ..shards import bounds, checked_slice
 from ..stream import EdgeStream, StreamOfRows
 from .base import PER_EDGE, PER_NODE, PER_PAIR, Base

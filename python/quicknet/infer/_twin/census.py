@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from ..._base.times import elapsed
 from ..._base.types import Floats, Ints
 from ..._network.network import Network
 from ..._network.shape import Shape, distinct
-from ..._network.times import elapsed
 from ..._run.twin.times import evenly_spaced
 from . import order
 

@@ -1,4 +1,4 @@
-"""The times of edges. Equal times are one step of a history, so none merge in silence."""
+"""The times of edges and nodes. Equal times are one step of a history, so none merge in silence."""
 
 import datetime
 import numbers
@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._base import checks as check
+from . import checks as check
 
 
-def as_times(times: ArrayLike, n_edges: int) -> NDArray[Any]:
+def as_times(times: ArrayLike, count: int | None, name: str = "times") -> NDArray[Any]:
     """A checked copy, as int64, float64 or datetime64; as uint64 if int64 is too small."""
     array = as_array(times)
     if array.dtype == object and all(isinstance(it, datetime.date) for it in array.flat):
@@ -22,13 +22,60 @@ def as_times(times: ArrayLike, n_edges: int) -> NDArray[Any]:
         moments = [getattr(it, "asm8", it) for it in array.flat] if is_fine else array
         array = np.array(moments, "datetime64[ns]" if is_fine else "datetime64[us]")
     if array.dtype.kind not in "iufM":
-        raise TypeError(f"times must be numbers or datetime64, got {check.show(times)}")
-    if array.shape != (n_edges,):
-        raise ValueError(f"{n_edges} edges need as many times, got shape {array.shape}")
-    check.every("times must be finite", array, np.isfinite(array))
+        raise TypeError(f"{name} must be numbers or datetime64, got {check.show(times)}")
+    if count is None and array.ndim != 1:
+        raise ValueError(f"{name} must have one dimension, got shape {array.shape}")
+    if count is not None and array.shape != (count,):
+        owners = "nodes" if name == "node_times" else "edges"
+        raise ValueError(f"{count} {owners} need as many {name}, got shape {array.shape}")
+    check.every(f"{name} must be finite", array, np.isfinite(array))
     if array.dtype.kind == "M" or (array.dtype.kind == "u" and array.max(initial=0) >= 2**63):
         return array
     return array.astype(np.float64 if array.dtype.kind == "f" else np.int64, copy=False)
+
+
+def as_time(name: str, time: Any) -> Any:
+    """A finite number, or a datetime64 from a date or its ISO text."""
+    if check.is_number(time):
+        return int(time) if isinstance(time, numbers.Integral) else check.real(name, time)
+    if isinstance(time, str):
+        try:
+            time = np.datetime64(time)
+        except ValueError:
+            raise ValueError(f"{name} must be a date such as '2024-05-31', got {time!r}") from None
+    elif isinstance(time, datetime.datetime) and time.tzinfo is not None:
+        time = time.astimezone(datetime.UTC).replace(tzinfo=None)
+    if not isinstance(time, datetime.date | np.datetime64):
+        raise TypeError(f"{name} must be a number or a date, got {check.show(time)}")
+    if np.isnat(moment := np.datetime64(getattr(time, "asm8", time))):
+        raise ValueError(f"{name} must be a date, got NaT")
+    return moment
+
+
+def are_dates(times: Any) -> bool:
+    return np.asarray(times).dtype.kind == "M"
+
+
+def refuse_mixed(**named: Any) -> None:
+    """Dates cannot be set beside numbers."""
+    if len({*map(are_dates, named.values())}) > 1:
+        dates, others = sorted(named, key=lambda it: not are_dates(named[it]))
+        raise TypeError(f"{dates} has dates and {others} has numbers: give both in one way")
+
+
+def as_floats(times: NDArray[Any], first: Any) -> tuple[NDArray[np.float64], float]:
+    """Floats whose differences are those of the times, and the difference that is 1, or a day.
+
+    `first` is an earlier time of their type. Whole numbers are subtracted before they are rounded.
+    """
+    if times.dtype.kind == "f":
+        return times, 1.0
+    if not are_dates(times):
+        return (times.view("u8") - np.array(first, times.dtype).view("u8")).astype(float), 1.0
+    unit: Any = np.datetime_data(times.dtype)[0]
+    unit = "D" if unit in "YMW" else "ns" if unit in ("ps", "fs", "as") else unit
+    whole, start = (np.array(it, f"M8[{unit}]").view("i8") for it in (times, first))
+    return as_floats(whole, start)[0], float(np.timedelta64(1, "D") / np.timedelta64(1, unit))
 
 
 def as_array(values: Any) -> NDArray[Any]:
