@@ -4,7 +4,7 @@
 //! so node v comes at time v. A clock of the host lists other times in their place.
 
 use crate::base::rounding::to_float;
-use crate::mass::values::List;
+use crate::base::list::List;
 
 pub struct Clock {
     /// The time at which each node comes. Empty if time counts nodes, or in a plan for an estimate.

@@ -15,7 +15,8 @@
 //! | [`sampler`] | one draw at a time, for those rules |
 //! | [`affine`], [`heap`], [`treap`] | the law of edge copying; the indexes of masses |
 //! | [`plan`], `urn` | what a run is asked to do; draws among a few groups |
-//! | [`engine`], [`index`], [`mass`], [`clock`], [`schedule`], [`text`] | traits, masses, times, steps, edge lists |
+//! | [`engine`], [`index`], [`mass`], [`schedule`], [`text`] | traits, masses, steps, edge lists |
+//! | [`clock`] | the time of each step |
 //! | [`twin`] | networks like a real one |
 //! | [`formula`], [`adjacency`], [`edge_index`], [`graph`], [`infer`] | formulas, results, measures, fits |
 //! | [`base`], [`method`] | ids and edges, errors, memory, threads, random numbers; features |

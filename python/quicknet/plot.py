@@ -207,6 +207,8 @@ def sweep(
     for name in names:
         rows = [at for at, each in enumerate(table["statistic"]) if each == name]
         x, mean, high = ([table[column][at] for at in rows] for column in ("model", "mean", "high"))
+        if any(map(np.ndim, mean)):
+            raise ValueError(f"a sweep shows numbers, and {name!r} is an array: name another")
         if not all(map(check.is_number, x)):
             x = [str(label) for label in x]
         ax.errorbar(x, mean, np.subtract(high, mean), fmt="o-", ms=4, capsize=3, label=name)

@@ -4,6 +4,7 @@ pub mod chosen;
 pub mod edge;
 pub mod error;
 pub mod interrupt;
+pub mod list;
 pub mod memory;
 pub mod pairs;
 pub mod parallel;

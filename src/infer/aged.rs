@@ -5,11 +5,12 @@
 //! cells at the points of the present cell, and the total is interpolated between those. Exposures
 //! take the same way back.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::by_node::Totals;
-use super::grid::{self, Grid, Kernel, POINTS, Vector, add, dot, times};
+use super::grid::{
+    self, Grid, Kernel, POINTS, Vector, add, add_rows, dot, each, spread, sum, times,
+};
 use super::sums::Sum;
 use crate::base::error::Result;
 use crate::base::memory::{prefetch, zeroed};
@@ -28,6 +29,8 @@ struct Cell {
     number: f64,
     /// The first origin after its own.
     end: usize,
+    /// In all, and at each point.
+    mass: f64,
     masses: Vector,
     /// Without the draws of the present cell.
     exposures: Vector,
@@ -38,7 +41,7 @@ struct Level<'a> {
     kernels: &'a [Kernel],
     per_width: f64,
     origins: Range<usize>,
-    cells: VecDeque<Cell>,
+    cells: Vec<Cell>,
     /// The number of the present cell, and the aged mass at its points.
     present: f64,
     sums: Vector,
@@ -57,7 +60,7 @@ pub struct Aged<'a> {
     levels: Vec<Level<'a>>,
     now: f64,
     /// The exposure of each entry of each kernel. Empty if no exposure is wanted.
-    pub by_kernel: Vec<[Vector; POINTS]>,
+    by_kernel: Vec<[Vector; POINTS]>,
 }
 
 impl<'a> Aged<'a> {
@@ -72,7 +75,7 @@ impl<'a> Aged<'a> {
             kernels: &kernels[grid.kernels.clone()],
             per_width: 1.0 / grid.width,
             origins: 0..0,
-            cells: VecDeque::new(),
+            cells: Vec::new(),
             present: -1.0,
             sums: [0.0; POINTS],
             error: 0.0,
@@ -119,9 +122,8 @@ impl Level<'_> {
         let (present, nearest, waited) = (self.present, self.grid.nearest, self.waited);
         for cell in &mut self.cells {
             let at = (present - cell.number) as i32 as usize - nearest;
-            add(&mut cell.exposures, 1.0, &times(&self.kernels[at].by_later, &waited));
-            let rows = by_kernel[self.grid.kernels.start + at].iter_mut().zip(cell.masses);
-            rows.for_each(|(row, mass)| add(row, mass, &waited));
+            add_rows(&mut cell.exposures, &self.kernels[at].by_later, &waited);
+            spread(&mut by_kernel[self.grid.kernels.start + at], cell.masses, waited);
         }
     }
 
@@ -134,13 +136,16 @@ impl Level<'_> {
         (moments, origins): (&[f64], &mut [Origin]),
         is_exposed: bool,
     ) {
-        while let Some(cell) = self.cells.front().filter(|cell| cell.end <= older) {
+        let mut gone = 0;
+        while let Some(cell) = self.cells.get(gone).filter(|cell| cell.end <= older) {
             for at in (self.origins.start..cell.end).filter(|_| is_exposed) {
                 let weights = self.grid.weigh(moments[at] * self.per_width - cell.number);
                 origins[at].exposure += dot(&weights, &cell.exposures);
             }
-            self.origins.start = cell.end;
-            self.cells.pop_front();
+            (self.origins.start, gone) = (cell.end, gone + 1);
+        }
+        if gone > 0 {
+            self.cells.drain(..gone);
         }
         (self.origins, self.present) = (older..older.max(self.origins.end), present);
         let last = self.grid.nearest as f64;
@@ -152,9 +157,10 @@ impl Level<'_> {
                 add(&mut masses, origins[self.origins.end].mass.value(), &weights);
                 self.origins.end += 1;
             }
-            self.cells.push_back(Cell {
+            self.cells.push(Cell {
                 number,
                 end: self.origins.end,
+                mass: sum(&masses),
                 masses,
                 exposures: [0.0; POINTS],
             });
@@ -163,7 +169,7 @@ impl Level<'_> {
         for cell in &self.cells {
             let kernel = &self.kernels[self.kernel_of(cell.number)];
             add(&mut sums, 1.0, &times(&kernel.by_earlier, &cell.masses));
-            error += kernel.error * dot(&cell.masses, &[1.0; POINTS]);
+            error += kernel.error * cell.mass;
         }
         (self.sums, self.error, self.waited) = (sums, error, [0.0; POINTS]);
     }
@@ -177,15 +183,17 @@ impl Totals for Aged<'_> {
         }
         let (mut sums, mut error) = ([0.0; POINTS], 0.0);
         for level in &self.levels {
-            (0..POINTS).for_each(|at| sums[at] += level.weights[at] * level.sums[at]);
+            sums = each(|at| sums[at] + level.weights[at] * level.sums[at]);
             error += level.error;
         }
-        (dot(&sums, &[1.0; POINTS]), error)
+        (sum(&sums), error)
     }
 
     #[inline(always)]
     fn expose(&mut self, share: f64) {
-        self.levels.iter_mut().for_each(|level| add(&mut level.waited, share, &level.weights));
+        for level in &mut self.levels {
+            add(&mut level.waited, share, &level.weights);
+        }
     }
 
     #[inline(always)]
@@ -209,14 +217,13 @@ impl Totals for Aged<'_> {
             let (cell, factors) =
                 (&mut level.cells[cell], times(&level.kernels[at].by_earlier, &weights));
             add(&mut cell.masses, rise, &weights);
+            cell.mass += rise;
             add(&mut level.sums, rise, &factors);
             level.error += rise * level.kernels[at].error;
             if let Some(rows) = self.by_kernel.get_mut(level.grid.kernels.start + at) {
                 exposure += dot(&weights, &cell.exposures) + dot(&factors, &level.waited);
                 // The end of the present cell will count the new mass for all of its draws.
-                rows.iter_mut()
-                    .zip(weights)
-                    .for_each(|(row, it)| add(row, -rise * it, &level.waited));
+                spread(rows, each(|at| -rise * weights[at]), level.waited);
             }
         }
         exposure.into()

@@ -59,10 +59,14 @@ impl Level {
     #[inline(always)]
     pub fn weigh(&self, within: f64) -> Vector {
         // Products of one, two and four neighbours, so that few wait for each other.
-        let gaps = self.points.map(|point| within - point);
-        let twos: Vector = from_fn(|at| gaps[at] * gaps[at ^ 1]);
-        let fours: Vector = from_fn(|at| twos[at] * twos[at ^ 2]);
-        from_fn(|at| self.norms[at] * gaps[at ^ 1] * (twos[at ^ 2] * fours[at ^ 4]))
+        let gaps = each(|at| within - self.points[at]);
+        let (one, two, four) = (
+            each(|at| gaps[at ^ 1]),
+            each(|at| gaps[at ^ 2] * gaps[at ^ 3]),
+            each(|at| gaps[at] * gaps[at ^ 1]),
+        );
+        let four = each(|at| four[at ^ 4] * two[at ^ 4]);
+        each(|at| self.norms[at] * one[at] * (two[at] * four[at]))
     }
 
     /// The earlier and the later time of each test, which lie between the points.
@@ -146,21 +150,49 @@ impl Grid {
     }
 }
 
+/// Unlike the library's, this is sure to become vector code.
+#[inline(always)]
+pub fn each(value: impl Fn(usize) -> f64) -> Vector {
+    [value(0), value(1), value(2), value(3), value(4), value(5), value(6), value(7)]
+}
+
 #[inline(always)]
 pub fn add(sums: &mut Vector, factor: f64, terms: &Vector) {
-    (0..POINTS).for_each(|at| sums[at] += factor * terms[at]);
+    *sums = each(|at| sums[at] + factor * terms[at]);
+}
+
+#[inline(always)]
+pub fn sum(terms: &Vector) -> f64 {
+    let half = |at: usize| terms[at] + terms[at + 4];
+    (half(0) + half(2)) + (half(1) + half(3))
 }
 
 #[inline(always)]
 pub fn dot(a: &Vector, b: &Vector) -> f64 {
-    let halves: [f64; 4] = from_fn(|at| a[at] * b[at] + a[at + 4] * b[at + 4]);
-    (halves[0] + halves[2]) + (halves[1] + halves[3])
+    sum(&each(|at| a[at] * b[at]))
 }
 
-/// The sum of the rows, each times its weight.
+/// Adds the rows, each times its weight.
+#[inline(always)]
+pub fn add_rows(sums: &mut Vector, rows: &[Vector; POINTS], weights: &Vector) {
+    let mut own = *sums;
+    for at in 0..POINTS {
+        add(&mut own, weights[at], &rows[at]);
+    }
+    *sums = own;
+}
+
 #[inline(always)]
 pub fn times(rows: &[Vector; POINTS], weights: &Vector) -> Vector {
-    let mut sums = [[0.0; POINTS]; 2];
-    (0..POINTS).for_each(|at| add(&mut sums[at % 2], weights[at], &rows[at]));
-    from_fn(|at| sums[0][at] + sums[1][at])
+    let mut sums = [0.0; POINTS];
+    add_rows(&mut sums, rows, weights);
+    sums
+}
+
+/// Adds to each row the terms times its weight.
+#[inline(always)]
+pub fn spread(rows: &mut [Vector; POINTS], weights: Vector, terms: Vector) {
+    for at in 0..POINTS {
+        add(&mut rows[at], weights[at], &terms);
+    }
 }

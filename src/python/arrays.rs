@@ -8,7 +8,8 @@ use super::host;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::reserved;
-use crate::mass::values::{List, Values};
+use crate::base::list::List;
+use crate::mass::values::Values;
 
 /// This many floats are copied sooner than the GIL is won back.
 const PART: usize = 1 << 16;

@@ -94,13 +94,20 @@ def scores(net, mass, end=1, window=None):
     newest = np.maximum.accumulate(edges.max(axis=1))
     is_one_sided = isinstance(model, qn.Price | qn.BarabasiAlbert)
     before = newest if is_one_sided else np.append(0, newest[:-1]) + 1
-    since = np.searchsorted(before, present - window) if window else 0
+    born, made, active, now = np.arange(net.n_nodes), before, newest, present
+    if net.times is not None:
+        born, made, active, now = net.node_times, net.times, net.times, net.times[rows]
+    since = np.searchsorted(made, now - window) if window else 0
 
     def describe(nodes):
         degrees, age = (out(nodes, first, since), into(nodes, first, since)), present - nodes
         gains = out.latest(nodes, first), into.latest(nodes, first)
         gain = gains[end] if net.directed else np.maximum(*gains)
         idle = present - np.where(gain < 0, nodes, newest[gain])
+        spans = {
+            "age": now - born[nodes],
+            "idle": now - np.where(gain < 0, born[nodes], active[gain]),
+        }
         k = degrees[end] if net.directed else sum(degrees)
         pair = [nodes, edges[rows, 1]] if end == 0 else [edges[rows, 0], nodes]
         allowed = model.multi_edges | (pairs(key(*pair), rows) == 0)
@@ -112,13 +119,15 @@ def scores(net, mass, end=1, window=None):
         features += [np.log1p(k), np.log(age), nodes % 16, nodes % 64, np.log1p(own[nodes])]
         features += [np.log1p(degrees[1 - end]), np.log(idle)]
         features += [idle > least for least in (1, 5, 30, 1000)]
+        if net.times is not None:
+            features += [*map(np.log1p, spans.values()), *(it == 0 for it in spans.values())]
         if net.groups is not None:
             is_known = (end == 1) | (edges[rows, 1] >= present)
             factors = model.groups.affinity[net.groups[pair[0]], net.groups[pair[1]]]
             factors = np.where(is_known, factors, 1)
             allowed = allowed * factors
             features += [factors, net.groups[nodes], net.groups[nodes] == 0]
-        masses = mass(k=k, other=degrees[1 - end], f=own[nodes], age=age, idle=idle)
+        masses = mass(k=k, other=degrees[1 - end], f=own[nodes], **spans)
         return allowed * masses / q, np.array(features)
 
     rivals = [
@@ -428,6 +437,73 @@ def test_the_heap(name):
 )
 def test_a_slightly_wrong_mass_is_caught(name, mass):
     assert not holds(ONE_SIDED[name][0].generate(150_000, seed=1), mass)
+
+
+def ticking(steps):
+    """Times that speed up, and come in ties, bursts and long gaps."""
+    rng = np.random.default_rng(1)
+    gaps = rng.pareto(1.5, steps) * (rng.random(steps) < 0.3) / (30 + np.arange(steps) / 300)
+    return np.cumsum(gaps + 40 * (rng.random(steps) < 1e-4))
+
+
+CLOCKS = {
+    "growing": qn.Clock(300, 0.1, start=1980),
+    "uneven": ticking(150_000),
+    "years": 1900 + np.arange(150_000) // 900,
+}
+#: The exponent, the aging and the window, and that aging as a function.
+IN_TIME = {
+    "rejection, age": (1, "exp(-age / 3)", None, lambda age, **_: np.exp(-age / 3)),
+    "rejection, peaked": (
+        0.7,
+        "(age + 0.1) / (age + 2)**3",
+        None,
+        lambda age, **_: (age + 0.1) / (age + 2) ** 3,
+    ),
+    "tickets, age": (1.05, "1 / (age + 0.05)", None, lambda age, **_: 1 / (age + 0.05)),
+    "tickets, idle": (0.5, "(idle + 0.01)**-0.8", None, lambda idle, **_: (idle + 0.01) ** -0.8),
+    "rejection, window": (1, None, 2, lambda **_: 1),
+    "tickets, peaked, window": (
+        1.05,
+        "0.01 + (2 < age < 5)",
+        3,
+        lambda age, **_: 0.01 + (abs(age - 3.5) < 1.5),
+    ),
+}
+
+
+def in_time(name, clock):
+    power, aging, window, factor = IN_TIME[name]
+    model = qn.Price(2, qn.Power(power, 0.5, aging=aging), window=window, clock=clock)
+    return model, lambda k, **it: (k**power + 0.5) * factor(**it)
+
+
+@pytest.mark.parametrize("name", IN_TIME)
+@pytest.mark.parametrize(
+    "clock", ["uneven", *(pytest.param(it, marks=pytest.mark.deep) for it in ("growing", "years"))]
+)
+def test_real_time(name, clock):
+    model, mass = in_time(name, CLOCKS[clock])
+    assert reached(model, 50_000) == name.split(",")[0]
+    assert holds(model.generate(50_000, seed=1), mass)
+
+
+def test_real_time_on_the_heap_and_on_both_sides():
+    model, mass = in_time("rejection, peaked", CLOCKS["uneven"])
+    assert holds(model.generate(30_000, seed=1, method="heap"), mass)
+    preferences = qn.Linear(0.5, aging="(idle + 0.01)**-0.7"), qn.Linear(aging="exp(-age / 9)")
+    net = qn.Bollobas(0.3, 0.6, 0.1, *preferences, clock=CLOCKS["uneven"]).generate(30_000, seed=1)
+    assert holds(net, lambda k, idle, **_: (k + 0.5) / (idle + 0.01) ** 0.7)
+    assert holds(net, lambda k, age, **_: (k + 1) * np.exp(-age / 9), end=0)
+
+
+@pytest.mark.parametrize("name", ["tickets, age", "tickets, idle"])
+def test_ages_in_nodes_are_caught(name):
+    model, mass = in_time(name, None)
+    net = model.generate(30_000, seed=1)
+    net.node_times = CLOCKS["uneven"][: net.n_nodes]
+    net.times = net.node_times[net.edges[:, 0]]
+    assert not holds(net, mass)
 
 
 def test_a_triad_closes_on_a_uniformly_drawn_neighbour():

@@ -87,8 +87,8 @@ def joint(n, **aging):
 def is_recording(model, n, initial, methods):
     """Holds each case to the method that it is known to reach, so that no method drops out unseen.
 
-    `RECORD_METHODS=1 pytest -n 0 -m "" tests/exactness/test_{oracle,recent_activity}.py` writes the
-    list anew.
+    `RECORD_METHODS=1 pytest -n 0 -m "" tests/exactness/test_{oracle,recent_activity,real_time}.py`
+    writes the list anew.
     """
     case = os.environ["PYTEST_CURRENT_TEST"].split("::")[1].removesuffix(" (call)")
     for method in methods:
@@ -437,3 +437,18 @@ def test_a_mass_that_is_off_by_one_is_caught(name):
     n, make = MODELS[name]
     seen = outcomes(make(qn.Custom(lambda k: k + 1.2)), n, 4 * RUNS)
     assert fit_to_law(seen, oracle.law(make(qn.Linear(0.2)), n)) < LEVEL
+
+
+@pytest.mark.parametrize(
+    ("model", "n", "initial"),
+    [
+        (qn.Price(2, triad=0.6), 6, None),
+        (qn.Price(3, qn.Power(1.5, aging="1 / age"), triad=0.5), 6, None),
+        (qn.Price(2, triad=0.7, reciprocity=0.5), 4, None),
+        (qn.Price(3, triad=0.8, reciprocity=1, multi_edges=True), 4, None),
+        (qn.Price(2, triad=0.9, window=1), 6, [(0, 1), (1, 0), (2, 1), (3, 0)]),
+    ],
+    ids=lambda it: repr(it) if isinstance(it, qn.Model) else "",
+)
+def test_triads_in_a_directed_network(model, n, initial):
+    check(model, n, initial)

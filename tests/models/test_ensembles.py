@@ -63,7 +63,7 @@ def test_a_failure_cancels_the_other_runs():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"statistic": lambda net: net.degree}, "a number or a dict"),
+        ({"statistic": lambda net: net}, "a number or a dict"),
         ({"statistic": lambda net: {"seed": 1}}, "cannot be named 'seed'"),
         ({"statistic": lambda net: {net.seed: 1}}, "the same names"),
         ({"statistic": 3}, "must be a function"),
@@ -106,3 +106,22 @@ def test_the_drawing_puts_neighbours_close(n):
     )
     with pytest.raises(ValueError, match="got 5000"):
         qn.plot.network(qn.Price().generate(5000))
+
+
+def test_a_statistic_may_be_an_array():
+    def history(net):
+        return {"first": [net.until(it).degree[0] for it in (9, 49)], "edges": net.n_edges}
+
+    model = qn.BarabasiAlbert(clock=qn.Clock())
+    found = qn.ensemble(model, history, 50, repeats=6, seed=1)
+    runs = [history(model.generate(50, seed=seed))["first"] for seed in found.runs["seed"]]
+    assert np.array_equal(found.runs["first"], runs)
+    assert found.summary["mean"][0] == pytest.approx(np.mean(runs, axis=0))
+    assert found.summary["standard_error"][0] == pytest.approx(
+        np.std(runs, axis=0, ddof=1) / 6**0.5
+    )
+    assert "first = <2 values>" in repr(found)
+    with pytest.raises(ValueError, match="is an array"):
+        qn.plot.sweep(found)
+    with pytest.raises(ValueError, match="one shape in all runs"):
+        qn.ensemble(model, lambda net: np.bincount(net.degree), 50, seed=1)

@@ -4,6 +4,7 @@ It shares no code with the library, and reads only the public attributes of a mo
 """
 
 import functools
+import itertools
 import math
 from collections import defaultdict
 from decimal import Decimal
@@ -14,16 +15,57 @@ import quicknet as qn
 
 
 class Past(tuple):
-    """The rows before a step. `times` has the nodes present before and after each one's own."""
+    """The rows before the step at the time `now`.
 
-    def __new__(cls, rows, times, window):
+    `times` has for each the time of its step, and the time from which its ends are idle. `born` has
+    that of each node.
+    """
+
+    def __new__(cls, rows, times, born, now, window):
         self = super().__new__(cls, rows)
-        self.times, self.window = times, window or math.inf
+        self.times, self.born, self.now = times, born, now
+        self.window = math.inf if window is None else window
         return self
 
 
+def time_of(clock, step, last=None):
+    """`last` is the time from which a `Clock` goes on."""
+    if not isinstance(clock, qn.Clock):
+        return float(clock[step])
+    start = clock.start if last is None else last
+    rate = clock.rate * math.exp(clock.growth * (start - clock.start))
+    rise = math.log1p(clock.growth * step / rate) / clock.growth if clock.growth else step / rate
+    return start + rise
+
+
+def opening(clock, first, rows, initial):
+    """The times of the first rows and nodes, and any time at which they end."""
+    if getattr(initial, "times", None) is None:
+        if clock is None:
+            return ((first - 1,) * 2,) * len(rows), tuple(range(first)), None
+        born = [time_of(clock, 0 if isinstance(clock, qn.Clock) else v) for v in range(first)]
+        return ((born[-1],) * 2,) * len(rows), tuple(born), None
+    times = initial.times.tolist()
+    named = [(times[at], v) for at in np.argsort(times, kind="stable") for v in rows[at][1::-1]]
+    born = (
+        [min(time for time, v in named if v == node) for node in range(first)]
+        if (initial.node_times is None)
+        else initial.node_times.tolist()
+    )
+    if clock is not None:
+        return tuple((time, time) for time in times), tuple(born), max(*times, *born)
+    order = sorted(
+        range(first), key=lambda v: (born[v], [*named, (born[v], v)].index((born[v], v)))
+    )
+    counts = [(sum(it < time for it in born), sum(it <= time for it in born) - 1) for time in times]
+    return tuple((max(it), it[1]) for it in counts), tuple(map(order.index, range(first))), None
+
+
 def law(model, n, initial=None):
-    """Maps each possible tuple of (source, target, weight) rows to its probability."""
+    """Maps each possible tuple of (source, target, weight) rows to its probability.
+
+    An initial network has a history if it has times.
+    """
     if isinstance(initial, qn.Network):
         weights = [1.0] * initial.n_edges if initial.weights is None else initial.weights
         start = tuple((*pair, w) for pair, w in zip(initial.edges.tolist(), weights, strict=True))
@@ -31,27 +73,30 @@ def law(model, n, initial=None):
     else:
         start = tuple((*pair, 1.0) for pair in initial or ())
         first = 1 + max((max(edge[:2]) for edge in start), default=0)
-    is_attachment = isinstance(model, qn.Price | qn.BarabasiAlbert)
-    states = {(first, start, ((first - 1, first),) * len(start)): 1.0}
-    outcomes = defaultdict(float)
+    is_attachment, clock = isinstance(model, qn.Price | qn.BarabasiAlbert), model.clock
+    times, born, last = opening(clock, first, start, initial)
+    states, outcomes = {(start, times, born): 1.0}, defaultdict(float)
+    numbers = itertools.count(1 if isinstance(clock, qn.Clock) else first)
     while states:
-        following = defaultdict(float)
-        for (nodes, edges, times), chance in states.items():
-            if nodes == n:
+        following, number = defaultdict(float), next(numbers)
+        for (edges, times, born), chance in states.items():
+            if (nodes := len(born)) == n:
                 outcomes[edges] += chance
                 continue
-            edges = Past(edges, times, model.window)
+            now = nodes if clock is None else time_of(clock, number, last)
+            edges = Past(edges, times, born, now, model.window)
             if is_attachment:
-                step = attachment_step(model, nodes, edges, nodes - first)
+                step = list(attachment_step(model, nodes, edges, nodes - first))
                 if p := getattr(model, "edge_steps", 0):
                     step = [(state, (1 - p) * q) for state, q in step]
                     step += [(state, p * q) for state, q in edge_step(model, nodes, edges)]
-                    step = without_idling(step, (nodes, edges))
             else:
-                step = without_idling(list(mixed_step(model, nodes, edges)), (nodes, edges))
-            for (after, rows), p in step:
-                later = (*times, *[(nodes, after)] * (len(rows) - len(edges)))
-                following[after, tuple(rows), later] += chance * p
+                step = list(mixed_step(model, nodes, edges))
+            # Under a clock, a step that adds nothing still takes its time.
+            for (after, rows), p in without_idling(step, (nodes, edges)) if clock is None else step:
+                own = (now, after - 1 if clock is None else now)
+                later = (*times, *[own] * (len(rows) - len(edges)))
+                following[tuple(rows), later, (*born, now)[:after]] += chance * p
         # Runs of edge steps have no end. The tests pool what is cut here with other rare outcomes.
         states = {state: p for state, p in following.items() if p > 4e-5}
     return outcomes
@@ -73,7 +118,7 @@ def as_python(text, **names):
 def mass(preference, node, nodes, edges, view):
     """A Decimal, which does not underflow."""
     timed = list(zip(edges, edges.times, strict=True))
-    seen = [row for row, (before, _) in timed if before >= nodes - edges.window]
+    seen = [row for row, (made, _) in timed if made >= edges.now - edges.window]
     into = sum(w for _, target, w in seen if target == node)
     out = sum(w for source, _, w in seen if source == node)
     k = {"in": into, "out": out, "total": into + out}[view]
@@ -90,7 +135,7 @@ def mass(preference, node, nodes, edges, view):
         terms = getattr(preference, "coefficients", {getattr(preference, "exponent", 1): 1})
         total = sum(coefficient * k**power for power, coefficient in terms.items())
         value = own(preference.scale, node) * total + own(preference.fitness, node)
-    aging, age = preference.aging, nodes - node
+    aging, age = preference.aging, edges.now - edges.born[node]
     if isinstance(aging, qn.PowerAging):
         factor = Decimal(age) ** Decimal(-aging.beta)
     elif isinstance(aging, qn.ExponentialAging):
@@ -99,8 +144,10 @@ def mass(preference, node, nodes, edges, view):
         other = {"in": "k_out", "out": "k_in"}.get(view, "")
         is_joint = isinstance(preference, qn.Joint) or other in getattr(preference, "text", "")
         ends = (0, 1) if is_joint or view == "total" else (int(view == "in"),)
-        gains = [after - 1 for row, (_, after) in timed if node in [row[end] for end in ends]]
-        factor = Decimal(as_python(aging, age=age, idle=nodes - max(gains, default=node)))
+        gains = [since for row, (_, since) in timed if node in [row[end] for end in ends]]
+        factor = Decimal(
+            as_python(aging, age=age, idle=edges.now - max(gains, default=edges.born[node]))
+        )
     else:
         factor = Decimal(1 if aging is None else aging(age))
     return Decimal(float(value)) * factor

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import stats
 
 from quicknet._base.progress import Reporter
+from quicknet._run import growing
 from quicknet._run.job import Job
 
 #: The suite makes some thousands of comparisons, so about one seeding in 200 fails by chance.
@@ -17,9 +18,10 @@ def outcomes(model, n, runs, **options):
         return _bytes(model.generate(n, seed=seed, **options))
 
     def grow(seed):
-        return _bytes(job.grow(plan._replace(seed=seed), report))
+        return _bytes(growing.grow(job, plan._replace(seed=seed), report))
 
-    if model.weights is not None or draws_with_scipy(model):
+    has_own_times = model.clock is not None and not model._rule.has_only_node_steps
+    if model.weights is not None or has_own_times or draws_with_scipy(model):
         seen = Counter(map(generate, range(runs)))
     else:
         # Planning is most of a tiny run. Unless it draws something, one plan serves every seed.

@@ -5,13 +5,15 @@ import math
 import shlex
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from .. import infer, plot
 from .._base.extras import require
 from .._base.types import Direction
 from .._network.network import Network
+from ..infer._mixture import MOVES
+from ..infer._periods import Period, by_period
+from . import periods
 from .arguments import (
     Commands,
     UsageError,
@@ -61,6 +63,13 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--no-aging", dest="aging", action="store_false", help="try none, which is faster"
     )
+    switch = argparse.BooleanOptionalAction
+    meaning = "measure ages in time, or in nodes (default: the better, or nodes for a formula)"
+    parser.add_argument("--clock", action=switch, help=meaning)
+    meaning = "try triads, replies and repeats beside the preference (default: yes)"
+    parser.add_argument("--moves", action=switch, default=True, help=meaning)
+    meaning = "also fit N periods of equal size, to show how the rule changes"
+    parser.add_argument("--periods", type=count, metavar="N", help=meaning)
     parser.add_argument("--scale", action="store_true", help="give each node a fitness")
     parser.add_argument(
         "--regrown",
@@ -80,6 +89,8 @@ def _fit(args: argparse.Namespace) -> None:
     check_output(args.output)
     if args.regrown < 2:
         raise UsageError(f"--regrown must be at least 2, got {args.regrown}")
+    if args.periods is not None and args.periods < 2:
+        raise UsageError(f"--periods must be at least 2, got {args.periods}")
     figures = require("matplotlib.figure", "--plot") if args.plot else None
     net, bar = read_network(args), sys.stderr.isatty()
     if net.times is None and net.model_name is None and not args.ordered:
@@ -88,12 +99,12 @@ def _fit(args: argparse.Namespace) -> None:
             "if its rows are in order of creation"
         )
     print(f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {'un' * (not net.directed)}directed")
-    found = infer.model(
-        net, args.form, aging=args.aging, scale=args.scale, ordered=args.ordered, progress=bar
-    )
-    print(*_report(found), sep="\n", flush=True)
+    options = {it: vars(args)[it] for it in ("aging", "clock", "scale", "moves", "ordered")}
+    found = infer.model(net, args.form, progress=bar, **options)
+    print(*_report(found, args.moves), sep="\n", flush=True)
     if args.output is not None:
         write_model(found.model, args.output)
+    spans = [] if args.periods is None else _periods(net, found, args)
     comparisons = found.compare(args.regrown, seed=args.seed, progress=bar)
     first = next(iter(comparisons.values()))
     edges = sum(it.n_edges for it in first.regrown) / args.regrown
@@ -105,10 +116,36 @@ def _fit(args: argparse.Namespace) -> None:
         words = ["quicknet", "twin", args.file, *reading_flags(args), *["--ordered"] * args.ordered]
         print(f"The model regrows it badly. For networks like it: {shlex.join(words)}")
     if figures is not None:
-        _draw(figures, net, found, comparisons, args.ordered, args.plot)
+        figure = figures.Figure(
+            figsize=(10, 4 * (len(comparisons) + bool(spans))), layout="constrained"
+        )
+        rows = figure.subplots(len(comparisons) + bool(spans), 2, squeeze=False)
+        _draw(rows, net, found, comparisons, args.ordered)
+        if spans:
+            periods.draw(spans, *rows[-1])
+        figure.savefig(args.plot, dpi=120)
 
 
-def _report(found: infer.ModelFit) -> Iterator[str]:
+def _periods(net: Network, found: infer.ModelFit, args: argparse.Namespace) -> list[Period]:
+    """Of the first side, under the fullest form that was tried with its aging."""
+    direction, chosen = next(iter(found.fits.items()))
+    alike = [it for it in found.candidates[direction] if it.converged and _alike(it, chosen)]
+    like = max([chosen, *alike], key=lambda it: len(it.parameters))
+    moves = [
+        it for it in MOVES if args.moves and direction != "out" and (net.directed or it != "reply")
+    ]
+    options = args.ordered, found.distinct
+    spans = by_period(net, like, moves, args.periods, options, sys.stderr.isatty())
+    print(f"\nBy period and {direction}-degree, under {like._label}:")
+    print(*periods.table(spans, net.times is not None), sep="\n", flush=True)
+    return spans
+
+
+def _alike(one: infer.PreferenceFit, other: infer.PreferenceFit) -> bool:
+    return (one.aging, one.clock) == (other.aging, other.clock)
+
+
+def _report(found: infer.ModelFit, tries_moves: bool) -> Iterator[str]:
     total = sum(found.kinds.values())
     yield "\nEdges after the first step:"
     yield from (
@@ -116,30 +153,72 @@ def _report(found: infer.ModelFit) -> Iterator[str]:
     )
     for direction, chosen in found.fits.items():
         fits = found.candidates[direction]
-        width = max(len(fit.title) for fit in fits)
+        width = max(len(fit._label) for fit in fits)
         yield f"\nBy {direction}-degree, from {chosen.n_draws:,} draws (* is in the model):"
         yield f"  {'form':<{width}} {'AIC':>14}  estimates ± standard errors"
         for fit in fits:
             mark = "*" if fit is chosen else " "
-            yield f"{mark} {fit.title:<{width}} {fit.aic:>14,.1f}  {fit.estimates}".rstrip()
+            yield f"{mark} {fit._label:<{width}} {fit.aic:>14,.1f}  {fit.estimates}".rstrip()
         yield from (f"  {note}" for note in (*chosen.notes, *_doubts_of_alpha(fits)))
+        if tries_moves and direction != "out":
+            yield from (f"  {line}" for line in _of_moves(chosen, fits))
+        if chosen.affinity is not None:
+            yield "  The affinities, by the groups of source and target:"
+            yield from ("   " + "".join(f" {it:6.3f}" for it in row) for row in chosen.affinity)
     yield f"\nModel: {found.model!r}"
+    if (start := found.initial) is not None:
+        size = f"{start.n_nodes:,} nodes and {start.n_edges:,} edges"
+        yield f"The first step, of {size}, is a start. The networks below grow on from it."
     yield "It leaves out:"
     yield from (f"  {each}" for each in found.left_out)
+
+
+def _of_moves(chosen: infer.PreferenceFit, fits: Sequence[infer.PreferenceFit]) -> Iterator[str]:
+    if not chosen.shares:
+        yield "No move helps: the preference alone explains the targets as well."
+        return
+    errors = chosen.standard_errors
+    yield "Shares: " + ", ".join(
+        f"{it} {share:.1%} ± {errors[it]:.1%}" for it, share in chosen.shares.items()
+    )
+    sound = sorted(
+        (it for it in fits if it.converged and "alpha" in it.parameters), key=lambda it: it.aic
+    )
+    for moved in (it for it in sound if it.shares and _alike(it, chosen)):
+        for plain in (
+            it for it in sound if not it.shares and it.form == moved.form and _alike(it, moved)
+        ):
+            if _differ(plain, moved):
+                before, after = (f"{it.parameters['alpha']:.2f}" for it in (plain, moved))
+                yield (
+                    f"The moves change alpha from {before} to {after}: without them, what they do "
+                    "passes for a part of the preference."
+                )
+            return
+
+
+def _differ(one: infer.PreferenceFit, other: infer.PreferenceFit) -> bool:
+    noise = 2 * math.hypot(one.standard_errors["alpha"], other.standard_errors["alpha"])
+    return abs(one.parameters["alpha"] - other.parameters["alpha"]) > max(_MUCH, noise)
 
 
 def _doubts_of_alpha(fits: Sequence[infer.PreferenceFit]) -> Iterator[str]:
     """Compares the sound fits of a form that was tried with several agings."""
     for form in dict.fromkeys(fit.form for fit in fits if fit.aging):
         rivals = [
-            it for it in fits if it.form == form and it.converged and "alpha" in it.parameters
+            it
+            for it in fits
+            if it.form == form
+            and it.converged
+            and "alpha" in it.parameters
+            and not it.shares
+            and it.affinity is None
         ]
         if len(rivals) < 2:
             continue
         rivals.sort(key=lambda it: it.parameters["alpha"])
         low, high, best = rivals[0], rivals[-1], min(rivals, key=lambda it: it.aic)
-        noise = 2 * math.hypot(low.standard_errors["alpha"], high.standard_errors["alpha"])
-        if high.parameters["alpha"] - low.parameters["alpha"] > max(_MUCH, noise):
+        if _differ(low, high):
             yield (
                 f"The estimate of alpha depends much on the aging: it runs from {_alpha(low)} to "
                 f"{_alpha(high)}. The data favour {_alpha(best)}."
@@ -147,20 +226,17 @@ def _doubts_of_alpha(fits: Sequence[infer.PreferenceFit]) -> Iterator[str]:
 
 
 def _alpha(fit: infer.PreferenceFit) -> str:
-    return f"{fit.parameters['alpha']:.2f} with {fit.aging or 'none'}"
+    return f"{fit.parameters['alpha']:.2f} with {fit.aging or 'none'}" + " in time" * fit.clock
 
 
 def _draw(
-    figures: Any,
+    rows: Any,
     net: Network,
     found: infer.ModelFit,
     comparisons: Mapping[Direction, infer.Comparison],
     ordered: bool,
-    path: Path,
 ) -> None:
-    figure = figures.Figure(figsize=(10, 4 * len(comparisons)), layout="constrained")
-    rows = figure.subplots(len(comparisons), 2, squeeze=False)
-    for (left, right), (direction, comparison) in zip(rows, comparisons.items(), strict=True):
+    for (left, right), (direction, comparison) in zip(rows, comparisons.items(), strict=False):
         if comparison.data.largest:
             plot.regrown(comparison, ax=right)
         if (fit := found.fits.get(direction)) is None:
@@ -170,6 +246,9 @@ def _draw(
         aging = None if fit.aging is None else str(fit.preference.aging)
         options: dict[str, Any] = {
             "aging": aging,
+            "clock": fit.clock,
+            "moves": [*(fit.shares or ())][1:],
+            "groups": fit.affinity is not None,
             "scale": fit.scale is not None,
             "distinct": found.distinct,
             "ordered": ordered,
@@ -185,4 +264,3 @@ def _draw(
             say(f"quicknet: warning: {error}")
             free = []
         plot.preference(*free, fit, ax=left)
-    figure.savefig(path, dpi=120)

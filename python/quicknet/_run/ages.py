@@ -59,7 +59,7 @@ def with_times(plan: Plan, past: Steps | None, timeline: Timeline | None) -> Pla
         made = active = np.sort(as_floats(timeline.given, first)[0])
         since, steps = times[: plan.first_node], times[plan.first_node :]
         ages = (*_ages(np.append(since, made), steps, unit), unit, plan.clock.ages[-1] * unit)
-        clock = ClockPlan(born, steps, _NONE, ages)
+        clock = ClockPlan(born, steps if len(times) > plan.n else _NONE, _NONE, ages)
         plan = plan._replace(options=plan.options._replace(window=window and window * unit))
         is_asked = any(side.aging and side.aging[0] == "function" for side in plan.sides)
         if is_asked and not ages[3] and np.count_nonzero(np.diff(steps)) * plan.n > _MANY_CALLS:

@@ -13,6 +13,7 @@ from .._network.chunks import Chunk
 from .._network.network import Network
 from .initial import pass_on
 from .job import TINY, Job
+from .plan import Plan
 from .timeline import Header
 
 
@@ -66,7 +67,7 @@ def header(job: Job, method: str) -> Network:
 def generate(job: Job, progress: Progress) -> Network:
     try:
         with Reporter(progress, job.n) as report:
-            return _grow(job, report)
+            return grow(job, job.plan(None), report)
     except BaseException as error:
         # A traceback would keep the arrays and the engine for as long as it is held.
         job.values, job.members = {}, None
@@ -75,8 +76,8 @@ def generate(job: Job, progress: Progress) -> Network:
         raise
 
 
-def _grow(job: Job, report: Reporter) -> Network:
-    run = job.start(job.plan(None), report.reminder)
+def grow(job: Job, plan: Plan, report: Reporter) -> Network:
+    run = job.start(plan, report.reminder)
     (rows, at), method = allocate(job, range(job.initial_edges + run.most_edges)), run.method
     nodes: int | None = min(job.first_node, job.n)
     while nodes is not None:

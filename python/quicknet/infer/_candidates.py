@@ -47,6 +47,11 @@ class Side:
         fits = [each for each in self.tried.values() if each is not None]
         return [each for each in fits if each.aic < np.inf] or fits
 
+    def forget(self, candidate: Candidate) -> None:
+        """With any simpler form that it has led to."""
+        for key in [it for it in self.tried if it.moves == candidate.moves]:
+            del self.tried[key]
+
     def try_all(self, candidates: Iterable[Candidate], needed: str | None = None) -> None:
         """Only the `needed` form is meant to suit every network."""
         for each in candidates:

@@ -18,6 +18,8 @@ from ._history import NONE, History, Score, Tables
 
 #: Of the distance to the fixed point, in standard errors.
 _TOLERANCE = 1e-6
+#: Beside moves, a rare degree's mass can creep up without end. Only a search needs it nearer.
+_WITH_MOVES = 1e-2
 _MOST_PASSES, _MOST_PLAIN_PASSES = 500, 40
 
 
@@ -98,6 +100,8 @@ class Likelihood:
         """None where the history is impossible."""
         if self.flaw(tables := self.tables(values)):
             return None
+        if self.bins and self.history.question.moves and not self.unknowns:
+            tolerance = max(tolerance, _WITH_MOVES)
         if not self.rates and self.strength is None:
             score = self.history.score(tables)
             point = Point(score.log_likelihood, score, tables, True)

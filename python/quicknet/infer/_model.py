@@ -46,7 +46,8 @@ class ModelFit:
     fits : dict
         By direction, the `PreferenceFit` that the model uses.
     candidates : dict
-        By direction, a list of all fits that were tried.
+        By direction, a list of the fits that were tried. Those with moves are there only if
+        moves help.
     kinds : dict
         How many edges of each kind came after the first step.
     left_out : tuple of str
@@ -81,7 +82,7 @@ class ModelFit:
 
     def __repr__(self) -> str:
         fits = [
-            f"{it.direction}-degree: {it.title}" + f", with {it.estimates}" * bool(it.estimates)
+            f"{it.direction}-degree: {it._label}" + f", with {it.estimates}" * bool(it.estimates)
             for it in self.fits.values()
         ]
         return (
@@ -259,6 +260,8 @@ def _with_more(
     if chosen(side).shares:
         plain = [it for it in tried if it.aging is None or it[1:] == best[1:]]
         side.try_all(it._replace(moves=moves) for it in plain)
+    elif moves:
+        side.forget(best._replace(moves=moves))
     found = chosen(side)
     side.try_all([own := Candidate.of(found)._replace(groups=groups)])
     return side.tried[own] or found

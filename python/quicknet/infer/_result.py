@@ -83,8 +83,11 @@ class PreferenceFit:
             self.affinity is not None
         )
         factors += [f"({self.form})", *filter(None, [self.aging])]
-        mass = " * ".join(factors) if len(factors) > 1 else self.form
-        return mass + ", in time" * self.clock + ", with moves" * (self.shares is not None)
+        return " * ".join(factors) if len(factors) > 1 else self.form
+
+    @property
+    def _label(self) -> str:
+        return self.title + ", in time" * self.clock + ", with moves" * (self.shares is not None)
 
     @property
     def estimates(self) -> str:
@@ -99,5 +102,5 @@ class PreferenceFit:
         return self.problem or ", ".join(shown)
 
     def __repr__(self) -> str:
-        head = f"<PreferenceFit: {self.title}, on {self.n_draws:,} draws by {self.direction}-degree"
+        head = f"<PreferenceFit: {self._label}, on {self.n_draws:,} draws by {self.direction}-degree"
         return "\n  ".join(filter(None, [head, self.estimates, *self.notes])) + ">"

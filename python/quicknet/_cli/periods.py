@@ -1,0 +1,53 @@
+"""``quicknet fit --periods``: how the estimates change over a history."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base import checks as check
+from ..infer._periods import Period
+
+
+def _figures(period: Period) -> dict[str, tuple[float, float]]:
+    """Each estimate and share with its standard error, unless the fit cannot be trusted."""
+    if (fit := period.fit) is None or fit.problem:
+        return {}
+    named = (fit.shares or {}) | fit.parameters
+    return {it: (named[it], error) for it, error in fit.standard_errors.items()}
+
+
+def _time(time: Any) -> str:
+    return f"{time:.10g}" if check.is_number(time) else str(time)
+
+
+def table(periods: Sequence[Period], has_times: bool) -> Iterator[str]:
+    names = list({name: None for period in periods for name in _figures(period)})
+    rows = [["from" if has_times else "from row", "to", "draws", *names]]
+    for period in periods:
+        own = _figures(period)
+        cells = ["{:.3g} ± {:.2g}".format(*own[it]) if it in own else "-" for it in names]
+        draws = "too few" if period.fit is None else f"{period.fit.n_draws:,}"
+        rows.append([_time(period.first), _time(period.last), draws, *cells])
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    problems = [period.fit.problem if period.fit else None for period in periods]
+    for row, problem in zip(rows, [None, *problems], strict=True):
+        yield f"  {'  '.join(map(str.rjust, row, widths))}  {problem or ''}".rstrip()
+
+
+def draw(periods: Sequence[Period], left: Any, right: Any) -> None:
+    """The exponent, or else every unknown; and the shares. Each has its 95% interval."""
+    sound = [it for it in periods if _figures(it)]
+    fit = sound[0].fit if sound else None
+    unknowns = [*(fit.parameters if fit else ())]
+    shown = ["alpha"] if "alpha" in unknowns else unknowns, [*(fit.shares or () if fit else ())]
+    middles = [it.first + (it.last - it.first) / 2 for it in sound]
+    for ax, names, label in zip((left, right), shown, ("estimate", "share"), strict=True):
+        for name in names:
+            values, errors = np.transpose([_figures(it)[name] for it in sound])
+            ax.errorbar(middles, values, 1.96 * errors, fmt="o-", ms=4, capsize=3, label=name)
+        ax.set(xlabel="middle of the period", ylabel=label)
+        if names:
+            ax.legend(fontsize="small")
+        else:
+            ax.set_axis_off()
