@@ -14,6 +14,7 @@ from scipy import stats
 
 import quicknet as qn
 from quicknet import infer
+from quicknet._base.value import arguments
 
 EDGES = 10**7
 
@@ -77,6 +78,13 @@ MODELS: dict[str, qn.Model] = {
     "BA, m = 2, edge steps": qn.BarabasiAlbert(2, edge_steps=0.5),
     "GLP": qn.BarabasiAlbert(1, qn.Linear(-0.6), edge_steps=0.47),
 }
+#: With a clock of 10% growth: each aging in nodes above, and its like in time.
+IN_TIME = {
+    "Price, power aging": qn.PowerAging(1),
+    "Price, m = 5, power aging": qn.PowerAging(0.5),
+    "Price, exponential aging": "exp(-age / 0.01)",
+    "Price, m = 5, idle time": "idle**-0.85",
+}
 
 #: Each as a built-in, as a Python function and as text.
 FORMS: dict[str, list[qn.Model]] = {
@@ -108,6 +116,12 @@ FORMS: dict[str, list[qn.Model]] = {
 
 def grow(name: str, edges: float = EDGES, **options: Any) -> Job:
     return grow_model(MODELS[name], edges, **options)
+
+
+def in_time(name: str) -> Job:
+    model: Any = MODELS[name]
+    preference = type(model.preference)(**arguments(model.preference) | {"aging": IN_TIME[name]})
+    return grow_model(qn.Price(model.m, preference, clock=qn.Clock(300, 0.1)), EDGES)
 
 
 def in_form(name: str, form: int) -> Job:
@@ -284,6 +298,22 @@ FITS: dict[str, tuple[qn.Model, dict[str, Any], int]] = {
         )
         for clock in ("idle", "age")
     },
+    "Price, m = 5, with aging, by a clock": (
+        qn.Price(5, qn.Power(0.8, aging=qn.PowerAging(0.7)), clock=qn.Clock(300, 0.1)),
+        {"aging": "age**-beta", "clock": True},
+        10**6,
+    ),
+    "Holme–Kim, m = 5": (MODELS["Holme–Kim, m = 5"], {"form": "k**alpha"}, EDGES),
+    "Holme–Kim, m = 5, with triads": (
+        MODELS["Holme–Kim, m = 5"],
+        {"form": "k**alpha", "moves": ["triad"]},
+        EDGES,
+    ),
+    "Krapivsky, 2,500 nodes, with all moves": (
+        qn.Krapivsky(1 / 800, qn.Linear(1000), qn.Linear(1000)),
+        {"moves": ["triad", "reply", "repeat"]},
+        2 * 10**6,
+    ),
     "Price, m = 5, with fitness": (
         qn.Price(5, qn.Formula("fitness * (k**0.8 + 1)", stats.gamma(5, scale=0.2))),
         {"scale": True},

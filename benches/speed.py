@@ -132,6 +132,7 @@ def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
         every[action] = partial(jobs.after_a_run, action)
     for name in GRAPHS:
         every[f"to_{name}"] = partial(jobs.end_to_end, name)
+    every |= {f"{name}/clock": partial(jobs.in_time, name) for name in jobs.IN_TIME}
     for name, (model, _, edges) in jobs.FITS.items():
         every[f"fit: {name}"], every[f"fit: {name}/tenth"] = (
             partial(jobs.fit, name),

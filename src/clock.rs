@@ -3,8 +3,8 @@
 //! By default time counts nodes: a step happens at the number of nodes that are present before it,
 //! so node v comes at time v. A clock of the host lists other times in their place.
 
-use crate::base::rounding::to_float;
 use crate::base::list::List;
+use crate::base::rounding::to_float;
 
 pub struct Clock {
     /// The time at which each node comes. Empty if time counts nodes, or in a plan for an estimate.

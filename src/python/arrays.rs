@@ -7,8 +7,8 @@ use pyo3::types::PyFloat;
 use super::host;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
-use crate::base::memory::reserved;
 use crate::base::list::List;
+use crate::base::memory::reserved;
 use crate::mass::values::Values;
 
 /// This many floats are copied sooner than the GIL is won back.

@@ -97,7 +97,9 @@ def test_the_free_form_and_a_fitness():
     fitness = qn.Empirical(np.random.default_rng(1).gamma(5, 0.2, 999))
     preference = qn.Formula("fitness * (k**0.7 + 1)", fitness, aging="exp(-age / 3)")
     net = qn.Price(4, preference, clock=YEARS).generate(700, seed=1)
-    free = infer.preference(CITATIONS.generate(700, seed=1), "free", aging="exp(-age / tau)", clock=True, pool=100)
+    free = infer.preference(
+        CITATIONS.generate(700, seed=1), "free", aging="exp(-age / tau)", clock=True, pool=100
+    )
     own = infer.preference(net, "k**0.7 + 1", aging="exp(-age / tau)", clock=True, scale=True)
     assert all(abs(it.parameters["tau"] - 3) < 3 * it.standard_errors["tau"] for it in (free, own))
     assert np.corrcoef(own.scale, net.fitness)[0, 1] > 0.3

@@ -40,7 +40,8 @@ def moments(steps: Steps, by_clock: bool) -> Moments:
         ranks, before, after = steps.dated_counts
         return Moments(np.arange(steps.n_nodes + 1.0), True, (1, 1), ranks, before, after - 1)
     assert steps.times is not None
-    distinct = np.union1d(steps.times, steps.born)
+    distinct = np.sort(np.append(steps.times, steps.born))
+    distinct = distinct[np.append(True, distinct[1:] != distinct[:-1])]
     born, now = (np.searchsorted(distinct, it) for it in (steps.born, steps.times))
     times, unit = as_floats(distinct, distinct[0])
     times = times - times[0]

@@ -1,12 +1,15 @@
 """The fits that are tried for one side of a model, and the choice among them."""
 
-import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
-from typing import NamedTuple
+from contextlib import ExitStack, suppress
+from functools import partial
+from itertools import groupby
+from queue import SimpleQueue
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._base.threads import own_threads
 from ._fit import fit
 from ._forms import Form
 from ._history import History, Question, UnfittableError
@@ -17,6 +20,8 @@ from ._steps import Data
 
 #: A form with more unknowns must lower the AIC by more than this.
 MARGIN = 10
+#: With fewer, a fit is mostly Python, which threads cannot share.
+_MANY_EDGES = 20_000
 
 
 class Candidate(NamedTuple):
@@ -32,49 +37,93 @@ class Candidate(NamedTuple):
         return Candidate(found.form, found.aging, found.clock, moves, found.affinity is not None)
 
 
+Tried: TypeAlias = dict[Candidate, PreferenceFit | None]
+
+
 class Side:
     """`start` has the user's starting values."""
 
     def __init__(
         self, data: Data, question: Question, start: Mapping[str, float], tick: Callable[[], None]
     ) -> None:
-        self.question, self._start = question, start
-        self.read = functools.lru_cache(maxsize=1)(lambda own: History(data, own, tick))
-        self.tried: dict[Candidate, PreferenceFit | None] = {}
+        self._data, self._question, self._start, self._tick = data, question, start, tick
+        self.tried: Tried = {}
+
+    def history(self) -> History:
+        return History(self._data, self._question, self._tick)
 
     @property
     def fits(self) -> list[PreferenceFit]:
         fits = [each for each in self.tried.values() if each is not None]
         return [each for each in fits if each.aic < np.inf] or fits
 
-    def forget(self, candidate: Candidate) -> None:
-        """With any simpler form that it has led to."""
-        for key in [it for it in self.tried if it.moves == candidate.moves]:
-            del self.tried[key]
+    def forget(self, moves: tuple[str, ...]) -> None:
+        self.tried = {key: it for key, it in self.tried.items() if key.moves != moves}
 
     def try_all(self, candidates: Iterable[Candidate], needed: str | None = None) -> None:
         """Only the `needed` form is meant to suit every network."""
-        for each in candidates:
-            with suppress(*[UnfittableError] * (each.form != needed)):
-                self._try(each)
+        new = [it for it in dict.fromkeys(candidates) if it not in self.tried]
+        # Forms that differ in nothing else share a history.
+        batches = [[*alike] for _, alike in groupby(new, lambda it: it[1:])]
+        tasks = [partial(self._try, each, needed) for each in batches]
+        for found in _side_by_side(tasks, len(self._data.steps.edges), self._tick):
+            self.tried |= found
 
-    def _try(self, own: Candidate) -> None:
-        if own in self.tried:
-            return
-        self.tried[own], form = None, Form(own.form, self.question.direction)
-        aging = None if own.aging is None else Form(own.aging, None)
-        question = self.question._replace(
-            aging=kind_of(aging, own.clock), moves=own.moves, groups=own.groups
+    def _try(self, queue: list[Candidate], needed: str | None, tick: Callable[[], None]) -> Tried:
+        _, text, clock, moves, groups = queue[0]
+        kind = kind_of(None if text is None else Form(text, None), clock)
+        history = History(
+            self._data, self._question._replace(aging=kind, moves=moves, groups=groups), tick
         )
-        # The same masses have been fitted before, if moves or groups are what is new.
-        alike = [it for key, it in self.tried.items() if key[:3] == own[:3] and it and it.converged]
-        start = {**(alike[-1].parameters if alike else {}), **self._start}
-        self.tried[own] = found = fit(self.read(question), form, aging, start)
-        if name := _ended_at_zero(found):
-            simpler = own._replace(
-                form=form.without(name).text, aging=aging.without(name).text if aging else None
+        tried: Tried = dict.fromkeys(queue)
+        for own in queue:
+            form, aging = (
+                Form(own.form, self._question.direction),
+                None if own.aging is None else Form(own.aging, None),
             )
-            self.try_all([simpler])
+            # The same masses have been fitted before, if moves or groups are what is new.
+            alike = [
+                it for key, it in self.tried.items() if key[:3] == own[:3] and it and it.converged
+            ]
+            start = {**(alike[-1].parameters if alike else {}), **self._start}
+            with suppress(*[UnfittableError] * (own.form != needed)):
+                tried[own] = found = fit(history, form, aging, start)
+                if name := _ended_at_zero(found):
+                    simpler = own._replace(
+                        form=form.without(name).text,
+                        aging=aging.without(name).text if aging else None,
+                    )
+                    queue += [simpler] * (simpler not in queue)
+        return tried
+
+
+def _side_by_side(
+    tasks: Sequence[Callable[[Callable[[], None]], Tried]], edges: int, tick: Callable[[], None]
+) -> list[Tried]:
+    """Each task gets a function to call at each pass. `tick` is called on this thread alone."""
+    if len(tasks) < 2 or edges < _MANY_EDGES:
+        return [task(tick) for task in tasks]
+    passes: SimpleQueue[bool] = SimpleQueue()
+    with ExitStack() as stack:
+        pool, stop_if_over = own_threads(stack, 400 * edges)
+
+        def own_tick() -> None:
+            stop_if_over(0, 0)
+            passes.put(True)
+
+        def run(task: Callable[[Callable[[], None]], Tried]) -> Tried:
+            try:
+                with np.errstate(all="ignore"):
+                    own_tick()
+                    return task(own_tick)
+            finally:
+                passes.put(False)
+
+        futures = [pool.submit(run, task) for task in tasks]
+        for _ in futures:
+            while passes.get():
+                tick()
+        return [future.result() for future in futures]
 
 
 def _ended_at_zero(found: PreferenceFit) -> str | None:

@@ -46,6 +46,11 @@ class Likelihood:
         #: The draws of each node, as the first pass with a fitness has counted them.
         self._own_draws: tuple[Floats, Ints] | None = None
 
+    @property
+    def is_dear(self) -> bool:
+        """Whether a pass takes so long that a search should spare them."""
+        return bool(self.aging or self.history.mixture) and self.history.n_draws > 10_000
+
     def of_first(self, draws: int) -> "Likelihood":
         return Likelihood(self.history.first(draws), self.form, self.aging)
 

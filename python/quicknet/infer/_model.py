@@ -212,7 +212,7 @@ def _candidates(
 def _has_replies(data: Data, tick: Callable[[], None]) -> bool:
     """Whether edges are reversed more often than a preference explains."""
     side = Side(data, Question("in", False), {}, tick)
-    if side.read(side.question).n_draws < LEAST_DRAWS:
+    if side.history().n_draws < LEAST_DRAWS:
         return False
     side.try_all(Candidate("k + c", None, False, moves) for moves in [(), ("reply",)])
     return bool(side.fits) and (simplest(side.fits).shares or {}).get("reply", 0) > _NEGLIGIBLE
@@ -224,7 +224,7 @@ def _sides(
     """Without the side of a two-sided model that hardly ever draws."""
     sides = {it: Side(data, Question(it, shape.distinct, scale), start, tick) for it in shape.sides}
     for direction, side in list(sides.items()):
-        if (history := side.read(side.question)).n_draws < LEAST_DRAWS:
+        if (history := side.history()).n_draws < LEAST_DRAWS:
             if len(shape.sides) == 1 or len(data.steps.edges) <= 4 * LEAST_DRAWS:
                 raise too_few_draws(history, LEAST_DRAWS)
             del sides[direction]
@@ -256,12 +256,13 @@ def _with_more(
     ones get them as well.
     """
     best = Candidate.of(chosen(side))
-    side.try_all([best._replace(moves=moves)])
+    fullest = [it for it in tried if it.aging is None][-1:]
+    side.try_all(it._replace(moves=moves) for it in [best, *fullest])
     if chosen(side).shares:
         plain = [it for it in tried if it.aging is None or it[1:] == best[1:]]
         side.try_all(it._replace(moves=moves) for it in plain)
     elif moves:
-        side.forget(best._replace(moves=moves))
+        side.forget(moves)
     found = chosen(side)
     side.try_all([own := Candidate.of(found)._replace(groups=groups)])
     return side.tried[own] or found

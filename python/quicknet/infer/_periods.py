@@ -63,6 +63,8 @@ def by_period(
                 with suppress(UnfittableError):
                     found = fit(history, form, aging, {})
                     if found.problem and "alpha" in form.unknowns and len(form.unknowns) > 1:
-                        found = fit(history, Form(replaced(like.form, others), like.direction), aging, {})
+                        found = fit(
+                            history, Form(replaced(like.form, others), like.direction), aging, {}
+                        )
             periods.append(Period(names[start], names[stop - 1], found))
     return periods

@@ -102,5 +102,7 @@ class PreferenceFit:
         return self.problem or ", ".join(shown)
 
     def __repr__(self) -> str:
-        head = f"<PreferenceFit: {self._label}, on {self.n_draws:,} draws by {self.direction}-degree"
+        head = (
+            f"<PreferenceFit: {self._label}, on {self.n_draws:,} draws by {self.direction}-degree"
+        )
         return "\n  ".join(filter(None, [head, self.estimates, *self.notes])) + ">"

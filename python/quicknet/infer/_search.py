@@ -14,6 +14,8 @@ from ._likelihood import Likelihood, Point
 _MOST_ITERATIONS, _FEW_ITERATIONS = 80, 20
 #: The search ends within this many standard errors of the maximum, and then takes one more step.
 _NEAR, _ROUGHLY_NEAR = 0.05, 1.0
+#: Of the Hessian, in a search whose passes are dear.
+_MOST_UPDATES = 30
 BOUNDARY = "a boundary, beyond which a mass would be negative or undefined"
 
 
@@ -38,7 +40,11 @@ def maximise(likelihood: Likelihood, start: Mapping[str, float], is_final: bool 
         if problem is None and step is not None and surface.point(x + step) is not None:
             x = x + step
             # With many draws the step is too short to change the curvature.
-            if is_final and likelihood.history.n_draws < 200_000 and surface.loss(x)[0] < np.inf:
+            if (
+                is_final
+                and not (likelihood.is_dear or likelihood.history.n_draws >= 200_000)
+                and surface.loss(x)[0] < np.inf
+            ):
                 covariance = np.linalg.pinv(surface.hessian(x))
     point = surface.point(x)
     assert point is not None
@@ -70,6 +76,9 @@ class _Surface:
         self._point = functools.lru_cache(2)(lambda x: likelihood(self.values(np.array(x))))
         #: Whether the best point so far has missed its fixed point. The gradient is wrong there.
         self.is_stuck, self._best = False, -np.inf
+        #: The last point whose Hessian was asked for, with its gradient and that Hessian.
+        self._last: tuple[Floats, Floats, Floats] | None = None
+        self._updates = _MOST_UPDATES * likelihood.is_dear
         self._known: dict[tuple[float, ...], tuple[float, Floats]] = {}
 
     def values(self, x: Floats) -> dict[str, float]:
@@ -106,11 +115,32 @@ class _Surface:
                     value, there = self.loss(x + sign * step)
                     slopes += [sign * (there - here) / step.sum()] * (value < np.inf)
             rows.append(np.mean(slopes or [0 * here], axis=0))
-        return np.asarray((np.array(rows) + np.array(rows).T) / 2)
+        self._last = x.copy(), here, (np.array(rows) + np.array(rows).T) / 2
+        return self._last[2]
 
-    def last_step(self, x: Floats) -> Floats | None:
+    def rough_hessian(self, x: Floats) -> Floats:
+        """The last one after the update of Broyden, Fletcher, Goldfarb and Shanno, which takes no
+        pass."""
+        value, here = self.loss(x)
+        if self._last is None or self._updates <= 0 or value == np.inf:
+            return self.hessian(x)
+        (step, rise), hessian = (x - self._last[0], here - self._last[1]), self._last[2]
+        if step.any():
+            if step @ rise <= 0 or np.linalg.eigvalsh(hessian)[0] <= 0:
+                return self.hessian(x)
+            foreseen = hessian @ step
+            hessian = (
+                hessian
+                + np.outer(rise, rise) / (step @ rise)
+                - np.outer(foreseen, foreseen) / (step @ foreseen)
+            )
+            self._last, self._updates = (x.copy(), here, hessian), self._updates - 1
+        return hessian
+
+    def last_step(self, x: Floats, is_rough: bool = False) -> Floats | None:
         """Newton's step, if the maximum is near."""
-        gradient, (sizes, curvatures, axes) = self.loss(x)[1], _principal_axes(self.hessian(x))
+        hessian = self.rough_hessian(x) if is_rough else self.hessian(x)
+        gradient, (sizes, curvatures, axes) = self.loss(x)[1], _principal_axes(hessian)
         step = -(axes @ (axes.T @ (gradient / sizes) / np.maximum(curvatures, 1e-7))) / sizes
         # A step that hardly changes the masses stays on a parabola, and so hits the maximum.
         near = _ROUGHLY_NEAR if abs(step).max() < 1e-3 else self.near
@@ -118,7 +148,8 @@ class _Surface:
 
     def climb(self) -> Floats:
         def stop_if_near(intermediate_result: Any) -> None:
-            if self.is_stuck or self.last_step(intermediate_result.x) is not None:
+            x = intermediate_result.x
+            if self.is_stuck or all(self.last_step(x, it) is not None for it in (True, False)):
                 raise StopIteration
 
         if self.last_step(self.start) is not None:
@@ -127,14 +158,14 @@ class _Surface:
             "initial_trust_radius": 0.5,
             "max_trust_radius": 1e12,
             "gtol": 1e-12,
-            "maxiter": self.iterations,
+            "maxiter": self.iterations + self._updates,
         }
         found = require("scipy.optimize", "quicknet.infer").minimize(
             self.loss,
             self.start,
             method="trust-exact",
             jac=True,
-            hess=self.hessian,
+            hess=self.rough_hessian,
             callback=stop_if_near,
             options=options,
         )

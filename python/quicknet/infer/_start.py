@@ -16,9 +16,8 @@ _GUESSES = (1.0, 0.5, 2.0, 0.1, 10.0, -0.5, 0.01, 100.0, 1e-3, 1e3, 1e-4, 1e4, 1
 _CLEARLY = 2.0
 #: A guess that loses this much on a part is not tried on the whole.
 _HOPELESS = -10.0
-#: A history with more draws starts from the fit of a part of it. An aging or moves make
-#: each draw dearer.
-_MANY_DRAWS, _MANY_DEAR_DRAWS, _LEAST_PART = 100_000, 10_000, 2000
+#: A history with more draws starts from the fit of a part of it. So does a dear one.
+_MANY_DRAWS, _LEAST_PART = 100_000, 2000
 
 
 def starting_values(likelihood: Likelihood, given: Mapping[str, float]) -> dict[str, float]:
@@ -26,9 +25,8 @@ def starting_values(likelihood: Likelihood, given: Mapping[str, float]) -> dict[
     values = {name: given.get(name, 1.0) for name in likelihood.unknowns}
     if open_names := [name for name in values if name not in given]:
         part, draws = None, likelihood.history.n_draws
-        many = _MANY_DEAR_DRAWS if likelihood.aging or likelihood.history.mixture else _MANY_DRAWS
-        size = max(draws // 20, _LEAST_PART)
-        if draws > many and (first := likelihood.of_first(size)).history.n_draws > 1000:
+        is_long, size = draws > _MANY_DRAWS or likelihood.is_dear, max(draws // 20, _LEAST_PART)
+        if is_long and (first := likelihood.of_first(size)).history.n_draws > 1000:
             with suppress(UnfittableError):
                 values, part = starting_values(first, given), first
         if part and (found := _from_a_part(likelihood, part, values)):
