@@ -338,6 +338,11 @@ def _with_a_history(edges: int) -> qn.Network:
     return qn.Network(grown.edges, directed=False, times=np.arange(grown.n_edges))
 
 
+def fit_model(edges: int) -> Job:
+    importlib.import_module("scipy.optimize")
+    return Job(partial(infer.model, _with_a_history(edges), aging=True), edges)
+
+
 def fit_twin(edges: int) -> Job:
     for module in ("igraph", "scipy.sparse.csgraph"):
         importlib.import_module(module)

@@ -73,6 +73,7 @@ TWINS: dict[str, Callable[[], Job]] = {
     "`compare` of that twin with its data": partial(jobs.grow_twin, True),
     "`infer.twin` of 200,000 edges": partial(jobs.fit_twin, 200_000),
     "`infer.twin` of 2,000,000 edges": partial(jobs.fit_twin, 2_000_000),
+    "`infer.model` of 200,000 edges, with all agings and moves": partial(jobs.fit_model, 200_000),
 }
 #: Each with its usual number of edges.
 LOADS = {"pandas": 10**7, "pyarrow": 10**7, "csv": 10**7, "graphml": 10**5, "gexf": 10**5}
@@ -212,6 +213,14 @@ def report(results: dict[str, Result]) -> list[tuple[str, float, str, float]]:
             ]
             for name, (*_, edges) in jobs.FITS.items()
             for job in [f"fit: {name}"]
+        ),
+    )
+    table(
+        ["Job", "With a clock, ns/edge", "Bytes/edge", "Over the same without"],
+        (
+            [it, ns[own], size[own], ns[own] / ns[it]]
+            for it in jobs.IN_TIME
+            for own in [f"{it}/clock"]
         ),
     )
     table(

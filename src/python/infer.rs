@@ -202,7 +202,7 @@ impl History {
             others: others.as_slice()?,
             affinity: of(3)?,
         };
-        let found = host::detached(py, self.is_short(), |interrupt| {
+        let found = host::detached(py, self.is_short() && grid.is_none(), |interrupt| {
             let Some(AgeGrid(grid)) = grid else {
                 return pass.score(vec![Ageless::default(); self.origins.len()], draws, interrupt);
             };

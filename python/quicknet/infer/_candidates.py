@@ -69,6 +69,23 @@ class Side:
         for found in _side_by_side(tasks, len(self._data.steps.edges), self._tick):
             self.tried |= found
 
+    def _near(self, own: Candidate) -> dict[str, float]:
+        """The estimates of the same formulas without moves or groups, or else with ages in nodes.
+
+        The unknowns of an exponential have the unit of its ages.
+        """
+        sound = {key: it for key, it in self.tried.items() if it and it.converged}
+        if alike := [it for key, it in sound.items() if key[:3] == own[:3]]:
+            return alike[-1].parameters
+        counted = sound.get(own._replace(clock=False))
+        names = Form(own.form, self._question.direction).unknowns
+        is_power = "exp" not in str(own.aging)
+        return (
+            {k: it for k, it in counted.parameters.items() if is_power or k in names}
+            if counted
+            else {}
+        )
+
     def _try(self, queue: list[Candidate], needed: str | None, tick: Callable[[], None]) -> Tried:
         _, text, clock, moves, groups = queue[0]
         kind = kind_of(None if text is None else Form(text, None), clock)
@@ -81,13 +98,8 @@ class Side:
                 Form(own.form, self._question.direction),
                 None if own.aging is None else Form(own.aging, None),
             )
-            # The same masses have been fitted before, if moves or groups are what is new.
-            alike = [
-                it for key, it in self.tried.items() if key[:3] == own[:3] and it and it.converged
-            ]
-            start = {**(alike[-1].parameters if alike else {}), **self._start}
             with suppress(*[UnfittableError] * (own.form != needed)):
-                tried[own] = found = fit(history, form, aging, start)
+                tried[own] = found = fit(history, form, aging, {**self._near(own), **self._start})
                 if name := _ended_at_zero(found):
                     simpler = own._replace(
                         form=form.without(name).text,

@@ -149,7 +149,8 @@ def model(
         shape = outline(data, replies if has_replies else None)
         sides = _sides(data, shape, scale, start, tick)
         for side in sides.values():
-            side.try_all(tried, needed=tried[-1].form)
+            for kind in (False, True):
+                side.try_all([it for it in tried if it.clock == kind], needed=tried[-1].form)
         by_clock = _is_by_clock(sides, tried) if clock is None else clock
 
         def chosen(side: Side) -> PreferenceFit:

@@ -125,7 +125,8 @@ class _Surface:
         if self._last is None or self._updates <= 0 or value == np.inf:
             return self.hessian(x)
         (step, rise), hessian = (x - self._last[0], here - self._last[1]), self._last[2]
-        if step.any():
+        # A point that is worse is a trial that the search takes back.
+        if value < self.loss(self._last[0])[0]:
             if step @ rise <= 0 or np.linalg.eigvalsh(hessian)[0] <= 0:
                 return self.hessian(x)
             foreseen = hessian @ step
