@@ -43,6 +43,7 @@ nav:
       - models.md
       - preferences.md
       - groups.md
+      - real-time.md
       - coming-from.md
       - data.md
       - reading.md
@@ -58,6 +59,7 @@ nav:
   - Reference:
       - api.md
       - performance.md
+      - likelihood.md
       - twin-rule.md
       - paper.md
       - architecture.md

@@ -5,6 +5,7 @@ import math
 import shlex
 import sys
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from .. import infer, plot
@@ -131,6 +132,7 @@ def _periods(net: Network, found: infer.ModelFit, args: argparse.Namespace) -> l
     direction, chosen = next(iter(found.fits.items()))
     alike = [it for it in found.candidates[direction] if it.converged and _alike(it, chosen)]
     like = max([chosen, *alike], key=lambda it: len(it.parameters))
+    like = replace(like, affinity=chosen.affinity)
     moves = [
         it for it in MOVES if args.moves and direction != "out" and (net.directed or it != "reply")
     ]
