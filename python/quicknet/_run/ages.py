@@ -16,6 +16,8 @@ from .sides import SidePlan
 from .timeline import Timeline
 
 _NONE = np.empty(0)
+#: So many times stay in the cache.
+_PART = 1 << 16
 #: So many calls of a Python function take some seconds.
 _MANY_CALLS = 1e7
 SLOW_FUNCTION = (
@@ -78,19 +80,22 @@ def with_times(plan: Plan, past: Steps | None, timeline: Timeline | None) -> Pla
 
 def _ages(given: Floats, steps: Floats, unit: float) -> tuple[bool, float, float, bool]:
     """Whether any is 0, the least other and the greatest, and whether they can be listed."""
-    last = given.max()
-    gaps = np.diff(steps, prepend=last)
-    has_zero, greatest = not gaps.all(), float(steps[-1] - given.min()) if len(steps) else 0.0
+    last, least, has_zero = given.max(), np.inf, False
+    for at in range(0, len(steps), _PART):
+        gaps = np.diff(steps[at : at + _PART], prepend=steps[at - 1] if at else last)
+        if (own := gaps.min()) == 0:
+            has_zero, own = True, gaps.min(where=gaps > 0, initial=np.inf)
+        least = min(least, own)
     if has_zero:
-        gaps = np.append(gaps, last - given[given < last])
-        gaps = gaps[gaps > 0]
+        least = min(least, last - given.max(where=given < last, initial=-np.inf))
+    greatest = float(steps[-1] - given.min()) if len(steps) else 0.0
     if greatest == np.inf:
         raise ValueError("the times of the clock are so far apart that their difference overflows")
     are_few = unit == 1 and greatest <= len(given) + len(steps) + 1024
     are_whole = are_few and all(
         np.array_equal(np.floor(it), it) for it in (given, steps[:9], steps)
     )
-    return has_zero, float(gaps.min()) if len(gaps) else greatest + 1, greatest, are_whole
+    return has_zero, min(float(least), greatest + 1), greatest, are_whole
 
 
 def _since(side: SidePlan, born: Floats, edges: Ints, active: Floats) -> Floats | None:

@@ -42,6 +42,8 @@ def _has_known_out_degrees(job: Job) -> bool:
 def _by_chain(job: Job, plan: Plan, direction: Direction, progress: Progress) -> DegreeCounts:
     rule, report = job.rule, Reporter(progress, job.n)
     check_countable(job.n, expected_edges(rule, job.first_node, job.n))
+    if job.timeline is not None:
+        job.timeline.count_steps()
     if not isinstance(rule.m, int | None):
         memory.ensure(24 * job.n, f"the edge counts of {job.n:.1e} nodes", "use a constant m")
         plan = plan._replace(m=job.edge_counts())

@@ -30,8 +30,8 @@ def allocate(job: Job, rows: range) -> tuple[Chunk, int]:
         np.zeros((size, 2), job.dtype),
         None if rule.weights is None else np.zeros(size),
     )
-    if at := len(given := initial[rows.start : rows.stop]):
-        edges[:at] = given
+    if at := max(min(len(initial), rows.stop) - rows.start, 0):
+        edges[:at] = initial[rows.start : rows.stop]
         if weights is not None and initial_weights is not None:
             weights[:at] = initial_weights[rows.start : rows.stop]
     return Chunk(edges, weights, np.zeros(size, np.int64) if rule.notes_steps else None), at
@@ -71,7 +71,7 @@ def generate(job: Job, progress: Progress) -> Network:
     except BaseException as error:
         # A traceback would keep the arrays and the engine for as long as it is held.
         job.values, job.members = {}, None
-        vars(job).pop("timeline", None)
+        vars(job).pop("_timeline", None)
         clear_own_frames(error)
         raise
 

@@ -108,10 +108,12 @@ class Job:
     def past(self) -> Steps | None:
         return None if self.initial is None else past_of(self.initial)
 
-    @lazy
+    @property
     def timeline(self) -> Timeline | None:
-        if self.rule.clock is None:
-            return None
+        return None if self.rule.clock is None else self._timeline
+
+    @lazy
+    def _timeline(self) -> Timeline:
         return Timeline(self.rule, self.without_sides(), self.past)
 
     def outline(self, chunk: int | None) -> Plan:
@@ -194,8 +196,10 @@ class Job:
         sides = plan_sides(self.rule, self.readings, self.values, self.n)
         plan = self._plan(sides, self.edge_counts(), chunk)
         self.check_isolated(plan)
-        if self.timeline is not None:
-            self.timeline.count_steps()
+        if self.rule.clock is not None:
+            self._timeline.count_steps()
+        elif self.initial is None:
+            return plan
         return ages.with_times(plan, self.past, self.timeline) if self.rule.needs_time else plan
 
     def check_isolated(self, plan: Plan) -> None:

@@ -128,7 +128,8 @@ class Timeline:
         nodes, size = len(self.born), len(self.born) + self.count_steps()
         memory.ensure(8 * size, f"the times of {size:.1e} steps", "use a smaller n")
         if isinstance(self._clock, Clock):
-            times = self._of_law(np.arange(size, dtype=float) + (self._first - nodes))
+            first = self._first - nodes
+            times = self._of_law(np.arange(first, first + size, dtype=float))
         else:
             times = np.array(self._as_own(self._clock[:size]))
         times[:nodes] = self.born
@@ -151,6 +152,9 @@ class Timeline:
                 steps = noted[part]
             elif self._is_by_node:
                 sources = np.maximum(*edges[part].T) if self._has_answers else edges[part, 0]
+                if "listed" in vars(self):
+                    self.listed.take(sources, out=times[part], mode="clip")
+                    continue
                 steps = np.subtract(sources, len(self.born), dtype=np.int64)
             else:
                 own = rows[part]

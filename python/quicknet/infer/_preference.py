@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -112,6 +113,8 @@ def preference(
             "moves and groups say how a source finds its target, "
             "so they need the direction 'in' or 'total'"
         )
+    if clock and kind is None:
+        data = replace(data, notes=(*data.notes, "Without an aging, clock=True changes nothing."))
     with counting_passes(progress, 1000 if scale else 100) as tick:
         history = History(data if between is None else data.between(between), question, tick)
         found = fit(history, mass, factor, start)

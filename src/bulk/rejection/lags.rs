@@ -30,15 +30,19 @@ impl<'a> Lags<'a> {
         if self.clock.counts_nodes {
             return (least as f64, most as f64);
         }
-        let (mut youngest, mut oldest, piece) = (f64::MAX, 0f64, least.max(SHORT) / 32);
+        let by_gaps = (least.min(SHORT) as f64 * self.gaps.0, most as f64 * self.gaps.1);
+        if most <= SHORT && self.gaps.1 < 1.05 * self.gaps.0 {
+            return by_gaps;
+        }
+        let (mut youngest, mut oldest, piece) = (f64::MAX, 0f64, least.max(SHORT) / 24);
         for first in (start.max(least)..end).step_by(piece) {
             let last = end.min(first + piece) - 1;
             youngest = youngest.min(born[first] - born[last - least]);
             oldest = oldest.max(born[last] - born[first.saturating_sub(most)]);
         }
         if most <= SHORT {
-            oldest = oldest.min(most as f64 * self.gaps.1);
+            oldest = oldest.min(by_gaps.1);
         }
-        (youngest.max(least.min(SHORT) as f64 * self.gaps.0), oldest)
+        (youngest.max(by_gaps.0), oldest)
     }
 }
