@@ -37,8 +37,9 @@ test: lint docs .venv/oldest
 	PYTHONPATH=.venv/oldest $(BIN)/pytest --numprocesses auto --dist worksteal \
 		tests/network/test_backend.py tests/network/test_to_networkx.py tests/network/test_arrow*.py tests/files/test_through_igraph.py
 
-test-deep: build .venv/group-test
+test-deep: build .venv/group-test .venv/oldest
 	$(BIN)/pytest --numprocesses auto --dist worksteal -m deep
+	PYTHONPATH=.venv/oldest $(BIN)/pytest --numprocesses auto --dist worksteal -m deep tests/network/test_backend.py
 
 docs: .venv/group-docs
 	$(BIN)/zensical build --strict --clean

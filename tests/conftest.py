@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 
 import quicknet as qn
@@ -6,6 +8,17 @@ import quicknet as qn
 def pytest_make_parametrize_id(val):
     """Models name their test cases."""
     return repr(val) if isinstance(val, qn.Model | qn.Preference) else None
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Of a long list of cases, `one_in` leaves most to `make test-deep`."""
+    seen = Counter()
+    for item in items:
+        if (mark := item.get_closest_marker("one_in")) and not item.get_closest_marker("deep"):
+            if seen[item.function] % mark.args[0]:
+                item.add_marker(pytest.mark.deep)
+            seen[item.function] += 1
 
 
 @pytest.fixture(scope="session")

@@ -333,6 +333,7 @@ METHODS = {"cohorts": "tickets", "idle": "tickets"}
 
 
 @pytest.mark.parametrize("name", ONE_SIDED)
+@pytest.mark.one_in(2)
 def test_targets(name):
     model, mass = ONE_SIDED[name]
     m = getattr(model.m, "mean", model.m)
@@ -372,6 +373,7 @@ def test_a_bound_that_is_too_low_is_caught():
 
 
 @pytest.mark.parametrize(("m", "fitness"), [(1, 0), (1, -0.6), (1, 2), (2, -0.9), (5, 0)])
+@pytest.mark.one_in(2)
 def test_edge_steps(m, fitness):
     model = qn.BarabasiAlbert(m, qn.Linear(fitness), edge_steps=0.47)
     assert reached(model, 80_000) == "uneven copy"
@@ -394,6 +396,7 @@ def test_edge_steps(m, fitness):
         (1.1, {"multi_edges": False, "self_loops": False}, "tickets"),
     ],
 )
+@pytest.mark.one_in(2)
 def test_both_ends(power, options, method):
     preferences = qn.Power(power, 0.5), qn.Power(power, PARETO)
     net = qn.Bollobas(0.3, 0.6, 0.1, *preferences, **options).generate(100_000, seed=1)
@@ -435,6 +438,7 @@ def test_the_heap(name):
         ("rejection, aging, sublinear", lambda k, age, **_: (k**0.65 + 1) / age),
     ],
 )
+@pytest.mark.one_in(2)
 def test_a_slightly_wrong_mass_is_caught(name, mass):
     assert not holds(ONE_SIDED[name][0].generate(150_000, seed=1), mass)
 

@@ -206,6 +206,7 @@ def test_aging(model, preference, aging):
     ],
 )
 @in_two_tiers
+@pytest.mark.one_in(2)
 def test_each_option(model, n, initial, methods):
     check(model, n, initial, methods=methods)
 
@@ -401,6 +402,7 @@ def random_model(rng, agings=AGINGS):
 @pytest.mark.parametrize(
     "seed", [*range(20), *(pytest.param(it, marks=pytest.mark.deep) for it in range(20, 40))]
 )
+@pytest.mark.one_in(2)
 def test_combinations_of_options(seed):
     check(random_model(random.Random(seed)), 5, [*STAR, (3, 1)], runs=800)
 
@@ -409,6 +411,7 @@ def test_combinations_of_options(seed):
     "seed",
     [*range(100, 112), *(pytest.param(it, marks=pytest.mark.deep) for it in range(112, 160))],
 )
+@pytest.mark.one_in(2)
 def test_combinations_with_groups_and_edge_steps(seed):
     rng = random.Random(seed)
     model, options = random_model(rng), {"groups": groups(5, rng.choice([*AFFINITIES]))}

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from itertools import product
 
 import numpy as np
 import pytest
@@ -51,16 +52,8 @@ def make(name, rule, clock):
     return kind(qn.Linear(0.3, aging=aging), window=window, clock=clock), n
 
 
-def in_two_tiers(*lists):
-    """Every pair of the first two lists is in the first tier, with the last list in turns."""
-    for at, one in enumerate(lists[0]):
-        for place, other in enumerate(lists[1]):
-            for turn, last in enumerate(lists[2]):
-                is_due = (at + place) % len(lists[2]) == turn
-                yield pytest.param(one, other, last, marks=[] if is_due else pytest.mark.deep)
-
-
-@pytest.mark.parametrize(("name", "rule", "clock"), [*in_two_tiers(MODELS, RULES, CLOCKS)])
+@pytest.mark.parametrize(("name", "rule", "clock"), [*product(MODELS, RULES, CLOCKS)])
+@pytest.mark.one_in(7)
 def test_clocks(name, rule, clock):
     check(*make(name, rule, CLOCKS[clock]), runs=RUNS // 2, methods=("auto", "heap"))
 
@@ -86,8 +79,9 @@ def test_the_plain_clock_counts_the_nodes_of_price_s_model(rule):
 
 @pytest.mark.parametrize(
     ("name", "rule", "clock"),
-    [*in_two_tiers(["Price", "BA m=2", "Bollobas"], RULES, [None, "growing", "leaps"])],
+    [*product(["Price", "BA m=2", "Bollobas"], RULES, [None, "growing", "leaps"])],
 )
+@pytest.mark.one_in(5)
 def test_an_initial_network_with_times(name, rule, clock):
     model, _ = make(name, rule, CLOCKS.get(clock))
     given = PAST if rule != "age" else {"edges": [*PAST["edges"], (1, 0)], "times": [1, -2, 1, 1]}
@@ -111,8 +105,9 @@ def stopped_and_continued(model, sizes, as_initial=lambda net: net):
 
 
 @pytest.mark.parametrize(
-    ("name", "rule", "clock"), [*in_two_tiers(MODELS, ["idle", "window"], [None, "growing"])]
+    ("name", "rule", "clock"), [*product(MODELS, ["idle", "window"], [None, "growing"])]
 )
+@pytest.mark.one_in(5)
 def test_a_run_that_is_stopped_twice_has_the_law_of_an_unbroken_one(name, rule, clock):
     model, n = make(name, rule, CLOCKS.get(clock))
     assert fit_to_law(stopped_and_continued(model, [n - 2, n - 1, n]), oracle.law(model, n)) > LEVEL

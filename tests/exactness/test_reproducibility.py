@@ -76,6 +76,16 @@ RUNS = {
         "auto",
     ),
     "rejection, window": (qn.BarabasiAlbert(3, qn.Linear(0.01), window=100), 20_000, "auto"),
+    "rejection, clock": (
+        qn.Price(3, qn.Linear(aging="exp(-age / 3)"), window=9, clock=qn.Clock(300, 0.1)),
+        50_000,
+        "auto",
+    ),
+    "tickets, clock": (
+        qn.Krapivsky(0.4, qn.Linear(aging="1 / (idle + 1)"), clock=qn.Clock(300, 0.1)),
+        10_000,
+        "auto",
+    ),
     "rejection, groups": (
         qn.BarabasiAlbert(3, groups=qn.Groups([[3, 1], [1, 2]])),
         800_000,

@@ -82,6 +82,7 @@ def outcomes(model, n, runs=4000):
 
 
 @pytest.mark.parametrize("name", CASES)
+@pytest.mark.one_in(2)
 def test_the_pairs_and_their_edges(name):
     model, n = CASES[name]
     law = twin_oracle.law(model, n)
@@ -98,6 +99,7 @@ def test_the_pairs_and_their_edges(name):
         ("replicas", {"spread": 0.25}),
     ],
 )
+@pytest.mark.one_in(3)
 def test_another_parameter_is_caught(name, change):
     model, n = CASES[name]
     other = qn.Twin(**arguments(model) | change)
@@ -148,6 +150,7 @@ def fit_of_lift(name, monkeypatch, **change):
 
 
 @pytest.mark.parametrize("name", LIFTS)
+@pytest.mark.one_in(2)
 def test_the_base_and_its_lift(name, monkeypatch):
     assert sum(law_of_lift(name).values()) == pytest.approx(1)
     assert len(law_of_lift(name)) > 3
@@ -162,6 +165,7 @@ def test_the_base_and_its_lift(name, monkeypatch):
         ("hubs", {"hub_growth": 0.3}),
     ],
 )
+@pytest.mark.one_in(3)
 def test_another_lift_is_caught(name, change, monkeypatch):
     assert fit_of_lift(name, monkeypatch, **change) < LEVEL
 

@@ -140,6 +140,7 @@ def test_analyze(capsys, tmp_path):
     assert "too little data" in capsys.readouterr().out
 
 
+@pytest.mark.deep
 def test_reproduce(tmp_path):
     assert run("reproduce --quick -o out") == 0
     assert {path.stem for path in tmp_path.glob("out/*.png")} == {"run_time", "degrees", "star"}

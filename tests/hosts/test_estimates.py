@@ -54,6 +54,7 @@ def random_model(random):
     options = {
         "groups": rarely(TWO_MODES, qn.Groups(np.eye(2) + 0.2), qn.Groups(np.eye(30) + 0.01)),
         "window": rarely(1, 100, 10**5),
+        "clock": rarely(qn.Clock(300, 0.1)),
         "weights": rarely(qn.Uniform(1, 2)),
         "multi_edges": one_of(False, True),
     }
@@ -91,6 +92,7 @@ def test_a_sampler_that_hands_over_to_the_heap():
         *(pytest.param(it, 25, 2 * 10**6, marks=pytest.mark.deep) for it in range(3, 7)),
     ],
 )
+@pytest.mark.one_in(2)
 def test_random_options(seed, count, n):
     random = np.random.default_rng(seed)
     runs = [(random_model(random), n, 10_000 if at % 3 == 0 else None) for at in range(count)]

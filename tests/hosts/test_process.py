@@ -135,6 +135,7 @@ except (MemoryError, ValueError) as error:
         ("csv", lambda: "1,0\n" * 999 + "," * (3 * 10**7) + "1\n", "ValueError"),
     ],
 )
+@pytest.mark.one_in(3)
 def test_a_file_cannot_abort_the_process(extension, content, expected, tmp_path):
     (path := tmp_path / f"net.{extension}").write_text(content())
     assert run(LIMITED, path) == expected

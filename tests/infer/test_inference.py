@@ -356,6 +356,7 @@ def test_idle_time_is_found_and_the_command_says_what_hangs_on_it(tmp_path, caps
         assert ("alpha depends much on the aging" in capsys.readouterr().out) == says
 
 
+@pytest.mark.deep
 def test_idle_time_beside_a_fitness_and_the_free_form():
     """Under a steeper mass, a few nodes would take nearly all draws, and say little of a prior."""
     model = qn.Price(5, qn.Formula("fitness * (k**0.5 + 2)", GAMMA, aging="idle**-0.3"))

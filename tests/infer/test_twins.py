@@ -75,6 +75,7 @@ def far(net, twin):
 
 
 @pytest.mark.parametrize("name", NETWORKS)
+@pytest.mark.one_in(2)
 def test_a_twin_is_close(name):
     net, model = fitted(name)
     misses = [far(net, model.generate(net.n_nodes, seed=seed)) for seed in range(3)]
@@ -264,6 +265,7 @@ def test_no_table_hangs_a_run():
         qn.Twin([(0, 0, 1, 1, 0, 9)], [(0, 0, most, most, 1)], [0]).generate(10**4)
 
 
+@pytest.mark.deep
 def test_large_tables_are_thinned():
     rng = np.random.default_rng(0)
     edges = (
@@ -322,6 +324,7 @@ def test_bad_data(monkeypatch):
 
 
 @pytest.mark.parametrize("config", ["model.toml", "model.json"])
+@pytest.mark.one_in(2)
 def test_the_commands(config, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     messages().save("data.parquet")

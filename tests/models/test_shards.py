@@ -278,6 +278,7 @@ def lose_a_worker(client, call, is_under_way):
         return running.result(timeout=200)
 
 
+@pytest.mark.deep
 def test_a_cluster_that_loses_a_worker(cluster, tmp_path):
     model, n, options = qn.Krapivsky(), 120_000, {"seed": 1, "chunk_size": 1000}
     expected = model.generate(n, seed=1)
@@ -290,6 +291,7 @@ def test_a_cluster_that_loses_a_worker(cluster, tmp_path):
 
 
 @pytest.mark.parametrize("stage", [range(3, 20), range(30, 80)], ids=["scans", "parts"])
+@pytest.mark.one_in(2)
 def test_a_cluster_shares_the_scans_and_the_tables(cluster, stage, tmp_path, monkeypatch):
     model, n, seen = qn.Price(5), 2_500_000, [0]
     options = {"seed": stage.start, "permute": True, "shuffle": True, "chunk_size": 500_000}

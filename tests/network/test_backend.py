@@ -93,6 +93,7 @@ def chance_of_one_law(first, second):
 
 
 @pytest.mark.parametrize("call", CALLS)
+@pytest.mark.one_in(3)
 def test_the_law_is_that_of_networkx(call):
     ours, theirs = outcomes(*CALLS[call], backend="quicknet"), outcomes(*CALLS[call])
     assert len(ours) > 1

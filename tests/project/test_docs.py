@@ -66,4 +66,4 @@ def test_links_lead_somewhere():
             assert linked.exists(), (page, target)
             if anchor:
                 headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8").lower(), re.M)
-                assert anchor in [each.replace(" ", "-").replace("`", "") for each in headings]
+                assert anchor in [re.sub("[`?]", "", each).replace(" ", "-") for each in headings]
