@@ -62,12 +62,25 @@ class Side:
 
     def try_all(self, candidates: Iterable[Candidate], needed: str | None = None) -> None:
         """Only the `needed` form is meant to suit every network."""
+        # An unknown that has ended at 0 with ages in nodes is left out at once with ages in time.
+        candidates = (
+            self._simpler(it, self.tried.get(it._replace(clock=False))) for it in candidates
+        )
         new = [it for it in dict.fromkeys(candidates) if it not in self.tried]
         # Forms that differ in nothing else share a history.
         batches = [[*alike] for _, alike in groupby(new, lambda it: it[1:])]
         tasks = [partial(self._try, each, needed) for each in batches]
         for found in _side_by_side(tasks, len(self._data.steps.edges), self._tick):
             self.tried |= found
+
+    def _simpler(self, own: Candidate, found: PreferenceFit | None) -> Candidate:
+        """Without any unknown that this fit has left at 0."""
+        if found is None or (name := _ended_at_zero(found)) is None:
+            return own
+        aging = None if own.aging is None else Form(own.aging, None).without(name).text
+        return own._replace(
+            form=Form(own.form, self._question.direction).without(name).text, aging=aging
+        )
 
     def _near(self, own: Candidate) -> dict[str, float]:
         """The estimates of the same formulas without moves or groups, or else with ages in nodes.
@@ -100,12 +113,8 @@ class Side:
             )
             with suppress(*[UnfittableError] * (own.form != needed)):
                 tried[own] = found = fit(history, form, aging, {**self._near(own), **self._start})
-                if name := _ended_at_zero(found):
-                    simpler = own._replace(
-                        form=form.without(name).text,
-                        aging=aging.without(name).text if aging else None,
-                    )
-                    queue += [simpler] * (simpler not in queue)
+                simpler = self._simpler(own, found)
+                queue += [simpler] * (simpler not in queue)
         return tried
 
 
