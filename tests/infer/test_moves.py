@@ -14,34 +14,43 @@ from quicknet._cli import main
 TWO = qn.Groups([[1, 0.2], [0.5, 1]], [0.6, 0.4])
 
 
-def mixed(shares, rows, seed, directed=True):
-    """A history whose targets follow the mixture, under the mass k + 1 for the preference."""
-    rng, edges, ends, n = np.random.default_rng(seed), [(1, 0)], [0], 2
-    near, outs, ins = [[1], [0]], [[], [0]], [[1], []]
+def mixed(shares, rows, seed):
+    """A history whose targets follow the mixture, under the mass k + 1 for the preference.
+
+    A new node gets edges from two others, which are no draws. So no triad ends nowhere: the
+    likelihood would not count such a try, and would find the triads' share too low.
+    """
+    rng, edges, ends, times = np.random.default_rng(seed), [], [], []
+    near, ins, outs = ([[], [], []] for _ in range(3))
+
+    def link(*pairs):
+        times.extend([len(edges)] * len(pairs))
+        for source, target in pairs:
+            if source != target and target not in near[source]:
+                near[source].append(target)
+                near[target].append(source)
+            edges.append((source, target))
+            for own, item in [(ends, target), (outs[source], target), (ins[target], source)]:
+                own.append(item)
+
+    link((1, 0), (2, 1), (0, 2))
     while len(edges) < rows:
-        source = n if rng.random() < 0.2 else rng.integers(n)
-        lists = [it[source] if source < n else [] for it in (near, ins, outs)]
+        source = rng.integers(n := len(near))
+        if rng.random() < 0.15 and len(edges) < rows - 2:
+            for each in (near, ins, outs):
+                each.append([])
+            link((source, n), ((source + rng.integers(1, n)) % n, n))
+            continue
+        lists = [it[source] for it in (near, ins, outs)]
         odds = np.array([*shares.values()]) * [1, *map(bool, lists)]
         if way := rng.choice(4, p=odds / odds.sum()):
             target = rng.choice(lists[way - 1])
             if way == 1:
-                # A triad may end nowhere. The row then goes to a new node, and is no draw.
-                target = rng.choice([it for it in near[target] if it != source] or [n])
+                target = rng.choice([it for it in near[target] if it != source])
         else:
             target = pick if (pick := rng.integers(n + len(ends))) < n else ends[pick - n]
-        if max(source, target) == n:
-            n, near, outs, ins = n + 1, [*near, []], [*outs, []], [*ins, []]
-        if source != target and target not in near[source]:
-            near[source].append(target)
-            near[target].append(source)
-        for own, item in [
-            (edges, (source, target)),
-            (ends, target),
-            (outs[source], target),
-            (ins[target], source),
-        ]:
-            own.append(item)
-    return qn.Network(edges, directed=directed, times=np.arange(rows))
+        link((source, target))
+    return qn.Network(edges, times=times)
 
 
 SHARES = {"preference": 0.4, "triad": 0.2, "reply": 0.3, "repeat": 0.1}
@@ -186,7 +195,7 @@ def test_spans_add_up():
         ({"groups": True}, ValueError, "has no groups"),
         ({"between": (9, 3)}, ValueError, "empty span"),
         ({"between": (700, None)}, ValueError, "empty span.*from 0 to 99"),
-        ({"between": (3, 4)}, ValueError, "too few draws.*2 edges are scored"),
+        ({"between": (3, 9)}, ValueError, "too few draws.*edges are scored"),
         ({"between": ("2001", "2002")}, TypeError, "between has dates"),
         ({"between": 5}, TypeError, "a first and a last time"),
     ],
@@ -205,12 +214,14 @@ def test_what_needs_a_direction_or_times():
 
 def test_a_model_takes_the_replies_and_names_the_moves_that_it_lacks():
     found = infer.model(net := mixed(SHARES, 3000, 1), "k + 1")
-    pairs = [
-        {*map(tuple, it.edges.tolist())} for it in (net, found.model.generate(net.n_nodes, seed=1))
-    ]
-    ours, theirs = (sum(u != v and (v, u) in it for u, v in it) for it in pairs)
+    pairs = {*map(tuple, net.edges.tolist())}
+    replies = sum(u < v and (v, u) in pairs for u, v in pairs)
+    others = np.count_nonzero(np.subtract(*net.edges.T)) - replies
     assert isinstance(found.model, qn.Bollobas)
-    assert theirs == pytest.approx(ours, rel=0.2)
+    assert found.model.reciprocity == pytest.approx(replies / others, rel=0.01)
+    edges = qn.Price(1, reciprocity=0.3).generate(3000, seed=1).edges
+    simple = infer.model(qn.Network(edges, times=np.arange(len(edges))), "k + 1").model
+    assert (type(simple), simple.reciprocity) == (qn.Price, pytest.approx(0.3, abs=0.03))
     assert [it for it in SHARES if repr(it) in str(found.left_out)] == ["triad", "repeat"]
     assert infer.model(net, "k + 1", moves=False).model.reciprocity == 0
 
