@@ -12,7 +12,7 @@ from .. import infer, plot
 from .._base.extras import require
 from .._base.types import Direction
 from .._network.network import Network
-from ..infer._mixture import MOVES
+from ..infer._mixture import possible_moves
 from ..infer._periods import Period, by_period
 from . import periods
 from .arguments import (
@@ -133,9 +133,7 @@ def _periods(net: Network, found: infer.ModelFit, args: argparse.Namespace) -> l
     alike = [it for it in found.candidates[direction] if it.converged and _alike(it, chosen)]
     like = max([chosen, *alike], key=lambda it: len(it.parameters))
     like = replace(like, affinity=chosen.affinity)
-    moves = [
-        it for it in MOVES if args.moves and direction != "out" and (net.directed or it != "reply")
-    ]
+    moves = possible_moves(net.directed) if args.moves and direction != "out" else []
     options = args.ordered, found.distinct
     spans = by_period(net, like, moves, args.periods, options, sys.stderr.isatty())
     print(f"\nBy period and {direction}-degree, under {like._label}:")

@@ -40,6 +40,11 @@ class Odds(NamedTuple):
         return np.asarray(np.diag(slopes @ covariance @ slopes.T).clip(0) ** 0.5)
 
 
+def possible_moves(directed: bool) -> list[str]:
+    """Every move that a network can have. Only a directed edge can be a reply."""
+    return [it for it in MOVES if directed or it != "reply"]
+
+
 def checked_moves(moves: Any, directed: bool) -> tuple[str, ...]:
     names = () if moves is None else (moves,) if isinstance(moves, str) else moves
     if not isinstance(names, Sequence | set | frozenset):

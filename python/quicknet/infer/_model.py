@@ -21,9 +21,15 @@ from ._fit import LEAST_DRAWS, too_few_draws
 from ._forms import Form, replaced
 from ._history import Question
 from ._kinds import Outline, outline, replies_in
-from ._mixture import MOVES, checked_moves
+from ._mixture import MOVES, checked_moves, possible_moves
 from ._pace import fitted_clock
-from ._preference import checked_clock, checked_start, counting_passes, warn_of_problem
+from ._preference import (
+    checked_clock,
+    checked_groups,
+    checked_start,
+    counting_passes,
+    warn_of_problem,
+)
 from ._result import PreferenceFit
 from ._steps import Data, read_steps
 
@@ -130,12 +136,9 @@ def model(
     data, scale = read_steps(net, ordered), check.flag("scale", scale)
     tried = _candidates(form, aging, None if clock is None else checked_clock(clock, data), data)
     if isinstance(moves, bool):
-        moves = [it for it in MOVES if moves and (net.directed or it != "reply")]
+        moves = possible_moves(net.directed) if moves else []
     moves = checked_moves(moves, net.directed)
-    if (
-        groups := data.groups is not None if groups is None else check.flag("groups", groups)
-    ) and data.groups is None:
-        raise ValueError("groups=True, but this network has no groups: load it with node_groups=")
+    groups = data.groups is not None if groups is None else checked_groups(groups, data)
     directions: tuple[Direction, ...] = ("in", "out") if net.directed else ("total",)
     forms = [Form(it.form, directions[0]) for it in tried] + [
         it.aging and Form(it.aging, None) for it in tried

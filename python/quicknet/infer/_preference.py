@@ -104,10 +104,8 @@ def preference(
         scale,
         kind,
         moves,
-        check.flag("groups", groups),
+        checked_groups(groups, data),
     )
-    if groups and data.groups is None:
-        raise ValueError("groups=True, but this network has no groups: load it with node_groups=")
     if (moves or groups) and direction == "out":
         raise ValueError(
             "moves and groups say how a source finds its target, "
@@ -129,6 +127,12 @@ def checked_clock(clock: bool, data: Data) -> bool:
             "node_times=, or grow it with clock="
         )
     return bool(clock)
+
+
+def checked_groups(groups: bool, data: Data) -> bool:
+    if check.flag("groups", groups) and data.groups is None:
+        raise ValueError("groups=True, but this network has no groups: load it with node_groups=")
+    return bool(groups)
 
 
 def kind_of(aging: Form | None, by_clock: bool) -> Kind | None:
