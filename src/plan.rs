@@ -71,6 +71,8 @@ impl Side {
 pub struct Options {
     pub self_loops: bool,
     pub multi_edges: bool,
+    /// If not, the nodes that have no edge are the first targets of a new one.
+    pub isolated_nodes: bool,
     /// The greatest, if it differs by group.
     pub reciprocity: f64,
     pub triad: f64,
@@ -238,6 +240,7 @@ impl Plan {
             window,
             self_loops: _,
             multi_edges: _,
+            isolated_nodes,
             // It goes with the features that can add no edge in a step, or two.
             notes_steps: _,
         } = &self.options;
@@ -253,6 +256,7 @@ impl Plan {
             (Feature::EdgeSteps, *edge_steps > 0.0),
             (Feature::Reciprocity, *reciprocity > 0.0),
             (Feature::Triad, *triad > 0.0 && self.steps != Steps::Constant(1)),
+            (Feature::NoIsolatedNodes, !isolated_nodes),
             (Feature::Weights, weights.is_some()),
             (Feature::ForbiddenPairs, self.forbids_pairs()),
             (Feature::Groups, groups.is_some()),

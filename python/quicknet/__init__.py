@@ -27,6 +27,7 @@ from ._network.network import Network
 from ._parts.aging import ExponentialAging, PowerAging
 from ._parts.clock import Clock
 from ._parts.distributions import Empirical, Normal, Pareto, Poisson, Uniform
+from ._parts.edge_counts import Piecewise
 from ._parts.groups import Groups
 from ._parts.preferences import Custom, Formula, Joint, Linear, Polynomial, Power, Preference
 from ._run.estimate import Estimate
@@ -58,6 +59,7 @@ __all__ = [
     "NetworkComparison",
     "Normal",
     "Pareto",
+    "Piecewise",
     "Poisson",
     "Polynomial",
     "Power",

@@ -1,6 +1,6 @@
 //! Price's and Barabási and Albert's models, with Holme and Kim's triads.
 
-use super::{Growth, Rule};
+use super::{Growth, Isolated, Rule};
 use crate::base::chosen::Chosen;
 use crate::base::edge::Id;
 use crate::base::error::Result;
@@ -11,13 +11,15 @@ use crate::schedule::Arrivals;
 pub struct Attachment {
     pub arrivals: Arrivals,
     triad: f64,
+    /// If the model allows none.
+    isolated: Option<Isolated>,
     random: Stream,
     targets: Chosen,
 }
 
 impl Attachment {
-    pub fn new(arrivals: Arrivals, triad: f64, key: Key) -> Self {
-        Self { arrivals, triad, random: key.stream(), targets: Chosen::default() }
+    pub fn new(arrivals: Arrivals, triad: f64, isolated: Option<Isolated>, key: Key) -> Self {
+        Self { arrivals, triad, isolated, random: key.stream(), targets: Chosen::default() }
     }
 
     #[inline(always)]
@@ -26,13 +28,22 @@ impl Attachment {
         net: &mut Growth<I>,
         interrupt: &mut Interrupt,
     ) -> Result<()> {
-        let Self { arrivals, triad, random, targets } = self;
+        let Self { arrivals, triad, isolated, random, targets } = self;
         let (present, nobody) = (net.nodes(), &Chosen::default());
         let m = arrivals.edges_of(present).len();
         let forced = present <= m && arrivals.is_forced(present);
         let mut anchor = None;
         targets.clear();
-        for i in 0..m {
+        if let Some(isolated) = isolated {
+            for &node in isolated.take(m).iter().filter(|_| !forced) {
+                interrupt.poll()?;
+                targets.push(node)?;
+            }
+            if m == 0 {
+                isolated.add(present)?;
+            }
+        }
+        for i in targets.nodes().len()..m {
             interrupt.poll()?;
             let target = if forced {
                 net.note(Some(present), Some(i % present));
@@ -63,7 +74,7 @@ impl Attachment {
 impl<I: Id> Rule<I> for Attachment {
     #[inline(always)]
     fn step(&mut self, net: &mut Growth<I>, interrupt: &mut Interrupt) -> Result<()> {
-        if self.arrivals.m == 1 {
+        if self.arrivals.m == 1 && self.isolated.is_none() {
             // The commonest step needs no list of targets.
             let target = net.draw_target(Some(net.nodes()), &self.targets, interrupt)?;
             let source = net.add_node();

@@ -4,6 +4,7 @@ mod attachment;
 mod bollobas;
 mod edge_steps;
 mod growth;
+mod isolated;
 mod neighbours;
 mod reversals;
 pub mod sides;
@@ -23,6 +24,7 @@ use attachment::Attachment;
 use bollobas::Bollobas;
 use edge_steps::EdgeSteps;
 use growth::Growth;
+use isolated::Isolated;
 use neighbours::Neighbours;
 use reversals::Reversals;
 use window::Window;
@@ -66,10 +68,10 @@ impl<I: Id, R: Rule<I>> Engine<I> for Stepwise<I, R> {
 
 /// The features that the plan's rule sees to. All others are its samplers' matter.
 pub fn features(plan: &Plan) -> &'static [Feature] {
-    use Feature::{ForbiddenPairs, Reciprocity, Triad, TwoSides};
+    use Feature::{ForbiddenPairs, NoIsolatedNodes, Reciprocity, Triad, TwoSides};
     match plan.is_mixed() {
         true => &[TwoSides, Reciprocity, ForbiddenPairs],
-        false => &[Feature::EdgeSteps, Reciprocity, Triad, ForbiddenPairs],
+        false => &[Feature::EdgeSteps, Reciprocity, Triad, NoIsolatedNodes, ForbiddenPairs],
     }
 }
 
@@ -83,6 +85,9 @@ pub fn bytes<I: Id>(plan: &Plan, samplers: &[&dyn Method<I>]) -> f64 {
     }
     if plan.options.triad > 0.0 {
         bytes += Neighbours::<I>::bytes(size);
+    }
+    if !plan.options.isolated_nodes {
+        bytes += size.nodes * Isolated::BYTES_PER_NODE as f64;
     }
     bytes
 }
@@ -98,7 +103,6 @@ pub fn start<I: Id>(
     let (reversals, keeps_all_pairs) = (Reversals::new(&plan), plan.keeps_all_pairs());
     let (is_directed, node_steps) = (plan.is_directed(), plan.node_step_coins());
     let capacity = Capacity {
-        first_node: plan.nodes.start,
         nodes: n,
         edges,
         is_weighted: plan.options.weights.is_some(),
@@ -131,7 +135,10 @@ pub fn start<I: Id>(
     net.load(initial, schedule.nodes().start, interrupt)?;
     match schedule {
         Schedule::Arrivals(arrivals) => {
-            let rule = Attachment::new(arrivals, options.triad, Purpose::Triads.key(key));
+            let isolated = (!options.isolated_nodes)
+                .then(|| Isolated::among(nodes.start, initial.edges, interrupt))
+                .transpose()?;
+            let rule = Attachment::new(arrivals, options.triad, isolated, Purpose::Triads.key(key));
             if let Some(coins) = node_steps {
                 let rule = EdgeSteps { adds_node: coins.adds_node.flips(), node_steps: rule };
                 return Ok(Box::new(Stepwise { rule, net, n, steps_per_chunk }));

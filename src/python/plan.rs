@@ -25,7 +25,7 @@ pub struct PlanArgs {
     alpha: f64,
     gamma: f64,
     sides: Vec<SideArgs>,
-    options: (bool, bool, f64, f64, f64, Option<f64>, bool, Option<SeededLaw>),
+    options: (bool, bool, bool, f64, f64, f64, Option<f64>, bool, Option<SeededLaw>),
     clock: Option<ClockArgs>,
     groups: Option<GroupArgs>,
     size: (f64, f64, f64, f64, Option<f64>),
@@ -89,6 +89,7 @@ impl PlanArgs {
         let (
             self_loops,
             multi_edges,
+            isolated_nodes,
             reciprocity,
             triad,
             edge_steps,
@@ -114,6 +115,7 @@ impl PlanArgs {
             options: Options {
                 self_loops,
                 multi_edges,
+                isolated_nodes,
                 reciprocity,
                 triad,
                 edge_steps,

@@ -118,7 +118,6 @@ pub trait Method<I: Id>: Sync {
 /// The most that a sampler will have to hold.
 #[derive(Clone, Copy)]
 pub struct Capacity {
-    pub first_node: usize,
     pub nodes: usize,
     pub edges: usize,
     pub is_weighted: bool,

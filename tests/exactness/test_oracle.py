@@ -455,3 +455,34 @@ def test_a_mass_that_is_off_by_one_is_caught(name):
 )
 def test_triads_in_a_directed_network(model, n, initial):
     check(model, n, initial)
+
+
+def linked(m, preference="k + 0.3", **options):
+    return qn.Price(m, preference, isolated_nodes=False, **options)
+
+
+@pytest.mark.parametrize(
+    ("model", "n", "initial"),
+    [
+        (qn.Price(qn.Piecewise({0: 1, 3: stats.binom(2, 0.5), 4: 2})), 5, None),
+        (qn.BarabasiAlbert(qn.Piecewise({0: 5, 4: 1, 5: stats.binom(2, 0.7)})), 6, STAR),
+        (linked([1, 0, 2, 0, 0, 1, 3]), 8, None),
+        (linked([0, 0, 3, 0, 2, 1], qn.Power(2, 0.2), multi_edges=True), 7, None),
+        (linked([1, 2, 0, 3, 2], triad=0.6), 6, None),
+        (linked([1, 0, 2, 0, 2], qn.Power(0.5, aging="1 / idle"), reciprocity=0.3), 6, None),
+        (linked([1, 0, 2, 0, 3], qn.Linear(aging="1 / age"), groups=groups(6)), 6, None),
+        (linked([1, 0, 2, 0, 3], qn.Linear(scale=SCALE[:6]), window=2), 6, None),
+        (linked(stats.binom(2, 0.5)), 5, None),
+        (linked(1), 9, [(3, 1)]),
+        (linked(2, qn.Power(0.5)), 8, [(4, 1)]),
+    ],
+    ids=lambda it: repr(it) if isinstance(it, qn.Model) else "",
+)
+def test_a_changing_m_and_no_isolated_nodes(model, n, initial):
+    check(model, n, initial)
+
+
+def test_an_ignored_ban_on_isolated_nodes_is_caught():
+    model = linked([1, 0, 2, 1])
+    seen = outcomes(remade(model, isolated_nodes=True), 5, RUNS)
+    assert fit_to_law(seen, oracle.law(model, 5)) < LEVEL

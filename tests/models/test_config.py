@@ -17,6 +17,7 @@ MODELS = [
     qn.Krapivsky(0.3, qn.Power(1.1, qn.Normal(1, 2), aging=qn.PowerAging(1)), self_loops=False),
     qn.Bollobas(out_preference=qn.Linear(aging=qn.ExponentialAging(9)), weights=qn.Uniform(1, 2)),
     qn.Krapivsky(0.5, "k^2 + 1", qn.Formula("fitness * k_in", qn.Uniform(1, 2), aging="1 / age")),
+    qn.Price(qn.Piecewise({0: 2, 10**17 + 1: qn.Empirical([0, 3], [1, 2])}), isolated_nodes=False),
 ]
 
 
@@ -67,6 +68,8 @@ def test_code_is_not_data(preference):
         ({"model": "Price", "preference": abs}, "plain data"),
         ({"model": "Price", "weights": {"type": "scipy.stats.expon"}}, "must be one of"),
         ({"model": "Price", "m": [1, True]}, "numbers only"),
+        ({"model": "Price", "m": {"type": "Piecewise", "pieces": {"a": 1}}}, "node must be a num"),
+        ({"model": "Price", "m": {"type": "Piecewise", "pieces": {"0": 1, "00": 2}}}, "node once"),
     ],
 )
 def test_bad_configurations(data, message):
@@ -86,6 +89,8 @@ KEYS = st.sampled_from(
         "weights",
         "mean",
         "exponent",
+        "pieces",
+        "0",
     ]
 )
 VALUES = st.recursive(
@@ -94,7 +99,7 @@ VALUES = st.recursive(
         st.lists(inner, max_size=3)
         | st.builds(
             lambda kind, fields: {"type": kind, **fields},
-            st.sampled_from(["Linear", "Power", "Poisson", "Polynomial"]),
+            st.sampled_from(["Linear", "Power", "Poisson", "Polynomial", "Piecewise"]),
             st.dictionaries(KEYS | st.just("coefficients"), inner, max_size=2),
         )
     ),

@@ -213,6 +213,10 @@ def targets(model, nodes, edges, m, chosen=(), last=None):
     if len(chosen) == m:
         yield chosen, 1.0
         return
+    linked = {*chosen, *(end for edge in edges for end in edge[:2])}
+    if not getattr(model, "isolated_nodes", True) and (waiting := {*range(nodes)} - linked):
+        yield from targets(model, nodes, edges, m, (*chosen, min(waiting)))
+        return
     around = {u + v - last for u, v, _ in edges if last in (u, v)} - set(chosen)
     triad = getattr(model, "triad", 0) if around else 0
     options = [(node, last, triad / len(around)) for node in around]
@@ -227,8 +231,10 @@ def targets(model, nodes, edges, m, chosen=(), last=None):
 
 
 def attachment_step(model, nodes, edges, step):
-    counts = [(model.m[step], 1.0)] if isinstance(model.m, np.ndarray) else values(model.m)
-    for m, p in counts:
+    given = model.m
+    if isinstance(given, qn.Piecewise):
+        given = given.pieces[max(start for start in given.pieces if start <= nodes)]
+    for m, p in [(given[step], 1.0)] if isinstance(given, np.ndarray) else values(given):
         for chosen, q in targets(model, nodes, edges, m):
             grown = [(edges, p * q)]
             for target in chosen:

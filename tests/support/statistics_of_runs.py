@@ -39,7 +39,8 @@ def reached(model, n, seed=1, **options):
 
 
 def draws_with_scipy(model):
-    return any(hasattr(value, "rvs") for value in (model.weights, getattr(model, "m", None)))
+    m = getattr(model, "m", None)
+    return any(hasattr(it, "rvs") for it in (model.weights, m, *getattr(m, "pieces", {}).values()))
 
 
 def _bytes(net):

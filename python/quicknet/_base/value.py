@@ -83,6 +83,8 @@ def _describe(value: Any) -> str:
             if value.size <= 9 and len(value) <= 6
             else f"<{value.size:,} values>"
         )
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key!r}: {_describe(it)}" for key, it in value.items()) + "}"
     if is_random_variable(value):
         return " ".join(str(value).split())
     if is_frozen(value):

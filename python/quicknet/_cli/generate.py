@@ -81,6 +81,7 @@ _FLAGS: dict[str, tuple[list[str], Callable[[str], Any] | None, str]] = {
         "masses see only the edges of the last X nodes, or units of time",
     ),
     "self_loops": (["--self-loops"], None, "allow loops"),
+    "isolated_nodes": (["--isolated-nodes"], None, "allow nodes without an edge"),
     "multi_edges": (["--multi-edges"], None, "allow repeated edges"),
 }
 #: Each has a flag of its own name too, for a formula.

@@ -2,10 +2,11 @@
 
 from .._base import checks as check
 from .._parts.clock import ClockLike
+from .._parts.edge_counts import EdgeCountsLike
 from .._parts.groups import Groups
 from .._parts.preferences import Linear, PreferenceLike, needs_direction
 from .._run.rule import Rule, Side
-from .bases import Attachment, EdgeCountsLike, Weights
+from .bases import Attachment, Weights
 
 
 class BarabasiAlbert(Attachment):

@@ -1,26 +1,20 @@
 """The two families of models, and the checks of the arguments that they share."""
 
-import numbers
-from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .._base import checks as check
-from .._base import scipy_laws
 from .._base.lazy import lazy
-from .._base.types import Count, Floats, Ints
+from .._base.types import Floats
 from .._network.row_order import Traits
 from .._parts.clock import ClockLike, checked_clock, checked_window
 from .._parts.distributions import (
     Distribution,
-    Empirical,
-    Poisson,
-    ScipyDistribution,
     chance_of_no_more_than_zero,
     is_distribution,
 )
+from .._parts.edge_counts import EdgeCounts, checked_counts
 from .._parts.groups import Groups, checked_groups, checked_reciprocity
 from .._parts.preferences import Preference, as_preference
 from .._run.rule import Rule, Side
@@ -28,10 +22,6 @@ from .._run.rule_job import RuleJob
 from .._run.small import Shortcut, shortcut
 from .model import Model
 
-EdgeCounts: TypeAlias = int | Ints | Poisson | Empirical | ScipyDistribution
-EdgeCountsLike: TypeAlias = (
-    Count | Sequence[int] | NDArray[Any] | Poisson | Empirical | ScipyDistribution
-)
 Weights: TypeAlias = float | Distribution | None
 
 
@@ -74,7 +64,7 @@ class Attachment(RuleModel):
         self._set(
             clock=(clock := checked_clock(clock)),
             groups=checked_groups(groups),
-            m=_edge_counts(m),
+            m=checked_counts(m),
             preference=as_preference("preference", preference),
             multi_edges=check.flag("multi_edges", multi_edges),
             weights=_weights(weights),
@@ -126,37 +116,6 @@ class TwoSided(RuleModel):
             clock=self.clock,
         )
         self._set(_rule=rule)
-
-
-def _edge_counts(m: Any) -> object:
-    if check.is_number(m):
-        if m > 0 and not isinstance(m, numbers.Integral) and (low := int(check.real("m", m))) != m:
-            share = float(m) - low
-            raise ValueError(
-                f"m must be a whole number, got {check.show(m)}: for that mean, pass "
-                f"Poisson({float(m):g}) or Empirical({[low, low + 1]}, [{1 - share:g}, {share:g}])"
-            )
-        return check.whole("m", m, least=1)
-    if is_distribution("m", m):
-        if isinstance(m, Empirical):
-            check.wholes("the values of m", m.values)
-        elif not isinstance(m, Poisson) and not _is_scipy_count(m):
-            raise ValueError(
-                "a distribution of m must give whole numbers from 0, as Poisson and the discrete "
-                f"ones of scipy.stats do, got {check.show(m)}"
-            )
-        return m
-    expected = "a whole number, one per new node, or a (frozen) distribution"
-    counts = check.wholes("the counts of m", check.reals("m", m, expected)).astype(np.int64)
-    counts.flags.writeable = False
-    return counts
-
-
-def _is_scipy_count(m: Any) -> bool:
-    if not hasattr(m, "support") or not scipy_laws.is_discrete(m):
-        return False
-    low = float(m.support()[0])
-    return low >= 0 and low.is_integer()
 
 
 def _weights(weights: Any) -> object:

@@ -22,18 +22,21 @@ from .twin import Twin
 
 _MODELS = (Price, BarabasiAlbert, Krapivsky, Bollobas, Twin)
 _MATRICES = ("affinity", "reciprocity", "nodes", "pairs", "waits")
+#: The mappings whose keys are numbers, and what those are.
+_BY_NUMBER = {"coefficients": "power", "pieces": "node"}
 #: A model holds a preference, which holds a distribution.
 _DEEPEST = 2
 #: The most entries of a list, by its key. That of any other is fixed by the groups or by n.
-_LONGEST = {"coefficients": 10_000, "values": 1_000_000, "weights": 1_000_000}
+_LONGEST = {"coefficients": 10_000, "pieces": 10_000, "values": 1_000_000, "weights": 1_000_000}
 
 
 def model_from_dict(data: Mapping[str, Any], *, limits: bool = True) -> Model:
     """The model that `Model.to_dict` describes. Keys that are left out take their defaults.
 
     Nothing is imported or evaluated, so `data` may come from anyone. Raises ValueError or TypeError
-    naming any key or value that is wrong. A `Polynomial` may have 10,000 terms and an `Empirical`
-    a million values; ``limits=False`` allows any number, for data that you trust.
+    naming any key or value that is wrong. A `Polynomial` may have 10,000 terms, a `Piecewise` as
+    many pieces, and an `Empirical` a million values; ``limits=False`` allows any number, for data
+    that you trust.
     """
     model = from_dict(data, with_scipy=False)
     if check.flag("limits", limits):
@@ -43,7 +46,7 @@ def model_from_dict(data: Mapping[str, Any], *, limits: bool = True) -> Model:
 
 def _check_lengths(data: Mapping[str, Any]) -> None:
     for key, value in data.items():
-        is_list = isinstance(value, Mapping if key == "coefficients" else list | tuple)
+        is_list = isinstance(value, Mapping if key in _BY_NUMBER else list | tuple)
         if is_list and len(value) > _LONGEST.get(key, len(value)):
             raise ValueError(
                 f"{key} may have {_LONGEST[key]:,} entries, got {len(value):,}: "
@@ -100,11 +103,13 @@ def _decode(key: str, value: Any, depth: int, with_scipy: bool) -> Any:
         if not all(all(map(check.is_number, row)) for row in rows if isinstance(row, list | tuple)):
             raise TypeError(f"a list for {key} must hold numbers only, got {check.show(value)}")
         return value
-    if key == "coefficients":
-        powers = {_power(power): factor for power, factor in value.items()}
-        if len(powers) < len(value):
-            raise ValueError(f"coefficients must name each power once, got {check.show(value)}")
-        return powers
+    if noun := _BY_NUMBER.get(key):
+        own = {_number(noun, text): item for text, item in value.items()}
+        if len(own) < len(value):
+            raise ValueError(f"{key} must name each {noun} once, got {check.show(value)}")
+        if key == "coefficients":
+            return own
+        return {start: _decode("a piece", it, depth, with_scipy) for start, it in own.items()}
     if depth == _DEEPEST:
         raise ValueError(f"{key} must be a number, got {check.show(value)}")
     fields = dict(value)
@@ -123,8 +128,8 @@ def _has_dates(value: Any) -> bool:
     return all(isinstance(it, str | datetime.date) for it in items)
 
 
-def _power(text: Any) -> float:
+def _number(noun: str, text: Any) -> float:
     try:
-        return float(text)
+        return int(text) if noun == "node" and isinstance(text, str) else float(text)
     except (TypeError, ValueError, OverflowError):
-        raise ValueError(f"a power must be a number, got {check.show(text)}") from None
+        raise ValueError(f"a {noun} must be a number, got {check.show(text)}") from None

@@ -5,10 +5,11 @@ from numpy.typing import ArrayLike
 from .._base import checks as check
 from .._base.types import Floats
 from .._parts.clock import ClockLike
+from .._parts.edge_counts import EdgeCountsLike
 from .._parts.groups import Groups, checked_reciprocity
 from .._parts.preferences import Linear, PreferenceLike
 from .._run.rule import Rule, Side
-from .bases import Attachment, EdgeCountsLike, Weights
+from .bases import Attachment, Weights
 
 
 class Price(Attachment):
@@ -16,12 +17,17 @@ class Price(Attachment):
 
     Parameters
     ----------
-    m : int, array or distribution
-        Edges per new node: one count, a count for each new node, or a distribution of counts.
+    m : int, array, distribution or Piecewise
+        Edges per new node: one count, a count for each new node, or a distribution of counts, which
+        may change as the network grows.
     preference : preference, str or callable
         The mass of a target, by its in-degree.
     multi_edges : bool
         Make `m` independent draws. By default a node links to min(m, nodes present) distinct nodes.
+    isolated_nodes : bool
+        If False, a new node first links to the nodes that have no edge, from the oldest, and draws
+        only the rest of its `m` targets. That is so in a list of citations, where a paper that
+        cites nothing comes with its first citation.
     triad : float
         The probability that a further target is a neighbour, in either direction, of the last
         preferentially drawn one, as when a paper copies references.
@@ -39,6 +45,7 @@ class Price(Attachment):
         The time of each step. The network then has times, and ages are measured in them.
     """
 
+    isolated_nodes: bool
     triad: float
     reciprocity: float | Floats
 
@@ -48,6 +55,7 @@ class Price(Attachment):
         preference: PreferenceLike = Linear(1.0),
         *,
         multi_edges: bool = False,
+        isolated_nodes: bool = True,
         triad: float = 0.0,
         reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
@@ -57,6 +65,7 @@ class Price(Attachment):
     ) -> None:
         self._define(m, preference, multi_edges, weights, groups, window, clock)
         self._set(
+            isolated_nodes=check.flag("isolated_nodes", isolated_nodes),
             triad=check.probability("triad", triad),
             reciprocity=checked_reciprocity(reciprocity, groups),
         )
@@ -67,6 +76,7 @@ class Price(Attachment):
             self.weights,
             self.m,
             reciprocities=self.reciprocity,
+            isolated_nodes=self.isolated_nodes,
             triad=self.triad,
             groups=groups,
             window=self.window,

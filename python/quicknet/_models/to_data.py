@@ -12,13 +12,14 @@ from .._core import Expression
 from .._parts.aging import ExponentialAging, PowerAging, is_by_idle_time
 from .._parts.clock import Clock
 from .._parts.distributions import Empirical, Normal, Pareto, Poisson, Uniform
+from .._parts.edge_counts import Piecewise
 from .._parts.groups import Groups
 from .._parts.preferences import Formula, Joint, Linear, Polynomial, Power, Preference
 
 VERSION = 1
 PARTS = (
     *(Linear, Power, Polynomial, Formula),
-    *(Pareto, Normal, Uniform, Poisson, Empirical),
+    *(Pareto, Normal, Uniform, Poisson, Empirical, Piecewise),
     *(PowerAging, ExponentialAging, Groups, Clock),
 )
 SCIPY = "scipy.stats."
@@ -65,6 +66,8 @@ def _fields(value: Value, with_scipy: bool) -> dict[str, Any]:
     later = "triad" if type(value).__name__ == "Price" else "edge_steps"
     if given.get(later) == 0:
         del given[later]
+    if given.get("isolated_nodes"):
+        del given["isolated_nodes"]
     return {
         name: _encode(name, item, with_scipy) for name, item in given.items() if item is not None
     }
@@ -76,7 +79,9 @@ def _encode(name: str, value: Any, with_scipy: bool) -> Any:
     if isinstance(value, np.ndarray | np.datetime64):
         return (value.astype(str) if value.dtype.kind == "M" else value).tolist()
     if isinstance(value, dict):
-        return {repr(power).removesuffix(".0"): factor for power, factor in value.items()}
+        return {
+            repr(k).removesuffix(".0"): _encode(name, it, with_scipy) for k, it in value.items()
+        }
     if isinstance(value, int | float | str):
         return value
     if with_scipy and scipy_laws.is_frozen(value):

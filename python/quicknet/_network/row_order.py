@@ -10,6 +10,8 @@ from .network import Network
 
 #: For a new node, in rows over the mean number of steps. Its chance is below 1e-20.
 _LONGEST_WAIT = 100
+#: Among the options of a model.
+NO_ISOLATED = "no isolated nodes"
 
 
 class Traits(NamedTuple):

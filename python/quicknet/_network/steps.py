@@ -13,13 +13,13 @@ from .._base.lazy import lazy
 from .._base.types import Ints
 from .._core import mark_steps
 from .network import Network, Stage
-from .row_order import Traits, traits, unexplained_rows
+from .row_order import NO_ISOLATED, Traits, traits, unexplained_rows
 
 #: As in src/infer/steps.rs.
 OPENS, ANSWERS = 1, 2
 ANY_NUMBER = 2**62
-#: In place of the most rows of a step: a stage is one step, or its times say what its steps are.
-_ONE_STEP, _BY_TIMES = 0, -1
+#: In place of the most rows of a step, for a stage that is one step, or whose times show its steps.
+_ONE_STEP = 0
 
 
 class Counts(NamedTuple):
@@ -60,6 +60,13 @@ class Steps:
         """By id, whether the history says when it came. The others count as the oldest."""
         is_known = self.node_times is not None or self.model is not None
         return np.asarray(is_known | (self.first_ends < self.edges.size))
+
+    @property
+    def are_nodes_early(self) -> bool:
+        """Whether a node is a candidate from its own time on, and not from its first edge."""
+        return self.node_times is not None and not (
+            self.model and NO_ISOLATED in self.model.options
+        )
 
     @lazy
     def born(self) -> NDArray[Any]:
@@ -170,9 +177,7 @@ def _by_stages(steps: Steps, net: Network) -> Steps:
 
 def stages_of(net: Network, is_by_rows: bool = False) -> tuple[Stage, ...]:
     """What a network that grows on from it has to know of it. `is_by_rows` sets its times aside."""
-    if net.times is not None and not is_by_rows:
-        return (Stage(net.n_edges, net.n_nodes, _BY_TIMES, False),)
-    if (model := traits(net)) is None:
+    if (model := traits(net)) is None or (net.times is not None and not is_by_rows):
         return (Stage(net.n_edges, net.n_nodes, _ONE_STEP, False),)
     most_rows = 1 if model.is_two_sided else min(model.m or ANY_NUMBER, ANY_NUMBER)
     own = Stage(net.n_edges, net.n_nodes, most_rows, "reciprocity" in model.options)

@@ -13,6 +13,7 @@ from .._base.types import Floats
 from .._base.value import arguments
 from .._core import draw_for_each, draw_into
 from .._parts.distributions import BuiltIn, Distribution, Empirical, cumulative
+from .._parts.edge_counts import CountDistribution, Piecewise
 
 #: Values drawn under one derived seed, between two chances to interrupt.
 _PART, _SCIPY_PART, _MEMBERS_PART = 1 << 22, 1 << 16, 1 << 18
@@ -69,6 +70,13 @@ def draw_for_runs(
         seed = derive(int(seeds[at]), purpose)
         values[ends[at] - sizes[at] : ends[at]] = draw(given, int(sizes[at]), seed, threads)
     return values.astype(kind, copy=False)
+
+
+def draws_of_m(m: Any, first: int, n: int) -> list[tuple[int, int, CountDistribution, str]]:
+    """The nodes that share a distribution, from the first to the end, with their seed's purpose."""
+    if isinstance(m, Piecewise):
+        return [(*span, f"m from {span[0]}") for span in m._spans(first, n)]
+    return [(first, max(first, n), m, "m")]
 
 
 def law_of_weights(weights: Any) -> Law | Callable[[tuple[int, int]], Floats]:

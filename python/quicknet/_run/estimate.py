@@ -6,6 +6,7 @@ import numpy as np
 
 from .._base import checks as check
 from .._base.types import Ints
+from .._parts.edge_counts import Piecewise, mean_count
 from .rule import Rule
 
 #: Sizes are cut off here, so that their products stay within a float.
@@ -59,14 +60,21 @@ def expected_edges(rule: Rule, first_node: int, n: int, counts: Ints | None = No
         first = counts[: max(int(counts.max()) - first_node, 0) if rule.distinct else 0]
         granted = np.minimum(first, np.arange(first_node, first_node + len(first)))
         edges = granted.sum(dtype=float) + counts[len(first) :].sum(dtype=float)
+    elif isinstance(rule.m, Piecewise):
+        spans = rule.m._spans(first_node, first_node + steps)
+        edges = sum(_edges_of(a, b - a, mean_count(law), rule.distinct) for a, b, law in spans)
     else:
         m = min(rule.m, HUGE) if isinstance(rule.m, int) else min(rule.mean_m, 1e100)
-        # Until m nodes are present, a node with distinct targets links to all of them.
-        short = int(min(max(m - first_node, 0), steps)) if rule.distinct else 0
-        edges = short * first_node + short * (short - 1) // 2 + (steps - short) * m
+        edges = _edges_of(first_node, steps, m, rule.distinct)
     if rule.edge_steps:
         edges += steps * rule.edge_steps_per_node
     return edges * (1 + rule.reciprocity) if rule.reciprocity else edges
+
+
+def _edges_of(first_node: int, steps: int, m: float, is_distinct: bool) -> float:
+    # Until m nodes are present, a node with distinct targets links to all of them.
+    short = int(min(max(m - first_node, 0), steps)) if is_distinct else 0
+    return short * first_node + short * (short - 1) // 2 + (steps - short) * m
 
 
 def widest_step(rule: Rule, n: int, counts: Ints | None = None) -> float:

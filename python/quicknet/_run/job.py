@@ -19,7 +19,7 @@ from .._network.chunks import Chunk
 from .._network.steps import Steps
 from .._parts.preferences import varying
 from . import ages
-from .drawing import draw, law_of_weights
+from .drawing import draw, draws_of_m, law_of_weights
 from .estimate import (
     HUGE,
     MOST_EDGES,
@@ -204,7 +204,8 @@ class Job:
 
     def check_isolated(self, plan: Plan) -> None:
         """Warns of the nodes of `initial` that no draw will ever give."""
-        if (net := self.initial) is None or self.n == self.first_node or "isolated" in self.said:
+        net, is_moot = self.initial, self.n == self.first_node or not self.rule.isolated_nodes
+        if net is None or is_moot or "isolated" in self.said:
             return
         # Without any edge, the first step is a uniform draw, and may take all nodes.
         taken = 0 if net.n_edges else min(self._widest_step, self.rule.mean_m)
@@ -269,6 +270,7 @@ class Job:
             Options(
                 rule.self_loops,
                 rule.multi_edges,
+                rule.isolated_nodes,
                 rule.reciprocity,
                 rule.triad,
                 rule.edge_steps,
@@ -303,9 +305,11 @@ class Job:
         if isinstance(m, int | None):
             return _NO_COUNTS
         if not isinstance(m, np.ndarray):
-            steps = max(self.n - self.first_node, 0)
-            m = check.wholes("the counts of m", draw(m, steps, self._own_seed("m"), self.threads))
-            self._size_up(m := m.astype(np.int64))
+            first, own = self.first_node, np.empty(max(self.n - self.first_node, 0), np.int64)
+            for start, end, law, purpose in draws_of_m(m, first, self.n):
+                drawn = draw(law, end - start, self._own_seed(purpose), self.threads)
+                own[start - first : end - first] = check.wholes("the counts of m", drawn)
+            self._size_up(m := own)
         check_countable(self.n, self._edges)
         return np.asarray(m)
 

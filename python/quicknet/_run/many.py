@@ -11,7 +11,7 @@ from .._base import memory
 from .._base.warn import warn
 from .._core import grow_batch
 from .._parts.preferences import varying
-from .drawing import Shares, draw_for_runs
+from .drawing import Shares, draw_for_runs, draws_of_m
 from .job import OVERRULED, Job, check_length
 
 Longs = NDArray[np.int64]
@@ -51,9 +51,11 @@ def grow(jobs: Sequence[Job], kinds: Longs, seeds: NDArray[Any], ptr: Longs) -> 
         arrays["groups"] = drawn(given, sizes, "groups")
     counts = np.empty(0, np.int64)
     if not isinstance(rule.m, int | None):
-        counts = check.wholes("the counts of m", drawn(rule.m, np.maximum(sizes - 1, 0), "m/1/0"))
-        firsts = ptr[:-1][sizes > 0]
-        counts = np.insert(counts.astype(np.int64), firsts - np.arange(len(firsts)), 0)
+        counts = np.zeros(ptr[-1], np.int64)
+        ids = np.arange(ptr[-1]) - np.repeat(ptr[:-1], sizes)
+        for start, end, law, purpose in draws_of_m(rule.m, 1, int(sizes.max())):
+            own = drawn(law, sizes.clip(start, end) - start, f"{purpose}/1/0")
+            counts[(start <= ids) & (ids < end)] = check.wholes("the counts of m", own)
         granted = np.minimum(counts, sizes.max()) if rule.distinct else counts
         ensure_fits(len(seeds), granted.sum(dtype=float), 0)
     names = [side.prefix + name for side in rule.sides for name in ("fitness", "scale")]

@@ -9,6 +9,7 @@ from .sides import SidePlan
 class Options(NamedTuple):
     self_loops: bool
     multi_edges: bool
+    isolated_nodes: bool
     reciprocity: float
     triad: float
     edge_steps: float

@@ -1,17 +1,15 @@
 """A model in the one form that the rest of the package reads."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
-from .._base import scipy_laws
 from .._base.lazy import lazy
-from .._base.types import Direction, Floats, Ints
+from .._base.types import Direction, Floats
+from .._network.row_order import NO_ISOLATED
 from .._parts.aging import is_active
 from .._parts.clock import AnyClock
-from .._parts.distributions import Distribution, Empirical, Poisson, ScipyDistribution
+from .._parts.distributions import Distribution
+from .._parts.edge_counts import EdgeCounts, mean_count
 from .._parts.groups import Groups
 from .._parts.preferences import Preference
 
@@ -32,11 +30,12 @@ class Rule:
     multi_edges: bool
     weights: float | Distribution | None
     #: The edges of a new node, or None in a model with edge steps.
-    m: int | Ints | Poisson | Empirical | ScipyDistribution | None = None
+    m: EdgeCounts | None = None
     #: The probabilities of a step with a new source and with a new target.
     alpha: float = 1.0
     gamma: float = 0.0
     self_loops: bool = True
+    isolated_nodes: bool = True
     #: One number, or a matrix by the groups of source and target.
     reciprocities: float | Floats = 0.0
     triad: float = 0.0
@@ -98,6 +97,7 @@ class Rule:
             "edge steps": self.edge_steps > 0,
             "reciprocity": self.reciprocity > 0,
             "triad": self.triad > 0 and not self.single_edge,
+            NO_ISOLATED: not self.isolated_nodes,
             "weights": self.weights is not None,
             "forbidden pairs": self.drops_steps,
             "window": self.window is not None,
@@ -112,18 +112,7 @@ class Rule:
 
     @lazy
     def mean_m(self) -> float:
-        if self.m is None:
-            return 1 / (self.alpha + self.gamma)
-        if isinstance(self.m, int):
-            return float(min(self.m, 10**100))
-        if isinstance(self.m, Poisson | Empirical):
-            return self.m.mean
-        if isinstance(self.m, np.ndarray):
-            return float(self.m.mean()) if len(self.m) else 0.0
-        if math.isfinite(mean := float(self.m.mean())):
-            return mean
-        # A heavy tail has no mean, yet every run has a size. A sample shows its order.
-        return float(scipy_laws.sample(self.m, 10_000, 0).mean(dtype=float))
+        return 1 / (self.alpha + self.gamma) if self.m is None else mean_count(self.m)
 
 
 class HasRule(Protocol):

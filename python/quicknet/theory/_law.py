@@ -12,6 +12,7 @@ from .._base.types import Direction, Floats
 from .._models.bases import RuleModel
 from .._models.model import Model
 from .._network.degrees import check_direction, check_group
+from .._network.row_order import NO_ISOLATED
 from .._parts.aging import is_by_idle_time
 from .._parts.preferences import Preference
 from . import _groups as groups
@@ -138,7 +139,7 @@ def _nodes(model: Model, direction: Direction) -> _Nodes:
         raise no_law("for a Twin, whose degrees are in its tables")
     rule = model._rule
     check_direction(direction, rule.directed)
-    for option in ("reciprocity", "triad", "weights", "window"):
+    for option in ("reciprocity", "triad", NO_ISOLATED, "weights", "window"):
         if option in rule.options:
             raise no_law(f"with {option.replace('window', 'a window')}")
     shift, side = 0, rule.sides[0]
