@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::by_node::Totals;
 use super::grid::{
-    self, Grid, Kernel, POINTS, Vector, add, add_rows, dot, each, spread, sum, times,
+    self, Grid, Kernel, Matrix, POINTS, Vector, add, add_rows, dot, each, spread, sum, times,
 };
 use super::sums::Sum;
 use crate::base::error::Result;
@@ -24,16 +24,17 @@ struct Origin {
     exposure: f64,
 }
 
+#[repr(C, align(64))]
 struct Cell {
+    /// Without the draws of the present cell.
+    exposures: Vector,
+    /// At each point, and in all.
+    masses: Vector,
+    mass: f64,
     /// Its start over its width.
     number: f64,
     /// The first origin after its own.
     end: usize,
-    /// In all, and at each point.
-    mass: f64,
-    masses: Vector,
-    /// Without the draws of the present cell.
-    exposures: Vector,
 }
 
 struct Level<'a> {
@@ -60,7 +61,7 @@ pub struct Aged<'a> {
     levels: Vec<Level<'a>>,
     now: f64,
     /// The exposure of each entry of each kernel. Empty if no exposure is wanted.
-    by_kernel: Vec<[Vector; POINTS]>,
+    by_kernel: Vec<Matrix>,
 }
 
 impl<'a> Aged<'a> {
@@ -118,7 +119,7 @@ impl Level<'_> {
 
     /// Gives the cells and the kernels the exposure of the present cell's draws.
     #[inline(always)]
-    fn settle(&mut self, by_kernel: &mut [[Vector; POINTS]]) {
+    fn settle(&mut self, by_kernel: &mut [Matrix]) {
         let (present, nearest, waited) = (self.present, self.grid.nearest, self.waited);
         for cell in &mut self.cells {
             let at = (present - cell.number) as i32 as usize - nearest;
@@ -182,7 +183,7 @@ impl Totals for Aged<'_> {
             self.advance(now);
         }
         let (mut sums, mut error) = ([0.0; POINTS], 0.0);
-        for level in &self.levels {
+        for level in self.levels.iter().filter(|level| !level.cells.is_empty()) {
             sums = each(|at| sums[at] + level.weights[at] * level.sums[at]);
             error += level.error;
         }
@@ -191,7 +192,7 @@ impl Totals for Aged<'_> {
 
     #[inline(always)]
     fn expose(&mut self, share: f64) {
-        for level in &mut self.levels {
+        for level in self.levels.iter_mut().filter(|level| !level.cells.is_empty()) {
             add(&mut level.waited, share, &level.weights);
         }
     }
@@ -207,12 +208,12 @@ impl Totals for Aged<'_> {
             origin.mass = Sum::default();
         }
         let (rise, mut exposure) = (origin.mass.value() - before, origin.exposure);
-        let older =
-            self.levels.iter().map(|level| usize::from(level.origins.end <= at)).sum::<usize>();
-        if let Some(level) = self.levels.get_mut(older) {
+        let is_served = self.levels.last().is_some_and(|level| at < level.origins.end);
+        let mut levels = self.levels.iter_mut().take_while(|_| is_served);
+        if let Some(level) = levels.find(|level| at < level.origins.end) {
             let place = self.times[at] * level.per_width;
             let (number, cell) =
-                (place.floor(), level.cells.partition_point(|cell| cell.end <= at));
+                (place.floor(), level.cells.iter().take_while(|cell| cell.end <= at).count());
             let (weights, at) = (level.grid.weigh(place - number), level.kernel_of(number));
             let (cell, factors) =
                 (&mut level.cells[cell], times(&level.kernels[at].by_earlier, &weights));

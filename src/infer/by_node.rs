@@ -1,13 +1,19 @@
 //! The totals under a mass that has a factor per node, and perhaps one per age and one per group.
 
+use std::ops::Range;
+
 use super::draws::{Draws, share};
 use super::history::{History, Place, STAYS};
 use super::sums::Sum;
 use crate::base::error::Result;
 use crate::base::interrupt::Interrupt;
 use crate::base::memory::{prefetch, reserved, zeroed};
+use crate::base::parallel::{self, Cpu};
 
 const AHEAD: usize = 12;
+/// The changes that pay for a thread. Each holds all nodes, so they stay few.
+const LEAST_PART: usize = 1 << 13;
+const MOST_PARTS: usize = 4;
 
 /// Keeps the total of some nodes' masses, and the exposure at each origin of their ages.
 pub trait Totals {
@@ -81,7 +87,7 @@ pub struct Pass<'a> {
     pub affinity: &'a [f64],
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Scored {
     pub logs: f64,
     /// The exposures by class, rank, age and affinity.
@@ -90,28 +96,99 @@ pub struct Scored {
     pub error: f64,
 }
 
+impl Scored {
+    fn join(mut self, other: Self) -> Self {
+        for (own, more) in self.exposures.iter_mut().zip(other.exposures) {
+            *own = added(std::mem::take(own), more);
+        }
+        Self { logs: self.logs + other.logs, error: self.error.max(other.error), ..self }
+    }
+}
+
+fn added(mut sums: Vec<f64>, terms: Vec<f64>) -> Vec<f64> {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+    sums
+}
+
 impl Pass<'_> {
-    /// With the totals of each group.
+    /// Shares the history out among threads. Their number shows in the last bits of the sums.
+    pub fn score_in_parts<T: Totals>(
+        &self,
+        totals: impl Fn() -> Result<Vec<T>> + Sync,
+        mut draws: Draws,
+        cpu: Cpu,
+        interrupt: &mut Interrupt,
+    ) -> Result<Scored> {
+        let changes = &self.history.changes;
+        let count = cpu.threads_for(changes.len(), LEAST_PART).min(MOST_PARTS);
+        let (mut found, mut others) = (vec![Scored::default(); count], self.others);
+        let parts = Vec::from_iter(found.iter_mut().enumerate().map(|(at, found)| {
+            let part = at * changes.len() / count..(at + 1) * changes.len() / count;
+            let own = changes[part.clone()].iter().map(|it| it.open()[0] as usize).sum();
+            let pass = Pass { others: others.split_off(..own).unwrap_or_default(), ..*self };
+            (pass, part, draws.split_off(own << usize::from(!self.affinity.is_empty())), found)
+        }));
+        parallel::share(count, parts.into_iter(), interrupt, |task, interrupt| {
+            let ((pass, part, draws, found), totals) = (task, totals()?);
+            *found = cpu.vectorized(
+                #[inline(always)]
+                || pass.score(part, totals, draws, interrupt),
+            )?;
+            Ok(())
+        })?;
+        Ok(found.into_iter().reduce(Scored::join).unwrap_or_default())
+    }
+
+    /// The nodes before a change, which it also gives to the totals.
+    #[inline(always)]
+    fn nodes_at(
+        &self,
+        change: usize,
+        totals: &mut [impl Totals],
+        interrupt: &mut Interrupt,
+    ) -> Result<Vec<Node>> {
+        let mut nodes = reserved(self.scales.len())?;
+        let absent = |&scale| Node { scale, origin: STAYS, ..Node::default() };
+        nodes.extend(self.scales.iter().map(absent));
+        for (change, place) in self.history.changes[..change].iter().zip(&self.history.places) {
+            interrupt.poll()?;
+            let node = &mut nodes[place.rank as usize];
+            node.class = change.open()[2];
+            node.origin = Some(self.origin(place)).filter(|&it| it != STAYS).unwrap_or(node.origin);
+        }
+        for (rank, node) in nodes.iter_mut().enumerate().filter(|it| it.1.origin != STAYS) {
+            interrupt.poll()?;
+            let mass = node.scale * self.masses[node.class as usize];
+            node.mark = totals[self.group(rank)].shift(node.origin as usize, 0.0, mass);
+        }
+        Ok(nodes)
+    }
+
+    #[inline(always)]
+    fn group(&self, rank: usize) -> usize {
+        self.groups.get(rank).map_or(0, |&group| usize::from(group))
+    }
+
+    #[inline(always)]
+    fn origin(&self, place: &Place) -> u32 {
+        if self.times.is_empty() { 0 } else { place.origin }
+    }
+
+    /// Of some changes, with the totals of each group. `draws` and `others` start with them.
     #[inline(always)]
     pub fn score(
         &self,
+        part: Range<usize>,
         mut totals: Vec<impl Totals>,
         mut draws: Draws,
         interrupt: &mut Interrupt,
     ) -> Result<Scored> {
-        let (mut found, mut nodes) = (Scored::default(), reserved(self.scales.len())?);
-        nodes.extend(self.scales.iter().map(|&scale| Node {
-            scale,
-            origin: STAYS,
-            ..Node::default()
-        }));
+        let mut nodes = self.nodes_at(part.start, &mut totals, interrupt)?;
+        let (mut found, changes) = (Scored::default(), &self.history.changes[part.clone()]);
         let (mut by_class, mut by_pair) =
             (zeroed::<f64>(self.masses.len())?, vec![0.0; self.affinity.len()]);
-        let (places, mut by_group) = (&self.history.places, vec![(0.0, 0.0); totals.len()]);
-        let group = |rank: usize| self.groups.get(rank).map_or(0, |&group| usize::from(group));
-        for (at, (change, &Place { rank, origin, now })) in
-            self.history.changes.iter().zip(places).enumerate()
-        {
+        let (places, mut by_group) = (&self.history.places[part], vec![(0.0, 0.0); totals.len()]);
+        for (at, (change, place)) in changes.iter().zip(places).enumerate() {
             interrupt.poll()?;
             if let Some([soon, .., later]) = places.get(at + AHEAD..at + 2 * AHEAD) {
                 prefetch(&nodes, later.rank as usize);
@@ -119,7 +196,7 @@ impl Pass<'_> {
             }
             let [count, _, to] = change.open();
             if count > 0 {
-                let now = self.times.get(now as usize).copied().unwrap_or(0.0);
+                let now = self.times.get(place.now as usize).copied().unwrap_or(0.0);
                 let mut all = (0.0, 0.0);
                 for (totals, own) in totals.iter_mut().zip(&mut by_group) {
                     *own = totals.total(now);
@@ -136,17 +213,16 @@ impl Pass<'_> {
                     });
                 }
             }
-            let (rank, origin) = (rank as usize, if self.times.is_empty() { 0 } else { origin });
-            self.change(&mut nodes[rank], (to, origin), &mut totals[group(rank)], &mut by_class);
+            let (rank, to) = (place.rank as usize, (to, self.origin(place)));
+            self.change(&mut nodes[rank], to, &mut totals[self.group(rank)], &mut by_class);
         }
         let mut by_rank = reserved(nodes.len())?;
         for (rank, node) in nodes.iter_mut().enumerate().filter(|_| draws.totals.is_empty()) {
             interrupt.poll()?;
-            self.change(node, (node.class, STAYS), &mut totals[group(rank)], &mut by_class);
+            self.change(node, (node.class, STAYS), &mut totals[self.group(rank)], &mut by_class);
             by_rank.push(node.exposure);
         }
-        let sum = |a: Vec<f64>, b: Vec<f64>| a.iter().zip(b).map(|(a, b)| a + b).collect();
-        let by_age = totals.into_iter().map(Totals::by_age).reduce(sum).unwrap_or_default();
+        let by_age = totals.into_iter().map(Totals::by_age).reduce(added).unwrap_or_default();
         Ok(Scored {
             logs: draws.logs.value(),
             exposures: [by_class, by_rank, by_age, by_pair],

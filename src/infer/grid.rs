@@ -12,6 +12,10 @@ use crate::base::error::{Result, invalid};
 
 pub const POINTS: usize = 8;
 pub type Vector = [f64; POINTS];
+/// Each of its rows fills one line of the cache.
+#[derive(Clone, Copy, bytemuck::Zeroable)]
+#[repr(align(64))]
+pub struct Matrix(pub [Vector; POINTS]);
 /// The ages of one [`Kernel`]: between all points, and between those that test the interpolation.
 const AGES: usize = POINTS * POINTS + POINTS - 1;
 
@@ -30,8 +34,8 @@ pub struct Level {
 /// The aging from the points of one cell to those of a later one.
 pub struct Kernel {
     /// By the earlier point, and by the later one.
-    pub by_earlier: [Vector; POINTS],
-    pub by_later: [Vector; POINTS],
+    pub by_earlier: Matrix,
+    pub by_later: Matrix,
     /// The greatest error of the interpolation at the tests.
     pub error: f64,
 }
@@ -124,7 +128,7 @@ impl Grid {
             let tests =
                 Vec::from_iter(level.tests().map(|(a, b)| (level.weigh(a), level.weigh(b))));
             for factors in &factors.as_chunks::<AGES>().0[level.kernels.clone()] {
-                let by_earlier = from_fn(|a| from_fn(|b| factors[a * POINTS + b]));
+                let by_earlier = Matrix(from_fn(|a| from_fn(|b| factors[a * POINTS + b])));
                 let miss = |((earlier, later), exact): (&(Vector, Vector), &f64)| {
                     (dot(&times(&by_earlier, earlier), later) - exact).abs()
                 };
@@ -133,7 +137,7 @@ impl Grid {
                 let error = if level.nearest == 0 { 0.0 } else { error };
                 kernels.push(Kernel {
                     by_earlier,
-                    by_later: from_fn(|b| from_fn(|a| by_earlier[a][b])),
+                    by_later: Matrix(from_fn(|b| from_fn(|a| by_earlier.0[a][b]))),
                     error,
                 });
             }
@@ -142,9 +146,9 @@ impl Grid {
     }
 
     /// The exposures of the kernels' entries, in the order of the ages.
-    pub fn by_age(exposures: &[[Vector; POINTS]]) -> Vec<f64> {
-        let of_kernel = |rows: &[Vector; POINTS]| {
-            from_fn::<f64, AGES, _>(|at| rows.as_flattened().get(at).copied().unwrap_or(0.0))
+    pub fn by_age(exposures: &[Matrix]) -> Vec<f64> {
+        let of_kernel = |rows: &Matrix| {
+            from_fn::<f64, AGES, _>(|at| rows.0.as_flattened().get(at).copied().unwrap_or(0.0))
         };
         exposures.iter().flat_map(of_kernel).collect()
     }
@@ -174,7 +178,7 @@ pub fn dot(a: &Vector, b: &Vector) -> f64 {
 
 /// Adds the rows, each times its weight.
 #[inline(always)]
-pub fn add_rows(sums: &mut Vector, rows: &[Vector; POINTS], weights: &Vector) {
+pub fn add_rows(sums: &mut Vector, Matrix(rows): &Matrix, weights: &Vector) {
     let mut own = *sums;
     for at in 0..POINTS {
         add(&mut own, weights[at], &rows[at]);
@@ -183,7 +187,7 @@ pub fn add_rows(sums: &mut Vector, rows: &[Vector; POINTS], weights: &Vector) {
 }
 
 #[inline(always)]
-pub fn times(rows: &[Vector; POINTS], weights: &Vector) -> Vector {
+pub fn times(rows: &Matrix, weights: &Vector) -> Vector {
     let mut sums = [0.0; POINTS];
     add_rows(&mut sums, rows, weights);
     sums
@@ -191,7 +195,7 @@ pub fn times(rows: &[Vector; POINTS], weights: &Vector) -> Vector {
 
 /// Adds to each row the terms times its weight.
 #[inline(always)]
-pub fn spread(rows: &mut [Vector; POINTS], weights: Vector, terms: Vector) {
+pub fn spread(Matrix(rows): &mut Matrix, weights: Vector, terms: Vector) {
     for at in 0..POINTS {
         add(&mut rows[at], weights[at], &terms);
     }

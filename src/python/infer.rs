@@ -204,17 +204,16 @@ impl History {
         };
         let found = host::detached(py, self.is_short() && grid.is_none(), |interrupt| {
             let Some(AgeGrid(grid)) = grid else {
-                return pass.score(vec![Ageless::default(); self.origins.len()], draws, interrupt);
+                let totals = vec![Ageless::default(); self.origins.len()];
+                return pass.score(0..history.changes.len(), totals, draws, interrupt);
             };
             let kernels = grid.kernels(factors);
-            let origins =
-                self.origins.iter().map(|own| if groups.is_empty() { times } else { own });
-            let totals = origins.map(|own| Aged::new(grid, &kernels, own, is_exposed));
-            let totals = totals.collect::<Result<_, _>>()?;
-            self.cpu.vectorized(
-                #[inline(always)]
-                || pass.score(totals, draws, interrupt),
-            )
+            let totals = || {
+                let origins =
+                    self.origins.iter().map(|own| if groups.is_empty() { times } else { own });
+                origins.map(|own| Aged::new(grid, &kernels, own, is_exposed)).collect()
+            };
+            pass.score_in_parts(totals, draws, self.cpu, interrupt)
         })?;
         Ok((found.logs, found.exposures.map(|it| it.into_pyarray(py)), found.error))
     }
