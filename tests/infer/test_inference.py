@@ -373,3 +373,29 @@ def test_idle_is_an_unknown_beside_age_and_in_a_mass():
     net = AGED.generate(500, seed=1)
     assert [*infer.preference(net, "k + 2", aging="age**-idle").parameters] == ["idle"]
     assert [*infer.preference(net, "k + idle", aging="idle**-0.1").parameters] == ["idle"]
+
+
+@pytest.mark.parametrize("clock", [None, qn.Clock(50)])
+@pytest.mark.parametrize("is_bare", [False, True])
+def test_an_m_that_rises_and_papers_that_come_with_their_first_citation(clock, is_bare):
+    m = qn.Piecewise({0: qn.Empirical([0, 2]), 6000: qn.Empirical([0, 5, 8])})
+    model = qn.Price(m, "k**0.8 + 2", isolated_nodes=False, clock=clock)
+    net = model.generate(20_000, seed=1)
+    if is_bare:
+        net = qn.Network(net.edges, times=net.times)
+    found = infer.model(net, "k**alpha + 2", ordered=is_bare and not clock)
+    assert found.fits["in"].parameters["alpha"] == pytest.approx(0.8, abs=0.03)
+    (_, early), (start, late) = found.model.m.pieces.items()
+    assert (start, early.mean, late.mean) == pytest.approx((6000, 1, 13 / 3), rel=0.08)
+    assert not found.model.isolated_nodes
+    assert "between new nodes" not in str(found.left_out)
+    assert all(each.is_close for each in found.compare(seed=1).values())
+
+
+def test_an_m_that_stays_has_no_pieces_nor_has_the_order_within_a_step():
+    net = qn.Price(qn.Poisson(3), clock=np.arange(3000) // 1000).generate(3000, seed=1)
+    order = np.argsort(net.out_degree[net.edges[:, 0]], kind="stable")
+    by_counts = qn.Network(net.edges[order], times=net.times[order], node_times=net.node_times)
+    for each in (qn.Price(qn.Poisson(3)).generate(3000, seed=1), by_counts):
+        model = infer.model(each, "k + 1", moves=False).model
+        assert (type(model.m), model.isolated_nodes) == (qn.Empirical, True)

@@ -224,6 +224,19 @@ def test_a_model_takes_the_replies_and_names_the_moves_that_it_lacks():
     assert (type(simple), simple.reciprocity) == (qn.Price, pytest.approx(0.3, abs=0.03))
     assert [it for it in SHARES if repr(it) in str(found.left_out)] == ["triad", "repeat"]
     assert infer.model(net, "k + 1", moves=False).model.reciprocity == 0
+    assert found.best.shares == pytest.approx(SHARES, abs=0.05)
+    assert found.fits["in"].shares is None
+
+
+def test_a_model_s_preference_is_fitted_beside_just_the_moves_that_it_makes():
+    edges = qn.Price(4, "k**0.7 + 1", triad=0.5).generate(2000, seed=1).edges
+    edges = np.repeat(edges, 1 + (np.arange(len(edges)) % 4 == 3), axis=0)
+    found = infer.model(qn.Network(edges, times=edges[:, 0]), "k**alpha + 1")
+    assert found.best.shares["repeat"] > 0.1
+    assert "'repeat'" in str(found.left_out)
+    own = found.fits["in"]
+    assert [*own.shares] == ["preference", "triad"]
+    assert (found.model.triad, found.model.preference) == (own.shares["triad"], own.preference)
 
 
 def test_the_command(tmp_path, capsys, monkeypatch):

@@ -159,3 +159,40 @@ def test_a_large_first_step_is_a_start():
     assert (found.initial.n_nodes, found.model.m, regrown.is_close) == (801, 3, True)
     assert {it.n_edges for it in regrown.regrown} == {net.n_edges}
     assert infer.model(qn.Network(edges, directed=False, times=edges[:, 0])).initial is None
+
+
+@pytest.mark.parametrize("has_groups", [False, True])
+def test_a_long_history_under_an_aging_is_shared_among_threads(has_groups):
+    groups = qn.Groups([[1, 0.3], [0.5, 1]])
+    mass = qn.Power(0.5, aging="(1 + idle)**-0.6")
+    net = qn.Krapivsky(0.003, mass, groups=groups, clock=qn.Clock(9)).generate(60, seed=1)
+    assert net.n_edges > 2**14
+    fit = infer.preference(
+        net, "k**alpha + 1", aging="(1 + idle)**-beta", clock=True, groups=has_groups
+    )
+    (sources, targets), now = net.edges.T, net.times[:, None]
+    hits = targets[:, None] == np.arange(60)
+    degrees = hits.cumsum(axis=0) - hits
+    last = np.maximum.accumulate(np.where(hits, now, net.node_times))
+    idle = (now - np.vstack([net.node_times, last[:-1]])).clip(0)
+
+    def at(alpha, beta, affinity):
+        masses = (degrees**alpha + 1) * (1 + idle) ** -beta * (net.node_times < now)
+        masses *= affinity[net.groups[sources]][:, net.groups]
+        return np.log(masses[hits] / masses.sum(axis=1)).sum()
+
+    best = np.array([*fit.parameters.values()])
+    affinity = fit.affinity if has_groups else np.ones((2, 2))
+    assert fit.log_likelihood == pytest.approx(peak := at(*best, affinity), abs=1e-3)
+    for step in np.vstack([np.eye(2), -np.eye(2)]) / 500:
+        assert at(*(best + step), affinity) < peak
+        assert not has_groups or at(*best, affinity + np.diag(step)) < peak
+
+
+def test_only_the_agings_that_gain_in_nodes_are_tried_where_time_is_dear(monkeypatch):
+    net = qn.Price(2, qn.Linear(aging="idle**-1"), clock=qn.Clock(9, 0.05)).generate(1500, seed=1)
+    everything = infer.model(net, "k + 1", aging=True, moves=False)
+    monkeypatch.setattr(infer._choice, "_MANY_TIMES", 1000)
+    found = infer.model(net, "k + 1", aging=True, moves=False)
+    assert sum(it.clock for it in found.candidates["in"]) < 3
+    assert found.model == everything.model

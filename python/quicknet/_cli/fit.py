@@ -129,7 +129,8 @@ def _fit(args: argparse.Namespace) -> None:
 
 def _periods(net: Network, found: infer.ModelFit, args: argparse.Namespace) -> list[Period]:
     """Of the first side, under the fullest form that was tried with its aging."""
-    direction, chosen = next(iter(found.fits.items()))
+    chosen = found.best or next(iter(found.fits.values()))
+    direction = chosen.direction
     alike = [it for it in found.candidates[direction] if it.converged and _alike(it, chosen)]
     like = max([chosen, *alike], key=lambda it: len(it.parameters))
     like = replace(like, affinity=chosen.affinity)
@@ -160,8 +161,10 @@ def _report(found: infer.ModelFit, tries_moves: bool) -> Iterator[str]:
             mark = "*" if fit is chosen else " "
             yield f"{mark} {fit._label:<{width}} {fit.aic:>14,.1f}  {fit.estimates}".rstrip()
         yield from (f"  {note}" for note in (*chosen.notes, *_doubts_of_alpha(fits)))
-        if tries_moves and direction != "out":
-            yield from (f"  {line}" for line in _of_moves(chosen, fits))
+        if tries_moves and found.best and found.best.direction == direction:
+            yield from (f"  {line}" for line in _of_moves(found.best, fits))
+            if found.best is not chosen:
+                yield "  The model cannot make all of those moves, so it takes a fit without them."
         if chosen.affinity is not None:
             yield "  The affinities, by the groups of source and target:"
             yield from ("   " + "".join(f" {it:6.3f}" for it in row) for row in chosen.affinity)

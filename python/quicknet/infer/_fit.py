@@ -100,7 +100,7 @@ def _accurately(likelihood: Likelihood, optimum: Optimum) -> Optimum:
             likelihood.history,
             likelihood.history.at_distance(4 * ages.distance),
         )
-        if (finer := likelihood(optimum.values)) is None:
+        if (finer := likelihood(optimum.values, has_gradient=False)) is None:
             likelihood.history = before
             break
         point = finer
@@ -185,7 +185,8 @@ def _shares(likelihood: Likelihood, optimum: Optimum) -> tuple[dict[str, float],
     if values and not problem:
         spreads, axes = np.linalg.eigh(covariance)
         for step in 0.01 * (axes * np.sqrt(spreads.clip(0))).T:
-            near = likelihood(dict(zip(values, np.add([*values.values()], step), strict=True)))
+            moved = dict(zip(values, np.add([*values.values()], step), strict=True))
+            near = likelihood(moved, has_gradient=False)
             shifts += (
                 [(near.score.odds.values - odds.values) / 0.01] if near and near.score.odds else []
             )

@@ -72,15 +72,13 @@ class History:
         by_node = scale or groups or aging is not None
         if lists_draws := by_node or bool(moves):
             per_edge = 60 + 60 * by_node + 8 * len(moves) + 60 * groups
-            needed = (
-                per_edge * len(steps.edges) * (1 + (direction == "total"))
-                + 200 * by_node * steps.n_nodes
-            )
+            needed = per_edge * len(steps.edges) * (1 + (direction == "total"))
+            needed += (200 * by_node + 250 * bool(aging)) * steps.n_nodes
             memory.ensure(needed, f"the fits of {len(steps.edges):.1e} edges", "fit a part of them")
         own = None if aging is None else moments(steps, aging.by_clock)
         self._ranks = steps.dated_counts.ranks if by_node else np.empty(0, np.int64)
         lists: list[Any] = [self._ranks, (), (), (), (), ()]
-        if steps.node_times is not None:
+        if steps.are_nodes_early:
             lists[1:3] = np.argsort(steps.counts.ranks), steps.counts.before
         if aging is not None and own is not None:
             lists[3:] = own.born, own.now, own.active if aging.by_idle else ()

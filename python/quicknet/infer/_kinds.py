@@ -8,15 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import memory
-from .._base.types import Direction, Ints
+from .._base.types import Direction
 from .._models.barabasi_albert import BarabasiAlbert
 from .._models.bollobas import Bollobas
 from .._models.model import Model
 from .._models.price import Price
 from .._network.network import Network
-from .._network.steps import ANSWERS, OPENS
+from .._network.row_order import NO_ISOLATED
+from .._network.steps import ANSWERS, OPENS, Steps
 from .._network.to_graph import has_repeats
-from .._parts.distributions import Empirical
+from .._parts.edge_counts import Piecewise
+from ._counts import at_least_one, fitted_counts
 from ._steps import Data
 
 #: A kind of edge with less than this share has no say in the choice of the model.
@@ -48,16 +50,21 @@ class Outline:
         return "m" in self.options and not self.options["multi_edges"]
 
     @property
+    def moves(self) -> set[str]:
+        """Those that the model can make."""
+        has = {"triad": self.options.get("m", 1) != 1, "reply": "reciprocity" in self.options}
+        return {name for name, is_had in has.items() if is_had}
+
+    @property
     def least_degree(self) -> int:
         """That of any candidate of the model's draws."""
         m: Any = self.options.get("m")
         if self.kind is not BarabasiAlbert:
             return 0
-        return (
-            m
-            if isinstance(m, int) and not self.options["edge_steps"]
-            else int(np.min(getattr(m, "values", m)) > 0)
-        )
+        if isinstance(m, int):
+            return 1 if self.options["edge_steps"] else m
+        laws: Any = m.pieces.values() if isinstance(m, Piecewise) else [m]
+        return int(all(it.values.min() > 0 for it in laws))
 
 
 class _Census:
@@ -111,7 +118,7 @@ def outline(data: Data, replies: NDArray[np.bool_] | None) -> Outline:
         70 * len(edges) + 40 * n, f"the steps of {len(edges):.1e} edges", "fit a part of them"
     )
     census = _Census(data, replies)
-    kinds, total = census.kinds, census.total
+    kinds, total, starts = census.kinds, census.total, steps.dated_counts.before
     options: dict[str, Any] = {
         "multi_edges": has_repeats(Network._unchecked(edges, n, steps.directed, None))
     }
@@ -121,13 +128,17 @@ def outline(data: Data, replies: NDArray[np.bool_] | None) -> Outline:
     sides: dict[Direction, str]
     if not steps.directed:
         knows_all = steps.model is not None or steps.node_times is not None
-        own = census.own if knows_all else _at_least_one(census.own)
+        own = census.own if knows_all else at_least_one(census.own)
         spare = max(total - int(own.sum()), 0) * (kinds[BETWEEN] > 0)
-        options |= {"m": _edge_counts(own, census.ranks), "edge_steps": spare / (spare + len(own))}
+        options |= {
+            "m": fitted_counts(own, census.ranks, starts),
+            "edge_steps": spare / (spare + len(own)),
+        }
         kind, sides = BarabasiAlbert, {"total": "preference"}
         kinds = {name: count for name, count in kinds.items() if name != TO_NEW}
     elif kinds[TO_NEW] + kinds[BETWEEN] < _RARE * total:
-        options["m"] = _edge_counts(census.own, census.ranks)
+        options["m"] = fitted_counts(census.own, census.ranks, starts)
+        options["isolated_nodes"] = _has_isolated_nodes(steps, census)
         kind, sides = Price, {"in": "preference"}
     else:
         as_target, as_source = census.arrivals
@@ -139,11 +150,22 @@ def outline(data: Data, replies: NDArray[np.bool_] | None) -> Outline:
             "self_loops": census.has_loops,
         }
         kind, sides = Bollobas, {"in": "in_preference", "out": "out_preference"}
-    return Outline(kind, options, sides, kinds, list(_left_out(census, kind)), census.start)
+    return Outline(
+        kind, options, sides, kinds, list(_left_out(census, kind, options)), census.start
+    )
 
 
-def _left_out(census: _Census, kind: type[Model]) -> Iterator[str]:
-    kinds, total = census.kinds, census.total
+def _has_isolated_nodes(steps: Steps, census: _Census) -> bool:
+    """Without times of their own, the nodes that bring no edge come as the targets of others."""
+    if steps.model is not None:
+        return NO_ISOLATED not in steps.model.options
+    return steps.node_times is not None or bool(np.mean(census.own == 0) < _RARE)
+
+
+def _left_out(census: _Census, kind: type[Model], options: dict[str, Any]) -> Iterator[str]:
+    kinds, total = census.kinds.copy(), census.total
+    if not options.get("isolated_nodes", True):
+        kinds[BOTH_NEW] = max(kinds[BOTH_NEW] - int(np.sum(census.own == 0)), 0)
     for name in [TO_NEW, BETWEEN, BOTH_NEW] if kind is Price else [BOTH_NEW]:
         if kinds[name]:
             yield f"edges {name} ({kinds[name] / total:.2%} of all)"
@@ -151,20 +173,6 @@ def _left_out(census: _Census, kind: type[Model]) -> Iterator[str]:
         yield f"that a new node may bring several edges ({extra / total:.2%} of all are extras)"
     if kind is not Bollobas and census.loops:
         yield f"loops ({census.loops:,})"
-
-
-def _at_least_one(own: Ints) -> Ints:
-    """Every node of an edge list has an edge. Those that brought none take one from the others."""
-    counts, rich = np.maximum(own, 1), np.flatnonzero(own > 1)
-    taken = min(int(np.sum(own == 0)), len(rich))
-    counts[rich[np.arange(taken) * len(rich) // max(taken, 1)]] -= 1
-    return np.asarray(counts)
-
-
-def _edge_counts(own: Ints, ranks: Ints) -> int | Empirical:
-    if (most := int(own.max())) and ((own == most) | (own == np.minimum(most, ranks))).all():
-        return most
-    return Empirical(*np.unique(own, return_counts=True))
 
 
 def replies_in(data: Data) -> NDArray[np.bool_] | None:

@@ -101,14 +101,16 @@ class Likelihood:
                 return str(text.format(values[at], places[at]) + drawn)
         return None
 
-    def __call__(self, values: Mapping[str, float], tolerance: float = _TOLERANCE) -> Point | None:
-        """None where the history is impossible."""
+    def __call__(
+        self, values: Mapping[str, float], tolerance: float = _TOLERANCE, has_gradient: bool = True
+    ) -> Point | None:
+        """None where the history is impossible. It is cheaper without what a gradient needs."""
         if self.flaw(tables := self.tables(values)):
             return None
         if self.bins and self.history.question.moves and not self.unknowns:
             tolerance = max(tolerance, _WITH_MOVES)
         if not self.rates and self.strength is None:
-            score = self.history.score(tables)
+            score = self.history.score(tables, has_gradient)
             point = Point(score.log_likelihood, score, tables, True)
         else:
             point = self._settle(tables, tolerance)

@@ -147,10 +147,21 @@ class _Surface:
         near = _ROUGHLY_NEAR if abs(step).max() < 1e-3 else self.near
         return np.asarray(step) if -step @ gradient < near**2 else None
 
+    def downhill(self, x: Floats) -> Floats:
+        """A row for each unknown, in which that alone has taken a short step."""
+        return np.asarray(x - np.diag(np.sign(self.loss(x)[1]) * 1e-3 * self.sizes(x)))
+
+    def is_blocked(self, x: Floats) -> bool:
+        """Whether the way leads straight to a bad mass. A search would only creep up to that."""
+        own = self.likelihood
+        return any(own.flaw(own.tables(self.values(it))) for it in self.downhill(x))
+
     def climb(self) -> Floats:
         def stop_if_near(intermediate_result: Any) -> None:
             x = intermediate_result.x
-            if self.is_stuck or all(self.last_step(x, it) is not None for it in (True, False)):
+            if self.is_stuck or self.is_blocked(x):
+                raise StopIteration
+            if all(self.last_step(x, it) is not None for it in (True, False)):
                 raise StopIteration
 
         if self.last_step(self.start) is not None:
@@ -191,9 +202,8 @@ class _Surface:
 
     def problem(self, x: Floats) -> str | None:
         if self.last_step(x) is None:
-            downhill = np.diag(-np.sign(self.loss(x)[1]) * 1e-3 * self.sizes(x))
-            for name, step in zip(self.names, downhill, strict=True):
-                if self.loss(x + step)[0] == np.inf:
+            for name, further in zip(self.names, self.downhill(x), strict=True):
+                if self.loss(further)[0] == np.inf:
                     return f"{name} ended on {BOUNDARY}"
             return "the search did not converge; try other starting values, or fewer unknowns"
         if not self.is_doubtful(x):
@@ -214,7 +224,10 @@ class _Surface:
         for at, name in enumerate(self.names):
             # On a parabola, half a standard error to either side costs 1/8.
             step = covariance[at] / np.sqrt(covariance[at, at]) / 2
-            costs = [self.loss(x + sign * step)[0] - self.loss(x)[0] for sign in (1, -1)]
+            near = [
+                self.likelihood(self.values(x + it), has_gradient=False) for it in (step, -step)
+            ]
+            costs = [np.inf if it is None else -it.value - self.loss(x)[0] for it in near]
             if min(costs) < 0.02:
                 return f"the draws do not determine {name}: the likelihood has no peak"
             if max(costs) == np.inf:

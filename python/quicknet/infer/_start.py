@@ -32,7 +32,7 @@ def starting_values(likelihood: Likelihood, given: Mapping[str, float]) -> dict[
         if part and (found := _from_a_part(likelihood, part, values)):
             return found
         values = _best_guesses(likelihood, part, values, open_names)
-    if likelihood(values) is None:
+    if likelihood(values, has_gradient=False) is None:
         flaw = likelihood.flaw(likelihood.tables(values)) or "the total mass overflows"
         if likelihood.aging and likelihood.aging.misreading:
             flaw = likelihood.aging.misreading
@@ -68,6 +68,8 @@ def _best_guesses(
         # Times may be in any unit.
         usual = float(ages.drawn[ages.of_draw].mean())
         guesses[1:1] = usual, 1 / usual, usual / 30
+    # A wrong aging does the most harm, for which the other unknowns would try to make up.
+    open_names = sorted(open_names, key=lambda it: not (whole.aging and it in whole.aging.unknowns))
     for name, guess in itertools.product(open_names * min(len(open_names), 2), guesses):
         trial = values | {name: guess}
         is_hopeless = (
