@@ -1,5 +1,6 @@
 """A network's degrees beside those of networks that were regrown from its fit."""
 
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from .._base import checks as check
 from .._base import seeds
 from .._base.progress import Reporter
+from .._base.threads import own_threads
 from .._base.types import Count, Direction, Floats, Ints, Progress, Seed
 from .._models.model import Model
 from .._network.degrees import DegreeCounts
@@ -88,12 +90,20 @@ def compare(
 ) -> dict[Direction, Comparison]:
     """`size` has the nodes, and any network to grow from."""
     repeats, root, runs = check.whole("repeats", repeats, least=2), seeds.resolve(seed), []
-    with Reporter(progress, repeats, "network") as report:
-        for repeat in range(repeats):
-            report(repeat)
-            net = model.generate(size[0], seed=seeds.derive(root, "twin", repeat), initial=size[1])
-            runs.append([linked_degrees(net, counts.direction) for counts in data])
-        report(repeats)
+    n, initial = size
+
+    def regrow(repeat: int) -> list[DegreeCounts]:
+        own = seeds.derive(root, "twin", repeat)
+        net = model.generate(n, seed=own, initial=initial, threads=1, progress=stop_if_over)
+        return [linked_degrees(net, counts.direction) for counts in data]
+
+    with Reporter(progress, repeats, "network") as report, ExitStack() as stack:
+        pool, stop_if_over = own_threads(stack, model.estimate(n, initial=initial).peak_bytes)
+        stack.callback(pool.shutdown, wait=False, cancel_futures=True)
+        report(0)
+        for run in pool.map(regrow, range(repeats)):
+            runs.append(run)
+            report(len(runs))
     found = {}
     for counts, *regrown in zip(data, *runs, strict=True):
         degrees = np.unique(np.concatenate([each.degrees for each in (counts, *regrown)]))
