@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,8 +77,8 @@ class _Surface:
         self._point = functools.lru_cache(2)(lambda x: likelihood(self.values(np.array(x))))
         #: Whether the best point so far has missed its fixed point. The gradient is wrong there.
         self.is_stuck, self._best = False, -np.inf
-        #: The last point whose Hessian was asked for, with its gradient and that Hessian.
-        self._last: tuple[Floats, Floats, Floats] | None = None
+        #: The last point whose Hessian was asked for, with that Hessian.
+        self._last: tuple[Floats, Floats] | None = None
         self._updates = _MOST_UPDATES * likelihood.is_dear
         self._known: dict[tuple[float, ...], tuple[float, Floats]] = {}
 
@@ -115,28 +116,46 @@ class _Surface:
                     value, there = self.loss(x + sign * step)
                     slopes += [sign * (there - here) / step.sum()] * (value < np.inf)
             rows.append(np.mean(slopes or [0 * here], axis=0))
-        self._last = x.copy(), here, (np.array(rows) + np.array(rows).T) / 2
-        return self._last[2]
+        self._last = x.copy(), (np.array(rows) + np.array(rows).T) / 2
+        return self._last[1]
+
+    def _root(self, x: Floats) -> Floats:
+        """A square root of the Hessian, roughly, from the unknowns' effects alone."""
+        own = self.likelihood.effects(self.values(x), self.sizes(x) * self.units, is_centred=True)
+        sizes, curvatures, axes = _principal_axes(own * np.outer(self.units, self.units))
+        root = (axes * np.sqrt(curvatures.clip(1e-8) * self.likelihood.history.n_draws)) @ axes.T
+        return np.asarray(sizes[:, None] * root)
 
     def rough_hessian(self, x: Floats) -> Floats:
-        """The last one after the update of Broyden, Fletcher, Goldfarb and Shanno, which takes no
-        pass."""
+        """By the update of Broyden, Fletcher, Goldfarb and Shanno, which takes no pass.
+
+        Between the points it is stretched as `_root` is, so that it follows a valley that narrows.
+        """
         value, here = self.loss(x)
-        if self._last is None or self._updates <= 0 or value == np.inf:
+        if self._updates <= 0 or value == np.inf:
             return self.hessian(x)
-        (step, rise), hessian = (x - self._last[0], here - self._last[1]), self._last[2]
+        if self._last is None:
+            self._last = x.copy(), (root := self._root(x)) @ root.T
+        before, hessian = self._last
         # A point that is worse is a trial that the search takes back.
-        if value < self.loss(self._last[0])[0]:
-            if step @ rise <= 0 or np.linalg.eigvalsh(hessian)[0] <= 0:
-                return self.hessian(x)
-            foreseen = hessian @ step
-            hessian = (
-                hessian
-                + np.outer(rise, rise) / (step @ rise)
-                - np.outer(foreseen, foreseen) / (step @ foreseen)
-            )
-            self._last, self._updates = (x.copy(), here, hessian), self._updates - 1
-        return hessian
+        if value >= self.loss(before)[0]:
+            return hessian
+        step, rise = x - before, here - self.loss(before)[1]
+        if step @ rise <= 0 or np.linalg.eigvalsh(hessian)[0] <= 0:
+            return self.hessian(x)
+        roots = [self._root(it) for it in (before, before + step / 2, x)]
+        first, second = (later @ np.linalg.inv(earlier) for earlier, later in pairwise(roots))
+        hessian = first @ hessian @ first.T
+        foreseen = hessian @ step
+        hessian += np.outer(rise, rise) / (step @ rise)
+        hessian -= np.outer(foreseen, foreseen) / (step @ foreseen)
+        self._last, self._updates = (x.copy(), second @ hessian @ second.T), self._updates - 1
+        return self._last[1]
+
+    def is_near(self, x: Floats) -> bool:
+        """Whether the maximum is. The true Hessian takes passes, so the rough one is asked
+        first."""
+        return all(self.last_step(x, is_rough) is not None for is_rough in (True, False))
 
     def last_step(self, x: Floats, is_rough: bool = False) -> Floats | None:
         """Newton's step, if the maximum is near."""
@@ -159,12 +178,10 @@ class _Surface:
     def climb(self) -> Floats:
         def stop_if_near(intermediate_result: Any) -> None:
             x = intermediate_result.x
-            if self.is_stuck or self.is_blocked(x):
-                raise StopIteration
-            if all(self.last_step(x, it) is not None for it in (True, False)):
+            if self.is_stuck or self.is_blocked(x) or self.is_near(x):
                 raise StopIteration
 
-        if self.last_step(self.start) is not None:
+        if self.is_near(self.start):
             return np.asarray(self.start)
         options = {
             "initial_trust_radius": 0.5,
