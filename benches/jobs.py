@@ -63,6 +63,9 @@ MODELS: dict[str, qn.Model] = {
     "Price, m = 5, window": qn.Price(5, window=1000),
     "Price, Joint": qn.Price(1, qn.Joint(lambda into, out: into + out + 1), reciprocity=0.2),
     "Holme–Kim, m = 5": qn.BarabasiAlbert(5, triad=0.5),
+    "Price, m in pieces, no isolated nodes": qn.Price(
+        qn.Piecewise({0: qn.Poisson(2), 10**4: qn.Empirical([0, 3, 12])}), isolated_nodes=False
+    ),
     "BA, m = 5, weights": qn.BarabasiAlbert(5, weights=qn.Uniform(0.5, 2)),
     "Krapivsky, reciprocity": qn.Krapivsky(reciprocity=0.1),
     "Krapivsky, no loops": qn.Krapivsky(self_loops=False),

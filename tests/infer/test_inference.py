@@ -387,6 +387,12 @@ def test_an_m_that_rises_and_papers_that_come_with_their_first_citation(clock, i
     assert found.fits["in"].parameters["alpha"] == pytest.approx(0.8, abs=0.03)
     (_, early), (start, late) = found.model.m.pieces.items()
     assert (start, early.mean, late.mean) == pytest.approx((6000, 1, 13 / 3), rel=0.08)
+    assert found.model.m.mean == late.mean
+    steady = infer.model(net, "k + 2", moves=False, drift=False, ordered=is_bare and not clock)
+    assert (type(steady.model.m), steady.model.m.mean) == (
+        qn.Empirical,
+        pytest.approx(10 / 3, 0.03),
+    )
     assert not found.model.isolated_nodes
     assert "between new nodes" not in str(found.left_out)
     assert all(each.is_close for each in found.compare(seed=1).values())

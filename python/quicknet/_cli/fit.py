@@ -69,6 +69,8 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("--clock", action=switch, help=meaning)
     meaning = "try triads, replies and repeats beside the preference (default: yes)"
     parser.add_argument("--moves", action=switch, default=True, help=meaning)
+    meaning = "let m change as the network grows, if the data's does (default: yes)"
+    parser.add_argument("--drift", action=switch, default=True, help=meaning)
     meaning = "also fit N periods of equal size, to show how the rule changes"
     parser.add_argument("--periods", type=count, metavar="N", help=meaning)
     parser.add_argument("--scale", action="store_true", help="give each node a fitness")
@@ -100,7 +102,8 @@ def _fit(args: argparse.Namespace) -> None:
             "if its rows are in order of creation"
         )
     print(f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {'un' * (not net.directed)}directed")
-    options = {it: vars(args)[it] for it in ("aging", "clock", "scale", "moves", "ordered")}
+    names = ("aging", "clock", "scale", "moves", "drift", "ordered")
+    options = {name: vars(args)[name] for name in names}
     found = infer.model(net, args.form, progress=bar, **options)
     print(*_report(found, args.moves), sep="\n", flush=True)
     if args.output is not None:

@@ -25,6 +25,11 @@ class Piecewise(Value):
     pieces : mapping
         By the id of a node, the count or the distribution of counts that holds from that node on.
         The first id must be 0.
+
+    Attributes
+    ----------
+    mean, values, weights, probabilities
+        Those of the last piece, which holds for nearly all nodes of a large network.
     """
 
     pieces: Mapping[int, int | CountDistribution]
@@ -40,13 +45,18 @@ class Piecewise(Value):
             raise ValueError(f"pieces must start at node 0, got the keys {check.show([*own])}")
         self._set(pieces=MappingProxyType(dict(sorted(own.items()))))
 
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("mean", "values", "weights", "probabilities"):
+            raise AttributeError(f"'Piecewise' object has no attribute {name!r}")
+        return getattr(_as_distribution(self.pieces[max(self.pieces)]), name)
+
     def _spans(self, first: int, n: int) -> Iterator[tuple[int, int, CountDistribution]]:
         """The first node, the end and the distribution of each piece that has some of these
         nodes."""
         starts = [*self.pieces]
         for start, end, piece in zip(starts, [*starts[1:], n], self.pieces.values(), strict=True):
             if (start := max(start, first)) < (end := min(end, n)):
-                yield start, end, Empirical([piece]) if isinstance(piece, int) else piece
+                yield start, end, _as_distribution(piece)
 
     def __repr__(self) -> str:
         count = len(self.pieces)
@@ -81,6 +91,10 @@ def _piece(start: int, piece: Any) -> object:
             f"{name} must be a whole number or a (frozen) distribution, got {check.show(piece)}"
         )
     return _checked_distribution(piece)
+
+
+def _as_distribution(piece: int | CountDistribution) -> CountDistribution:
+    return Empirical([piece]) if isinstance(piece, int) else piece
 
 
 def _checked_number(name: str, m: Any, least: int) -> int:

@@ -110,15 +110,17 @@ class _Census:
         self.arrivals = np.bincount(first[late & (first < edges.size)] % 2, minlength=2).tolist()
 
 
-def outline(data: Data, replies: NDArray[np.bool_] | None) -> Outline:
-    """`replies` are the rows that count as answers, in place of those that a model has made."""
+def outline(data: Data, replies: NDArray[np.bool_] | None, drift: bool) -> Outline:
+    """`replies` are the rows that count as answers, in place of those that a model has made.
+    Only with `drift` may m change."""
     steps = data.steps
     edges, n = steps.edges, steps.n_nodes
     memory.ensure(
         70 * len(edges) + 40 * n, f"the steps of {len(edges):.1e} edges", "fit a part of them"
     )
     census = _Census(data, replies)
-    kinds, total, starts = census.kinds, census.total, steps.dated_counts.before
+    kinds, total = census.kinds, census.total
+    starts = steps.dated_counts.before[: None if drift else 0]
     options: dict[str, Any] = {
         "multi_edges": has_repeats(Network._unchecked(edges, n, steps.directed, None))
     }

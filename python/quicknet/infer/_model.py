@@ -109,6 +109,7 @@ def model(
     scale: bool = False,
     moves: Sequence[str] | bool = True,
     groups: bool | None = None,
+    drift: bool = True,
     ordered: bool = False,
     start: Mapping[str, float] | None = None,
     progress: Progress = None,
@@ -130,6 +131,8 @@ def model(
         The moves that are tried beside the preference of targets. By default all that apply.
     groups : bool, optional
         Whether the model gets the network's groups, with their affinities. By default it does.
+    drift : bool
+        Whether `m` may change as the network grows. It is a `Piecewise` if the data's does.
     net, scale, ordered, start, progress
         As in `preference`.
     """
@@ -149,7 +152,7 @@ def model(
     ) as tick:
         replies = replies_in(data)
         are_answers = replies is not None and "reply" in moves and has_replies(data, tick)
-        shape = outline(data, replies if are_answers else None)
+        shape = outline(data, replies if are_answers else None, check.flag("drift", drift))
         sides = _sides(data, shape, scale, start, tick)
         choice.try_agings([*sides.values()])
         fits, best = {direction: choice.winner(side) for direction, side in sides.items()}, None
