@@ -54,6 +54,9 @@ def drawn_rows(net, end):
         is_drawn, first, present = sources > targets, np.searchsorted(newest, newest), newest
         if getattr(net.model, "edge_steps", 0):
             is_drawn &= rows < first + net.model.m
+        if not getattr(net.model, "isolated_nodes", True):
+            first_ends = np.unique(net.edges, return_index=True)[1]
+            is_drawn[first_ends[first_ends % 2 == 1] // 2] = False
     else:
         assert net.model.reciprocity in (0, 1)
         first, present = rows, np.append(0, np.maximum.accumulate(net.edges.max(axis=1))[:-1]) + 1
@@ -340,6 +343,20 @@ def test_targets(name):
     n, method = min(150_000, int(600_000 // m)), name.split(",")[0]
     assert reached(model, n) == METHODS.get(method, method)
     assert holds(model.generate(n, seed=1), mass)
+
+
+@pytest.mark.parametrize(
+    ("preference", "mass"),
+    [
+        ("k + 1", lambda k, **_: k + 1),
+        (qn.Power(1.1, aging="1 / age"), lambda k, age, **_: (k**1.1 + 1) / age),
+        (qn.Power(0.6, aging="idle**-0.5"), lambda k, idle, **_: (k**0.6 + 1) / idle**0.5),
+    ],
+    ids=["linear", "age", "idle"],
+)
+def test_the_targets_after_the_isolated_nodes(preference, mass):
+    m = qn.Piecewise({0: qn.Empirical([0, 3]), 20_000: qn.Empirical([0, 30], [9, 1])})
+    assert holds(qn.Price(m, preference, isolated_nodes=False).generate(60_000, seed=1), mass)
 
 
 def with_factors(kind, names):

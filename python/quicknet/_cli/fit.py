@@ -183,10 +183,11 @@ def _of_moves(chosen: infer.PreferenceFit, fits: Sequence[infer.PreferenceFit]) 
     if not chosen.shares:
         yield "No move helps: the preference alone explains the targets as well."
         return
-    errors = chosen.standard_errors
-    yield "Shares: " + ", ".join(
-        f"{it} {share:.1%} ± {errors[it]:.1%}" for it, share in chosen.shares.items()
+    shares = (
+        f"{it} {share:.1%}" + f" ± {chosen.standard_errors[it]:.1%}" * chosen.converged
+        for it, share in chosen.shares.items()
     )
+    yield f"Shares{'' if chosen.converged else ', from a fit with a problem'}: {', '.join(shares)}"
     sound = sorted(
         (it for it in fits if it.converged and "alpha" in it.parameters), key=lambda it: it.aic
     )
