@@ -82,7 +82,8 @@ class Side:
         return found
 
     def _near(self, own: Candidate) -> dict[str, float]:
-        """The estimates of the same formulas without moves or groups, or else with ages in nodes.
+        """The estimates of the same formulas without moves or groups, or else with ages in nodes,
+        or else those of the aging beside another form.
 
         The unknowns of an exponential have the unit of its ages.
         """
@@ -90,7 +91,9 @@ class Side:
         if alike := [it for key, it in sound.items() if key[:3] == own[:3]]:
             return alike[-1].parameters
         if (counted := sound.get(own._replace(clock=False))) is None:
-            return {}
+            beside = [it for key, it in self.tried.items() if it and key[1:] == own[1:]]
+            names = Form(own.aging, None).unknowns if own.aging and own.moves and beside else []
+            return {name: beside[-1].parameters[name] for name in names}
         names = Form(own.form, self._question.direction).unknowns
         is_power = "exp" not in str(own.aging)
         return {name: it for name, it in counted.parameters.items() if is_power or name in names}

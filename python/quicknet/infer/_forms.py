@@ -14,6 +14,8 @@ _WORD = re.compile(r"\.?\d(?:[eE][+-]|[\w.])*|(?P<name>[^\W\d]\w*)\b(?!\s*\()")
 _JUMP = re.compile(r"[%<>=]|//|\b(?:floor|ceil|if|and|or|not)\b")
 _VARIABLES = {"k", "k_in", "k_out", "fitness", "age"}
 _RESERVED = {"pi", "e", "if", "else", "and", "or", "not", *_VARIABLES}
+#: A form keeps so many results, unless they are longer than this.
+_KEPT, _LONG = 64, 1 << 15
 
 
 def replaced(text: str, names: Mapping[str, str]) -> str:
@@ -28,6 +30,7 @@ class Form:
             name, example = ("form", "k**alpha + c") if direction else ("aging", "age**-beta")
             raise TypeError(f"{name} must be a formula such as {example!r}, got {check.show(text)}")
         self.text, self._direction, self._of_age = text, direction, direction is None
+        self._kept: dict[tuple[str, int], tuple[Floats, Floats]] = {}
         self.is_continuous = not _JUMP.search(text)
         names = dict.fromkeys(word["name"] for word in _WORD.finditer(text) if word["name"])
         #: In any other formula, `idle` is an unknown like every name.
@@ -74,7 +77,16 @@ class Form:
         )
 
     def __call__(self, values: Mapping[str, float], at: Floats) -> Floats:
-        return Expression(self.written(values), self._of_age).evaluate(at, 0.0)
+        """A search asks for the same several times. So `at` must not change afterwards."""
+        text = self.written(values)
+        if len(at) > _LONG:
+            return Expression(text, self._of_age).evaluate(at, 0.0)
+        if (key := (text, id(at))) not in self._kept:
+            if len(self._kept) == _KEPT:
+                del self._kept[next(iter(self._kept))]
+            # While `at` is held, no other array has its id.
+            self._kept[key] = at, Expression(text, self._of_age).evaluate(at, 0.0)
+        return self._kept[key][1].copy()
 
     def slope(self, values: Mapping[str, float], name: str, step: float, at: Floats) -> Floats:
         """The derivative by one unknown."""
