@@ -90,13 +90,14 @@ class Side:
         sound = {key: it for key, it in self.tried.items() if it and it.converged}
         if alike := [it for key, it in sound.items() if key[:3] == own[:3]]:
             return alike[-1].parameters
-        if (counted := sound.get(own._replace(clock=False))) is None:
-            beside = [it for key, it in self.tried.items() if it and key[1:] == own[1:]]
-            names = Form(own.aging, None).unknowns if own.aging and own.moves and beside else []
-            return {name: beside[-1].parameters[name] for name in names}
-        names = Form(own.form, self._question.direction).unknowns
-        is_power = "exp" not in str(own.aging)
-        return {name: it for name, it in counted.parameters.items() if is_power or name in names}
+        if counted := sound.get(own._replace(clock=False)):
+            names = Form(own.form, self._question.direction).unknowns
+            is_power = "exp" not in str(own.aging)
+            return {key: it for key, it in counted.parameters.items() if is_power or key in names}
+        beside = [it for key, it in self.tried.items() if it and key[1:] == own[1:]]
+        if own.aging and own.moves and beside:
+            return {name: beside[-1].parameters[name] for name in Form(own.aging, None).unknowns}
+        return {}
 
 
 def _ended_at_zero(found: PreferenceFit) -> str | None:

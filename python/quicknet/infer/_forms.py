@@ -1,5 +1,6 @@
 """A formula with unknowns."""
 
+import functools
 import re
 from collections.abc import Mapping
 
@@ -22,6 +23,10 @@ def replaced(text: str, names: Mapping[str, str]) -> str:
     return _WORD.sub(lambda word: names.get(word["name"], word[0]), text)
 
 
+def _evaluated(text: str, of_age: bool, at: Floats | bytes) -> Floats:
+    return Expression(text, of_age).evaluate(np.frombuffer(at) if isinstance(at, bytes) else at, 0)
+
+
 class Form:
     """A function of the degree in one direction, or without a direction one of age or idle time."""
 
@@ -30,7 +35,8 @@ class Form:
             name, example = ("form", "k**alpha + c") if direction else ("aging", "age**-beta")
             raise TypeError(f"{name} must be a formula such as {example!r}, got {check.show(text)}")
         self.text, self._direction, self._of_age = text, direction, direction is None
-        self._kept: dict[tuple[str, int], tuple[Floats, Floats]] = {}
+        #: A search asks for the same values several times.
+        self._kept = functools.lru_cache(_KEPT)(_evaluated)
         self.is_continuous = not _JUMP.search(text)
         names = dict.fromkeys(word["name"] for word in _WORD.finditer(text) if word["name"])
         #: In any other formula, `idle` is an unknown like every name.
@@ -77,16 +83,10 @@ class Form:
         )
 
     def __call__(self, values: Mapping[str, float], at: Floats) -> Floats:
-        """A search asks for the same several times. So `at` must not change afterwards."""
         text = self.written(values)
         if len(at) > _LONG:
-            return Expression(text, self._of_age).evaluate(at, 0.0)
-        if (key := (text, id(at))) not in self._kept:
-            if len(self._kept) == _KEPT:
-                del self._kept[next(iter(self._kept))]
-            # While `at` is held, no other array has its id.
-            self._kept[key] = at, Expression(text, self._of_age).evaluate(at, 0.0)
-        return self._kept[key][1].copy()
+            return _evaluated(text, self._of_age, at)
+        return self._kept(text, self._of_age, at.tobytes()).copy()
 
     def slope(self, values: Mapping[str, float], name: str, step: float, at: Floats) -> Floats:
         """The derivative by one unknown."""
