@@ -1,5 +1,6 @@
 """Fits with triads, replies, repeats and groups."""
 
+import dataclasses
 import itertools
 
 import numpy as np
@@ -10,6 +11,7 @@ from test_real_time_fits import random_history
 import quicknet as qn
 from quicknet import infer
 from quicknet._cli import main
+from quicknet._cli.fit import _of_moves
 
 TWO = qn.Groups([[1, 0.2], [0.5, 1]], [0.6, 0.4])
 
@@ -237,6 +239,16 @@ def test_a_model_s_preference_is_fitted_beside_just_the_moves_that_it_makes():
     own = found.fits["in"]
     assert [*own.shares] == ["preference", "triad"]
     assert (found.model.triad, found.model.preference) == (own.shares["triad"], own.preference)
+
+
+def test_the_shares_of_a_fit_with_a_problem_are_printed_without_errors():
+    net = qn.BarabasiAlbert(4, "1", triad=0.9).generate(500, seed=1)
+    fit = infer.preference(net, "1", moves=["triad"])
+    preference, triad = (f"{it:.1%}" for it in fit.shares.values())
+    assert next(_of_moves(fit, [])).startswith(f"Shares: preference {preference} ± ")
+    assert next(_of_moves(dataclasses.replace(fit, problem="it did not converge"), [])) == (
+        f"Shares, from a fit with a problem: preference {preference}, triad {triad}"
+    )
 
 
 def test_the_command(tmp_path, capsys, monkeypatch):
