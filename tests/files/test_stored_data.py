@@ -231,3 +231,71 @@ def test_the_steps_are_read_from_their_record_or_in_an_old_file_from_the_name(
     loaded._model_name, loaded._traits = name, None
     assert traits(loaded)[:4] == expected[:4]
     assert set(traits(loaded).options) == set(expected.options) - {"edge steps", "forbidden pairs"}
+
+
+EXPECTED_0_4 = json.loads((DATA / "0.4/expected.json").read_text())
+DATED = qn.Price(
+    qn.Piecewise({0: 1, 6: qn.Poisson(2)}),
+    qn.Linear(qn.Uniform(1, 2), aging="exp(-age / 3)"),
+    triad=0.25,
+    isolated_nodes=False,
+    groups=qn.Groups([[3, 1], [1, 2]]),
+    window=1.5,
+    clock=qn.Clock(2, 0.125, start="2024-05-31"),
+)
+LISTED = qn.Krapivsky(0.5, clock=np.arange(99) // 2)
+
+
+def pickled_by_0_4():
+    return pickle.loads((DATA / "0.4/values.pickle").read_bytes())
+
+
+def twin_of_0_4():
+    return qn.model_from_dict(tomllib.loads((DATA / "0.4/twin.toml").read_text()))
+
+
+def as_expected(net, name):
+    """The network's attributes in the form of expected.json."""
+    found = {key: getattr(net, key) for key in EXPECTED_0_4[name]}
+    for key, value in found.items():
+        if isinstance(value, np.ndarray):
+            found[key] = (value.astype(str) if value.dtype.kind == "M" else value).tolist()
+    return found
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", ["npz", "parquet", "pickle"])
+def test_networks_of_version_0_4_keep_opening(kind):
+    models = {
+        "dated": DATED,
+        "loaded": None,
+        "continued": qn.Price(2, "k + 1", window=4),
+        "twin": twin_of_0_4(),
+    }
+    nets = pickled_by_0_4()["networks"]
+    if kind != "pickle":
+        nets = {name: qn.load(DATA / f"0.4/{name}.{kind}") for name in models}
+    for name, net in nets.items():
+        assert as_expected(net, name) == EXPECTED_0_4[name]
+        assert net.model == models[name]
+    assert qn.infer.preference(nets["continued"], "k + 1").n_draws == 14
+
+
+def test_a_folder_and_configurations_of_version_0_4_keep_opening():
+    assert as_expected(qn.load(DATA / "0.4/folder"), "folder") == EXPECTED_0_4["folder"]
+    models = [qn.model_from_dict(data) for data in EXPECTED_0_4["configurations"]]
+    assert models == [DATED, LISTED, twin_of_0_4()]
+    assert twin_of_0_4().generate(40, seed=2).group_labels == ["moss", "fern"]
+
+
+def test_pickles_of_version_0_4_keep_opening():
+    stored = pickled_by_0_4()
+    assert stored["values"] == [DATED, LISTED, twin_of_0_4()]
+    assert "c = 0.9021 ± 0.19, triad 51.9%" in repr(stored["fit"])
+    assert stored["model fit"].compare(2, seed=1)["in"].data.largest == 62
+    assert "distance 0.053" in str(stored["regrown"]["in"])
+    assert "Close in 9 of 12 measures" in str(stored["comparison"])
+    assert stored["estimate"].index_bytes == 780
+    batch = stored["batch"]
+    assert batch.edge_index.tolist() == EXPECTED_0_4["batch"]
+    assert np.array_equal(batch[1].groups, batch.groups[4:])
