@@ -1,31 +1,31 @@
 //! The host's arrays, which the core reads in place.
 
-/// Floats that are read where their owner keeps them. A copy of the host's would add a fifth to
+/// Values that are read where their owner keeps them. A copy of the host's would add a fifth to
 /// the memory of a run.
-pub struct List {
-    values: *const [f64],
+pub struct List<T = f64> {
+    values: *const [T],
     _owner: Box<dyn Send + Sync>,
 }
 
 // SAFETY: the values are only read, and the owner may be sent.
-unsafe impl Send for List {}
+unsafe impl<T: Sync> Send for List<T> {}
 // SAFETY: likewise, and the owner may be shared.
-unsafe impl Sync for List {}
+unsafe impl<T: Sync> Sync for List<T> {}
 
-impl List {
+impl<T> List<T> {
     /// # Safety
     ///
     /// The values must stay where and as they are for as long as `owner` lives.
-    pub unsafe fn lent(values: *const [f64], owner: Box<dyn Send + Sync>) -> Self {
+    pub unsafe fn lent(values: *const [T], owner: Box<dyn Send + Sync>) -> Self {
         Self { values, _owner: owner }
     }
 }
 
-impl std::ops::Deref for List {
-    type Target = [f64];
+impl<T> std::ops::Deref for List<T> {
+    type Target = [T];
 
     #[inline(always)]
-    fn deref(&self) -> &[f64] {
+    fn deref(&self) -> &[T] {
         // SAFETY: as `lent` was promised.
         unsafe { &*self.values }
     }

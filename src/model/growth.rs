@@ -109,8 +109,8 @@ impl<I: Id> Growth<I> {
         self.targets.set_time(now);
         self.sources.iter_mut().for_each(|sources| sources.set_time(now));
         let Some(window) = &mut self.window else { return Ok(()) };
-        window.now = now;
-        while let Some(edge) = window.next_to_leave() {
+        window.now = clock.moment_of_step(self.steps - 1, self.nodes);
+        while let Some(edge) = window.next_to_leave(clock) {
             interrupt.poll()?;
             self.targets.forget(edge)?;
             self.sources.as_mut().map_or(Ok(()), |sources| sources.forget(edge))?;
@@ -132,8 +132,10 @@ impl<I: Id> Growth<I> {
             let edge = [source.index(), target.index()];
             let is_new = self.is_new(edge);
             if let (Some(window), Some(clock)) = (&mut self.window, &self.clock) {
-                let listed = clock.initial.get(clock.initial.len() - given + i);
-                window.now = listed.copied().unwrap_or_else(|| clock.born(edge[0]));
+                window.now = match i < given {
+                    true => clock.moment_of_initial_edge(clock.initial.len() - given + i),
+                    false => clock.moment_of_node(edge[0]),
+                };
             }
             let weight = initial.weights.map_or(1.0, |weights| weights[i]);
             self.count(edge, weight, is_new)?;

@@ -1,6 +1,6 @@
 //! The package's arrays of values.
 
-use numpy::PyReadonlyArray1;
+use numpy::{Element, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 
@@ -18,12 +18,12 @@ pub fn values(value: &Bound<PyAny>) -> PyResult<Values> {
     if let Ok(constant) = value.cast::<PyFloat>() {
         return Ok(Values::Constant(constant.value()));
     }
-    let lent = lent(value)?;
+    let lent: List = lent(value)?;
     host::detached(value.py(), lent.len() <= PART, |interrupt| Values::per_node(lent, interrupt))
 }
 
-pub fn lent(array: &Bound<PyAny>) -> PyResult<List> {
-    let borrowed: PyReadonlyArray1<f64> = array.extract()?;
+pub fn lent<T: Element>(array: &Bound<PyAny>) -> PyResult<List<T>> {
+    let borrowed: PyReadonlyArray1<T> = array.extract()?;
     // SAFETY: the array is the package's own. It is read-only, or not shown to the user before the
     // run is over, and the package neither writes nor resizes it.
     Ok(unsafe { List::lent(borrowed.as_slice()?, Box::new(array.clone().unbind())) })

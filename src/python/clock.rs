@@ -7,7 +7,7 @@ use super::arrays::lent;
 use super::host;
 use super::plan::PlanArgs;
 use crate::base::parallel::{self, Cpu};
-use crate::clock::{Ages, Clock, time_of};
+use crate::clock::{Ages, Clock, Ticks, time_of};
 
 /// The steps that a thread takes at a time.
 const PART: usize = 1 << 15;
@@ -19,6 +19,14 @@ pub struct ClockArgs {
     initial: Py<PyAny>,
     /// The fields of [`Ages`] in order and the pace, unless time counts nodes.
     ages: Option<(bool, f64, f64, bool, f64, f64)>,
+    ticks: Option<TickArgs>,
+}
+
+#[derive(FromPyObject)]
+struct TickArgs {
+    times: Py<PyAny>,
+    first_step: usize,
+    width: u64,
 }
 
 pub fn build(py: Python, args: Option<&ClockArgs>, n: usize) -> PyResult<Clock> {
@@ -34,7 +42,13 @@ pub fn build(py: Python, args: Option<&ClockArgs>, n: usize) -> PyResult<Clock> 
             (Ages { has_zero, least, greatest, are_whole, unit }, pace)
         },
     );
-    Ok(Clock { born, steps, initial, counts_nodes: given.is_none(), ages, pace })
+    let ticks = match args.and_then(|args| args.ticks.as_ref()) {
+        Some(&TickArgs { ref times, first_step, width }) => {
+            Some(Ticks { times: lent(times.bind(py))?, first_step, width })
+        }
+        None => None,
+    };
+    Ok(Clock { born, steps, initial, counts_nodes: given.is_none(), ages, pace, ticks })
 }
 
 /// Puts its [`time_of`] in the place of each step.

@@ -1,6 +1,8 @@
 """Models as data, and their sizes in advance."""
 
+import datetime
 import json
+import tracemalloc
 import tomllib
 
 import numpy as np
@@ -171,3 +173,24 @@ def test_a_list_has_a_limit_unless_the_data_are_trusted(part, key):
     with pytest.raises(ValueError, match=f"{key} may have .* entries.*limits=False"):
         qn.model_from_dict({"model": "Price", **part})
     assert isinstance(qn.model_from_dict({"model": "Price", **part}, limits=False), qn.Price)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda texts: {"clock": texts},
+        lambda texts: {"clock": [datetime.date(2020, 1, 1), *texts]},
+        lambda texts: {"groups": {"affinity": texts}},
+        lambda texts: {"groups": {"affinity": [[1]]}, "reciprocity": texts},
+    ],
+)
+def test_a_list_of_texts_is_refused_in_little_memory(make):
+    data = {"model": "Price"} | make(["2" * 20_000] + [""] * 20_000)
+    tracemalloc.start()
+    try:
+        with pytest.raises((TypeError, ValueError), match=r"a date|numbers only") as refusal:
+            qn.model_from_dict(data)
+        assert tracemalloc.get_traced_memory()[1] < 2**20
+    finally:
+        tracemalloc.stop()
+    assert len(str(refusal.value)) < 300

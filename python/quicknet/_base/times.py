@@ -2,6 +2,7 @@
 
 import datetime
 import numbers
+import re
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -39,10 +40,7 @@ def as_time(name: str, time: Any) -> Any:
     if check.is_number(time):
         return int(time) if isinstance(time, numbers.Integral) else check.real(name, time)
     if isinstance(time, str):
-        try:
-            time = np.datetime64(time)
-        except ValueError:
-            raise ValueError(f"{name} must be a date such as '2024-05-31', got {time!r}") from None
+        time = _date_of_text(name, time)
     elif isinstance(time, datetime.datetime) and time.tzinfo is not None:
         time = time.astimezone(datetime.UTC).replace(tzinfo=None)
     if not isinstance(time, datetime.date | np.datetime64):
@@ -50,6 +48,17 @@ def as_time(name: str, time: Any) -> Any:
     if np.isnat(moment := np.datetime64(getattr(time, "asm8", time))):
         raise ValueError(f"{name} must be a date, got NaT")
     return moment
+
+
+def _date_of_text(name: str, text: str) -> Any:
+    with suppress(ValueError):
+        # numpy would take 20240531 for a year.
+        is_compact = re.match(r"\s*\d{5}", text) is not None
+        if not is_compact:
+            return np.datetime64(text)
+        if text.isdecimal():
+            return datetime.date.fromisoformat(text)
+    raise ValueError(f"{name} must be a date such as '2024-05-31', got {check.show(text)}")
 
 
 def are_dates(times: Any) -> bool:
@@ -80,7 +89,9 @@ def as_floats(times: NDArray[Any], first: Any) -> tuple[NDArray[np.float64], flo
 
 def as_array(values: Any) -> NDArray[Any]:
     """A copy. numpy alone makes floats of a list whose numbers have no other type in common."""
-    array = np.array(values)
+    # An array of texts would give each the room of the longest.
+    has_texts = isinstance(values, list | tuple) and any(isinstance(it, str) for it in values)
+    array = np.fromiter(values, object, len(values)) if has_texts else np.array(values)
     is_numeric = array.ndim == 1 and array.dtype.kind in "fO" and not hasattr(values, "dtype")
     if is_numeric and all(map(check.is_number, values)):
         with suppress(OverflowError):

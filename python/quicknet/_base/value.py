@@ -66,6 +66,9 @@ def _identity(value: Any) -> object:
             return value.dtype, value.tobytes()
         # Adding zero gives -0.0 the bytes of 0.0.
         return value.shape, (value + 0).tobytes()
+    if isinstance(value, np.timedelta64):
+        # numpy counts it among the integers, and takes 2 for 2 days.
+        return value.dtype, value.tobytes()
     if is_random_variable(value):
         with np.printoptions(floatmode="unique", threshold=sys.maxsize):
             return type(value), repr(value)

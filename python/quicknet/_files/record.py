@@ -42,6 +42,7 @@ def describe(net: Network) -> dict[str, Any]:
         **(
             {"group_labels": list(map(_encode_label, names))} if (names := net.group_labels) else {}
         ),
+        **({"used_entries": net._used_entries} if net._used_entries else {}),
         **({"steps": steps._asdict()} if (steps := traits(net)) else {}),
     }
 
@@ -99,6 +100,7 @@ def restore(
     if "group_labels" in description and net.groups is not None:
         net.group_labels = list(map(_decode_label, description["group_labels"]))
     net._initial_edges = check.whole("initial_edges", description.get("initial_edges", 0))
+    net._used_entries = check.whole("used_entries", description.get("used_entries", 0)) or None
     _restore_stages(net, description.get("initial_stages", ()), arrays)
     net._model_name, net._traits = description["model_name"], _steps(description.get("steps"))
     net._values = {name: check.reals(name, arrays[name]) for name in PER_NODE if name in arrays}

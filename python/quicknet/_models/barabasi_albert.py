@@ -1,7 +1,7 @@
 """The model of Barabási and Albert."""
 
 from .._base import checks as check
-from .._parts.clock import ClockLike
+from .._parts.clock import ClockLike, WindowLike
 from .._parts.edge_counts import EdgeCountsLike
 from .._parts.groups import Groups
 from .._parts.preferences import Linear, PreferenceLike, needs_direction
@@ -39,7 +39,7 @@ class BarabasiAlbert(Attachment):
         weights: Weights = None,
         edge_steps: float = 0.0,
         groups: Groups | None = None,
-        window: float | None = None,
+        window: WindowLike = None,
         clock: ClockLike = None,
     ) -> None:
         self._define(m, preference, multi_edges, weights, groups, window, clock)

@@ -8,7 +8,7 @@ from .._base import checks as check
 from .._base.lazy import lazy
 from .._base.types import Floats
 from .._network.row_order import Traits
-from .._parts.clock import ClockLike, checked_clock, checked_window
+from .._parts.clock import ClockLike, WindowLike, checked_clock, checked_window
 from .._parts.distributions import (
     Distribution,
     chance_of_no_more_than_zero,
@@ -58,7 +58,7 @@ class Attachment(RuleModel):
         multi_edges: bool,
         weights: Weights,
         groups: Groups | None,
-        window: float | None,
+        window: WindowLike,
         clock: ClockLike,
     ) -> None:
         self._set(
@@ -89,7 +89,7 @@ class TwoSided(RuleModel):
         reciprocity: ArrayLike,
         weights: Weights,
         groups: Groups | None,
-        window: float | None,
+        window: WindowLike,
         clock: ClockLike,
     ) -> None:
         self._set(

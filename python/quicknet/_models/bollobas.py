@@ -5,7 +5,7 @@ import math
 from numpy.typing import ArrayLike
 
 from .._base import checks as check
-from .._parts.clock import ClockLike
+from .._parts.clock import ClockLike, WindowLike
 from .._parts.groups import Groups
 from .._parts.preferences import Linear, PreferenceLike
 from .bases import TwoSided, Weights
@@ -43,7 +43,7 @@ class Bollobas(TwoSided):
         reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
         groups: Groups | None = None,
-        window: float | None = None,
+        window: WindowLike = None,
         clock: ClockLike = None,
     ) -> None:
         given = {"alpha": alpha, "beta": beta, "gamma": gamma}

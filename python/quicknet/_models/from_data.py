@@ -4,7 +4,7 @@ Reading looks names up in fixed tables and passes plain data to constructors, an
 """
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -98,9 +98,7 @@ def _decode(key: str, value: Any, depth: int, with_scipy: bool) -> Any:
     if not isinstance(value, Mapping):
         if not isinstance(value, int | float | str | list | tuple | np.number | None):
             raise TypeError(f"{key} must be plain data, got {check.show(value)}")
-        is_matrix = key in _MATRICES and isinstance(value, list | tuple)
-        rows: Any = value if is_matrix else [value]
-        if not all(all(map(check.is_number, row)) for row in rows if isinstance(row, list | tuple)):
+        if isinstance(value, list | tuple) and not _holds_numbers(value, key in _MATRICES):
             raise TypeError(f"a list for {key} must hold numbers only, got {check.show(value)}")
         return value
     if noun := _BY_NUMBER.get(key):
@@ -120,6 +118,16 @@ def _decode(key: str, value: Any, depth: int, with_scipy: bool) -> Any:
         if isinstance(family, stats.rv_continuous | stats.rv_discrete):
             return family(**fields)
     return _build(_kind(f"{key}.type", name, PARTS), fields, depth + 1, with_scipy)
+
+
+def _holds_numbers(items: Sequence[Any], may_have_rows: bool) -> bool:
+    """A list with texts must not reach numpy, which gives each the room of the longest."""
+    return all(
+        _holds_numbers(item, may_have_rows=False)
+        if may_have_rows and isinstance(item, list | tuple)
+        else check.is_number(item)
+        for item in items
+    )
 
 
 def _has_dates(value: Any) -> bool:

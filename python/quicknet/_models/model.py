@@ -23,7 +23,7 @@ from .._network.degrees import DegreeCounts
 from .._network.export import PART_SIZE, Export
 from .._network.network import Network
 from .._network.saving import writer_for
-from .._parts.clock import AnyClock
+from .._parts.clock import AnyClock, Window
 from .._parts.distributions import Distribution
 from .._parts.groups import Groups
 from .._run.estimate import Estimate
@@ -42,7 +42,7 @@ class Model(Value):
     multi_edges: bool
     weights: float | Distribution | None
     groups: Groups | None
-    window: float | None
+    window: Window
     clock: AnyClock
 
     def _job(self, *args: Any, **named: Any) -> RuleJob | TwinJob:

@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks as check
 from .._base.types import Floats
-from .._parts.clock import ClockLike
+from .._parts.clock import ClockLike, WindowLike
 from .._parts.edge_counts import EdgeCountsLike
 from .._parts.groups import Groups, checked_reciprocity
 from .._parts.preferences import Linear, PreferenceLike
@@ -60,7 +60,7 @@ class Price(Attachment):
         reciprocity: ArrayLike = 0.0,
         weights: Weights = None,
         groups: Groups | None = None,
-        window: float | None = None,
+        window: WindowLike = None,
         clock: ClockLike = None,
     ) -> None:
         self._define(m, preference, multi_edges, weights, groups, window, clock)

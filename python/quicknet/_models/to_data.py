@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._base import scipy_laws
+from .._base.ticks import span_as_text
 from .._base.value import Value, arguments
 from .._core import Expression
 from .._parts.aging import ExponentialAging, PowerAging, is_by_idle_time
@@ -78,6 +79,8 @@ def _encode(name: str, value: Any, with_scipy: bool) -> Any:
         return {"type": type(value).__name__, **_fields(value, with_scipy)}
     if isinstance(value, np.ndarray | np.datetime64):
         return (value.astype(str) if value.dtype.kind == "M" else value).tolist()
+    if isinstance(value, np.timedelta64):
+        return span_as_text(value)
     if isinstance(value, dict):
         return {
             repr(k).removesuffix(".0"): _encode(name, it, with_scipy) for k, it in value.items()

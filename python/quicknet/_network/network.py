@@ -110,6 +110,8 @@ class Network:
     #: are kept, for its rows and perhaps its nodes.
     _stages: tuple[tuple[int, int, int, bool], ...] = ()
     _opening_times: tuple[NDArray[Any], NDArray[Any] | None] | None = None
+    #: If it grew with edge steps under an array of times: the entries that it has used.
+    _used_entries: int | None = None
     #: False if the network comes from a file that does not say.
     _direction_known = True
 

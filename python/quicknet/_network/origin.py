@@ -27,6 +27,7 @@ def verify(net: Network, description: Mapping[str, Any], is_rewritten: bool) -> 
     if has_changed:
         net.model = net._model_name = net.seed = net.method = None
         net._initial_edges, net._stages, net._opening_times = 0, (), None
+        net._used_entries = None
         _warn(
             "its rows have changed since, so its model and seed are dropped; a fit then needs "
             "times, or ordered=True if the rows are in order of creation"

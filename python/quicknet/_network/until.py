@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._base.ticks import are_up_to
 from .._base.times import as_time, refuse_mixed
 
 if TYPE_CHECKING:
@@ -18,9 +19,11 @@ def until(net: "Network", time: Any) -> dict[str, Any]:
             "times= or node_times="
         )
     refuse_mixed(time=(time := as_time("time", time)), **{"the network": net.times})
-    rows = net.times <= time
+    rows = are_up_to(net.times, time)
     edges = net.edges[rows]
-    is_present = np.zeros(net.n_nodes, bool) if net.node_times is None else net.node_times <= time
+    is_present = np.zeros(net.n_nodes, bool)
+    if net.node_times is not None:
+        is_present = are_up_to(net.node_times, time)
     is_present[edges] = True
     nodes, labels = np.flatnonzero(is_present), net.labels
     if len(nodes) and nodes[-1] >= len(nodes):

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base import checks as check
+from .._base.ticks import as_span
 from .._base.times import as_time, as_times
 from .._base.value import Value
 
@@ -43,16 +44,18 @@ class Clock(Value):
 
 AnyClock: TypeAlias = Clock | NDArray[Any] | None
 ClockLike: TypeAlias = Clock | ArrayLike | None
+Window: TypeAlias = float | np.timedelta64 | None
+WindowLike: TypeAlias = Window | datetime.timedelta | str
 
 
 def checked_clock(clock: Any) -> AnyClock:
     if clock is None or isinstance(clock, Clock):
         return clock
-    if np.ndim(clock) == 0:
+    if not isinstance(clock, list | tuple) and np.ndim(clock) == 0:
         raise TypeError(
             f"clock must be a Clock or an array with a time for each step, got {check.show(clock)}"
         )
-    if len(clock) and all(isinstance(it, str) for it in clock):
+    if len(clock) and any(isinstance(it, str) for it in clock):
         clock = np.array([as_time("each time of clock", it) for it in clock])
     times = as_times(clock, None, "clock")
     if (falls := times[1:] < times[:-1]).any():
@@ -66,13 +69,15 @@ def checked_clock(clock: Any) -> AnyClock:
     return times
 
 
-def checked_window(window: Any, clock: AnyClock) -> float | None:
+def checked_window(window: Any, clock: AnyClock) -> Window:
     """A count of nodes, or with a clock a span of time."""
     if window is None or clock is None:
         return None if window is None else check.whole("window", window, least=1)
-    if isinstance(window, datetime.timedelta | np.timedelta64):
+    if isinstance(window, datetime.timedelta | np.timedelta64 | str):
         if not np.issubdtype(np.asarray(getattr(clock, "start", clock)).dtype, "M8"):
-            raise TypeError(f"window must be a number, as the clock has no dates, got {window!r}")
-        window = float(np.timedelta64(window) / np.timedelta64(1, "D"))
+            raise TypeError(
+                f"window must be a number, as the clock has no dates, got {check.show(window)}"
+            )
+        return as_span("window", window)
     width = check.not_negative("window", window)
     return int(width) if width.is_integer() else width

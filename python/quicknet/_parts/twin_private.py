@@ -3,8 +3,6 @@
 import json
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from .._base import checks as check
 from .groups import MOST_GROUPS
 
@@ -58,7 +56,7 @@ def _checked(given: Private, blocks: int) -> Private:
         "groups": range(MOST_GROUPS),
     }.items():
         if (own := getattr(given, name)) is not None and (
-            np.shape(own) != (blocks,) or not all(type(it) is int and it in values for it in own)
+            len(own) != blocks or not all(type(it) is int and it in values for it in own)
         ):
             raise ValueError(
                 f"{name} must have a number from {values[0]} to {values[-1]} per block"

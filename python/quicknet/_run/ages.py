@@ -5,12 +5,13 @@ Time counts nodes, unless the run has a timeline. src/clock.rs says what the cor
 
 import numpy as np
 
-from .._base.times import as_floats
+from .._base.ticks import in_ticks, ticks_within
+from .._base.times import are_dates, as_floats
 from .._base.types import Floats, Ints
 from .._base.warn import warn
 from .._network.steps import Steps
-from .._parts.clock import Clock
-from .plan import ClockPlan, Plan
+from .._parts.clock import Clock, Window
+from .plan import ClockPlan, Plan, TickPlan
 from .rule import Rule
 from .sides import SidePlan
 from .timeline import Timeline
@@ -33,7 +34,8 @@ def needed_bytes(rule: Rule, n: float, edges: float, given: int, chunk: int | No
         return past
     steps = n if rule.has_only_node_steps else n + edges
     rows = edges + 3 * n if chunk is None else min(edges, 2 * chunk)
-    return past + 8 * rows + 32 * steps * rule.needs_time + min(32 * edges, 1 << 23)
+    per_step = (32 if rule.needs_time else 0) + (0 if rule.window is None else 8)
+    return past + 8 * rows + per_step * steps + min(32 * edges, 1 << 23)
 
 
 def outlook(rule: Rule, n: float) -> ClockPlan | None:
@@ -49,7 +51,7 @@ def outlook(rule: Rule, n: float) -> ClockPlan | None:
     return ClockPlan(_NONE, _NONE, _NONE, (False, 1, 1, False, 1, float(pace * steps) or 1.0))
 
 
-def with_times(plan: Plan, past: Steps | None, timeline: Timeline | None) -> Plan:
+def with_times(plan: Plan, past: Steps | None, timeline: Timeline | None, span: Window) -> Plan:
     """`past` is None without an initial network."""
     window, clock = plan.options.window, ClockPlan(_NONE, _NONE, _NONE, None)
     if timeline is not None:
@@ -63,6 +65,8 @@ def with_times(plan: Plan, past: Steps | None, timeline: Timeline | None) -> Pla
         ages = (*_ages(np.append(since, made), steps, unit), unit, plan.clock.ages[-1] * unit)
         clock = ClockPlan(born, steps if len(times) > plan.n else _NONE, _NONE, ages)
         plan = plan._replace(options=plan.options._replace(window=window and window * unit))
+        if span is not None and timeline.dtype.kind != "f":
+            clock = clock._replace(ticks=_ticks(timeline, span))
         is_asked = any(side.aging and side.aging[0] == "function" for side in plan.sides)
         if is_asked and not ages[3] and np.count_nonzero(np.diff(steps)) * plan.n > _MANY_CALLS:
             warn(SLOW_FUNCTION)
@@ -76,6 +80,13 @@ def with_times(plan: Plan, past: Steps | None, timeline: Timeline | None) -> Pla
     return plan._replace(
         sides=sides, clock=clock._replace(initial=_NONE if window is None else made)
     )
+
+
+def _ticks(timeline: Timeline, span: float | np.timedelta64) -> TickPlan:
+    times = np.concatenate([timeline.listed, np.sort(timeline.given)])
+    width = min(ticks_within(span, times), 2**64 - 1)
+    counts = in_ticks(times)[0] if are_dates(times) else times
+    return TickPlan(counts.view(np.uint64), len(timeline.born), width)
 
 
 def _ages(given: Floats, steps: Floats, unit: float) -> tuple[bool, float, float, bool]:

@@ -48,6 +48,8 @@ def network(job: Job, rows: Chunk, method: str, kind: type[Network] = Network) -
     net._values, net._formulas = job.values, job.readings.formulas
     if rows.times is not None:
         net.times = rows.times
+    if job.timeline is not None and not job.rule.has_only_node_steps:
+        net._used_entries = job.timeline.used_entries
     if job.members is not None:
         net.groups = job.members
     if job.initial is not None:

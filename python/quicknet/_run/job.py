@@ -114,7 +114,8 @@ class Job:
 
     @lazy
     def _timeline(self) -> Timeline:
-        return Timeline(self.rule, self.without_sides(), self.past)
+        used = None if self.initial is None else self.initial._used_entries
+        return Timeline(self.rule, self.without_sides(), self.past, used)
 
     def outline(self, chunk: int | None) -> Plan:
         """The plan before anything is drawn. `chunk` is a stream's, or None to keep all edges."""
@@ -200,7 +201,9 @@ class Job:
             self._timeline.count_steps()
         elif self.initial is None:
             return plan
-        return ages.with_times(plan, self.past, self.timeline) if self.rule.needs_time else plan
+        if not self.rule.needs_time:
+            return plan
+        return ages.with_times(plan, self.past, self.timeline, self.rule.window)
 
     def check_isolated(self, plan: Plan) -> None:
         """Warns of the nodes of `initial` that no draw will ever give."""
@@ -274,7 +277,7 @@ class Job:
                 rule.reciprocity,
                 rule.triad,
                 rule.edge_steps,
-                rule.window and min(rule.window, HUGE),
+                rule.window_width and min(rule.window_width, HUGE),
                 rule.notes_steps,
                 weights,
             ),

@@ -2,6 +2,9 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .._base.types import Floats, Ints, Members
 from .sides import SidePlan
 
@@ -25,12 +28,19 @@ class GroupPlan(NamedTuple):
     reciprocity: Floats
 
 
+class TickPlan(NamedTuple):
+    times: NDArray[np.uint64]
+    first_step: int
+    width: int
+
+
 class ClockPlan(NamedTuple):
     born: Floats
     steps: Floats
     initial: Floats
     #: None if time counts nodes.
     ages: tuple[bool, float, float, bool, float, float] | None
+    ticks: TickPlan | None = None
 
 
 class Size(NamedTuple):

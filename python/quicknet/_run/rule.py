@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from .._base.lazy import lazy
+from .._base.ticks import span_in_days
 from .._base.types import Direction, Floats
 from .._network.row_order import NO_ISOLATED
 from .._parts.aging import is_active
-from .._parts.clock import AnyClock
+from .._parts.clock import AnyClock, Window
 from .._parts.distributions import Distribution
 from .._parts.edge_counts import EdgeCounts, mean_count
 from .._parts.groups import Groups
@@ -42,7 +45,7 @@ class Rule:
     #: In an undirected model, the probability of a step between two nodes that are present.
     edge_steps: float = 0.0
     groups: Groups | None = None
-    window: float | None = None
+    window: Window = None
     clock: AnyClock = None
 
     @lazy
@@ -78,6 +81,12 @@ class Rule:
     def needs_time(self) -> bool:
         """Whether time has a say in any draw."""
         return self.window is not None or any(is_active(it.preference.aging) for it in self.sides)
+
+    @lazy
+    def window_width(self) -> float | None:
+        """In nodes, or in the clock's unit of time."""
+        window = self.window
+        return span_in_days(window) if isinstance(window, np.timedelta64) else window
 
     @lazy
     def has_only_node_steps(self) -> bool:

@@ -91,7 +91,7 @@ def _definition(preference: Preference, rule: Rule) -> tuple[str, Any]:
     if not preference.vectorized:
         return form, preference.function
     # The core then foresees the next whole degree of each node.
-    if rule.weights is not None or (rule.window and varying(preference)):
+    if rule.weights is not None or (rule.window_width and varying(preference)):
         return form, lambda k, own=None: masses(preference, np.array([k]), own)[0]
     if varying(preference):
         return "arrays", functools.partial(at_once, preference)

@@ -25,9 +25,10 @@ _PART = 1 << 17
 
 class Timeline:
     """The new steps are numbered from 0. `plan` is one of the run, of which only the steps
-    count."""
+    count. `used` is the number of entries of a clock that the initial network has used, if known.
+    """
 
-    def __init__(self, rule: Rule, plan: Plan, past: Steps | None) -> None:
+    def __init__(self, rule: Rule, plan: Plan, past: Steps | None, used: int | None) -> None:
         clock: Any = rule.clock
         self._clock, self._plan, self._is_by_node = clock, plan, rule.has_only_node_steps
         self._has_answers, nodes = rule.reciprocity > 0, plan.first_node
@@ -35,7 +36,11 @@ class Timeline:
         self._first, rows = 1 if isinstance(clock, Clock) else nodes, len(past.edges) if past else 0
         if past is not None and past.times is not None:
             given = past.born, past.in_place(past.times)
-            self._go_on(given)
+            last = max(times.max() for times in given if len(times))
+            if isinstance(clock, Clock):
+                self._go_on_by_rate(last)
+            else:
+                self._go_on_in_array(last, past.times, used)
         elif isinstance(clock, Clock):
             given = np.full(nodes, clock.start), np.full(rows, clock.start)
         else:
@@ -57,17 +62,28 @@ class Timeline:
         # Adding zero turns -0 into 0.
         return np.asarray(coarsened(times, self.dtype.name, "those of the clock are floats") + 0)
 
-    def _go_on(self, given: tuple[Times, Times]) -> None:
-        """Sets the clock to the last of these times."""
-        clock, last = self._clock, max(it.max() for it in given if len(it))
-        if not isinstance(clock, Clock):
-            refuse_mixed(clock=clock, initial=last)
-            if len(clock) > self._first and clock[self._first] < last:
-                raise ValueError(
-                    f"times must never fall, but initial ends at {last}, and the clock goes on at "
-                    f"{clock[self._first]}: initial uses up one entry for each of its nodes"
-                )
-            return
+    def _go_on_in_array(self, last: Any, given: Times, used: int | None) -> None:
+        """Finds the first entry that the initial network, whose edges have the `given` times, has
+        not used."""
+        clock = self._clock
+        refuse_mixed(clock=clock, initial=last)
+        if used and used <= len(clock) and clock[used - 1] == last:
+            self._first = max(self._first, used)
+        elif not self._is_by_node:
+            # Entry 0 is the arrival of node 0, which makes no edge.
+            earlier = max(int(np.searchsorted(clock, last, "left")), 1)
+            through = int(np.searchsorted(clock, last, "right"))
+            reached = min(earlier + int(np.count_nonzero(given == last)), through)
+            self._first = max(self._first, reached)
+        if len(clock) > self._first and clock[self._first] < last:
+            raise ValueError(
+                f"times must never fall, but initial ends at {last}, and the clock goes on at "
+                f"{clock[self._first]}: initial uses up one entry for each of its nodes"
+            )
+
+    def _go_on_by_rate(self, last: Any) -> None:
+        """Sets the clock to the last time of the initial network."""
+        clock = self._clock
         if clock.growth or are_dates(clock.start):
             refuse_mixed(**{"the start of the clock": clock.start}, initial=last)
         elapsed: Any = last - clock.start if are_dates(last) == are_dates(clock.start) else math.nan
@@ -112,6 +128,11 @@ class Timeline:
             raise ValueError(f"the clock {cause} before the last of this run's {steps:,} steps")
         return steps
 
+    @lazy
+    def used_entries(self) -> int | None:
+        """How many entries of an array the run has used at its end."""
+        return None if isinstance(self._clock, Clock) else self._first + self.count_steps()
+
     def _check_length(self, steps: int) -> None:
         if len(self._clock) < self._first + steps:
             raise ValueError(
@@ -131,7 +152,7 @@ class Timeline:
             first = self._first - nodes
             times = self._of_law(np.arange(first, first + size, dtype=float))
         else:
-            times = np.array(self._as_own(self._clock[:size]))
+            times = np.array(self._as_own(self._clock[self._first - nodes :][:size]))
         times[:nodes] = self.born
         return times
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base import checks as check
 from .._base import memory
+from .._base.ticks import are_before, are_up_to
 from .._base.times import as_time, refuse_mixed
 from .._base.types import Floats, Members
 from .._core import mark_steps, move_chances
@@ -34,10 +35,10 @@ class Data:
         if (times := self.steps.times) is None:
             raise ValueError("between= needs times, and this network has none")
         rows = [self.scored.start, self.scored.stop]
-        for at, (time, side) in enumerate(zip(span, ("left", "right"), strict=True)):
+        for at, (time, are_earlier) in enumerate(zip(span, (are_before, are_up_to), strict=True)):
             if time is not None:
                 refuse_mixed(between=(time := as_time("between", time)), **{"the network": times})
-                rows[at] = int(np.sum(times < time if side == "left" else times <= time))
+                rows[at] = int(np.count_nonzero(are_earlier(times, time)))
         if rows[0] >= rows[1]:
             raise ValueError(
                 f"between is an empty span: no edge has a time from {span[0]} to {span[1]}"

@@ -56,7 +56,8 @@ impl Ends {
         self.oldest = reserved(nodes.len())?;
         for node in nodes {
             interrupt.poll()?;
-            while self.clock.born(oldest) < self.clock.born(node) - width {
+            let now = self.clock.moment_of_node(node);
+            while self.clock.has_left(self.clock.moment_of_node(oldest), now, width) {
                 oldest += 1;
             }
             self.oldest.push(oldest);
@@ -77,9 +78,8 @@ impl Ends {
         match self.oldest(source, width) {
             oldest if oldest > self.arrivals.nodes.start => self.before(oldest),
             _ => {
-                let limit = self.clock.born(source) - width;
-                (self.clock.initial.partition_point(|&made| made < limit) - self.dropped)
-                    * self.per_edge
+                let now = self.clock.moment_of_node(source);
+                (self.clock.initial_edges_that_left(now, width) - self.dropped) * self.per_edge
             }
         }
     }
