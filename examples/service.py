@@ -5,6 +5,7 @@ uvicorn service:app --app-dir examples
 curl 'localhost:8000/edges?n=1000&seed=1' -d '{"model": "Price", "m": 3}'
 """
 
+import asyncio
 import itertools
 import json
 import secrets
@@ -16,7 +17,7 @@ from fastapi import FastAPI, HTTPException, Query, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 from starlette.requests import ClientDisconnect
-from starlette.types import Receive, Scope, Send
+from starlette.types import Message, Receive, Scope, Send
 
 import quicknet as qn
 
@@ -42,17 +43,18 @@ async def edges(
 ) -> StreamingResponse:
     body = bytearray()
     try:
-        async for part in request.stream():
-            body += part
-            if len(body) > MAX_BODY_BYTES:
-                raise HTTPException(413, f"a configuration may have {MAX_BODY_BYTES} bytes")
+        async with asyncio.timeout(MAX_SECONDS):
+            async for part in request.stream():
+                body += part
+                if len(body) > MAX_BODY_BYTES:
+                    raise HTTPException(413, f"a configuration may have {MAX_BODY_BYTES} bytes")
         return await run_in_threadpool(respond, body, n, seed, format)
     except ClientDisconnect:
         raise HTTPException(400, "the upload was broken off") from None
     except (RecursionError, TypeError, ValueError) as error:
         raise HTTPException(422, str(error)) from error
     except (MemoryError, TimeoutError) as error:
-        raise HTTPException(503, str(error)) from error
+        raise HTTPException(503, str(error) or "the upload took too long") from error
 
 
 def respond(body: bytearray, n: int, seed: int | None, format: Format) -> StreamingResponse:
@@ -70,14 +72,16 @@ def respond(body: bytearray, n: int, seed: int | None, format: Format) -> Stream
             raise TimeoutError(f"the run took more than {MAX_SECONDS} s")
 
     stream = model.stream(n, seed=seed, chunk_size=CHUNK_SIZE, threads=1, progress=stop_if_late)
-    return Download(stream, format)
+    return Download(stream, format, deadline)
 
 
 class Download(StreamingResponse):
     """Closes its stream however it ends. Starlette would leave that to the collector of cycles."""
 
-    def __init__(self, stream: qn.EdgeStream, format: Format) -> None:
-        self.stream, self.pieces = stream, stream.encoded(format)
+    def __init__(self, stream: qn.EdgeStream, format: Format, deadline: float) -> None:
+        self.stream = stream
+        self.pieces = stream.encoded(format)
+        self.deadline = deadline
         # Most bad masses show in the first chunk, while the status can still say so.
         pieces = itertools.chain(
             [next(self.pieces, b"")], iter(lambda: next(self.pieces, b""), b"")
@@ -86,8 +90,13 @@ class Download(StreamingResponse):
         super().__init__(pieces, media_type=MEDIA_TYPES[format], headers=headers)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_in_time(message: Message) -> None:
+            # While a client reads nothing, the run stands still and cannot see that it is late.
+            async with asyncio.timeout(self.deadline - time.monotonic()):
+                await send(message)
+
         try:
             with closing(self.stream), suppress(ClientDisconnect):
-                await super().__call__(scope, receive, send)
+                await super().__call__(scope, receive, send_in_time)
         finally:
             del self.stream, self.pieces

@@ -27,9 +27,7 @@ jobs:
           manylinux: "2014"
       - name: The wheel gives the pinned networks
         shell: bash
-        run: |
-          pip install dist/*.whl pytest
-          pytest tests/exactness/test_reproducibility.py
+        run: sh tests/project/pinned.sh
       - uses: actions/upload-artifact@v7
         with:
           name: wheel-${{ matrix.os }}

@@ -2,11 +2,13 @@
 
 import os
 import socket
+import time
 from pathlib import Path
 
 import fsspec
 import numpy as np
 import pytest
+from distributed import Client
 from moto.server import ThreadedMotoServer
 
 import quicknet as qn
@@ -151,9 +153,43 @@ def test_a_move_that_does_nothing_is_an_error(monkeypatch):
     assert len(system.find("memory://unmoved")) == 1
 
 
-def test_a_mistyped_bucket_is_not_made(s3):
-    with pytest.raises(FileNotFoundError, match="s3://buckte/net"):
-        qn.dask.to_parquet(MODEL, "s3://buckte/net", 9, seed=1, storage_options=s3)
+@pytest.mark.parametrize("chain", ["", "simplecache::", "filecache::", "blockcache::"])
+def test_a_mistyped_bucket_is_not_made(s3, chain):
+    url, options = f"{chain}s3://buckte/net", {"s3": s3} if chain else s3
+    for write in (
+        lambda: qn.dask.to_parquet(MODEL, url, 9, seed=1, storage_options=options),
+        lambda: NET.export(url, "csv", storage_options=options),
+        lambda: NET.save(f"{url}.csv", storage_options=options),
+    ):
+        with pytest.raises(FileNotFoundError, match="s3://buckte/net"):
+            write()
+    assert not fsspec.filesystem("s3", skip_instance_cache=True, **s3).exists("buckte")
+
+
+def test_an_interrupted_export_on_dask_leaves_nothing(store, monkeypatch):
+    url, options, system = store
+    upload, uploads = qn._base.place.Remote._upload, []
+
+    def slow_upload(place, copy):
+        uploads.append(place.name)
+        time.sleep(0.5 * (place.name == "part-00001.csv"))
+        upload(place, copy)
+        uploads.remove(place.name)
+
+    def interrupt(*_):
+        if "part-00001.csv" in uploads:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(qn._base.place.Remote, "_upload", slow_upload)
+    workers = {"n_workers": 1, "threads_per_worker": 2, "processes": False}
+    with (
+        Client(host="127.0.0.1", protocol="tcp://", dashboard_address=None, **workers),
+        pytest.raises(KeyboardInterrupt),
+    ):
+        MODEL.export(url, 999, "csv", seed=1, chunk_size=50, progress=interrupt, **options)
+    time.sleep(0.7)
+    system.invalidate_cache()
+    assert system.find(url) == []
 
 
 def test_a_url_is_never_a_local_path(tmp_path_factory):

@@ -263,9 +263,15 @@ def test_a_long_polynomial_is_cut_into_small_pieces_of_work(options):
     assert calls[-1] < 4096
 
 
-def test_the_example_service_lets_go_of_clients_that_leave(monkeypatch, caplog):
+REQUEST = (
+    b'POST /edges?n=5000000 HTTP/1.1\r\nHost: x\r\nContent-Length: 18\r\n\r\n{"model": "Price"}'
+)
+
+
+@pytest.fixture
+def served(monkeypatch):
+    """The example service on loopback: its address, its constants, and its streams so far."""
     app = runpy.run_path(Path(__file__).parents[2] / "examples/service.py")["app"]
-    app.routes[-1].endpoint.__globals__["CHUNK_SIZE"] = 1000
     streams, start = [], qn.Model.stream
 
     def watched(*args, **options):
@@ -274,31 +280,54 @@ def test_the_example_service_lets_go_of_clients_that_leave(monkeypatch, caplog):
 
     monkeypatch.setattr(qn.Model, "stream", watched)
     server = uvicorn.Server(uvicorn.Config(app, log_config=None, lifespan="off"))
-    request = (
-        b'POST /edges?n=5000000 HTTP/1.1\r\nHost: x\r\nContent-Length: 18\r\n\r\n{"model": "Price"}'
-    )
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        address = listener.getsockname()
         serving = threading.Thread(target=server.run, args=[[listener]])
         gc.disable()
         serving.start()
         try:
-            with socket.create_connection(address) as uploading:
-                uploading.sendall(request[:-5])
-            for _ in range(200):
-                with socket.create_connection(address) as downloading:
-                    downloading.sendall(request)
-                    assert downloading.recv(99).startswith(b"HTTP/1.1 200")
-            for _ in range(300):
-                if not (alive := [stream for stream in streams if stream()]):
-                    break
-                time.sleep(0.1)
+            yield listener.getsockname(), app.routes[-1].endpoint.__globals__, streams
         finally:
             gc.enable()
             server.should_exit = True
             serving.join()
-    assert (len(streams), alive) == (200, [])
+
+
+def soon(condition):
+    for _ in range(300):
+        if condition():
+            return True
+        time.sleep(0.1)
+    return False
+
+
+def test_the_example_service_lets_go_of_clients_that_leave(served, caplog):
+    address, constants, streams = served
+    constants["CHUNK_SIZE"] = 1000
+    with socket.create_connection(address) as uploading:
+        uploading.sendall(REQUEST[:-5])
+    for _ in range(200):
+        with socket.create_connection(address) as downloading:
+            downloading.sendall(REQUEST)
+            assert downloading.recv(99).startswith(b"HTTP/1.1 200")
+    assert soon(lambda: not any(stream() for stream in streams))
+    assert len(streams) == 200
     assert [record for record in caplog.records if record.levelname == "ERROR"] == []
+
+
+def test_the_example_service_closes_on_clients_that_stall(served):
+    address, constants, streams = served
+    constants["MAX_SECONDS"] = 2
+    with (
+        socket.create_connection(address, timeout=30) as uploading,
+        socket.create_connection(address, timeout=30) as downloading,
+    ):
+        uploading.sendall(REQUEST[:-5])
+        downloading.sendall(REQUEST)
+        assert downloading.recv(99).startswith(b"HTTP/1.1 200")
+        assert soon(lambda: streams[0]() is None or streams[0]()._again is None)
+        assert uploading.recv(99).startswith(b"HTTP/1.1 503")
+        rest = b"".join(iter(lambda: downloading.recv(1 << 20), b""))
+    assert not rest.endswith(b"0\r\n\r\n")
 
 
 def test_an_error_whose_traceback_holds_a_running_call_arrives_whole():

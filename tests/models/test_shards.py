@@ -309,3 +309,15 @@ def test_a_cluster_shares_the_scans_and_the_tables(cluster, stage, tmp_path, mon
         there, here = (pq.read_table(tmp_path / it / table) for it in ("there", "here"))
         assert there.equals(here)
     assert sorted(it.name for it in tmp_path.iterdir()) == ["here", "there"]
+
+
+def test_an_export_within_a_task_ends(tmp_path):
+    def work():
+        MODEL.export(tmp_path / "export", 999, "parquet", seed=1, chunk_size=500)
+        qn.dask.to_parquet(MODEL, tmp_path / "parts", 999, seed=1, chunk_size=500)
+
+    workers = {"n_workers": 1, "threads_per_worker": 1, "processes": False}
+    with Client(host="127.0.0.1", protocol="tcp://", dashboard_address=None, **workers) as client:
+        client.submit(work).result(timeout=60)
+    for folder in ("export/edges", "parts"):
+        assert np.array_equal(qn.load(tmp_path / folder), MODEL.generate(999, seed=1))

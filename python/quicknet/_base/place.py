@@ -200,10 +200,12 @@ class Remote:
         self.system.mv(source, self.path)
 
     def _is_object_store(self) -> bool:
-        protocols = self.system.protocol
-        return not _OBJECT_STORES.isdisjoint(
-            [protocols] if isinstance(protocols, str) else protocols
-        )
+        system = self.system
+        # A cache keeps the store that it stands for under this name.
+        while (inner := getattr(system, "fs", None)) is not None:
+            system = inner
+        protocols = [system.protocol] if isinstance(system.protocol, str) else system.protocol
+        return not _OBJECT_STORES.isdisjoint(protocols)
 
     @contextmanager
     def _asking(self) -> Iterator[None]:
