@@ -1,5 +1,6 @@
 """Two networks side by side."""
 
+import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +12,7 @@ from ._base import memory
 from ._base.times import elapsed
 from ._base.types import Floats
 from ._convert.given import as_network
+from ._network.direction import is_direction_in_doubt, refuse_doubtful_direction
 from ._network.network import Network
 from ._network.shape import Shape, compact
 from ._parts.groups import MOST_GROUPS
@@ -86,6 +88,17 @@ def _show(value: float) -> str:
     return f"{value:>11,.0f}" if abs(value) >= 1000 else f"{value:>11.3g}"
 
 
+def _with_a_direction(net: Network, other: Network) -> Network:
+    """A network whose direction nothing shows gets that of the other."""
+    if not is_direction_in_doubt(net):
+        return net
+    refuse_doubtful_direction(other)
+    net = copy.copy(net)
+    net.directed = other.directed
+    net._is_direction_assumed = False
+    return net
+
+
 def compare(net: Network | Any, other: Network | Any) -> NetworkComparison:
     """Measure two networks, and say in which measures `other` is close to `net`.
 
@@ -99,6 +112,7 @@ def compare(net: Network | Any, other: Network | Any) -> NetworkComparison:
         edges = Network(each.edges, each.n_nodes, times=each.times).edges
         if not (edges[:, 0] != edges[:, 1]).any():
             raise ValueError(f"{name} must have an edge that is no loop, got {each!r}")
+    net, other = _with_a_direction(net, other), _with_a_direction(other, net)
     edges_in_all = net.n_edges + other.n_edges
     memory.ensure(250 * edges_in_all, f"the measures of {edges_in_all:.1e} edges", "compare parts")
     directed, notes = net.directed and other.directed, []

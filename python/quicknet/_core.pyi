@@ -12,6 +12,7 @@ __all__ = [
     "VERSION",
     "AgeGrid",
     "Expression",
+    "Fields",
     "History",
     "Lift",
     "Run",
@@ -36,6 +37,7 @@ __all__ = [
     "format_rows",
     "grow_batch",
     "grow_twin",
+    "iso_dates",
     "mark_steps",
     "massless",
     "most_edges",
@@ -135,6 +137,27 @@ class Lift:
     ) -> None: ...
 
 @final
+class Fields:
+    def __new__(
+        cls,
+        labels: list[str | bytes],
+        delimiter: str | None,
+        missing: set[str],
+        prefix: str,
+        first_new: int,
+    ) -> Self: ...
+    @property
+    def n_texts(self) -> int: ...
+    @property
+    def n_like_numbers(self) -> int: ...
+    @property
+    def n_changed(self) -> int: ...
+    @property
+    def widest(self) -> int: ...
+    def may_repeat(self) -> bool: ...
+    def tolist(self) -> list[bytes]: ...
+
+@final
 class Sorter:
     def __new__(
         cls, nodes: int, under: str, is_simple: bool, threads: int | None, vector: bool
@@ -190,10 +213,11 @@ def format_rows(
     ids: NDArray[Any],
     per_row: int,
     columns: list[NDArray[Any]],
-    style: tuple[str, int],
+    style: tuple[str, int, Fields | None],
     text: NDArray[np.uint8],
     threads: int | None,
 ) -> list[tuple[int, int]]: ...
+def iso_dates(texts: Sequence[str]) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
 def format_lists(numbers: NDArray[Any], breaks: NDArray[Any]) -> bytes: ...
 def add_degrees(degrees: NDArray[np.int64], edges: NDArray[Any], direction: str) -> None: ...
 def read_history(

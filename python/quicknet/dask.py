@@ -16,13 +16,13 @@ from ._base.extras import require
 from ._base.place import place
 from ._base.progress import Reporter
 from ._base.types import Count, Ints, PathLike, Progress, Seed, StorageOptions
-from ._base.warn import warn
 from ._files import parts
 from ._files.formats import folder as parquet_parts
 from ._files.formats import parquet
 from ._models.model import Model
 from ._models.sharing import Shards
 from ._network.chunks import Chunk
+from ._network.losses import Losses
 from ._run.shards import bounds
 
 __all__ = ["edges", "to_parquet"]
@@ -87,11 +87,12 @@ def to_parquet(
     parquet.libraries()
     target, (shards, count) = place(folder, storage_options), _shards(model, n, seed, chunk_size)
     description = parquet_parts.describe(header := shards.header, count)
-    if header._has_groups:
-        warn("these parts hold no groups; the tables of export() do")
+    Losses(header, "dask").warn()
     with Reporter(progress, count, unit="part") as report:
         found = parquet_parts.claim(target := target.make_folder(), description)
         make = partial(_shard, shards.indexed(None, lambda *_: report(0)), count)
-        write = partial(parquet_parts.write_part, description, make, found)
+        write = partial(
+            parquet_parts.write_missing_part, description, header._has_nanoseconds, make, found
+        )
         written = parts.write(target, count, ".parquet", write, report, on_dask=True)
     return [part.address for part in written]

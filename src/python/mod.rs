@@ -10,6 +10,7 @@ mod formula;
 mod graph;
 mod host;
 mod infer;
+mod labels;
 mod networkx;
 mod plan;
 mod questions;
@@ -55,11 +56,12 @@ mod _core {
         formula::Expression,
         graph::{communities, core_numbers, count_triangles},
         infer::{AgeGrid, History, mark_steps, move_chances, read_history, score_mixture},
+        labels::Fields,
         networkx::fill_networkx,
         questions::{can_count, explain, foresee, massless, most_edges},
         run::{Run, SmallRuns, count_degrees},
         shards::ShardIndex,
-        text::{deflate, format_lists, format_rows, parse_rows, split_fields},
+        text::{deflate, format_lists, format_rows, iso_dates, parse_rows, split_fields},
         twin::{Lift, grow_twin},
     };
 

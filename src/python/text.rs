@@ -6,12 +6,14 @@ use numpy::{
     Element, IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray1,
 };
 use pyo3::prelude::*;
+use pyo3::types::PyString;
 
 use super::arrays::with_ids;
+use super::labels::Fields;
 use super::{calls, host};
 use crate::base::edge::Id;
 use crate::base::parallel::Cpu;
-use crate::text::{self, Column, Labels, Layout};
+use crate::text::{self, Column, Labels, Layout, Style};
 
 #[derive(FromPyObject)]
 pub enum ColumnArgs<'py> {
@@ -26,7 +28,7 @@ pub fn format_rows(
     ids: &Bound<PyAny>,
     per_row: usize,
     columns: Vec<ColumnArgs>,
-    style: (char, u64),
+    style: (char, i64, Option<Bound<Fields>>),
     mut text: PyReadwriteArray1<u8>,
     threads: Option<usize>,
 ) -> PyResult<Vec<(usize, usize)>> {
@@ -38,7 +40,11 @@ pub fn format_rows(
         })
     });
     let (columns, text) = (columns.collect::<PyResult<Vec<_>>>()?, text.as_slice_mut()?);
-    let (py, style, cpu) = (ids.py(), (style.0 as u8, style.1), Cpu { threads, vector: false });
+    let (delimiter, offset, fields) = style;
+    let labels = fields.as_ref().map(|fields| &fields.get().fields);
+    let style = Style { delimiter: delimiter as u8, offset, labels };
+    let py = ids.py();
+    let cpu = Cpu { threads, vector: false };
     let parts =
         with_ids!(ids, |ids| py.detach(|| text::write((ids, per_row), &columns, style, text, cpu)));
     Ok(parts.into_iter().map(|part| (part.start, part.end)).collect())
@@ -67,6 +73,22 @@ pub fn split_fields(line: &str, delimiter: &str) -> Option<Vec<String>> {
         .then(|| fields.iter().map(|field| String::from_utf8_lossy(field).into()).collect())
 }
 
+type Wholes<'py> = Bound<'py, PyArray1<i64>>;
+
+/// The seconds since 1970 and the nanoseconds of each text. One that is no ISO date gets `i64::MIN`.
+#[pyfunction]
+pub fn iso_dates<'py>(
+    py: Python<'py>,
+    texts: Vec<Bound<'py, PyString>>,
+) -> (Wholes<'py>, Wholes<'py>) {
+    let parts = |text: &Bound<PyString>| {
+        let date = text.to_str().ok().and_then(|text| text::since_1970(text.as_bytes()));
+        date.map_or((i64::MIN, 0), |(seconds, nanoseconds)| (seconds, i64::from(nanoseconds)))
+    };
+    let (seconds, nanoseconds): (Vec<_>, Vec<_>) = texts.iter().map(parts).unzip();
+    (seconds.into_pyarray(py), nanoseconds.into_pyarray(py))
+}
+
 #[derive(FromPyObject)]
 pub struct LayoutArgs {
     start: usize,
@@ -78,6 +100,7 @@ pub struct LayoutArgs {
     weight: Option<usize>,
     time: Option<usize>,
     has_dates: bool,
+    timed: Vec<usize>,
     coded: Vec<usize>,
     decimal: Option<char>,
     ragged: bool,
@@ -87,6 +110,7 @@ pub struct LayoutArgs {
     is_fixed: bool,
     blanks: Vec<String>,
     errors: Vec<String>,
+    keeps_labels: bool,
     skips_incomplete: bool,
 }
 
@@ -101,7 +125,7 @@ type Parsed<'py> = (
     Bound<'py, PyAny>,
     Bound<'py, PyArray1<i32>>,
     Vec<(Found<'py>, Bound<'py, PyArray1<i64>>)>,
-    Option<usize>,
+    usize,
     usize,
 );
 
@@ -120,6 +144,7 @@ pub fn parse_rows<'py>(
         weight: args.weight,
         time: args.time,
         has_dates: args.has_dates,
+        timed: args.timed,
         coded: args.coded,
         decimal: args.decimal,
         ragged: args.ragged,
@@ -129,6 +154,7 @@ pub fn parse_rows<'py>(
         is_fixed: args.is_fixed,
         blanks: args.blanks,
         errors: args.errors,
+        keeps_labels: args.keeps_labels,
         skips_incomplete: args.skips_incomplete,
     };
     let data = data.get(args.start..).unwrap_or(&[]);
@@ -171,5 +197,5 @@ fn parse<'py, I: Id + Element>(
         .collect::<PyResult<_>>()?;
     let (labels, weights) = (labels.map(found).transpose()?, table.weights.into_pyarray(py));
     let nanoseconds = table.times.nanoseconds.into_pyarray(py);
-    Ok(Some((edges, labels, weights, times, nanoseconds, coded, table.doubtful_comment, count)))
+    Ok(Some((edges, labels, weights, times, nanoseconds, coded, table.incomplete_rows, count)))
 }

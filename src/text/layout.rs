@@ -5,6 +5,9 @@ use std::borrow::Cow;
 use super::fields::split;
 use crate::base::error::{Result, invalid};
 
+pub(super) const NO_WEIGHTS: &str =
+    "; pass columns= with source and target alone to read no weights";
+
 #[derive(Default)]
 pub struct Layout {
     /// The number of the text's first line in its file.
@@ -18,6 +21,8 @@ pub struct Layout {
     /// A column of times: numbers, or dates in ISO form.
     pub time: Option<usize>,
     pub has_dates: bool,
+    /// The columns of the time and of any clock time, however they are read. No row may lack them.
+    pub timed: Vec<usize>,
     /// Columns whose texts the caller will interpret.
     pub coded: Vec<usize>,
     pub decimal: Option<char>,
@@ -30,20 +35,20 @@ pub struct Layout {
     pub comments: Option<Vec<u8>>,
     /// Whether the format leaves the user no options to suggest.
     pub is_fixed: bool,
-    /// What stands for no label, as an empty field does.
+    /// What stands for no value, as an empty field does.
     pub blanks: Vec<String>,
-    /// The error values of spreadsheets. They are no labels either, and open no comment.
+    /// The error values of spreadsheets. They are no values either, and open no comment.
     pub errors: Vec<String>,
+    /// Whether those two kinds of text are labels all the same.
+    pub keeps_labels: bool,
     pub skips_incomplete: bool,
 }
 
 pub enum Line {
     Row,
-    /// A row that lacks one end, and the column of the other.
-    Lone(usize),
+    /// A row that lacks an end or its time, and the columns of any nodes that it names.
+    Incomplete(Option<[usize; 2]>),
     Skipped,
-    /// A comment that would be a row without its mark.
-    RowLikeComment,
 }
 
 type Fields<'a> = Vec<Cow<'a, [u8]>>;
@@ -64,7 +69,8 @@ impl Layout {
         let sound = split(line, &self.delimiter, fields);
         if let [mark, rest @ ..] = line.trim_ascii_start()
             && self.opens_comment(*mark)
-            && (self.comments.is_some() || !fields.first().is_some_and(|it| self.is_error(it)))
+            && (self.comments.is_some()
+                || !fields.first().is_some_and(|field| self.is_error(field)))
         {
             if self.comments.is_some() {
                 return Ok(Line::Skipped);
@@ -76,9 +82,7 @@ impl Layout {
                     let advice = format!("; pass comments='{}' or comments=False", *mark as char);
                     return fail("this may be a comment or a row", &advice);
                 }
-                let resembles =
-                    split(rest.trim_ascii(), &self.delimiter, fields) && self.resembles_row(fields);
-                return Ok(if resembles { Line::RowLikeComment } else { Line::Skipped });
+                return Ok(Line::Skipped);
             }
         }
         if !sound {
@@ -94,35 +98,49 @@ impl Layout {
         if fields.is_empty() {
             return Ok(Line::Skipped);
         }
-        let (fits, found) = (self.fits(fields), fields.len());
-        let has_label = |end: usize| fields.get(end).is_some_and(|field| !self.is_blank(field));
+        let found = fields.len();
+        let fits = self.fits(fields);
+        let has_label = |end: usize| fields.get(end).is_some_and(|field| self.is_label(field));
+        let has_value = |at: usize| fields.get(at).is_some_and(|field| !self.is_missing(field));
         let lacking = self.ends.into_iter().find(|&end| !has_label(end));
-        if fits && lacking.is_none() {
+        let has_time = self.timed.iter().all(|&at| has_value(at));
+        if fits && lacking.is_none() && has_time {
             return Ok(Line::Row);
         }
         let with_empty = memchr::memmem::find_iter(line, &self.delimiter).count() + 1;
         let ends_empty = self.delimiter != b" " && found < self.width && with_empty >= self.width;
         let is_one_word = found == 1 && !fields[0].iter().any(|byte| b" \t,;|".contains(byte));
         let count = format!("expected {} fields, found {found}", self.width);
+        let skip = "; pass skip_incomplete=True to skip such rows";
         if let Some(end) = lacking
             && (fits || ends_empty || is_one_word)
             && !self.is_fixed
         {
             if self.skips_incomplete {
                 let other = self.ends.into_iter().find(|&end| has_label(end));
-                return Ok(other.map_or(Line::Skipped, Line::Lone));
+                return Ok(Line::Incomplete(other.map(|end| [end; 2])));
             }
-            let empty = match fields.get(end).is_some_and(|field| self.is_error(field)) {
-                true => "a spreadsheet's error stands in place of a label".into(),
-                false => format!("column {} has no label", end + 1),
+            let or_keep = format!("{skip}, or labels='text' if it is a node");
+            return match fields.get(end).filter(|field| !field.is_empty()) {
+                Some(field) if self.is_error(field) => {
+                    fail("a spreadsheet's error stands in place of a label", &or_keep)
+                }
+                Some(_) => fail(&format!("column {} has a mark for no label", end + 1), &or_keep),
+                None if fits || ends_empty => {
+                    fail(&format!("column {} has no label", end + 1), skip)
+                }
+                None => fail(&count, skip),
             };
-            let advice = "; pass skip_incomplete=True to skip such rows";
-            return fail(if fits || ends_empty { &empty } else { &count }, advice);
+        }
+        let ends_at_its_time = self.timed.contains(&found);
+        if lacking.is_none() && !has_time && (fits || ends_empty || ends_at_its_time) {
+            return match self.skips_incomplete {
+                true => Ok(Line::Incomplete(Some(self.ends))),
+                false => fail("the time is missing", &format!("{skip}, or times=False")),
+            };
         }
         if ends_empty && self.weight.is_some_and(|weight| weight >= found) {
-            return fail("the weight is empty", "");
-        } else if ends_empty && self.time.is_some_and(|time| time >= found) {
-            return fail("the time is empty", "");
+            return fail("the weight is empty", NO_WEIGHTS);
         }
         // Among numbers, a space does as well as a tab.
         if self.delimiter == b"\t"
@@ -135,7 +153,11 @@ impl Layout {
         fail(&count, "")
     }
 
-    fn is_blank(&self, field: &[u8]) -> bool {
+    fn is_label(&self, field: &[u8]) -> bool {
+        !field.is_empty() && (self.keeps_labels || !self.is_missing(field))
+    }
+
+    fn is_missing(&self, field: &[u8]) -> bool {
         let is_listed = || self.blanks.iter().any(|blank| blank.as_bytes() == field);
         field.is_empty() || self.is_error(field) || is_listed()
     }
@@ -149,16 +171,8 @@ impl Layout {
     }
 
     fn fits(&self, fields: &Fields) -> bool {
-        let used = self.ends.into_iter().chain(self.weight).chain(self.time).max().unwrap_or(0) + 1;
+        let columns = self.ends.iter().chain(&self.weight).chain(&self.timed);
+        let used = columns.max().map_or(0, |last| last + 1);
         (if self.ragged { used } else { self.width.max(used) }..=self.width).contains(&fields.len())
-    }
-
-    /// Any two words would pass for a row of text with spaces, so that is left out.
-    fn resembles_row(&self, fields: &Fields) -> bool {
-        let is_label = |&end: &usize| match self.text_labels {
-            true => self.delimiter != b" " && !fields[end].is_empty(),
-            false => fields[end].first().is_some_and(u8::is_ascii_digit),
-        };
-        self.fits(fields) && self.ends.iter().all(is_label)
     }
 }

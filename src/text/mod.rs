@@ -2,6 +2,7 @@
 
 mod deflate;
 mod fields;
+mod labels;
 mod layout;
 mod numbers;
 mod read;
@@ -10,6 +11,8 @@ mod write;
 
 pub use deflate::deflate;
 pub use fields::split;
+pub use labels::{LabelFields, Reading, reading_of};
 pub use layout::Layout;
 pub use read::{Labels, Table, read};
-pub use write::{Column, write, write_lists};
+pub use times::since_1970;
+pub use write::{Column, Style, write, write_lists};

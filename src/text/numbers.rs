@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::layout::Layout;
+use super::layout::{Layout, NO_WEIGHTS};
 use crate::base::error::{Result, invalid};
 
 #[derive(Default)]
@@ -64,19 +64,18 @@ impl NumberParser {
             }
         };
         let value = plain.and_then(|plain| plain.parse::<f64>().ok());
+        let noun = self.noun;
+        let advice = match (self.suggests_options, noun) {
+            (false, _) => "",
+            (true, "weight") => NO_WEIGHTS,
+            (true, _) => "; pass time_format= or times=False",
+        };
         match value {
             Some(number) if number.is_finite() => Ok(number),
-            _ if text.is_empty() => invalid(format!("line {line}: the {} is empty", self.noun)),
-            _ => {
-                let advice = match self.suggests_options && self.noun == "weight" {
-                    true => "; if this column holds no weights, pass columns=",
-                    false => "",
-                };
-                let noun = self.noun;
-                invalid(format!(
-                    "line {line}: a {noun} must be a finite number, got {text:?}{advice}"
-                ))
-            }
+            _ if text.is_empty() => invalid(format!("line {line}: the {noun} is empty{advice}")),
+            _ => invalid(format!(
+                "line {line}: a {noun} must be a finite number, got {text:?}{advice}"
+            )),
         }
     }
 

@@ -14,14 +14,13 @@ use crate::base::memory::{exhausted, push, reserved};
 #[derive(Default)]
 pub struct Table<'a, I> {
     pub edges: Vec<Edge<I>>,
-    /// For each row that lacks an end, a loop at the other.
+    /// The nodes of the incomplete rows. One that lacks an end has a loop at the other.
     pub lone: Vec<Edge<I>>,
     pub weights: Vec<f64>,
     pub times: Times,
     /// For each coded column: its distinct texts, and the place among them of each row's.
     pub coded: Vec<(Labels<'a>, Vec<i64>)>,
-    /// The line of the first comment that resembles a row.
-    pub doubtful_comment: Option<usize>,
+    pub incomplete_rows: usize,
 }
 
 /// Numbers labels in order of appearance. They point into the text: many small allocations could
@@ -136,12 +135,12 @@ pub fn read<'a, I: Id>(
         text = rest;
         let (ends, is_lone) = match layout.classify(line, number, &mut fields)? {
             Line::Row => (layout.ends, false),
-            Line::Lone(column) => ([column; 2], true),
-            Line::Skipped => continue,
-            Line::RowLikeComment => {
-                table.doubtful_comment.get_or_insert(number);
-                continue;
+            Line::Incomplete(nodes) => {
+                table.incomplete_rows += 1;
+                let Some(nodes) = nodes else { continue };
+                (nodes, true)
             }
+            Line::Skipped => continue,
         };
         let mut edge = [I::default(); 2];
         for (id, column) in edge.iter_mut().zip(ends) {
@@ -176,7 +175,7 @@ pub fn read<'a, I: Id>(
 mod tests {
     use super::*;
     use crate::base::parallel::Cpu;
-    use crate::text::{Column, write};
+    use crate::text::{Column, Style, write};
     use proptest::prelude::*;
 
     fn layout(delimiter: u8, weighted: bool) -> Layout {
@@ -202,7 +201,8 @@ mod tests {
             weights.retain(|_| weighted);
             let (mut text, cpu) = (vec![0; edges.len() * 67], Cpu { threads: None, vector: false });
             let columns = &[Column::Reals(&weights)][..weighted.into()];
-            let parts = write((edges.as_flattened(), 2), columns, (delimiter, 0), &mut text, cpu);
+            let style = Style { delimiter, offset: 0, labels: None };
+            let parts = write((edges.as_flattened(), 2), columns, style, &mut text, cpu);
             text.truncate(parts.last().map_or(0, |part| part.end));
             let table = read::<i64>(&text, &layout(delimiter, weighted), None, &mut Interrupt::default());
             let table = table.unwrap().unwrap();

@@ -44,7 +44,7 @@ impl Times {
 }
 
 /// Only the plain forms: no leap second, no named zone, and a year from 1 in four digits.
-fn since_1970(field: &[u8]) -> Option<(i64, i32)> {
+pub fn since_1970(field: &[u8]) -> Option<(i64, i32)> {
     let is_plain = field.get(4) == Some(&b'-') && field.get(17..19) != Some(b"60");
     let pieces = Pieces::parse(field).ok().filter(|it| is_plain && it.date().year() > 0)?;
     let time = pieces.time().unwrap_or(Time::midnight());

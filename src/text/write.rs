@@ -2,10 +2,13 @@
 
 use std::ops::Range;
 
+use super::labels::LabelFields;
 use crate::base::edge::Id;
 use crate::base::parallel::{self, Cpu};
 
 const PART: usize = 1 << 15;
+/// How many ids ahead a label is fetched.
+const AHEAD: usize = 16;
 
 pub enum Column<'a> {
     Wholes(&'a [i64]),
@@ -15,12 +18,20 @@ pub enum Column<'a> {
     Texts(&'a [u8], usize),
 }
 
-/// Each row has `per_row` ids, raised by `offset`, and then the columns. `text` needs the same room
-/// for each. Returns the parts of it that hold them.
+#[derive(Clone, Copy)]
+pub struct Style<'a> {
+    pub delimiter: u8,
+    /// What each id is raised by, unless it stands for a label.
+    pub offset: i64,
+    pub labels: Option<&'a LabelFields>,
+}
+
+/// Each row has `per_row` ids, and then the columns. `text` needs the same room for each. Returns
+/// the parts of it that hold them.
 pub fn write<I: Id>(
     (ids, per_row): (&[I], usize),
     columns: &[Column],
-    (delimiter, offset): (u8, u64),
+    style: Style,
     text: &mut [u8],
     cpu: Cpu,
 ) -> Vec<Range<usize>> {
@@ -31,30 +42,56 @@ pub fn write<I: Id>(
         cpu.threads_for(rows, PART),
         parts.zip((0..).step_by(PART)),
         |((ids, text), first)| {
-            let (mut integer, mut float, mut len) = (itoa::Buffer::new(), ryu::Buffer::new(), 0);
-            for (ids, row) in ids.chunks_exact(per_row).zip(first..) {
-                let mut put = |field: &[u8]| {
-                    text[len..len + field.len()].copy_from_slice(field);
-                    text[len + field.len()] = delimiter;
-                    len += field.len() + 1;
-                };
-                ids.iter()
-                    .for_each(|id| put(integer.format(id.index() as u64 + offset).as_bytes()));
-                for column in columns {
-                    put(match *column {
-                        Column::Wholes(values) => integer.format(values[row]).as_bytes(),
-                        Column::Reals(values) => float.format(values[row]).as_bytes(),
-                        Column::Texts(bytes, width) => {
-                            let own = &bytes[row * width..][..width];
-                            &own[..own.iter().rposition(|&byte| byte != 0).map_or(0, |at| at + 1)]
-                        }
-                    });
-                }
-                text[len - 1] = b'\n';
-            }
+            let len = write_part((ids, per_row), columns, first, style, text);
             first * widest..first * widest + len
         },
     )
+}
+
+/// The ids are those from the row `first` on. Returns the length of their text.
+fn write_part<I: Id>(
+    (ids, per_row): (&[I], usize),
+    columns: &[Column],
+    first: usize,
+    style: Style,
+    text: &mut [u8],
+) -> usize {
+    let mut integer = itoa::Buffer::new();
+    let mut float = ryu::Buffer::new();
+    let mut len = 0;
+    let put = |field: &[u8], text: &mut [u8]| {
+        text[..field.len()].copy_from_slice(field);
+        field.len()
+    };
+    let ahead = |at: usize| ids.get(at).map_or(0, |id| id.index());
+    for (start, row) in (0..ids.len()).step_by(per_row).zip(first..) {
+        for (at, &id) in (start..).zip(&ids[start..start + per_row]) {
+            len += match style.labels {
+                Some(labels) => {
+                    labels.prefetch(ahead(at + AHEAD), ahead(at + 2 * AHEAD));
+                    labels.write(id.index(), &mut text[len..])
+                }
+                None => put(integer.format(id.into() + style.offset).as_bytes(), &mut text[len..]),
+            };
+            text[len] = style.delimiter;
+            len += 1;
+        }
+        for column in columns {
+            let field = match *column {
+                Column::Wholes(values) => integer.format(values[row]).as_bytes(),
+                Column::Reals(values) => float.format(values[row]).as_bytes(),
+                Column::Texts(bytes, width) => {
+                    let padded = &bytes[row * width..][..width];
+                    &padded[..padded.iter().rposition(|&byte| byte != 0).map_or(0, |at| at + 1)]
+                }
+            };
+            len += put(field, &mut text[len..]);
+            text[len] = style.delimiter;
+            len += 1;
+        }
+        text[len - 1] = b'\n';
+    }
+    len
 }
 
 /// Numbers with spaces between them. A line ends after so many of them as each of `breaks` says.

@@ -95,18 +95,21 @@ def test_a_short_header(load_text):
         "buyer,good,timestamp,features", [7, 8, 8], [30, 31, 30], [1.5, 4, 9], *[[0] * 3] * 2
     )
     for text in (content, content.replace(",0\n", ",0,0,0\n")):
-        chosen = load_text(text, columns=["buyer", "good"])
-        with pytest.warns(UserWarning, match="are a guess|are not read"):
-            guessed = load_text(text)
-        for net in (chosen, guessed):
-            assert (labelled(net), times_of(net)) == ([[7, 30], [8, 31], [8, 30]], [1.5, 4, 9])
-    with pytest.warns(UserWarning, match="taken for row names"):
-        assert labelled(load_text(table("from,to", [1, 2, 3], SOURCES, TARGETS))) == PAIRS
+        net = load_text(text, columns=["buyer", "good"])
+        assert (labelled(net), times_of(net)) == ([[7, 30], [8, 31], [8, 30]], [1.5, 4, 9])
+        with pytest.raises(ValueError, match="which of the columns"):
+            load_text(text)
+    assert labelled(load_text(table("from,to", [1, 2, 3], SOURCES, TARGETS))) == PAIRS
     with pytest.warns(UserWarning, match="'column 3'.* are not read"):
         assert labelled(load_text(table("from,to", SOURCES, TARGETS, [0.5, 1, 2]))) == PAIRS
+    numbers = table("from,to", [1, 2, 3], [0, 0, 1], [5, 6, 5])
+    with pytest.raises(ValueError, match=r"one name short; pass columns=\[1, 2\]"):
+        load_text(numbers)
+    assert labelled(load_text(numbers, columns=[1, 2])) == [[0, 5], [0, 6], [1, 5]]
+    assert labelled(load_text(numbers, columns=[0, 1])) == [[1, 0], [2, 0], [3, 1]]
 
 
-def test_a_first_column_that_rises_is_the_time(load_text):
+def test_a_first_column_that_rises_may_be_the_time(load_text):
     rows = [20, 20, 60, 80], [501, 502, 503, 501], [502, 503, 504, 503]
     pairs = [list(pair) for pair in zip(*rows[1:], strict=True)]
     for content, options in [
@@ -114,9 +117,9 @@ def test_a_first_column_that_rises_is_the_time(load_text):
         (table("", *rows, "aabb", "bbab"), {}),
         (table("", *rows, "aabb", "bbab"), {"columns": [1, 2]}),
     ]:
-        with pytest.warns(UserWarning, match="times=0|columns=") as said:
-            net = load_text(content, **options)
-        assert "times=0" in str(said[-1].message)
+        with pytest.raises(ValueError, match="pass times=0 or times=False"):
+            load_text(content, **options)
+        net = load_text(content, times=0, columns=[1, 2])
         assert (labelled(net), times_of(net), net.weights) == (pairs, rows[0], None)
     assert weights_of(load_text(table("", *rows), times=False)) == rows[2]
 
@@ -149,8 +152,7 @@ def test_rows_that_lack_an_end(content, edges, nodes, load_text):
 
 def test_marks_for_no_node(load_text):
     content = "0 -1 0\n1 0 1\n2 -1 2\n3 1 3\n"
-    with pytest.warns(UserWarning, match="-1 is taken for no edge, in 2 rows"):
-        net = load_text(content, times=2)
+    net = load_text(content, times=2)
     assert (net.n_nodes, net.labels, labelled(net), times_of(net)) == (
         4,
         None,
@@ -161,8 +163,9 @@ def test_marks_for_no_node(load_text):
     assert load_text(content, skip_incomplete=False).n_edges == 4
     assert load_text("-1 0\n0 1\n1 -1\n").n_edges == 3
     countries = "from,to\nZA,NA\nBW,ZA\n"
-    with pytest.warns(UserWarning, match="'NA' is read as a node"):
-        assert load_text(countries, skip_incomplete=True).n_edges == 2
+    with pytest.raises(ValueError, match=r"line 2: .*skip_incomplete=True.*labels='text'"):
+        load_text(countries)
+    assert load_text(countries, skip_incomplete=True).n_edges == 1
     assert load_text(countries, labels="text").n_nodes == 3
 
 
@@ -170,15 +173,14 @@ def test_advice_leads_to_no_silent_header_among_the_edges(load_text):
     content = table("ann,knows,how", SOURCES, TARGETS, ["well"] * 3)
     with pytest.raises(ValueError, match="pass columns="):
         load_text(content)
-    with pytest.warns(UserWarning, match="line 1: 'ann' and 'knows' may be a header"):
+    with pytest.raises(ValueError, match="line 1: 'ann' and 'knows' may be a header"):
         load_text(content, columns=[0, 1])
     assert labelled(load_text(content, columns=[0, 1], header=True)) == PAIRS
 
 
 @pytest.mark.parametrize("content", ["", "\n\n", "# nothing\n", "source,target\n"])
 def test_an_empty_file(content, load_text):
-    with pytest.warns(UserWarning, match="empty"):
-        assert load_text(content).n_edges == 0
+    assert load_text(content).n_edges == 0
 
 
 @pytest.mark.parametrize(
@@ -276,7 +278,7 @@ def test_bad_workbooks(content, options, message, load_text):
 def test_the_flags(tmp_path, capsys):
     (path := tmp_path / "a.xlsx").write_bytes(workbook(A=[[9, 9]], B=[[1, 2], [3, 1], [4, 1]]))
     (years := tmp_path / "years.txt").write_text("1 2001\n2 2000\n3 2005\n")
-    command = ["analyze", str(path), "--sheet", "B", "--node-times", str(years)]
+    command = ["analyze", str(path), "--sheet", "B", "--node-times", str(years), "--directed"]
     assert main(command) != 0
     assert "pass --skip-incomplete to skip" in capsys.readouterr().err
     assert main([*command, "--skip-incomplete"]) == 0

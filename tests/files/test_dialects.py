@@ -2,7 +2,6 @@
 
 import bz2
 import datetime
-import warnings
 
 import igraph
 import networkx as nx
@@ -66,22 +65,37 @@ def test_two_sides(load_text):
 
 
 @pytest.mark.parametrize(
-    ("content", "edges", "message"),
+    ("content", "message", "options", "edges"),
     [
-        ("# Edges: 9\n" + PATH, 3, "says that it has 9 edges, but its rows give 3"),
-        ("# Nodes: 2\n" + PATH, 3, "says that it has 2 nodes, but its rows give 4"),
-        ("# undirected\n0 1\n1 0\n", 1, "both directions"),
-        ("6 3\n" + PATH, 3, "line 1: '6 3' is taken for the numbers.*header=False"),
-        ("4 4 3\n0 1 2\n1 2 2\n2 3 2\n", 3, "is taken for the numbers"),
-        (PATH + "#3 4\n", 3, "line 4 is skipped as a comment"),
-        ("x,y\nsource,target\ny,z\n", 1, "line 1: 'x,y' could be an edge"),
-        ("from,to\nZo\xeb,x\nx,Zoe\u0308\n", 2, "line 3: .* line 2 only in Unicode form"),
-        ("0 1 {'weight': 2, 'kind': 'x'}\n", 1, r"\['kind'\] are not read"),
+        ("# Edges: 9\n" + PATH, "has 9 edges, but its rows give 3", {"strict": False}, 3),
+        ("# Nodes: 2\n" + PATH, "has 2 nodes, but its rows give 4", {"strict": False}, 3),
+        ("% bip\n% 1 1 1\n2 1\n3 1\n", "1 nodes on one side", {"strict": False}, 2),
+        ("6 3\n" + PATH, "line 1: '6 3' may be an edge, or count", {"header": True}, 3),
+        ("x,y\nsource,target\ny,z\n", "line 1: 'x,y' may be a title", {"header": True}, 1),
+        ("from,to\nZo\xeb,x\nx,Zoe\u0308\n", "only in Unicode form", {"labels": "text"}, 2),
     ],
 )
-def test_doubts_are_warnings(content, edges, message, load_text):
-    with pytest.warns(UserWarning, match=message):
-        assert load_text(content).n_edges == edges
+def test_doubts_are_refused_with_the_option(content, message, options, edges, load_text):
+    with pytest.raises(ValueError, match=f"{message}.*{next(iter(options))}="):
+        load_text(content)
+    assert load_text(content, **options).n_edges == edges
+
+
+@pytest.mark.parametrize(
+    ("content", "edges"),
+    [
+        ("# undirected\n0 1\n1 0\n", 1),
+        ("4 4 3\n0 1 2\n1 2 2\n2 3 2\n", 3),
+        ("3 4\n0 1\n1 2\n2 0\n0 2\n", 4),
+        (PATH + "#3 4\n", 3),
+    ],
+)
+def test_conventions_are_followed_without_a_word(content, edges, load_text):
+    assert load_text(content).n_edges == edges
+
+
+def test_skipped_rows_count_among_those_that_a_file_states(load_text):
+    assert load_text("# Edges: 4\n" + PATH + "4 NA\n", skip_incomplete=True).n_edges == 3
 
 
 def test_a_first_edge_that_is_no_count(load_text):
@@ -153,16 +167,12 @@ def test_any_dialect_gives_the_network_or_says_so(
     lines = [*title]
     for row in [names] * has_header + [[row[name] for name in names] for row in rows]:
         lines += [delimiter.join(map(field, row)), *data.draw(st.sampled_from([[], [""], ["# -"]]))]
-    with warnings.catch_warnings(record=True) as warned:
-        warnings.simplefilter("always")
-        try:
-            net = load_text(pack(newline.join(lines).encode(encoding)))
-        except ValueError:
-            # A header leaves nothing open, and nor do numbers.
-            assert not has_header
-            assert labels is not NUMBERS
-            return
-    if any(word in str(each.message) for each in warned for word in ("numbers of nodes", "METIS")):
+    try:
+        net = load_text(pack(newline.join(lines).encode(encoding)))
+    except ValueError as error:
+        # A header leaves nothing open. Among numbers, only the role of a line or a column is.
+        assert not has_header
+        assert labels is not NUMBERS or " may " in str(error)  # noqa: PT017
         return
     assert labelled(net) == [[row["source"], row["target"]] for row in rows]
     assert net.n_nodes == len({row[end] for row in rows for end in ("source", "target")})

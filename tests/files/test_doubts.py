@@ -29,8 +29,8 @@ def test_weights_that_look_like_times(third, load_text):
         lambda **it: load_text(text, **it),
         lambda **it: qn.load(pd.DataFrame(rows), **it),
     ):
-        with pytest.warns(UserWarning, match="pass times=2"):
-            assert weights_of(load()) == third
+        with pytest.raises(ValueError, match="pass times=2"):
+            load()
         assert times_of(load(times=2)) == weights_of(load(times=False)) == third
     assert weights_of(load_text("source target weight\n" + text)) == third
 
@@ -42,8 +42,9 @@ def test_two_modes(load_text, tmp_path):
     frame = pd.read_csv(io.StringIO(RATINGS))
     np.save(tmp_path / "a.npy", frame.to_numpy())
     for load in (lambda **it: load_text(RATINGS, **it), lambda **it: qn.load(frame, **it)):
-        with pytest.warns(UserWarning, match="two_mode=True"):
-            assert load().n_nodes == load(two_mode=False).n_nodes == 3
+        with pytest.raises(ValueError, match="two_mode=True"):
+            load()
+        assert load(two_mode=False).n_nodes == 3
         net = load(two_mode=True)
         assert (net.n_nodes, labelled(net)[0]) == (6, [("source", 1), ("target", 1)])
     assert qn.load(tmp_path / "a.npy", two_mode=True).n_nodes == 6
@@ -67,7 +68,7 @@ def test_a_wrong_delimiter_is_no_empty_network(load_text):
     assert labelled(load_text("1::2\n2::3\n")) == [[1, 2], [2, 3]]
     with pytest.raises(ValueError, match="pass delimiter='=>'"):
         load_text("1=>2\n2=>3\n")
-    with pytest.warns(UserWarning, match="every row lacks an end"):
+    with pytest.raises(ValueError, match="every row lacks an end"):
         load_text("1=>2\n2=>3\n", skip_incomplete=True)
 
 
@@ -86,8 +87,9 @@ def test_an_arc_runs_from_its_tail_and_a_triple_from_its_head(load_text):
 
 def test_removals_of_konect(load_text):
     text = "% asym unweighted\n1 2 +1 10\n2 3 +1 20\n1 2 -1 30\n"
-    with pytest.warns(UserWarning, match=r"1 of the 3 rows remove.*skip_removals=True"):
-        assert load_text(text).n_edges == load_text(text, skip_removals=False).n_edges == 3
+    with pytest.raises(ValueError, match=r"1 of the 3 rows remove.*skip_removals=True"):
+        load_text(text)
+    assert load_text(text, skip_removals=False).n_edges == 3
     net = load_text(text, skip_removals=True)
     assert (labelled(net), weights_of(net), times_of(net)) == ([[1, 2], [2, 3]], None, [10, 20])
     assert weights_of(load_text(text.replace("unweighted", "signed"))) == [1, 1, -1]
@@ -117,8 +119,7 @@ def test_dates_that_lack_their_month_or_day(years, load_text):
 def test_a_format_of_times(load_text):
     text = "from,to,created_at\nal,bo,Mon Mar 02 20:19:24 +0100 2020\n"
     form, expected = "%a %b %d %H:%M:%S %z %Y", ["2020-03-02T19:19:24"]
-    with pytest.warns(UserWarning, match="pass time_format="):
-        assert load_text(text).times is None
+    assert times_of(load_text(text)) == expected
     assert times_of(load_text(text, time_format=form)) == expected
     assert times_of(qn.load(pl.read_csv(text.encode()), time_format=form)) == expected
     years = {1: 20200131, 2: 20200201}
@@ -226,7 +227,7 @@ def test_a_formula_without_a_value(load_text):
 def test_numbers_of_a_workbook_as_labels(load_text):
     net = load_text(workbook(["source", "target"], [1.001, 1.002], [2.001, 1.001]))
     assert labelled(net) == [["1.001", "1.002"], ["2.001", "1.001"]]
-    with pytest.warns(UserWarning, match="too large for all their digits"):
+    with pytest.raises(ValueError, match="too large for all their digits"):
         load_text(workbook(["source", "target"], [1234567890123456789, 1]))
     net = load_text(workbook(["source", "target", "weight"], [1, 2, 1e20]))
     assert weights_of(net) == [1e20]
@@ -274,15 +275,18 @@ def test_an_index_that_holds_no_ends():
         labelled(qn.load(pd.concat({"a": frame, "b": frame}, names=["file", "line"])))
         == [[1, 0]] * 2
     )
-    with pytest.warns(UserWarning, match="the index is not read"):
-        assert qn.load(pd.concat({"a": frame.set_axis([*"xy"], axis=1)})).n_edges == 1
+    unnamed = pd.concat({"a": frame.set_axis([*"xy"], axis=1)})
+    with pytest.raises(ValueError, match="may be in the index"):
+        qn.load(unnamed)
+    assert qn.load(unnamed, columns=["x", "y"]).n_edges == 1
 
 
 def test_a_suggested_command_keeps_the_options(tmp_path, capsys):
     sources, targets = qn.Price(1, "k**3 + 1").generate(600, seed=1).edges.T
     rows = zip(sources, np.where(sources % 2, targets, sources - 1), strict=True)
     (path := tmp_path / "my net.txt").write_text("".join(f"x=>{b}=>{a}\n" for a, b in rows))
-    flags = ["--delimiter", "=>", "--no-header", "--columns", "2", "1", "--no-times", "--ordered"]
+    flags = ["--directed", "--delimiter", "=>", "--no-header", "--columns", "2", "1"]
+    flags += ["--no-times", "--ordered"]
     assert main(["fit", str(path), *flags, "--no-aging", "--form", "k + 0.01", "--seed", "1"]) == 0
     suggested = shlex.split(capsys.readouterr().out.rpartition("For networks like it: ")[2])
     assert suggested == ["quicknet", "twin", str(path), *flags]

@@ -50,16 +50,11 @@ def load(load_text):
         "002,001\n003,001\n003,002\n",
         "0,-5\n1000000000000,-5\n1000000000000,0\n",
         '"1,200",7\n"2,000",7\n"2,000","1,200"\n',
-        *[
-            "1,0\n2,0\n2,1\n".encode(e)
-            for e in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
-        ],
-        "Réseau €\nde;à\n1;0\n2;0\n2;1\n".encode("cp1252"),
-        "Сеть\n1;0\n2;0\n2;1\n".encode("cp1251"),
+        *["1,0\n2,0\n2,1\n".encode(name) for name in ("utf-8-sig", "utf-16")],
         gzip.compress(b"1,0\n2,0\n2,1\n", mtime=0),
     ],
 )
-@pytest.mark.filterwarnings("ignore:line 1. 'Edge list' could be an edge")
+@pytest.mark.filterwarnings("error")
 def test_reads_like_the_clean_file(content, load):
     net = load(content)
     assert (net.edges.tolist(), net.n_nodes, net.weights, net.edges.dtype) == (
@@ -86,13 +81,21 @@ def test_text_labels(content, load):
     assert labelled(load(content)) == NAMED
 
 
-def test_code_pages(load):
-    with pytest.warns(UserWarning, match="Windows-1252"):
-        assert labelled(load(NAMED_TEXT.encode("cp1252"))) == NAMED
-    cyrillic = "x,Иван\nИван,y\n".encode("cp1251")
-    with pytest.raises(ValueError, match=r"line 1: .*pass encoding="):
-        load(cyrillic)
-    assert load(cyrillic, encoding="cp1251").labels.tolist() == ["x", "Иван", "y"]
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [
+        ("cp1252", "zoë"),
+        ("cp1250", "Dvořák"),
+        ("cp1251", "Иван"),
+        ("utf-16-be", "x"),
+        ("utf-32", "x"),
+    ],
+)
+def test_other_encodings_must_be_named(encoding, name, load):
+    content = f"from,to\n{name},al\n".encode(encoding)
+    with pytest.raises(ValueError, match=r"line \d: .*pass encoding="):
+        load(content)
+    assert load(content, encoding=encoding).labels.tolist() == [name, "al"]
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,11 @@
 """`export`: each format against its contract and its real reader, and the folder as a whole."""
 
 import csv
+import json
 import shutil
 import struct
 import subprocess
+import sys
 import warnings
 from pathlib import Path
 
@@ -12,24 +14,27 @@ import fsspec
 import ladybug
 import numpy as np
 import pandas as pd
+import polars as pl
 import pyarrow.parquet as pq
 import pytest
 
 import quicknet as qn
+from quicknet._base.folders import MARK
 from quicknet._cli import main
+from quicknet._files.exports.engines import _records
 
 FORMATS = ["parquet", "csv", "graph500", "graphalytics", "metis", "gap"]
 RICH = qn.BarabasiAlbert(
     2, qn.Linear(qn.Uniform(0, 1)), weights=qn.Uniform(1, 2), groups=qn.Groups([[2, 1], [1, 2]])
 )
 MODELS = [qn.BarabasiAlbert(4), qn.Krapivsky(), qn.Krapivsky(0.5, reciprocity=0.3), RICH]
-pytestmark = pytest.mark.filterwarnings("ignore:the format")
+pytestmark = pytest.mark.filterwarnings("ignore:the format", "ignore:graph.bin has")
 
 
 def files(folder):
-    return {
-        str(it.relative_to(folder)): it.read_bytes() for it in folder.rglob("*") if it.is_file()
-    }
+    """Without the mark."""
+    paths = (path for path in folder.rglob("*") if path.is_file() and path.name != MARK)
+    return {str(path.relative_to(folder)): path.read_bytes() for path in paths}
 
 
 def table(folder):
@@ -118,11 +123,21 @@ def test_the_seed_alone_decides(model, format, tmp_path):
     assert content("a") == content("b") == content("c") != content("d")
 
 
-def test_graph500_is_always_scrambled(tmp_path):
-    MODELS[0].export(tmp_path / "bin", 999, "graph500", seed=1)
-    MODELS[0].export(tmp_path / "csv", 999, "csv", seed=1, permute=True, shuffle=True)
-    pairs = np.fromfile(tmp_path / "bin/graph.bin", "<i8").reshape(-1, 2)
-    assert np.array_equal(pairs, table(tmp_path / "csv/edges"))
+def test_graph500_has_scrambled_records_of_its_exact_size(tmp_path):
+    with pytest.warns(UserWarning, match="scale 10 and edgefactor 2.*bfs_sssp 9 4$"):
+        RICH.export(tmp_path / "bin", 999, "graph500", seed=1)
+    RICH.export(tmp_path / "csv", 999, "csv", seed=1, permute=True, shuffle=True)
+    rows = table(tmp_path / "csv/edges")
+    records = np.fromfile(tmp_path / "bin/graph.bin", "<u4").reshape(2 << 10, 3)
+    weights = np.fromfile(tmp_path / "bin/graph.bin.weights", "<f4").reshape(2 << 10)
+    assert np.array_equal(records[: len(rows), :2], rows[["source", "target"]])
+    assert np.array_equal(weights[: len(rows)], rows.weight.astype("f4"))
+    assert not records[len(rows) :].any()
+    assert not records[:, 2].any()
+    mark = json.loads((tmp_path / "bin" / MARK).read_text())
+    assert (mark["scale"], mark["edgefactor"]) == (10, 2)
+    wide = _records(np.array([[3 << 32 | 1, 5 << 32 | 2]]))
+    assert wide.tobytes() == struct.pack("<IIHH", 1, 2, 3, 5)
 
 
 @pytest.fixture
@@ -137,7 +152,16 @@ def test_graphalytics_follows_its_contract(directed, tmp_path, small_steps):
     repeats = net.n_edges - len(first) - loops
     with pytest.warns(UserWarning, match=f"drops {loops:,} loops and {repeats:,} repeated edges"):
         net.export(tmp_path, "graphalytics", chunk_size=7000)
-    assert files(tmp_path) == {
+    found = files(tmp_path)
+    lines = found.pop("graph.properties").decode().splitlines()
+    said = dict(line.removeprefix("graph.graph.").split(" = ") for line in lines)
+    assert (said["vertex-file"], said["edge-file"]) == ("graph.v", "graph.e")
+    assert (said["meta.vertices"], said["meta.edges"]) == (str(net.n_nodes), str(len(first)))
+    assert said["directed"] == json.dumps(directed)
+    assert said["edge-properties.names"] == said["sssp.weight-property"] == "weight"
+    assert said["algorithms"] == "bfs, cdlp, lcc, pr, sssp, wcc"
+    assert int(said["bfs.source-vertex"]) in {source for source, _ in first}
+    assert found == {
         "graph.v": "".join(f"{node}\n" for node in range(net.n_nodes)).encode(),
         "graph.e": "".join(f"{a} {b} {first[a, b]}\n" for a, b in sorted(first)).encode(),
     }
@@ -146,23 +170,28 @@ def test_graphalytics_follows_its_contract(directed, tmp_path, small_steps):
 @pytest.mark.parametrize("directed", [True, False])
 def test_gap_follows_its_contract(directed, tmp_path, small_steps):
     net = messy(directed)
-    with pytest.warns(UserWarning, match="does not hold these weights"):
-        net.export(tmp_path, "gap", chunk_size=7000)
-    forth = list(simple(net, directed))
-    back = [(b, a) for a, b in forth]
-    blocks = [forth, back] if directed else [forth + back]
-    expected = struct.pack("<?qq", directed, len(blocks[0]), net.n_nodes)
-    for lists in (neighbours(pairs, net.n_nodes) for pairs in blocks):
-        expected += np.cumsum([0, *map(len, lists)]).astype("<i8").tobytes()
-        expected += np.concatenate(lists).astype("<i4").tobytes()
-    assert files(tmp_path) == {"graph.sg": expected}
+    net.export(tmp_path, "gap", chunk_size=7000)
+    forth = simple(net, directed)
+    back = {(b, a): weight for (a, b), weight in forth.items()}
+    blocks = [forth, back] if directed else [forth | back]
+    plain = weighted = struct.pack("<?qq", directed, len(blocks[0]), net.n_nodes)
+    for pairs in blocks:
+        offsets = np.cumsum([0, *map(len, neighbours(pairs, net.n_nodes))]).astype("<i8").tobytes()
+        entries = np.array([(b, pairs[a, b]) for a, b in sorted(pairs)], "<i4")
+        plain += offsets + entries[:, 0].tobytes()
+        weighted += offsets + entries.tobytes()
+    assert files(tmp_path) == {"graph.sg": plain, "graph.wsg": weighted}
+    net.weights = net.weights + 0.5
+    with pytest.warns(UserWarning, match="no weights but whole"):
+        net.export(tmp_path, "gap")
+    assert files(tmp_path) == {"graph.sg": plain}
 
 
 @pytest.mark.parametrize(("directed", "is_whole"), [(True, True), (False, False)])
 def test_metis_follows_its_manual(directed, is_whole, tmp_path, small_steps):
     net = messy(directed)
     net.weights = net.weights + 0.5 * (not is_whole)
-    with pytest.warns(UserWarning, match="no directions" if directed else "only whole weights"):
+    with pytest.warns(UserWarning, match="no directions" if directed else "no weights but whole"):
         net.export(tmp_path, "metis")
     first = simple(net, False)
     both = first | {(b, a): weight for (a, b), weight in first.items()}
@@ -183,21 +212,31 @@ def test_graphchk_takes_a_metis_file(tmp_path):
         assert "The format of the graph is correct" in said
 
 
-def test_ladybug_copies_the_tables_as_the_manual_says(tmp_path, monkeypatch):
+def test_metis_refuses_weights_whose_sum_overflows(tmp_path):
+    qn.Network([(1, 0), (2, 0)], directed=False, weights=[2**29, 2**29 - 1]).export(
+        tmp_path, "metis"
+    )
+    for weights in ([2**29, 2**29], [2**40, 1]):
+        with pytest.raises(ValueError, match="in 32 bits"):
+            qn.Network([(1, 0), (2, 0)], directed=False, weights=weights).export(tmp_path, "metis")
+
+
+@pytest.mark.parametrize("model", [MODELS[0], RICH, qn.Price(clock=qn.Clock(start="2020-01-01"))])
+def test_ladybug_copies_the_tables_as_the_manual_says(model, tmp_path, monkeypatch):
     page = (Path(__file__).parents[2] / "docs/benchmark-graphs.md").read_text("utf-8")
     monkeypatch.chdir(tmp_path)
-    MODELS[0].export("out", 3000, "parquet", seed=1, permute=True, chunk_size=2000)
+    model.export("out", 3000, "parquet", seed=1, permute=True, chunk_size=2000)
     options = {"buffer_pool_size": 1 << 28, "max_db_size": 1 << 30}
     with ladybug.Database(":memory:", **options) as store, ladybug.Connection(store) as database:
         for statement in page.split("```sql\n")[1].split("```")[0].splitlines():
             database.execute(statement)
         found = database.execute("MATCH (a)-[:Edge]->(b) RETURN a.id, b.id").get_all()
-    assert sorted(found) == sorted(table(tmp_path / "out/edges").to_numpy().tolist())
+    assert sorted(found) == sorted(table(tmp_path / "out/edges").iloc[:, :2].to_numpy().tolist())
 
 
 def test_a_simple_graph_gives_no_warning(tmp_path):
     with warnings.catch_warnings(action="error"):
-        for format in FORMATS:
+        for format in {*FORMATS} - {"graph500"}:
             MODELS[0].export(tmp_path / format, 99, format)
 
 
@@ -208,10 +247,11 @@ def test_networks_without_edges(format, n, tmp_path):
     if format in FORMATS[:2]:
         assert (len(table(tmp_path / "nodes")), len(table(tmp_path / "edges"))) == (n, 0)
     else:
-        sizes = {"graph500": [0], "graphalytics": [0, 2 * n], "gap": [25 + 8 * n]}[format]
-        assert sorted(map(len, files(tmp_path).values())) == sizes
+        sizes = {"graph500": [48], "graphalytics": [0, 2 * n], "gap": [25 + 8 * n]}[format]
+        assert sorted(map(len, files(tmp_path).values()))[:2] == sizes
 
 
+@pytest.mark.filterwarnings("ignore:.* holds no labels")
 def test_labels_stay_text_in_a_spreadsheet(tmp_path):
     risky = ["=1+1", "+1", "-1", "@x", "\t=1", "\r1", "  =1", "＝1", "'x"]
     plain = ['a,"b"\nc', "", "é=1", "a\0", (1, 2), -5, 2.5]
@@ -219,15 +259,15 @@ def test_labels_stay_text_in_a_spreadsheet(tmp_path):
     net.export(tmp_path / "csv", "csv")
     with open(tmp_path / "csv/nodes/part-00000.csv", newline="", encoding="utf-8") as file:
         found = [row["label"] for row in csv.DictReader(file)]
-    assert found == [*(f"'{it}" for it in risky), *map(str, plain), ""]
+    assert found == [*(f"'{it}" for it in risky), *map(str, plain), "new-16"]
     net.export(tmp_path / "parquet", "parquet", chunk_size=len(risky + plain))
     found = pq.read_table(tmp_path / "parquet/nodes")["label"].to_pylist()
-    assert found == [*map(str, risky + plain), None]
+    assert found == [*map(str, risky + plain), "new-16"]
 
 
-def test_the_new_nodes_of_a_labelled_network_have_no_label(tmp_path):
+def test_the_new_nodes_of_a_labelled_network_have_labels(tmp_path):
     qn.Price().export(tmp_path, 4, "parquet", initial=qn.Network([(1, 0)], labels=[70, 80]))
-    assert pq.read_table(tmp_path / "nodes")["label"].to_pylist() == [70, 80, None, None]
+    assert pq.read_table(tmp_path / "nodes")["label"].to_pylist() == [70, 80, 81, 82]
 
 
 @pytest.mark.parametrize("is_remote", [False, True])
@@ -256,7 +296,7 @@ def test_a_folder_is_whole_or_as_it_was(format, is_remote, tmp_path):
                 export(n, stop_at)
             assert (content(), system.exists(f"{tmp_path}/deep/out[1]")) == (before, bool(before))
         export(n)
-    assert len(content()) == {"csv": 3, "graphalytics": 2}[format]
+    assert len(content()) == 4
 
 
 @pytest.mark.parametrize(
@@ -316,3 +356,92 @@ def test_the_command(tmp_path, capsys):
         ([*flags[:-2], "--format", "csv"], 2, "--format needs -e or --export"),
     ]:
         assert (main(words), text in capsys.readouterr().err) == (code, True)
+
+
+@pytest.mark.parametrize("format", ["parquet", "csv", "metis"])
+def test_files_of_our_names_are_replaced_only_if_the_mark_lists_them(format, tmp_path):
+    MODELS[0].export(tmp_path, 99, format)
+    before = files(tmp_path)
+    mark = (tmp_path / MARK).read_bytes()
+    (tmp_path / MARK).unlink()
+    with pytest.raises(FileExistsError, match=MARK):
+        MODELS[0].export(tmp_path, 9, format)
+    assert files(tmp_path) == before
+    (tmp_path / MARK).write_bytes(mark)
+    if format != "metis":
+        (tmp_path / f"edges/part-00007.{format}").write_text("theirs")
+        for call in (lambda: MODELS[0].export(tmp_path, 9, format), lambda: qn.load(tmp_path)):
+            with pytest.raises((FileExistsError, ValueError), match="part-00007"):
+                call()
+
+
+KILLED = """
+import os, sys, quicknet as qn
+qn.Price().export(sys.argv[1], 9999, "csv", chunk_size=99, progress=lambda done, _: done > 50 and os._exit(9))
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs locks on folders")
+def test_the_next_export_removes_what_a_killed_one_left_but_not_a_live_one(tmp_path):
+    assert subprocess.run([sys.executable, "-c", KILLED, tmp_path / "a"]).returncode == 9
+    (left,) = tmp_path.iterdir()
+
+    def another_export(done, _):
+        if done > 50:
+            MODELS[0].export(tmp_path / "b", 9, "csv")
+
+    MODELS[0].export(tmp_path / "a", 999, "csv", chunk_size=500, progress=another_export)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"] != [left.name]
+    assert qn.load(tmp_path / "a").n_nodes == 999
+
+
+@pytest.mark.parametrize("format", ["parquet", "csv"])
+def test_a_stream_that_ends_early_leaves_no_empty_part(format, tmp_path):
+    model = qn.Krapivsky(reciprocity=0.1, multi_edges=False)
+    net = model.generate(2000, seed=1)
+    for size in (500, net.n_edges):
+        model.export(tmp_path, 2000, format, seed=1, chunk_size=size)
+        parts = sorted((tmp_path / "edges").iterdir())
+        assert len(parts) == -(-net.n_edges // size)
+        assert np.array_equal(getattr(pl, f"read_{format}")(tmp_path / "edges/*"), net)
+        assert np.array_equal(qn.load(tmp_path), net)
+    if format == "parquet":
+        assert np.array_equal(qn.load(shutil.copytree(tmp_path / "edges", tmp_path / "copy")), net)
+
+
+def test_an_export_that_was_changed_is_refused(tmp_path):
+    MODELS[0].export(tmp_path, 99, "csv", chunk_size=200)
+    part = tmp_path / "edges/part-00001.csv"
+    part.write_text(part.read_text() + "1,0\n")
+    with pytest.raises(ValueError, match="lost, gained or moved"):
+        qn.load(tmp_path)
+    part.unlink()
+    with pytest.raises(ValueError, match=r"part-00001\.csv is missing"):
+        qn.load(tmp_path)
+    MODELS[0].export(tmp_path / "gap", 99, "gap")
+    with pytest.raises(ValueError, match="in the format 'gap'"):
+        qn.load(tmp_path / "gap")
+
+
+@pytest.mark.parametrize(("rest", "unit"), [(0, "us"), (1, "ns")])
+def test_parquet_has_nanoseconds_only_where_some_time_needs_them(rest, unit, tmp_path):
+    clock = np.datetime64("2020-01-01", "ns") + np.arange(99) * 10**9
+    clock[-1] += rest
+    model = qn.Price(clock=clock)
+    twin = qn.Twin(
+        [(0, 0, 2, 2, 1, 9)],
+        [(0, 0, 1, 0, 18)],
+        [0.5],
+        times=[0, 10**15],
+        time_type="datetime64[ns]",
+        time_step=10**9 + rest,
+    )
+    model.export(tmp_path / "streamed", 99, "parquet", seed=1, chunk_size=40)
+    twin.export(tmp_path / "twin", 99, "parquet", seed=1, chunk_size=40)
+    model.generate(99, seed=1).export(tmp_path / "whole", "parquet", chunk_size=40)
+    model.write(tmp_path / "file.parquet", 99, seed=1)
+    with_times = set(tmp_path.rglob("*.parquet")) - set(tmp_path.glob("twin/nodes/*"))
+    assert {pq.read_schema(path).field("time").type.unit for path in with_times} == {unit}
+    for name, source in [("streamed", model), ("twin", twin), ("file.parquet", model)]:
+        times = qn.load(tmp_path / name).times
+        assert times.tolist() == source.generate(99, seed=1).times.tolist()

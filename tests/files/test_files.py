@@ -241,8 +241,9 @@ def test_requests_that_cannot_be_met(tmp_path):
 def test_a_rewritten_parquet_file_says_what_it_has_lost(tmp_path):
     rich_network().save(path := tmp_path / "net.parquet")
     pq.write_table(pq.read_table(path), path)
-    with pytest.warns(UserWarning, match="lost its labels"):
-        assert np.array_equal(qn.load(path), rich_network())
+    with pytest.raises(ValueError, match=r"lost its labels.*strict=False"):
+        qn.load(path)
+    assert np.array_equal(qn.load(path, strict=False), rich_network())
 
 
 def test_gzip_is_one_member_whatever_the_threads(tmp_path):

@@ -186,8 +186,7 @@ def test_metis(load):
     net = load(text, "x.graph")
     assert (net.n_nodes, net.directed, net.edges.tolist()) == (4, False, TRIANGLE)
     assert net.weights.tolist() == [5, 6, 7]
-    with pytest.warns(UserWarning, match="read as METIS"):
-        assert load(text).n_edges == 3
+    assert load(text).n_edges == 3
     assert load(LIST, "x.graph").edges.tolist() == TRIANGLE
     with pytest.raises(ValueError, match="at both of its ends"):
         load("3 2\n2 3\n1\n2\n", "x.metis")

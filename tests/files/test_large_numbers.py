@@ -35,7 +35,7 @@ def test_ids_that_are_floats_already(tmp_path):
     with pytest.raises(ValueError, match="lose digits"):
         qn.Network(frame)
     frame.astype(float).to_parquet(path := tmp_path / "a.parquet")
-    with pytest.warns(UserWarning, match="may have become one"):
+    with pytest.raises(ValueError, match="may have become one"):
         qn.load(path)
     pq.write_table(pa.table({"source": [np.nan], "target": [1.0]}), path)
     with pytest.raises(ValueError, match="missing values"):
@@ -51,7 +51,7 @@ def test_times_and_labels_come_back_with_all_digits(times, extension, tmp_path):
     qn.Network(PATH, times=times, labels=labels).save(path := tmp_path / f"net{extension}")
     net = qn.load(path)
     assert (net.times.dtype, net.times.tolist()) == (times.dtype, times.tolist())
-    assert extension == ".csv" or net.labels.tolist() == labels
+    assert net.labels.tolist() == labels
 
 
 @pytest.mark.parametrize("name", ["graphml", "gml", "edgelist"])
@@ -77,8 +77,9 @@ def test_times_of_mixed_types(load_text):
     text = f"source,target,time\n1,0,{BIG + 1}\n2,1,{BIG + 2}.0\n3,2,7"
     assert load_text(text + ".0\n").times.tolist() == expected
     assert np.array_equal(qn.Network(PATH, times=list(pd.Series(FINE))).times, FINE)
+    with pytest.raises(ValueError, match="too large for floats"):
+        load_text(text + ".5\n")
     for make in (
-        lambda: load_text(text + ".5\n"),
         lambda: qn.Network(PATH, times=[BIG + 1, BIG + 2, 0.5]),
         lambda: qn.Network(PATH, times=[2**63 + 1, 2**63 + 2, -1]),
         lambda: qn.Network(PATH, times=expected).to_networkit(),

@@ -54,14 +54,14 @@ def test_numbers_are_sorted_as_numbers_and_labels_are_saved(extension, tmp_path)
 
 
 def test_nodes_without_a_group_form_the_last():
-    with pytest.warns(UserWarning, match="2 of the 4 nodes have no group"):
-        net = qn.load(EDGES, node_groups={"a": 1.0, "b": np.nan, "d": 2.0})
+    net = qn.load(EDGES, node_groups={"a": 1.0, "b": np.nan, "d": 2.0})
     assert named(net) == {"a": 1, "b": None, "c": None, "d": 2}
 
 
-def test_names_that_nearly_agree_get_a_warning():
-    with pytest.warns(UserWarning, match="'Moss' and 'moss' are read as two"):
+def test_names_that_nearly_agree_are_refused():
+    with pytest.raises(ValueError, match="'Moss' and 'moss' may be one group or two"):
         qn.load(EDGES, node_groups=FIELDS | {"a": "Moss"})
+    assert qn.load(EDGES, node_groups=FIELDS | {"a": "Moss"}, strict=False).n_groups == 4
 
 
 def test_bad_groups():

@@ -86,7 +86,7 @@ def test_types_of_columns():
         [6, 7]
     ]
     assert qn.load(duckdb.sql("select 1 as src, 0 as dst")).edges.tolist() == [[1, 0]]
-    with pytest.warns(UserWarning, match="1 and '1' are two nodes"):
+    with pytest.raises(ValueError, match="1 and '1' may be one node or two"):
         qn.load(pd.DataFrame({"source": [1], "target": ["1"]}))
 
 
@@ -139,12 +139,12 @@ def test_a_network_comes_back(edges, directed):
 
 
 def test_a_frame_with_labels_behaves_as_any_other(tmp_path):
-    net = qn.Network([(1, 0)], 3, directed=False, labels=[object(), "b"])
+    net = qn.Network([(1, 0)], 3, directed=False, labels=["a", "b", "c"])
     frame = pd.concat([net.to_pandas(), net.to_pandas()])
     assert labelled(qn.load(frame.iloc[1:])) == labelled(net)
     frame.to_parquet(path := tmp_path / "frame.parquet")
     for back in (qn.load(path), qn.load(pickle.loads(pickle.dumps(frame)))):
-        assert (back.n_nodes, back.directed, back.n_edges) == (3, False, 2)
+        assert (labelled(back), back.directed) == ([["b", "a"]] * 2, False)
     assert qn.load(frame, directed=True).directed
 
 
@@ -194,10 +194,13 @@ def test_other_calls_take_them_as_they_are():
         assert infer.twin(data, seed=1) == twin
     for data in (net.to_pandas(), net.to_networkx(), net.to_scipy(), pa.table(net.to_pandas())):
         assert all(row["gap"] == 0 for row in qn.compare(data, net).rows[:2])
-        assert qn.BarabasiAlbert().generate(301, initial=data).n_edges == net.n_edges + 1
+        assert (
+            qn.BarabasiAlbert(clock=qn.Clock()).generate(301, initial=data).n_edges
+            == net.n_edges + 1
+        )
     assert qn.Price().generate(300, initial=net.to_scipy()).n_edges == 2 * net.n_edges
     names = pl.DataFrame({"to": ["a"], "from": ["b"]})
-    assert qn.Price().generate(9, initial=names).labels.tolist() == ["b", "a"]
+    assert qn.Price().generate(9, initial=names).labels[:2].tolist() == ["b", "a"]
     assert qn.Price().generate(6, initial=pd.DataFrame([[5, 0]])).edges.tolist() == [[5, 0]]
 
 
@@ -250,11 +253,6 @@ def test_nodes_without_a_time(load_text):
     assert (labelled(net), times_of(net), net.n_nodes) == ([[30, 10]], [2001], 3)
     with pytest.raises(ValueError, match="3 of the 3 nodes"):
         load_text(CITATIONS, node_times={}, skip_incomplete=True)
-    with pytest.warns(UserWarning, match="1 nodes have several times"):
-        assert times_of(load_text("1,2\n", node_times=pd.Series([5, 3, 1], [1, 1, 2]))) == [3]
-    for options, error in (
-        ({"node_times": [1, 2]}, TypeError),
-        ({"node_times": {}, "times": 2}, ValueError),
-    ):
-        with pytest.raises(error, match="node_times"):
-            load_text(CITATIONS, **options)
+    assert times_of(load_text("1,2\n", node_times=pd.Series([5, 3, 1], [1, 1, 2]))) == [3]
+    with pytest.raises(TypeError, match="node_times"):
+        load_text(CITATIONS, node_times=[1, 2])

@@ -299,3 +299,10 @@ def test_pickles_of_version_0_4_keep_opening():
     batch = stored["batch"]
     assert batch.edge_index.tolist() == EXPECTED_0_4["batch"]
     assert np.array_equal(batch[1].groups, batch.groups[4:])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["export-parquet", "export-parquet/edges", "export-csv"])
+def test_exports_of_version_0_4_open_whole(name):
+    expected = EXPECTED_0_4["loaded"] | ({"group_labels": None} if "csv" in name else {})
+    assert as_expected(qn.load(DATA / "0.4" / name), "loaded") == expected

@@ -23,8 +23,7 @@ EDGES = [[1, 0], [2, 0]]
     ],
 )
 def test_unnamed_unix_times(content, times, weights, load_text):
-    with pytest.warns(UserWarning, match="times=False"):
-        net = load_text(content)
+    net = load_text(content)
     assert (net.edges.tolist(), net.times.tolist()) == (EDGES, times)
     assert weights == (None if net.weights is None else net.weights.tolist())
 
@@ -79,16 +78,15 @@ def test_konect_and_unnamed_dates(load_text):
     [
         ("03/02/2020", "line 3: the day and the month of '03/02/2020' could be swapped"),
         ("2020-02-30", "line 3: the time '2020-02-30' is no date"),
-        ("", "line 3: the time is empty"),
+        ("", "line 3: the time is missing"),
     ],
 )
-def test_bad_times_cost_the_edges_only_if_they_were_asked_for(second, message, load_text):
+def test_bad_times_are_refused(second, message, load_text):
     content = f"from,to,date\n1,0,2020-01-01\n2,0,{second}\n"
-    with pytest.warns(UserWarning, match=message):
-        net = load_text(content)
-    assert (net.edges.tolist(), net.times) == (EDGES, None)
     with pytest.raises(ValueError, match=message):
-        load_text(content, times="date")
+        load_text(content)
+    net = load_text(content, times=False)
+    assert (net.edges.tolist(), net.times) == (EDGES, None)
 
 
 @pytest.mark.parametrize("extension", [".npz", ".parquet", ".csv", ".txt.gz", ".graphml", ".gexf"])

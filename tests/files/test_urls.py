@@ -115,7 +115,7 @@ def test_an_export_replaces_the_one_before(store):
     for size in (400, 10**4):
         MODEL.export(url, 300, "parquet", seed=1, chunk_size=size, **options)
         assert np.array_equal(qn.load(f"{url}/edges", **options), NET)
-    assert len(system.find(url)) == 2
+    assert len(system.find(url)) == 3
 
 
 @pytest.mark.parametrize("chain", ["", "simplecache::"])

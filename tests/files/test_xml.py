@@ -54,7 +54,7 @@ def data(id, value):
             data("p", "0x1p+0, 0x1p+1"),
             [3.5, 1],
         ),
-        (key("w", kind="string"), data("w", "<![CDATA[2.5]]>"), data("w", "NaN"), [2.5, 1]),
+        (key("w", kind="string"), data("w", "<![CDATA[2.5]]>"), data("w", ""), [2.5, 1]),
         ("", data("weight", 5), '<port name="p">' + data("weight", 9) + "</port>", [5, 1]),
     ],
 )
@@ -66,8 +66,8 @@ def test_what_is_only_named_like_a_weight(load_text):
     content = graphml(
         NODES + edge(data("v", "high") + data("k", 6)), key("v", "value") + key("k", "km")
     )
-    with pytest.warns(UserWarning, match=r"'value' holds no weights.*columns=\[0, 1\]"):
-        assert load_text(content).weights is None
+    with pytest.raises(ValueError, match=r"'value' holds no weights.*columns=\[0, 1\]"):
+        load_text(content)
     assert load_text(content, columns=[0, 1]).weights is None
     assert weights_of(load_text(content, columns=[0, 1, "km"])) == [6]
 
@@ -178,20 +178,28 @@ def test_edges_of_two_kinds(load_text):
 
 
 @pytest.mark.parametrize(
-    ("content", "message"),
+    ("content", "message", "options"),
     [
-        (graphml(NODES + edge(ends="az")), "1 undeclared nodes, such as 'z'"),
-        (graphml(NODES + '<node id="b"/>' + edge()), "line 3: the id 'b' is declared again"),
-        (graphml(NODES + edge() + "</graph><graph>" + edge()), "2 graphs"),
-        (gexf(edge(more='end="3"')), "no times are read"),
-        ('<?xml version="1.0" encoding="latin1"?>' + graphml(edge(ends="éb")), "looks like UTF-8"),
-        (graphml(edge(ends="éb")).encode("cp1252"), "Windows-1252"),
+        (graphml(NODES + '<node id="b"/>' + edge()), "line 3: the id 'b'", {"strict": False}),
+        (graphml(NODES + "</graph><graph>" + edge()), "2 graphs", {"sheet": 1}),
+        (gexf(edge(more='end="3"')), "'-Infinity' is no", {"times": False}),
+        (
+            '<?xml version="1.0" encoding="latin1"?>' + graphml(edge(ends="éb")),
+            "is sound UTF-8",
+            {"encoding": "utf-8"},
+        ),
+        (graphml(edge(ends="éb")).encode("cp1252"), "is not utf-8", {"encoding": "cp1252"}),
     ],
-    ids=range(6),
+    ids=range(5),
 )
-def test_doubts_are_warnings(content, message, load_text):
-    with pytest.warns(UserWarning, match=message):
-        assert load_text(content).n_edges == 1
+def test_doubts_are_refused_with_the_option(content, message, options, load_text):
+    with pytest.raises(ValueError, match=f"{message}.*{next(iter(options))}="):
+        load_text(content)
+    assert load_text(content, **options).n_edges == 1
+
+
+def test_a_node_that_only_an_edge_names(load_text):
+    assert labelled(load_text(graphml(NODES + edge(ends="az")))) == [["a", "z"]]
 
 
 @pytest.mark.parametrize(
@@ -269,8 +277,7 @@ def test_directions_of_gexf_1_0(load_text):
 
 
 def test_a_type_of_gexf_that_is_no_direction(load_text):
-    with pytest.warns(UserWarning, match="'friend' is no direction"):
-        assert not load_text(plain_gexf(['type="friend">'])).directed
+    assert not load_text(plain_gexf(['type="friend">'])).directed
 
 
 LATE_NODES = ("", 'start="2005"', 'start="2010"')

@@ -172,10 +172,12 @@ def test_analyze_takes_a_list_of_degrees(tmp_path, capsys):
 
 
 def test_messages_about_a_file_name_flags(tmp_path, capsys):
-    (path := tmp_path / "a.txt").write_text("1 0 1600000000\n")
-    assert main(["analyze", str(path)]) == 0
-    assert "pass --no-times if it holds none, or --times 2" in capsys.readouterr().err
-    assert main(["analyze", str(path), "--no-times"]) == 0
+    (path := tmp_path / "a.txt").write_text("".join(f"{at} 0 {at}\n" for at in range(1, 9)))
+    assert main(["analyze", str(path)]) == 1
+    assert "pass --times 2 for times, or --no-times for weights" in capsys.readouterr().err
+    assert main(["analyze", str(path), "--no-times"]) == 1
+    assert "pass --directed or --no-directed" in capsys.readouterr().err
+    assert main(["analyze", str(path), "--no-times", "--directed"]) == 0
     assert "weighted" in capsys.readouterr().out
 
 

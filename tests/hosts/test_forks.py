@@ -16,7 +16,7 @@ import quicknet as qn
 warnings.simplefilter("ignore")
 work, module, function, path = sys.argv[1:]
 with open(path, "w") as file:
-    file.write("source,target,time\\n1,0,3.2.2020\\n2,0,4.2.2020\\n")
+    file.write("source,target,time\\n1,0,3.2.2020\\n2,0,14.2.2020\\n")
 net, halted, forked = qn.Price(2).generate(300, seed=1), threading.Event(), threading.Event()
 
 def halt(frame, event, _):

@@ -317,7 +317,7 @@ def test_an_empirical_distribution():
 def test_the_command(tmp_path, capsys, monkeypatch):
     monkeypatch.chdir(tmp_path)
     qn.Price(qn.Empirical([2, 5]), qn.Linear(2, aging="exp(-age / 300)")).write(
-        "net.csv", 2000, seed=1
+        "net.csv", 2000, seed=1, header=True
     )
     assert main(["fit", "net.csv"]) == 1
     assert "--ordered" in capsys.readouterr().err

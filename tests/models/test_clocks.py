@@ -155,7 +155,8 @@ def test_a_clock_goes_on_from_any_time():
     assert qn.Price(clock=qn.Clock(2)).generate(4, initial=dated).times[-1] == np.datetime64(
         "2020-01-02"
     )
-    assert qn.Price().generate(4, initial=initial).times is None
+    with pytest.raises(ValueError, match=r"without a clock.*without_times"):
+        qn.Price().generate(4, initial=initial)
 
 
 @pytest.mark.parametrize("extension", [None, "npz", "parquet"])
@@ -164,7 +165,7 @@ def test_a_history_outlasts_a_model_without_a_clock(extension, tmp_path):
     grown = qn.Price(2).generate(300, seed=1)
     ids, rows = (np.random.default_rng(1).permutation(it) for it in (300, grown.n_edges))
     loaded = qn.Network(ids[grown.edges][rows], node_times=np.argsort(ids))
-    net = qn.Price(2).generate(400, seed=1, initial=loaded)
+    net = qn.Price(2).generate(400, seed=1, initial=loaded.without_times())
     if extension:
         net.save(tmp_path / f"net.{extension}")
         net = qn.load(tmp_path / f"net.{extension}")
@@ -172,7 +173,7 @@ def test_a_history_outlasts_a_model_without_a_clock(extension, tmp_path):
     for aging, window in [("exp(-age / 99)", None), ("idle**-0.5", 150)]:
         model = qn.Price(2, qn.Linear(aging=aging), window=window)
         own, expected, bare = (
-            model.generate(600, seed=1, initial=it) for it in (net, same, net.edges)
+            model.generate(600, seed=1, initial=it) for it in (net, same.without_times(), net.edges)
         )
         assert np.array_equal(own, expected)
         assert not np.array_equal(own, bare)

@@ -2,8 +2,8 @@
 
 import datetime
 import json
-import tracemalloc
 import tomllib
+import tracemalloc
 
 import numpy as np
 import pytest

@@ -82,7 +82,7 @@ def test_continued_growth_keeps_the_groups():
     for initial in (net, *graphs):
         longer = MODELS[0].generate(900, seed=2, initial=initial)
         assert np.array_equal(longer.groups[:500], net.groups)
-        assert longer.labels is None or longer.labels.tolist() == list(range(500))
+        assert longer.labels is None or longer.labels.tolist() == list(range(900))
     first, second, third, fourth = graphs
     attribute = fourth.getNodeAttribute("group", int)
     for groups in (
@@ -107,7 +107,7 @@ def test_configurations_streams_files_and_counts(model, tmp_path):
         assert np.array_equal(loaded.groups, net.groups)
         assert loaded.model == (model if name.endswith(("npz", "parquet")) else None)
     for name in ("net.csv", "net.npy", "net.mtx"):
-        with pytest.warns(UserWarning, match="holds no groups"):
+        with pytest.warns(UserWarning, match="holds .*no groups"):
             net.save(tmp_path / name)
     degrees, counts = np.unique(net.degree[net.groups == 1], return_counts=True)
     for found in (net.degree_counts(group=1), model.degree_counts(300, group=1, seed=1)):

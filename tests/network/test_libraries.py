@@ -104,9 +104,11 @@ def labelled_graphs():
 @pytest.mark.parametrize(("graph", "labels", "edges"), list(labelled_graphs()))
 def test_labels_map_the_initial_nodes_back(graph, labels, edges):
     net = qn.BarabasiAlbert().generate(10, seed=1, initial=graph)
-    assert net.labels.tolist() == labels
+    assert net.labels[: len(labels)].tolist() == labels
+    labels = net.labels.tolist()
+    assert len(set(labels)) == 10
     assert np.array_equal(net.edges[: len(edges)], edges)
-    assert qn.BarabasiAlbert().generate(12, initial=net).labels.tolist() == labels
+    assert qn.BarabasiAlbert().generate(12, initial=net).labels[:10].tolist() == labels
     assert list(nx.get_node_attributes(net.to_networkx(), "label").values()) == labels
     assert (
         net.to_igraph().vs["label"][: len(labels)]
@@ -124,7 +126,7 @@ def test_a_graph_of_the_other_direction_is_refused():
 def test_labels_come_back_from_a_graph(library):
     net = qn.Network(EDGES, 6, labels=["ann", (1, 2), 7])
     grown = qn.Price().generate(9, initial=getattr(net, f"to_{library}")())
-    assert grown.labels.tolist() == ["ann", (1, 2), 7]
+    assert grown.labels[:3].tolist() == ["ann", (1, 2), 7]
 
 
 @pytest.mark.parametrize("dtype", [np.int32, np.int64])

@@ -1,9 +1,11 @@
 """Writing a file whole or not at all."""
 
 import os
+import shutil
 import stat
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,6 +15,32 @@ LEFTOVERS = ".quicknet-*.tmp"
 
 def temporary_name() -> str:
     return LEFTOVERS.replace("*", os.urandom(8).hex())
+
+
+@contextmanager
+def in_use(folder: Path) -> Iterator[bool]:
+    """Holds a lock on a folder, which ends with the process. Yields whether it got the lock."""
+    with ExitStack() as stack:
+        is_locked = False
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
+                stack.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                is_locked = True
+        yield is_locked
+
+
+def remove_abandoned_folders(within: Path) -> None:
+    """Those of killed exports. A live one locks its folder before it writes anything there."""
+    with suppress(OSError):
+        for folder in within.glob(LEFTOVERS):
+            if folder.is_dir() and any(folder.iterdir()):
+                with in_use(folder) as is_abandoned:
+                    if is_abandoned:
+                        shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """A caller's binary file object, as a place to write to."""
 
+import gzip
+import inspect
 import io
 import shutil
 import tempfile
@@ -7,9 +9,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO, cast
 
+from .place import is_path
+
+_NOT_ASYNC = "a file object must not be async: write in a thread, or send stream.encoded()"
+
 
 def is_file_object(value: object) -> bool:
-    return callable(getattr(value, "write", None))
+    """Some path objects have a `write` too, which replaces the file at each call."""
+    is_open = hasattr(value, "closed")
+    return callable(getattr(value, "write", None)) and (is_open or not is_path(value))
+
+
+def compresses(file: object) -> bool:
+    return isinstance(file, gzip.GzipFile)
 
 
 class _Sink(io.RawIOBase):
@@ -36,6 +48,9 @@ class _Sink(io.RawIOBase):
         size = len(rest := bytes(data))
         while rest:
             taken = self._file.write(rest)
+            if inspect.isawaitable(taken):
+                getattr(taken, "close", bool)()
+                raise TypeError(_NOT_ASYNC)
             # Only a raw file may take less than all.
             if not isinstance(self._file, io.RawIOBase):
                 break
@@ -49,6 +64,8 @@ class _Sink(io.RawIOBase):
 def sink(file: Any) -> BinaryIO:
     if isinstance(file, io.TextIOBase):
         raise TypeError("a file object must be binary: open it with 'wb', or pass its .buffer")
+    if inspect.iscoroutinefunction(file.write):
+        raise TypeError(_NOT_ASYNC)
     return cast(BinaryIO, _Sink(file))
 
 

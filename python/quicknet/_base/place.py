@@ -40,6 +40,10 @@ class Local:
         return self.path.name
 
     @property
+    def parent(self) -> "Local":
+        return Local(Path(os.path.abspath(self.path)).parent)
+
+    @property
     def address(self) -> Path:
         return self.path
 
@@ -97,6 +101,11 @@ class Remote:
     @property
     def name(self) -> str:
         return self.path.rstrip("/").rpartition("/")[2].partition("?")[0]
+
+    @property
+    def parent(self) -> "Remote":
+        path, address = (text.rstrip("/").rpartition("/")[0] for text in (self.path, self.address))
+        return Remote(self.system, path, address)
 
     def is_folder(self) -> bool:
         with self._asking():

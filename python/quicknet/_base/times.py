@@ -13,6 +13,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import checks as check
 
+#: Seconds from 1979 to 2099.
+_UNIX = (3e8, 4.1e9)
+#: Fewer weights may well rise by chance.
+_FEWEST_RISING = 6
+#: The forms in which a whole number may spell a date, by its digits.
+_COMPACT = {6: "%Y%m", 8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+
 
 def as_times(times: ArrayLike, count: int | None, name: str = "times") -> NDArray[Any]:
     """A checked copy, as int64, float64 or datetime64; as uint64 if int64 is too small."""
@@ -87,7 +94,7 @@ def as_floats(times: NDArray[Any], first: Any) -> tuple[NDArray[np.float64], flo
     return as_floats(whole, start)[0], float(np.timedelta64(1, "D") / np.timedelta64(1, unit))
 
 
-def as_array(values: Any) -> NDArray[Any]:
+def as_array(values: Any, may_round: bool = True) -> NDArray[Any]:
     """A copy. numpy alone makes floats of a list whose numbers have no other type in common."""
     # An array of texts would give each the room of the longest.
     has_texts = isinstance(values, list | tuple) and any(isinstance(it, str) for it in values)
@@ -95,7 +102,7 @@ def as_array(values: Any) -> NDArray[Any]:
     is_numeric = array.ndim == 1 and array.dtype.kind in "fO" and not hasattr(values, "dtype")
     if is_numeric and all(map(check.is_number, values)):
         with suppress(OverflowError):
-            return _with_all_digits(values, array.astype(float))
+            return with_all_digits(values, array.astype(float), may_round)
     return array
 
 
@@ -107,7 +114,8 @@ def may_lack_digits(floats: NDArray[Any]) -> bool:
     return bool(floats.max() >= limit or floats.min() <= -limit)
 
 
-def _with_all_digits(values: Sequence[Any], floats: NDArray[Any]) -> NDArray[Any]:
+def with_all_digits(values: Sequence[Any], floats: NDArray[Any], may_round: bool) -> NDArray[Any]:
+    """`floats` are the same values. They serve where no integer type does."""
     if not may_lack_digits(floats) or not np.isfinite(floats).all():
         return floats
     exact = [int(it) if isinstance(it, numbers.Integral) else float(it) for it in values]
@@ -115,8 +123,51 @@ def _with_all_digits(values: Sequence[Any], floats: NDArray[Any]) -> NDArray[Any
         for kind in (np.int64, np.uint64):
             if np.iinfo(kind).min <= min(exact) and max(exact) <= np.iinfo(kind).max:
                 return np.array([int(it) for it in exact], kind)
+    if not may_round and len(np.unique(floats)) < len(set(exact)):
+        raise ValueError(
+            "some times are whole numbers too large for floats, and no integer type holds them "
+            "all: round those with a fraction, or pass times=False"
+        )
     _warn_if_fewer(len(set(exact)), floats, "no integer type holds them all, so they are floats")
     return floats
+
+
+def are_unix_times(numbers: NDArray[Any]) -> bool:
+    """From seconds to nanoseconds. Nine in ten suffice, as real lists have a 0 here and there."""
+    with np.errstate(invalid="ignore"):
+        counts = (
+            np.count_nonzero((_UNIX[0] * ticks <= numbers) & (numbers <= _UNIX[1] * ticks))
+            for ticks in (1, 1e3, 1e6, 1e9)
+        )
+        return any(10 * count >= 9 * len(numbers) > 0 for count in counts)
+
+
+def compact_form(numbers: NDArray[Any]) -> str | None:
+    """The form in which most of the first of these numbers spell dates, from 1000 to 2199."""
+    first = numbers[:100].tolist()
+    texts = [f"{number:.0f}" for number in first if number % 1 == 0]
+    form = _COMPACT.get(len(texts[0])) if texts else None
+    if form is None:
+        return None
+    count = 0
+    for text in texts:
+        with suppress(ValueError):
+            date = datetime.datetime.strptime(text, form)
+            count += 1000 <= date.year < 2200 and date.strftime(form) == text
+    return form if 10 * count >= 7 * len(first) and not (numbers % 1).any() else None
+
+
+def resemble_times(weights: NDArray[Any]) -> bool:
+    """Whether they are dates or years, or nearly always rise."""
+    if compact_form(weights) == _COMPACT[8]:
+        return True
+    if len(weights) < _FEWEST_RISING:
+        return False
+    if 1500 <= weights.min() < weights.max() <= 2100 and not (weights % 1).any():
+        return True
+    rises = np.count_nonzero(weights[:-1] < weights[1:])
+    falls = np.count_nonzero(weights[:-1] > weights[1:])
+    return bool(rises > 1 and 20 * falls <= rises)
 
 
 def elapsed(times: NDArray[Any]) -> NDArray[np.float64]:
@@ -131,6 +182,24 @@ def in_a_plain_unit(times: NDArray[Any]) -> NDArray[Any]:
     if times.dtype.kind != "M":
         return times
     return converted(times, f"datetime64[{np.datetime_data(times.dtype)[0]}]")
+
+
+def in_a_unit_of_iso(times: NDArray[Any]) -> NDArray[Any]:
+    """A text has a whole date, and any clock time with its seconds."""
+    if times.dtype.kind != "M":
+        return times
+    unit = np.datetime_data(times.dtype)[0]
+    plain = "D" if unit in ("Y", "M", "W") else "s" if unit in ("h", "m") else unit
+    return times.astype(f"M8[{plain}]", copy=False)
+
+
+def have_nanoseconds(*arrays: NDArray[Any] | None) -> bool:
+    """Whether some are dates that microseconds cannot hold."""
+    return any(
+        not np.can_cast(times.dtype, "M8[us]") and (times.astype("M8[us]") != times).any()
+        for times in arrays
+        if times is not None and are_dates(times)
+    )
 
 
 def converted(times: NDArray[Any], kind: str) -> NDArray[Any]:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from .._core import VERSION
 from . import analyze, fit, generate, reproduce, twin
-from .arguments import Parser, UsageError, say
+from .arguments import Parser, UsageError, refuse_overwriting, say
 
 _EXAMPLES = """\
 examples:
@@ -37,13 +37,20 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _report(kind: str, message: object) -> None:
+    """The options of `save` have flags of their own."""
+    text = str(message).replace("header=True", "--header").replace("labels=False", "--ids")
+    say(f"quicknet: {kind}: {text}")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     # As an exception, a request to terminate also removes a half-written file.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: say(f"quicknet: warning: {message}")
+            warnings.showwarning = lambda message, *_, **__: _report("warning", message)
             args = _parser().parse_args(argv)
+            refuse_overwriting(args)
             args.command(args)
             sys.stdout.flush()
     except BrokenPipeError:
@@ -53,7 +60,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         say("quicknet: interrupted")
         return 130
     except (UsageError, ImportError, MemoryError, OSError, TypeError, ValueError) as error:
-        say(f"quicknet: error: {' '.join(str(error).split()) or type(error).__name__}")
+        _report("error", " ".join(str(error).split()) or type(error).__name__)
         return 2 if isinstance(error, UsageError) else 1
     finally:
         signal.signal(signal.SIGTERM, previous)

@@ -16,12 +16,10 @@ from .._network.fit import ExponentFit
 from .arguments import (
     Commands,
     UsageError,
-    add_reading_options,
     count,
     local_path,
-    read_network,
-    reading_options,
 )
+from .reading import OF_FILE, read_network
 
 
 def add_commands(commands: Commands) -> None:
@@ -44,7 +42,7 @@ def add_commands(commands: Commands) -> None:
     meaning = "test whether a power law fits at all, with so many samples"
     parser.add_argument("--bootstrap", type=count, metavar="REPEATS", help=meaning)
     parser.add_argument("--seed", type=count, help="of the bootstrap (default: fresh, and printed)")
-    add_reading_options(parser)
+    OF_FILE.add_to(parser)
 
 
 def _analyze(args: argparse.Namespace) -> None:
@@ -82,7 +80,7 @@ def _analyze(args: argparse.Namespace) -> None:
 
 def _degree_counts(args: argparse.Namespace) -> dict[str, DegreeCounts]:
     """Prints the size on the way."""
-    if reading_options(args).keys() <= {"encoding"}:
+    if OF_FILE.options(args).keys() <= {"encoding"}:
         try:
             if (degrees := degree_list.read(place(args.file), args.encoding)) is not None:
                 print(f"a list of {len(degrees):,} degrees")

@@ -18,14 +18,12 @@ from . import periods
 from .arguments import (
     Commands,
     UsageError,
-    add_reading_options,
     count,
     local_path,
-    read_network,
-    reading_flags,
     say,
 )
 from .configuration import add_output_option, check_output, write_model
+from .reading import OF_FILE, read_network
 
 _EXAMPLE = """\
 example:
@@ -85,7 +83,7 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument(
         "--seed", type=count, help="of those networks (default: fresh, and printed)"
     )
-    add_reading_options(parser)
+    OF_FILE.add_to(parser)
 
 
 def _fit(args: argparse.Namespace) -> None:
@@ -117,7 +115,7 @@ def _fit(args: argparse.Namespace) -> None:
     for direction, comparison in comparisons.items():
         print(f"  by {direction}-degree, {comparison}")
     if not all(comparison.is_close for comparison in comparisons.values()):
-        words = ["quicknet", "twin", args.file, *reading_flags(args), *["--ordered"] * args.ordered]
+        words = ["quicknet", "twin", args.file, *OF_FILE.words(args), *["--ordered"] * args.ordered]
         print(f"The model regrows it badly. For networks like it: {shlex.join(words)}")
     if figures is not None:
         figure = figures.Figure(

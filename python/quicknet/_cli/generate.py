@@ -15,7 +15,6 @@ from .._base.types import METHODS
 from .._base.value import parameters
 from .._core import Expression
 from .._files.decode import read_text
-from .._files.loading import load
 from .._files.unpack import unpack
 from .._models.barabasi_albert import BarabasiAlbert
 from .._models.bollobas import Bollobas
@@ -30,7 +29,8 @@ from .._network.source import Source
 from .._parts.clock import Clock
 from .._parts.groups import Groups
 from .._parts.preferences import Formula, Linear, Power, Preference
-from .arguments import Commands, UsageError, count, say
+from .arguments import Commands, UsageError, count, refuse_overwriting, say
+from .reading import OF_INITIAL
 
 
 def _numbers(text: str) -> list[float]:
@@ -99,6 +99,7 @@ _MODELS: dict[str, tuple[type[Model], str, str]] = {
 #: The flags that mean nothing without one of some others.
 _NEEDS = {
     "header": ["edges"],
+    "ids": ["edges"],
     "permute": ["export"],
     "shuffle": ["export"],
     "format": ["edges", "export"],
@@ -138,6 +139,7 @@ def _add_run_options(parser: argparse.ArgumentParser, needs_n: bool) -> None:
         "CSV on standard output; without it, only the summary is printed",
     )
     parser.add_argument("--header", action="store_true", help="name the columns of an edge list")
+    parser.add_argument("--ids", action="store_true", help="write ids in place of any labels")
     meaning = "in place of -e, write a folder for a database or a graph engine"
     parser.add_argument("--export", metavar="FOLDER", help=meaning)
     meaning = f"of --export: {', '.join(FORMATS)} (default: parquet); of -e: any of its extensions"
@@ -146,9 +148,12 @@ def _add_run_options(parser: argparse.ArgumentParser, needs_n: bool) -> None:
     parser.add_argument("--shuffle", action="store_true", help="export the rows in a random order")
     parser.add_argument("--seed", type=count, help="default: fresh, and printed")
     parser.add_argument("--initial", metavar="FILE", help="the network to grow from")
+    meaning = "for a model without a clock: keep only the order of the times of --initial"
+    parser.add_argument("--drop-times", action="store_true", help=meaning)
     parser.add_argument("--method", choices=METHODS, default="auto")
     parser.add_argument("--threads", type=count, help="default: all cores")
     parser.add_argument("-q", "--quiet", action="store_true", help="no progress bar or summary")
+    OF_INITIAL.add_to(parser)
 
 
 def _add_model_options(group: Any, kind: type[Model]) -> None:
@@ -222,7 +227,7 @@ def _preference(name: str, args: argparse.Namespace) -> Preference:
 def _grow_configured(args: argparse.Namespace) -> None:
     try:
         with place(args.config).open() as file:
-            text = read_text(unpack(file, args.config)[0], None).data.decode()
+            text = read_text(unpack(file, args.config)[0], None).decode()
         is_json = args.config.lower().endswith(".json") or text.lstrip().startswith("{")
         config = json.loads(text, object_pairs_hook=_unique) if is_json else tomllib.loads(text)
         for name in ("n", "seed"):
@@ -255,7 +260,7 @@ def _grow(model: Model, args: argparse.Namespace) -> None:
     shares_terminal = args.edges == "-" and sys.stdout.isatty()
     options: dict[str, Any] = {
         "seed": seeds.resolve(args.seed),
-        "initial": None if args.initial is None else _load_initial(args.initial),
+        "initial": _initial(model, args),
         "method": args.method,
         "threads": args.threads,
         "progress": sys.stderr.isatty() and not (args.quiet or shares_terminal),
@@ -273,13 +278,22 @@ def _grow(model: Model, args: argparse.Namespace) -> None:
     tell(f"{int(args.n):,} nodes {made} in {time.perf_counter() - started:.2f} s{how}")
 
 
-def _load_initial(path: str) -> Network:
-    try:
-        return load(path)
-    except ValueError as error:
-        if "pass " not in str(error):
-            raise
-        raise ValueError(f"{error} (to quicknet.load in Python, and save it as .npz)") from error
+def _initial(model: Model, args: argparse.Namespace) -> Network | None:
+    if args.initial is None:
+        if flags := OF_INITIAL.words(args) + (["--drop-times"] if args.drop_times else []):
+            raise UsageError(f"{flags[0]} needs --initial")
+        return None
+    net = OF_INITIAL.load(args.initial, args)
+    # A file that holds everything may grow in place, if quicknet grew it.
+    keeps_all = str(args.edges).endswith((".npz", ".parquet")) and net.model_name is not None
+    if not keeps_all or args.format or args.ids or args.drop_times or OF_INITIAL.options(args):
+        refuse_overwriting(args, ["initial"])
+    if net.times is not None and model.clock is None and not args.drop_times:
+        raise ValueError(
+            f"{args.initial} has times, and a model without a clock has none for its new edges: "
+            "give the model a clock, as --rate does, or pass --drop-times to keep only their order"
+        )
+    return net.without_times() if args.drop_times else net
 
 
 def _writer(args: argparse.Namespace) -> Callable[[Source], int]:
@@ -291,6 +305,7 @@ def _writer(args: argparse.Namespace) -> Callable[[Source], int]:
             raise UsageError(f"--{flag} needs --{' or --'.join(needed)}".replace("--edges", "-e"))
     if args.edges is None:
         return lambda source: sum(len(chunk.edges) for chunk in source)
+    options: dict[str, Any] = {"header": args.header or None, "labels": not args.ids}
     if args.edges == "-":
-        return writer_for(sys.stdout.buffer, args.header or None, None, args.format or "csv")
-    return writer_for(args.edges, args.header or None, None, args.format)
+        return writer_for(sys.stdout.buffer, format=args.format or "csv", **options)
+    return writer_for(args.edges, format=args.format, **options)

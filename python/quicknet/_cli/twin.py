@@ -9,8 +9,9 @@ from .._base import seeds
 from .._base.extras import require
 from .._comparison import NetworkComparison, compare
 from .._network.saving import writer_for
-from .arguments import Commands, UsageError, add_reading_options, count, local_path, read_network
+from .arguments import Commands, UsageError, count, local_path
 from .configuration import add_output_option, check_output, write_model
+from .reading import OF_FILE, OF_OTHER, read_network
 
 _TWIN_EXAMPLE = """\
 example:
@@ -20,7 +21,7 @@ _COMPARE_EXAMPLE = """\
 example:
   quicknet compare messages.csv twin.parquet --plot both.png
 
-The options for reading apply to FILE. OTHER is read without any, apart from its direction.
+If nothing shows the direction of one file, it gets that of the other.
 """
 
 
@@ -45,18 +46,19 @@ def add_commands(commands: Commands) -> None:
     parser.add_argument("file", metavar="FILE")
     parser.add_argument("other", metavar="OTHER")
     _add_shared_options(parser)
+    OF_OTHER.add_to(parser)
 
 
 def _add_shared_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", type=local_path, metavar="IMAGE", help="draw the comparison")
-    add_reading_options(parser)
+    OF_FILE.add_to(parser)
 
 
 def _twin(args: argparse.Namespace) -> None:
     check_output(args.output)
     if args.n is not None and args.edges is None:
         raise UsageError("-n needs -e")
-    write = None if args.edges is None else writer_for(args.edges, None)
+    write = None if args.edges is None else writer_for(args.edges)
     _check_plot(args.plot)
     net, bar, seed = read_network(args), sys.stderr.isatty(), seeds.resolve(args.seed)
     print(f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {'un' * (not net.directed)}directed")
@@ -81,10 +83,11 @@ def _twin(args: argparse.Namespace) -> None:
 
 def _compare(args: argparse.Namespace) -> None:
     _check_plot(args.plot)
-    net, other = read_network(args), read_network(args, args.other)
-    if not other._direction_known:
-        other.directed = net.directed
-    _show(compare(net, other), (Path(args.file).name, Path(args.other).name), args.plot)
+    net = OF_FILE.load(args.file, args)
+    other = OF_OTHER.load(args.other, args)
+    with OF_FILE.advice_as_flags():
+        found = compare(net, other)
+    _show(found, (Path(args.file).name, Path(args.other).name), args.plot)
 
 
 def _check_plot(path: Path | None) -> None:

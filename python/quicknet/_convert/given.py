@@ -3,8 +3,15 @@
 from typing import Any
 
 from .._base import checks as check
+from .._network.direction import refuse_doubtful_direction
 from .._network.network import Network
 from .objects import read
+
+
+def with_known_direction(name: str, data: Any) -> Network:
+    net = as_network(name, data)
+    refuse_doubtful_direction(net)
+    return net
 
 
 def as_network(name: str, data: Any) -> Network:

@@ -15,8 +15,6 @@ class Options:
     sheet: int | str | None = None
     node_times: Any = None
     node_groups: Any = None
-    #: Of the edges' times or the nodes'. The hints have it only in the first case.
-    time_format: str | None = None
     #: The reader of a graph leaves here the names of its nodes' attributes, and by option the
     #: values of those that `node_times` and `node_groups` name.
     node_attributes: Sequence[str] = ()

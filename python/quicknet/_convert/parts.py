@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
@@ -13,15 +13,19 @@ from numpy.typing import NDArray
 
 from .._base import checks as check
 from .._base.types import Ints
-from .._base.warn import warn
 from .._network import header
-from .._network.network import Network
+from .._network.network import PER_NODE, Network
 from .._parts.groups import MOST_GROUPS
 from .options import Options
-from .tables import times
+from .tables import time_column, times
+from .tables.hints import Hints
+from .tables.incomplete import is_missing, rows_with_times
+from .tables.roles import SAMPLE
 
 #: The attribute that holds when a node or an edge begins, in a format that has such a notion.
 START = "start"
+#: The attribute of a node that holds the name of its group.
+GROUP_LABEL = "group_label"
 #: The options of `load` that apply to any graph.
 HINTS = ("times", "columns", "labels")
 
@@ -75,6 +79,10 @@ def of_file(parts: Parts, options: Options) -> Network:
     nodes, rows = _order(parts.ids), _order([*ids.values()]) if len(ids) == count else None
     labels = _labels(parts, nodes.tolist(), as_text=options.hints.labels is not None)
     net = network(parts, options, labels, nodes, rows)
+    for name in PER_NODE:
+        values = parts.of_nodes.column(name, nodes.tolist())
+        if values and all(check.is_number(value) and abs(value) < np.inf for value in values):
+            net._values[name] = check.reals(name, np.array(values, float))
     if net.times is not None and net.times.dtype.kind == "f":
         # These formats spell a whole number as they like.
         are_whole = (abs(net.times) < 2**53).all() and (net.times % 1 == 0).all()
@@ -100,16 +108,19 @@ def network(
     flipped = is_reverse != is_reversed if directed else edges[:, 0] < edges[:, 1]
     edges[flipped] = edges[flipped, ::-1]
     weights = moments = None
-    if weight is not None:
-        weights = _weights(parts.of_edges.column(weight, order), weight, hints.columns is not None)
-    if (time := _time(parts, options, names)) is not None:
+    if (time := time_attribute(parts.of_edges, parts.has_lifetimes, hints)) is not None:
         values = parts.of_edges.column(time, order)
         if time == START and parts.has_lifetimes and _have_all_starts(parts):
-            _start_with_their_ends(values, parts, order)
-        moments = times.or_warning(values, time, hints)
+            _start_with_their_ends(values, parts, order, hints)
+        is_dated = rows_with_times(values, time, hints)
+        edges = edges[is_dated]
+        order = list(compress(order, is_dated))
+        moments = times.of_values(list(compress(values, is_dated)), time, hints)
     elif parts.has_lifetimes and options.node_times is None and hints.times is None:
         # An edge without a lifetime of its own is there when both of its ends are.
         options.node_times = START if _have_all_starts(parts) else None
+    if weight is not None:
+        weights = _weights(parts.of_edges.column(weight, order), weight)
     options.node_attributes = parts.of_nodes.names()
     for option in ("node_times", "node_groups"):
         if isinstance(name := getattr(options, option), str) and name in options.node_attributes:
@@ -126,11 +137,23 @@ def network(
         groups=groups_of(parts.of_nodes.column("group", nodes.tolist())),
     )
     net._direction_known = parts.directed is not None
-    if moments is not None and len(parts.of_nodes.given.get("time", ())) == len(nodes) > 0:
+    net._is_direction_assumed = parts.directed is None
+    _name_the_groups(net, parts.of_nodes.column(GROUP_LABEL, nodes.tolist()))
+    may_have_times = moments is not None or (not len(edges) and hints.times is None)
+    if may_have_times and len(parts.of_nodes.given.get("time", ())) == len(nodes) > 0:
         # The attribute may well mean something else.
         with suppress(TypeError, ValueError):
-            net._date_nodes(times.of_values(parts.of_nodes.column("time", nodes.tolist()), "time"))
+            values = parts.of_nodes.column("time", nodes.tolist())
+            net._date_nodes(times.of_values(values, "time", hints))
     return net
+
+
+def _name_the_groups(net: Network, names: list[Any]) -> None:
+    """`names` has that of each node's group."""
+    if net.groups is None or all(name is None for name in names):
+        return
+    by_group = dict(zip(net.groups.tolist(), names, strict=True))
+    net.group_labels = [by_group.get(group) for group in range(max(by_group) + 1)]
 
 
 def _have_all_starts(parts: Parts) -> bool:
@@ -139,11 +162,11 @@ def _have_all_starts(parts: Parts) -> bool:
     return count > 0 and (count == len(parts.ids) or START in parts.of_nodes.defaults)
 
 
-def _start_with_their_ends(values: list[Any], parts: Parts, order: list[int]) -> None:
+def _start_with_their_ends(values: list[Any], parts: Parts, order: list[int], hints: Hints) -> None:
     """Gives each edge without a start of its own that of its later end."""
     own, starts = parts.of_edges.given[START], parts.of_nodes.column(START, range(len(parts.ids)))
     with suppress(ValueError):
-        moments, ends = times.of_values(starts, START), np.reshape(parts.edges, (-1, 2))
+        moments, ends = times.of_values(starts, START, hints), np.reshape(parts.edges, (-1, 2))
         for at, row in enumerate(order):
             if row not in own:
                 values[at] = starts[max(ends[row], key=moments.__getitem__)]
@@ -173,19 +196,24 @@ def _directions(
     return directed, rows, np.diff(rows, prepend=-1) == 0
 
 
-def _time(parts: Parts, options: Options, names: list[str]) -> str | None:
-    hints = options.hints
+def time_attribute(of_edges: Attributes, has_lifetimes: bool, hints: Hints) -> str | None:
+    names = of_edges.names()
     if hints.times is not None:
         return hints.named_time(names)
-    if parts.has_lifetimes and START in names and "time" not in names:
+    if has_lifetimes and START in names and "time" not in names:
         return START
-    implied = (
-        name
-        for name, values in parts.of_edges.given.items()
-        if header.mentions_time(name)
-        and times.are_implied(name, [*map(str, islice(values.values(), 99))])
-    )
-    return header.find_time(names) or next(implied, None)
+    first_values = {
+        at: [str(value) for value in islice(of_edges.given.get(name, {}).values(), SAMPLE)]
+        for at, name in enumerate(names)
+        if header.is_time(name) or header.mentions_time(name)
+    }
+    column = time_column.by_name(names, first_values, "")
+    if column is not None and column.clock is not None:
+        raise ValueError(
+            f"the dates are in {names[column.position]!r} and the clock times in "
+            f"{names[column.clock]!r}: join them, or pass times={names[column.position]!r}"
+        )
+    return None if column is None else names[column.position]
 
 
 def groups_of(values: list[Any]) -> list[int] | None:
@@ -200,26 +228,23 @@ def number(value: Any) -> float:
 
 
 def exact_number(text: str) -> Any:
-    """A whole number keeps all its digits. NaN is none, and what is no number stays text."""
+    """A whole number keeps all its digits. What is no number stays text."""
     try:
         if text.strip().lstrip("+-").isdecimal():
             return int(text)
-        return value if (value := number(text)) == value else None
+        return number(text)
     except (OverflowError, ValueError):
         return text.strip() or None
 
 
-def _weights(values: Sequence[Any], name: str, is_asked: bool) -> NDArray[Any] | None:
-    """A missing one is 1. Weights that were not asked for do not keep the edges from loading."""
+def _weights(values: Sequence[Any], name: str) -> NDArray[Any]:
+    """An edge that has none gets 1, as in networkx."""
     try:
-        weights = np.array([1 if value is None else number(value) for value in values], float)
-        return check.reals("weights", np.where(np.isnan(weights), 1, weights))
+        return check.reals("weights", [1.0 if value is None else number(value) for value in values])
     except (OverflowError, TypeError, ValueError) as error:
-        problem = f"the attribute {name!r} holds no weights ({error})"
-    if is_asked:
-        raise ValueError(problem)
-    warn(f"{problem}. So none are read; pass columns=[0, 1] to confirm that")
-    return None
+        raise ValueError(
+            f"the attribute {name!r} holds no weights ({error}); pass columns=[0, 1] to read none"
+        ) from None
 
 
 def _whole(value: Any) -> Any:
@@ -255,6 +280,7 @@ def _labels(parts: Parts, order: list[int], as_text: bool) -> list[Any]:
         for name in parts.of_nodes.names():
             if name.lower() == key:
                 values = parts.of_nodes.column(name, order)
+                values = [None if is_missing(value, []) else value for value in values]
                 given = [value for value in values if value is not None]
                 if is_numbered or len(set(given)) == len(given):
                     labels = [

@@ -3,6 +3,7 @@
 import re
 from pathlib import PurePath
 
+from .decode import decode, tidied
 from .formats import matrix, metis
 from .request import COMMENTS, FORMATS, XML_START, Request
 
@@ -40,11 +41,14 @@ def detect(request: Request, name: str) -> str:
     _refuse(_first_match(_UNREAD_BINARY, head))
     if by_extension and FORMATS[by_extension].is_binary and (b"\0" in head or len(head) < 8):
         return by_extension
-    head, flags = request.text.data[: 1 << 16], re.IGNORECASE | re.DOTALL
+    # XML names its own encoding, so for now only the signs of ASCII count.
+    head = tidied(decode(request.file.read(1 << 18), request.hints.encoding, errors="replace"))
+    head = head[: 1 << 16].replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    flags = re.IGNORECASE | re.DOTALL
     if found := _first_match(_openings(is_binary=False), head, flags):
         return found
     _refuse(_first_match(_UNREAD_TEXT, head, flags))
-    if by_extension or metis.recognises(request, extension == ".graph"):
+    if by_extension or metis.recognises(request):
         return by_extension or "metis"
     return matrix.table_format(request)
 

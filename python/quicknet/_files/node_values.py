@@ -1,8 +1,8 @@
 """A value for each node: from a mapping, a frame, a file, or an attribute of the nodes."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
-from typing import Any, NamedTuple, TypeAlias
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,17 +14,34 @@ from .._convert.options import Options
 from .._convert.tables import labels, typed
 from .._convert.tables.guesses import first_lines
 from .._convert.tables.hints import Hints
-from .._convert.tables.layout import BLANKS, ERRORS, lines, split
-from .._convert.tables.top import MOST_TITLE_LINES
+from .._convert.tables.incomplete import is_missing
+from .._convert.tables.layout import lines, split
+from .._convert.tables.top import Table
 from .._network import header
 from .._network.network import Network
+from .._network.spelling import keeps_its_spelling
 from .damage import reading
 from .formats import parquet, xlsx
 from .request import Request
 from .unpack import unpack
 
-#: Labels, their values, and the two columns that those come from, if any.
-_Pairs: TypeAlias = tuple[list[Any], list[Any], tuple[str, str] | None]
+
+class _Pairs(NamedTuple):
+    keys: list[Any]
+    values: list[Any]
+    #: The name of the values.
+    name: str = ""
+    #: In a table, the two columns in words.
+    columns: tuple[str, str] | None = None
+
+
+class NodeValues(NamedTuple):
+    #: Those of all nodes.
+    labels: list[Any]
+    #: The nodes that have a value, their values, and the name of those.
+    nodes: list[int]
+    values: list[Any]
+    name: str
 
 
 class Kind(NamedTuple):
@@ -33,10 +50,7 @@ class Kind(NamedTuple):
     #: The name among some that is sure to be its column's, and one that may be.
     find: Callable[[list[str]], str | None]
     mentions: Callable[[str], object]
-    #: Whether a text is a value, and so no title or header.
-    is_value: Callable[[str], bool]
-    #: Gets the nodes' labels, and the nodes that have a value with their values.
-    apply: Callable[[Network, Options, list[Any], list[int], list[Any]], None]
+    apply: Callable[[Network, NodeValues, Hints], None]
     #: Whether a label that the network lacks becomes a node.
     adds_nodes: bool = False
 
@@ -48,25 +62,26 @@ class Kind(NamedTuple):
 def apply(kind: Kind, net: Network, options: Options, storage_options: StorageOptions) -> None:
     names = [] if net.labels is None else net.labels.tolist()
     names.extend(range(len(names), net.n_nodes))
-    keys, taken = None, None
-    if (values := options.by_id.get(kind.option)) is None:
-        keys, values, taken = _pairs(kind, options, storage_options)
+    if (values := options.by_id.get(kind.option)) is not None:
+        pairs = _Pairs([], values, getattr(options, kind.option))
+    else:
+        pairs = _pairs(kind, options, storage_options)
     try:
-        if keys is not None and kind.adds_nodes and _can_grow(net, options):
-            found = zip(keys, _nodes(kind.option, names, keys), values, strict=True)
-            new = [
-                key for key, node, it in found if node is None and _is_given(key) and _is_given(it)
-            ]
-            names = _add_nodes(net, names, new) if new else names
-        nodes = range(net.n_nodes) if keys is None else _nodes(kind.option, names, keys)
-        known = [
-            it for it in zip(nodes, values, strict=True) if it[0] is not None and _is_given(it[1])
-        ]
-        kind.apply(net, options, names, [it[0] for it in known], [it[1] for it in known])
+        nodes = list(range(net.n_nodes)) if values else _nodes(kind.option, names, pairs.keys)
+        rows = [at for at, value in enumerate(pairs.values) if not is_missing(value)]
+        new = [pairs.keys[at] for at in rows if nodes[at] is None]
+        new = [key for key in new if not is_missing(key)]
+        if new and kind.adds_nodes and _can_grow(net, options):
+            names = _add_nodes(net, names, new)
+            nodes = _nodes(kind.option, names, pairs.keys)
+        rows = [at for at in rows if nodes[at] is not None]
+        known = [pairs.values[at] for at in rows]
+        given = NodeValues(names, [nodes[at] for at in rows], known, pairs.name or kind.option)
+        kind.apply(net, given, options.hints)
     except ValueError as error:
-        if taken is None:
+        if pairs.columns is None:
             raise
-        said = f"with its labels in {taken[0]} and its {kind.noun}s in {taken[1]}"
+        said = f"with its labels in {pairs.columns[0]} and its {kind.noun}s in {pairs.columns[1]}"
         raise ValueError(f"{kind.option} is read {said}: {error}") from None
 
 
@@ -79,7 +94,7 @@ def _can_grow(net: Network, options: Options) -> bool:
 def _add_nodes(net: Network, names: list[Any], keys: list[Any]) -> list[Any]:
     """Labels that are whole numbers in rising order stay so. Other new ones come last."""
     if all(type(it) is int for it in names):
-        keys = [it if (number := labels.whole(str(it))) is None else number for it in keys]
+        keys = list(map(_as_number, keys))
     elif all(isinstance(it, str) for it in names):
         keys = list(map(str, keys))
     every = [*names, *dict.fromkeys(keys)]
@@ -92,13 +107,9 @@ def _add_nodes(net: Network, names: list[Any], keys: list[Any]) -> list[Any]:
     return every
 
 
-def _is_given(value: Any) -> bool:
-    if isinstance(value, str):
-        return value not in ("", *BLANKS, *ERRORS)
-    # pandas's NA is neither true nor false.
-    with suppress(TypeError):
-        return bool(value is not None and value == value)
-    return False
+def _as_number(key: Any) -> Any:
+    number = labels.whole(str(key))
+    return key if number is None or keeps_its_spelling(str(key)) else number
 
 
 def _nodes(option: str, names: list[Any], keys: list[Any]) -> list[Any]:
@@ -109,7 +120,10 @@ def _nodes(option: str, names: list[Any], keys: list[Any]) -> list[Any]:
         raise ValueError(f"these labels cannot be keys: name an attribute in {option}=") from None
     if len(ids) < len(names):
         raise ValueError(f"some nodes share a label, so {option}= must name an attribute")
-    ids = {str(name): node for name, node in ids.items()} | ids
+    texts = {name: node for name, node in ids.items() if isinstance(name, str)}
+    codes = {labels.whole(name): node for name, node in texts.items() if keeps_its_spelling(name)}
+    ids = codes | {str(name): node for name, node in ids.items()} | ids
+    ids.pop(None, None)
 
     def node(key: Any) -> int | None:
         if key in ids or str(key) in ids:
@@ -122,9 +136,10 @@ def _nodes(option: str, names: list[Any], keys: list[Any]) -> list[Any]:
 def _pairs(kind: Kind, options: Options, storage_options: StorageOptions) -> _Pairs:
     given = getattr(options, kind.option)
     if isinstance(given, Mapping):
-        return list(given), list(given.values()), None
+        return _Pairs(list(given), list(given.values()))
     if frames.is_of(given, "pandas", "Series"):
-        return given.index.tolist(), list(typed.of_pandas(given.to_frame()).column(0, None)), None
+        values = typed.of_pandas(given.to_frame()).column(0, None)
+        return _Pairs(given.index.tolist(), list(values), str(given.name or ""))
     if (table := frames.table_of(given)) is not None:
         return _of_table(kind, table)
     if not is_path(given):
@@ -162,7 +177,8 @@ def _positions(kind: Kind, names: list[str]) -> tuple[int, int]:
 def _of_table(kind: Kind, table: typed.Table) -> _Pairs:
     label, value = _positions(kind, names := list(map(str, table.names)))
     taken = f"the column {names[label]!r}", repr(names[value])
-    return table.column(label, None).tolist(), list(table.column(value, None)), taken
+    keys = table.column(label, None).tolist()
+    return _Pairs(keys, list(table.column(value, None)), names[value], taken)
 
 
 def _of_file(
@@ -179,37 +195,30 @@ def _of_file(
                 return _of_table(kind, typed.of_arrow(parquet.read_table(file)[0]))
         if name.lower().endswith(".xlsx"):
             request = xlsx.as_text(Request(file=file))
-        data, hints = request.text.data, request.hints
-    delimiter = first_lines(data, hints)[2]
+        return _of_text(kind, request.text, request.hints)
+
+
+def _of_text(kind: Kind, data: bytes, hints: Hints) -> _Pairs:
+    sample, _, delimiter = first_lines(data, hints)
+    if not sample:
+        return _Pairs([], [])
+    # Any labels may stand here, so a row of words is no sign of a title.
+    table = Table(sample, delimiter, replace(hints, labels="text"))
+    first, header_row = table.first_row(kind.find)
+    start = sample[first].number if first < len(sample) else len(data)
     content = (line for line in lines(data) if not hints.is_comment(line.text))
-    rows = [row for line in content if (row := split(line.raw, delimiter))]
-    margin = min((next(at for at, it in enumerate(row) if it) for row in rows[-5:]), default=0)
-    rows = [row[margin:] for row in rows]
-    # A title and a header end before the first row with a value.
-    first = next(
-        (
-            at
-            for at, row in enumerate(rows)
-            if any(map(kind.is_value, row[:1] + row[-1:])) and len(row) > 1
-        ),
-        0,
-    )
-    named = next(
-        (at for at, row in enumerate(rows[:MOST_TITLE_LINES]) if _is_header(kind, row)), None
-    )
-    first = first if named is None else named + 1
-    width = max(map(len, rows[first:]), default=2)
-    has_header = first > 0 and len(rows[first - 1]) >= width
-    names = rows[first - 1] if has_header else [f"column {at + 1}" for at in range(width)]
+    rows = [split(line.raw, delimiter) for line in content if line.number >= start]
+    rows = [row for row in rows if row]
+    if header_row is None:
+        width = max(map(len, rows))
+        has_values = [any(row[at : at + 1] != [""] for row in rows) for at in range(width)]
+        names = [f"column {at + 1}" if has_values[at] else "" for at in range(width)]
+    else:
+        names = table.rows[header_row]
     label, value = _positions(kind, names)
-    taken = (
-        (f"the column {names[label]!r}", repr(names[value]))
-        if has_header
-        else (names[label], names[value])
-    )
-    rows = [row + [""] * (max(label, value) + 1 - len(row)) for row in rows[first:]]
-    return [row[label] for row in rows], [row[value] for row in rows], taken
-
-
-def _is_header(kind: Kind, row: list[str]) -> bool:
-    return len(row) > 1 and kind.find(row) is not None and not any(map(kind.is_value, row))
+    rows = [row + [""] * (max(label, value) + 1 - len(row)) for row in rows]
+    keys = [row[label] for row in rows]
+    values = [row[value] for row in rows]
+    if header_row is None:
+        return _Pairs(keys, values, "", (names[label], names[value]))
+    return _Pairs(keys, values, names[value], (f"the column {names[label]!r}", repr(names[value])))

@@ -42,9 +42,16 @@ def describe(net: Network) -> dict[str, Any]:
         **(
             {"group_labels": list(map(_encode_label, names))} if (names := net.group_labels) else {}
         ),
+        **({"direction_assumed": True} if net._is_direction_assumed and net.directed else {}),
+        **({"labels_go_on": True} if _labels_go_on(net) else {}),
         **({"used_entries": net._used_entries} if net._used_entries else {}),
         **({"steps": steps._asdict()} if (steps := traits(net)) else {}),
     }
+
+
+def _labels_go_on(net: Network) -> bool:
+    """Whether only those of its initial network need be stored."""
+    return "labels" not in vars(net) and net._initial_labels is not None
 
 
 def node_arrays(net: Network) -> dict[str, NDArray[Any]]:
@@ -53,10 +60,11 @@ def node_arrays(net: Network) -> dict[str, NDArray[Any]]:
         arrays["groups"] = as_members("groups", net.groups)
     dated = zip(TIMES, (net.node_times, *(net._opening_times or ())), strict=False)
     arrays |= {name: np.asarray(it) for name, it in dated if it is not None}
-    if net.labels is not None and net.labels.dtype == object:
-        arrays["labels_json"] = json_array([_encode_label(label) for label in net.labels])
-    elif net.labels is not None:
-        arrays["labels"] = net.labels
+    labels = net._given_labels
+    if labels is not None and labels.dtype == object:
+        arrays["labels_json"] = json_array([_encode_label(label) for label in labels])
+    elif labels is not None:
+        arrays["labels"] = labels
     return arrays
 
 
@@ -96,9 +104,14 @@ def restore(
         labels=labels,
         groups=arrays.get("groups"),
     )
+    if description.get("labels_go_on"):
+        net._initial_labels = vars(net).pop("labels", None)
+    if description.get("direction_assumed"):
+        net._direction_known = False
+        net._is_direction_assumed = True
     net.seed, net.method = description["seed"], description["method"]
-    if "group_labels" in description and net.groups is not None:
-        net.group_labels = list(map(_decode_label, description["group_labels"]))
+    if net.groups is not None:
+        net.group_labels = group_labels(description)
     net._initial_edges = check.whole("initial_edges", description.get("initial_edges", 0))
     net._used_entries = check.whole("used_entries", description.get("used_entries", 0)) or None
     _restore_stages(net, description.get("initial_stages", ()), arrays)
@@ -114,6 +127,10 @@ def restore(
             # The edges must open without scipy. The model's name still does.
             net.model = None
     return net
+
+
+def group_labels(description: Mapping[str, Any]) -> list[Any] | None:
+    return list(map(_decode_label, description.get("group_labels", ()))) or None
 
 
 def _restore_stages(net: Network, stages: Any, arrays: Mapping[str, NDArray[Any]]) -> None:

@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple, TypeAlias
 from .._base.lazy import lazy
 from .._convert.options import Options
 from .._network.network import Network
-from .decode import Text, read_text, tidied
+from .decode import read_text, tidied
 
 
 @dataclass(kw_only=True)
@@ -18,12 +18,9 @@ class Request(Options):
     has_plain_numbers: bool = False
 
     @lazy
-    def exact_text(self) -> Text:
-        return read_text(self.file, self.hints.encoding)
-
-    @lazy
-    def text(self) -> Text:
-        return tidied(self.exact_text)
+    def text(self) -> bytes:
+        """That of a table."""
+        return tidied(read_text(self.file, self.hints.encoding))
 
 
 #: What may come before the first element of XML, and before the first line of other text.

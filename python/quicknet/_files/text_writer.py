@@ -12,7 +12,6 @@ from . import gzip_writer
 def write(
     file: BinaryIO, source: Source, delimiter: str, header: bool | None, gzipped: bool = False
 ) -> None:
-    source.warn_of_groups("an edge list")
     parts = edge_list(source, delimiter, header)
     if gzipped:
         gzip_writer.write(file, parts, source.threads)

@@ -17,6 +17,7 @@ from .._base.progress import Reporter
 from .._base.threads import own_threads
 from .._base.types import Count, Method, Progress, Seed
 from .._network.network import Network
+from .._run.initial import for_a_statistic
 from .model import Model
 
 Statistic = Callable[[Network], ArrayLike | Mapping[str, ArrayLike]]
@@ -96,10 +97,11 @@ def ensemble(
         raise TypeError(
             f"executor must be an Executor or a Dask Client, got {check.show(executor)}"
         )
-    options = {"initial": initial, "method": method}
+    options: dict[str, Any] = {"method": method}
     peak = max(
         model.estimate(n, initial=initial, method=method).peak_bytes for model in labelled.values()
     )
+    starts = {label: for_a_statistic(initial, model.clock) for label, model in labelled.items()}
     total, root = len(labelled) * repeats, seeds.resolve(seed)
     memory.ensure(2000 * total, f"the records of {total:.1e} runs", "use fewer repeats")
     rows = [
@@ -113,7 +115,11 @@ def ensemble(
         futures: list[Any] = []
         stack.callback(lambda: [future.cancel() for future in futures if not future.done()])
         for label, _, child in rows:
-            futures.append(executor.submit(_Run(labelled[label], statistic, n, child, options)))
+            futures.append(
+                executor.submit(
+                    _Run(labelled[label], statistic, n, child, options | {"initial": starts[label]})
+                )
+            )
         results = []
         for done, future in enumerate(futures):
             report(done)

@@ -73,8 +73,9 @@ class Model(Value):
         seed : int, SeedSequence, Generator or RandomState, optional
             By default fresh entropy. The result's `seed` makes the same network again.
         initial : Network, (E, 2) array, list of pairs, frame, graph or sparse matrix, optional
-            The network to grow from, by default one node. Its edges come first in the result. If
-            it was grown or has times, ages, idle times and the window go on from its history.
+            The network to grow from, by default one node. Its edges come first in the result, which
+            keeps its labels, weights, times and groups. If it was grown or has times, ages, idle
+            times and the window go on from its history. Its times need a model with a clock.
         method : {"auto", "heap", "treap"}
             The fastest exact sampler, or one of the paper's two structures.
         threads : int, optional
@@ -128,6 +129,7 @@ class Model(Value):
         seed: Seed = None,
         format: str | None = None,
         header: bool | None = None,
+        labels: bool = True,
         chunk_size: Count = CHUNK_SIZE,
         initial: Any = None,
         method: Method = "auto",
@@ -137,7 +139,9 @@ class Model(Value):
         storage_options: StorageOptions = None,
     ) -> int:
         """Stream the network of `generate` to a file, as `Network.save` would. Returns the seed."""
-        writer = writer_for(path, header, storage_options, format)
+        writer = writer_for(
+            path, format=format, header=header, labels=labels, storage_options=storage_options
+        )
         stream = self._job(n, seed, initial, method, threads, dtype).stream(chunk_size, progress)
         writer(stream._source())
         return stream.seed

@@ -89,7 +89,7 @@ class _Replayed(Shards):
         assert self.redrawn is not None
         self._index().learn(self.redrawn, self.edges)
         job = self._job(self.threads)
-        return growing.timed(job, Chunk(shards.take(job, rows), None), rows)
+        return growing.completed(job, Chunk(shards.take(job, rows), None), rows)
 
     def indexed(self, threads: int | None, report: Callable[[int, int], object] = max) -> Self:
         """With all its redrawn edges, which any current Dask client helps to find."""

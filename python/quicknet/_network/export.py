@@ -18,6 +18,7 @@ from .._base.types import Count, PathLike, Progress, Seed, StorageOptions
 from .._core import permute as permute_in_place
 from . import chunks, compressed
 from .chunks import Chunk
+from .losses import Losses
 
 if TYPE_CHECKING:
     from .network import Network
@@ -26,10 +27,12 @@ PART_SIZE = 1 << 22
 
 #: Gives these rows of the network as it grew.
 Take: TypeAlias = Callable[[range | NDArray[np.int64]], Chunk]
+#: What the mark of an export says beside its format and its files.
+Notes: TypeAlias = dict[str, Any]
 
 
 class Format(NamedTuple):
-    write: Callable[[Place, "Export", "Parts"], None]
+    write: Callable[[Place, "Export", "Parts", Losses], Notes]
     #: Matches the paths within its folder.
     files: str
     #: If it sorts the edges in memory, the entries of each.
@@ -104,7 +107,8 @@ class Export:
             raise ValueError(f"the format {format!r} has sorted edges, so it takes no shuffle")
         self.size, self.threads = check.whole("chunk_size", chunk_size, 1), checked_threads(threads)
         self.seed, self._report, self._done = seeds.resolve(seed), Reporter(progress, 100, "%"), 0
-        folders.refuse_other_files(self._folder, self.format.files)
+        self._contents = folders.Contents(self.name, self.format.files)
+        folders.refuse_other_files(self._folder, self._contents)
 
     def admit(self, n: int, edges: int, is_weighted: bool, has_values: bool, own: float) -> None:
         """Raises unless the format and the memory can hold it. Its rows take `own` bytes."""
@@ -113,7 +117,7 @@ class Export:
                 f"the format {self.name!r} holds at most {self.format.most_nodes:,} nodes, "
                 f"got {check.show(n)}"
             )
-        needed = own + 64 * min(self.size, edges + n) + 16 * n * (self.permute and has_values)
+        needed = own + 96 * min(self.size, edges + n) + 16 * n * (self.permute and has_values)
         advice = "use a smaller n or chunk_size" + ", or do not shuffle" * self.shuffle
         if self.format.entries:
             entries, id_size = self.format.entries * edges, 4 if n <= 2**31 else 8
@@ -143,9 +147,15 @@ class Export:
         nodes, rows = (seeds.derive(self.seed, it) if wanted[it] else None for it in wanted)
         threads = 1 if on_dask else self.threads
         parts = Parts(header, take, edges, self.size, threads, nodes, rows, on_dask)
-        with folders.replacing(self._folder, self.format.files) as folder:
-            self.format.write(folder, self, parts)
+
+        def fill(folder: Place) -> Notes:
+            losses = Losses(header, self.name)
+            notes = self.format.write(folder, self, parts, losses)
+            losses.warn()
             self._report(100)
+            return notes
+
+        folders.write(self._folder, self._contents, fill)
 
     def write_network(self, net: "Network") -> None:
         self.write(net, lambda rows: chunks.take(net, rows), net.n_edges)

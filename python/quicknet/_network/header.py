@@ -1,7 +1,7 @@
 """What the names of columns mean."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 _SOURCE, _TARGET = (
     "source|src|from|origin|sender|citing|quelle|von",
@@ -15,7 +15,7 @@ _SURE = (
 #: The words in which two names of ends may differ, from the surest.
 _CONTRASTS = ((_SOURCE, _TARGET), ("start", "end"), ("i|u", "j|v"), ("1|a", "2|b"))
 _WEIGHT = re.compile(r"(?:edge)?(?:weights?|wgt|wt?|value|strength|count|gewicht|poids|peso)")
-_TIME_WORD = re.compile("times?|timestamps?|dates?|datetime|years?|epoch|ts|at")
+_TIME_WORD = re.compile("times?|timestamps?|dates?|datetime|day|years?|epoch|ts|at")
 _TIME = re.compile(
     r"(?:edge|event|unix|created?|creation|pub|publication|publish)?"
     r"(?:times?|timestamps?|dates?|datetime|years?|epoch)(?:utc|ms|s)?|ts?|created(?:at|utc)?"
@@ -31,6 +31,7 @@ _THING = re.compile(
     "(?:id|name)?"
 )
 _UNIT = re.compile("(?:second|minute|hour|day|week|month|(?:time)?step|round|period)s?")
+_PART_OF_A_YEAR = re.compile("quarter|month|week|day")
 _ROW_NUMBER = re.compile(r"(?:edge|row|event)?(?:id|index|no|nr)|row")
 _NO_NAME = re.compile(r"|Unnamed: \d+|__index_level_\d+__")
 #: What programs call columns that have no names.
@@ -86,14 +87,23 @@ def find_ends(names: Sequence[str], may_be_nodes: Sequence[bool]) -> tuple[int |
     return source, target
 
 
-def suggest_two_modes(source: str, target: str) -> bool:
-    """Whether the names of the ends are those of different kinds of node, as user and film are."""
-    if None not in find_ends([source, target], [True, True]):
-        return False
-    are_people = [_matches(_PERSON, it) for it in (source, target)]
-    are_things = [_matches(_THING, it) for it in (source, target)]
-    are_ids = all(_words(it)[1:][-1:] == ["id"] for it in (source, target))
-    return not all(are_people) and ((any(are_people) and any(are_things)) or are_ids)
+def show_direction(source: str, target: str) -> bool:
+    """Whether the names of the ends say that an edge runs from one to the other."""
+    names = [source, target]
+    patterns = (re.compile(f"{_NODE}(?:{words}){_NODE}") for words in (_SOURCE, _TARGET))
+    are_plain = all(_find(pattern, names) is not None for pattern in patterns)
+    is_arc = {name.lower() for name in names} == {"tail", "head"}
+    return are_plain or is_arc or any(_pairs(names, contrast) for contrast in _CONTRASTS[:2])
+
+
+def kind_of_node(name: str) -> str | None:
+    return "person" if _matches(_PERSON, name) else "thing" if _matches(_THING, name) else None
+
+
+def is_id(name: str) -> bool:
+    """As in user_id and filmId."""
+    words = _words(name)
+    return len(words) > 1 and words[-1] == "id"
 
 
 def names_ends(names: Sequence[str]) -> bool:
@@ -113,6 +123,18 @@ def find_time(names: Sequence[str]) -> str | None:
     return None if (at := _find(_TIME, names)) is None else names[at]
 
 
+def is_time(name: str) -> bool:
+    return _matches(_TIME, name)
+
+
+def is_year(name: str) -> bool:
+    return is_time(name) and "year" in name.lower()
+
+
+def is_part_of_a_year(name: str) -> bool:
+    return _matches(_PART_OF_A_YEAR, name)
+
+
 def mentions_weight(name: str) -> bool:
     return "weight" in _words(name)
 
@@ -126,7 +148,8 @@ def is_lifetime(name: str) -> bool:
 
 
 def ends_a_lifetime(name: str) -> bool:
-    return _matches(_LIFETIME_END, name)
+    words = [word for word in _words(name) if not _TIME_WORD.fullmatch(word)]
+    return _matches(_LIFETIME_END, "".join(words))
 
 
 def is_unit_of_time(name: str) -> bool:
@@ -146,7 +169,10 @@ def are_positions(names: Sequence[str]) -> bool:
     return all(_POSITION.fullmatch(name) or is_no_name(name) for name in names)
 
 
-def find_kind(names: Sequence[str], columns: Sequence[Sequence[str]]) -> int | None:
+def find_kind(names: Sequence[str], columns: Mapping[int, Sequence[str]]) -> int | None:
     """The position of Gephi's column Type."""
-    at = _find(re.compile("(?:edge)?type"), names)
-    return at if at is not None and {it.lower() for it in columns[at]} & KINDS.keys() else None
+    for at, texts in columns.items():
+        has_kinds = not texts or any(text.lower() in KINDS for text in texts)
+        if has_kinds and _matches(re.compile("(?:edge)?type"), names[at]):
+            return at
+    return None

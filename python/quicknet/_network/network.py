@@ -1,5 +1,6 @@
 """A network as an array of edges."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, BinaryIO, NamedTuple, Self
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from .._base import checks as check
 from .._base import memory
 from .._base.lazy import lazy
-from .._base.times import as_times, may_lack_digits, refuse_mixed
+from .._base.times import as_times, have_nanoseconds, may_lack_digits, refuse_mixed
 from .._base.types import (
     Count,
     Direction,
@@ -25,9 +26,10 @@ from .._base.types import (
 )
 from .._core import edge_index
 from .._parts.groups import as_members
-from . import to_arrow, to_graph, to_networkx
+from . import frame, to_arrow, to_graph, to_networkx
 from .degrees import DegreeCounts, add_degrees, check_direction, check_group
 from .export import PART_SIZE, Export
+from .labels import Labels
 from .pairs import pairs_of
 from .saving import writer_for
 from .source import Source
@@ -78,6 +80,7 @@ class Network:
         Likewise one per node: when it came.
     labels : ndarray or None
         What the first ``len(labels)`` nodes were called in the graph or file that they came from.
+        A node that has grown onto such a network has a label that no other has.
     groups : ndarray or None
         The group of each node, from 0 to 255.
     group_labels : list or None
@@ -91,7 +94,6 @@ class Network:
     model: Any = None
     seed: int | None = None
     method: str | None = None
-    labels: NDArray[Any] | None = None
     times: NDArray[Any] | None = None
     node_times: NDArray[Any] | None = None
     groups: Members | None = None
@@ -114,6 +116,10 @@ class Network:
     _used_entries: int | None = None
     #: False if the network comes from a file that does not say.
     _direction_known = True
+    #: Whether nothing at all has spoken for its direction: no option, no header and no comment.
+    _is_direction_assumed = False
+    #: In a grown network, those of its initial one. `labels` goes on from them once it is read.
+    _initial_labels: NDArray[Any] | None = None
 
     def __init__(
         self,
@@ -138,10 +144,9 @@ class Network:
                 "also makes of uint64 beside int64: pass them in one integer type"
             )
         least = int(check.wholes("node ids", pairs).max()) + 1 if len(pairs) else 0
-        if n_nodes is None and isinstance(said := attrs.get("n_nodes"), int) and said >= least:
-            n_nodes, kept = said, attrs.get("nodes")
-            labels = getattr(kept, "labels", None) if labels is None else labels
-            groups = getattr(kept, "groups", None) if groups is None else groups
+        stated = attrs.get("n_nodes")
+        is_as_stated = n_nodes is None and isinstance(stated, int) and stated >= least
+        n_nodes = stated if is_as_stated else n_nodes
         directed = attrs.get("directed") is not False if directed is None else directed
         self.n_nodes = least if n_nodes is None else check.whole("n_nodes", n_nodes, least)
         wide = self.n_nodes > 2**31 or (isinstance(edges, np.ndarray) and edges.dtype == np.int64)
@@ -149,6 +154,8 @@ class Network:
         self.directed = check.flag("directed", directed)
         self.weights = None if weights is None else check.reals("weights", weights)
         self._values: dict[str, Floats] = {}
+        if is_as_stated:
+            frame.restore_nodes(self, attrs)
         if self.weights is not None and len(self.weights) != len(pairs):
             raise ValueError(f"{len(pairs)} edges need as many weights, got {len(self.weights)}")
         if times is not None:
@@ -157,6 +164,7 @@ class Network:
             self._date_nodes(node_times)
         if groups is not None:
             self.groups = as_members("groups", groups)
+            self.group_labels = None
             if len(self.groups) != self.n_nodes:
                 raise ValueError(
                     f"{self.n_nodes} nodes need as many groups, got {len(self.groups)}"
@@ -181,6 +189,26 @@ class Network:
         net.edges, net.n_nodes, net.directed, net.weights = edges, n_nodes, directed, weights
         net._values = {}
         return net
+
+    @lazy
+    def labels(self) -> NDArray[Any] | None:
+        if self._initial_labels is None:
+            return None
+        return Labels(self._initial_labels, self.n_nodes).all()
+
+    @property
+    def _given_labels(self) -> NDArray[Any] | None:
+        """`labels`, without any that follow a rule and have not been read."""
+        labels: NDArray[Any] | None = vars(self).get("labels", self._initial_labels)
+        return labels if labels is None or isinstance(labels, np.ndarray) else _label_array(labels)
+
+    @property
+    def _naming(self) -> Labels | None:
+        """None if each node is called by its id."""
+        if (given := self._given_labels) is None:
+            return None
+        labels = Labels(given, self.n_nodes)
+        return None if labels.are_ids else labels
 
     @property
     def n_edges(self) -> int:
@@ -220,6 +248,21 @@ class Network:
         return self.groups is not None
 
     @property
+    def _has_node_times(self) -> bool:
+        return self.node_times is not None
+
+    @property
+    def _has_edges_at_all_nodes(self) -> bool:
+        """True only if its model leaves no node isolated. The rows need not be at hand."""
+        steps = getattr(self.model, "_traits", None)
+        is_from_one_node = self.n_nodes > 1 and not (self._stages or self._initial_edges)
+        return bool(steps and (steps.is_two_sided or steps.m) and is_from_one_node)
+
+    @property
+    def _has_nanoseconds(self) -> bool:
+        return have_nanoseconds(self.times, self.node_times)
+
+    @property
     def n_groups(self) -> int | None:
         """As many as its model has, or else one more than the largest of `groups`."""
         if self.groups is None:
@@ -244,12 +287,26 @@ class Network:
         """The network as it was then: the edges up to and including that time, and the nodes
         present.
 
-        `time` is a number, or for dates a date or its ISO text. Without `node_times`, a node is
-        present from its first edge on. The nodes keep their order. If that gives any another id,
-        `labels` says which they are.
+        `time` is a number, or for dates a date or its ISO text. A day lasts to its end. Without
+        `node_times`, a node is present from its first edge on. The nodes keep their order. If that
+        gives any another id, `labels` says which they are.
         """
         net = Network._unchecked(self.edges, 0, self.directed, None)
         vars(net).update(until(self, time))
+        return net
+
+    def without_times(self) -> "Network":
+        """The same network for a model that has no clock to grow from.
+
+        It has no `times` or `node_times`. Their order still decides its nodes' ages and which of
+        its edges a window sees.
+        """
+        net = copy.copy(self)
+        if self.times is not None:
+            net._opening_times = self.times, self.node_times
+            net._stages = ((self.n_edges, self.n_nodes, 0, False),)
+            net.times = net.node_times = net._used_entries = None
+            net.model = net._model_name = net.seed = net.method = None
         return net
 
     def save(
@@ -258,18 +315,24 @@ class Network:
         *,
         format: str | None = None,
         header: bool | None = None,
+        labels: bool = True,
         storage_options: StorageOptions = None,
     ) -> None:
         """Write a file in the format of its extension, whole or not at all.
 
-        ``.npz`` and ``.parquet`` keep everything. ``.graphml`` and ``.gexf`` keep labels and
-        groups too.
-        ``.npy``, ``.mtx``, and ``.csv``, ``.tsv`` and ``.txt`` with or without ``.gz`` hold the
-        edges. `header` names the columns of an edge list, by default only if there are times.
+        ``.npz`` and ``.parquet`` keep everything, and ``.graphml`` and ``.gexf`` nearly so.
+        ``.csv``, ``.tsv`` and ``.txt``, with or without ``.gz``, are edge lists. ``.npy`` and
+        ``.mtx`` hold only ids. One warning names all that the format loses.
+
+        An edge list names each node by its label, and ``labels=False`` writes the ids. `header`
+        names its columns, by default only if there are times or labels that are text.
         `path` may be a URL, which fsspec reaches with `storage_options`, or a binary file object,
         which stays open. `format`, such as "csv" or "csv.gz", takes the place of the extension.
         """
-        writer_for(path, header, storage_options, format)(Source.of_network(self))
+        write = writer_for(
+            path, format=format, header=header, labels=labels, storage_options=storage_options
+        )
+        write(Source.of_network(self))
 
     def export(
         self,
@@ -289,7 +352,7 @@ class Network:
         Parameters
         ----------
         path : path or URL
-            An earlier export of this format is replaced. Any other content raises FileExistsError.
+            An earlier export of this format is replaced. Any other file raises FileExistsError.
         format : {"parquet", "csv", "graph500", "graphalytics", "metis", "gap"}
             The first two are tables of nodes and of edges. The last three hold a simple graph, and
             drop loops and repeats with a warning. "graph500" is always permuted and shuffled.
@@ -308,7 +371,9 @@ class Network:
         request = Export(
             path, format, seed, permute, shuffle, chunk_size, threads, progress, storage_options
         )
-        has_values = any(it is not None for it in (self.labels, self.groups, self.node_times))
+        has_values = any(
+            it is not None for it in (self._given_labels, self.groups, self.node_times)
+        )
         request.admit(
             self.n_nodes,
             self.n_edges,
@@ -340,13 +405,13 @@ class Network:
         """The adjacency matrix as a ``csr_array``, with multi-edges summed."""
         return to_graph.scipy(self)
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self, *, labels: bool = True) -> Any:
         """A frame of source, target, any weight and any time.
 
-        Its ``attrs`` hold `n_nodes` and `directed`, and under `nodes` any labels and groups. So
-        `load` gives the network back.
+        It names the nodes by any labels, or with ``labels=False`` by their ids. Its ``attrs`` hold
+        `n_nodes`, `directed` and what the nodes have, so `load` gives the network back.
         """
-        return to_graph.pandas(self)
+        return frame.to_pandas(self, check.flag("labels", labels))
 
     def edge_index(self) -> NDArray[np.int64]:
         """The sources above the targets, as PyTorch Geometric wants them.

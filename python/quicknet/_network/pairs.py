@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .._base import checks as check
 from . import header
+from .frame import LABELLED, ids_in_frame
 
 
 def pairs_of(edges: Any) -> tuple[NDArray[Any], Mapping[str, Any]]:
@@ -23,9 +24,15 @@ def pairs_of(edges: Any) -> tuple[NDArray[Any], Mapping[str, Any]]:
         getattr(edges, "column_names", edges.columns), getattr(edges, "index", None)
     ):
         raise ValueError("this frame has ends of its edges in its index: use quicknet.load(frame)")
-    if (pairs := np.asarray(edges)).dtype.kind not in "iuf":
+    pairs = np.asarray(edges)
+    attrs = getattr(edges, "attrs", {})
+    if attrs.get(LABELLED):
+        if (ids := ids_in_frame(pairs, attrs)) is None:
+            raise ValueError("this frame holds labels, and not ids: use quicknet.load(frame)")
+        pairs = ids
+    if pairs.dtype.kind not in "iuf":
         raise TypeError(f"a frame of edges must hold node ids, got {pairs.dtype} values: {advice}")
-    return pairs[:, ::-1] if _is_reversed(edges) else pairs, getattr(edges, "attrs", {})
+    return pairs[:, ::-1] if _is_reversed(edges) else pairs, attrs
 
 
 def has_ends_in_index(names: Sequence[Any], index: Any) -> bool:

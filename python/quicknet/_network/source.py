@@ -1,19 +1,23 @@
 """What a writer gets: a network whose edges come in chunks."""
 
+import copy
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base.types import Floats, Ints
-from .._base.warn import warn
 from .._core import crc32
 from .chunks import CHUNK_SIZE, Chunk, Chunks, in_chunks
+from .losses import HOLDS, Losses, Part
 
 if TYPE_CHECKING:
     from .network import Network
+
+#: Among more nodes, finding the isolated ones would take more memory than a stream may.
+_MOST_WATCHED = 1 << 28
 
 
 def checksum(array: NDArray[Any], so_far: int = 0) -> int:
@@ -43,6 +47,8 @@ class Source:
     count: int | None
     threads: int | None = None
     written: int = 0
+    losses: Losses = field(init=False)
+    _loses_isolated: bool = False
     _seal: Seal | None = None
 
     @classmethod
@@ -53,18 +59,13 @@ class Source:
     def weighted(self) -> bool:
         return self.header.weights is not None
 
-    def warn_of_loss(self, extension: str, keeps_weights: bool) -> None:
-        self.warn_of_groups(extension)
-        lost = {
-            "weights": self.weighted and not keeps_weights,
-            "times": self.header.times is not None,
-        }
-        for name in filter(lost.__getitem__, lost):
-            warn(f"{extension} holds no {name}; .npz, .parquet and edge lists do")
-
-    def warn_of_groups(self, kind: str) -> None:
-        if self.header._has_groups:
-            warn(f"{kind} holds no groups; .npz, .parquet, .graphml and .gexf do")
+    def begin(self, extension: str, with_labels: bool) -> None:
+        """Says in which format it is about to be written."""
+        if not with_labels:
+            self.header = copy.copy(self.header)
+            self.header.labels = None
+        self.losses = Losses(self.header, extension)
+        self._loses_isolated = Part.ISOLATED_NODES not in HOLDS[extension]
 
     def seal(self) -> Seal:
         """It follows the rows that are written from now on."""
@@ -72,11 +73,18 @@ class Source:
         return self._seal
 
     def __iter__(self) -> Iterator[Chunk]:
+        n_nodes = self.header.n_nodes
+        is_open = self._loses_isolated and not self.header._has_edges_at_all_nodes
+        has_edge = np.zeros(n_nodes, bool) if is_open and n_nodes <= _MOST_WATCHED else None
         for chunk in self._chunks:
             self.written += len(chunk.edges)
             if self._seal is not None:
                 self._seal.add(chunk.edges, chunk.weights)
+            if has_edge is not None:
+                has_edge[chunk.edges] = True
             yield chunk
+        if is_open and (has_edge is None or not has_edge.all()):
+            self.losses.add(Part.ISOLATED_NODES)
 
     def close(self) -> None:
         self._chunks.close()

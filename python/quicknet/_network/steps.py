@@ -135,9 +135,16 @@ def steps_of(net: Network) -> Steps | None:
     is_its_own = model and (own.times is None or "clock" in model.options)
     if model and is_its_own and unexplained_rows(net) <= net._initial_edges:
         steps = _by_stages(replace(steps, model=model), net)
+    if own.times is None and not steps.model and _has_hidden_times(net):
+        return _by_times(steps, *net._opening_times)  # type: ignore[misc]
     if own.times is None:
         return steps if steps.model else None
     return _by_times(steps, own.times, own.node_times)
+
+
+def _has_hidden_times(net: Network) -> bool:
+    """Whether it comes from `Network.without_times`."""
+    return net._opening_times is not None and len(net._opening_times[0]) == net.n_edges
 
 
 def one_step(net: Network) -> Steps:

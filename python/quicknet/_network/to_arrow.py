@@ -19,6 +19,8 @@ from .._base import forks, memory
 from .._base.extras import require
 from .._base.times import coarsened, in_a_plain_unit
 from .chunks import CHUNK_SIZE, Chunk, in_chunks, take
+from .frame import LABELLED
+from .labels import refuse_shared
 
 if TYPE_CHECKING:
     from .network import Network
@@ -81,24 +83,24 @@ def of_network(net: "Network", requested_schema: object) -> object:
     chunks = in_chunks(net, CHUNK_SIZE)
     if not memory.has(2 * sum(it.nbytes for it in columns if it is not None)):
         return of_chunks(net, chunks, requested_schema)
-    own = _schema(net)
-    table = _pyarrow().Table.from_batches([_batch(chunk, own) for chunk in chunks], own)
+    columns_of = _Columns(net)
+    table = _pyarrow().Table.from_batches(list(map(columns_of.batch, chunks)), columns_of.schema)
     return table.__arrow_c_stream__(requested_schema)
 
 
 def of_chunks(header: "Network", chunks: Iterable[Chunk], requested_schema: object) -> object:
     """No chunk is asked for before the reader does. `header` gives the types."""
-    own = _schema(header)
-    batches = _Batches(_batch(chunk, own) for chunk in chunks)
-    reader = _pyarrow().RecordBatchReader.from_batches(own, batches)
+    columns = _Columns(header)
+    batches = _Batches(map(columns.batch, chunks))
+    reader = _pyarrow().RecordBatchReader.from_batches(columns.schema, batches)
     return reader.__arrow_c_stream__(requested_schema)
 
 
 def encoded(header: "Network", chunks: Iterable[Chunk]) -> Iterator[bytes]:
     """In Arrow's IPC streaming format. A missing pyarrow shows at once."""
-    own = _schema(header)
-    batches = (_batch(chunk, own).serialize().to_pybytes() for chunk in chunks)
-    return _after(own.serialize().to_pybytes(), batches)
+    columns = _Columns(header)
+    batches = (columns.batch(chunk).serialize().to_pybytes() for chunk in chunks)
+    return _after(columns.schema.serialize().to_pybytes(), batches)
 
 
 def _after(schema: bytes, batches: Iterator[bytes]) -> Iterator[bytes]:
@@ -108,30 +110,57 @@ def _after(schema: bytes, batches: Iterator[bytes]) -> Iterator[bytes]:
     yield _END_OF_STREAM
 
 
-def _schema(header: "Network") -> Any:
-    empty, pa = _columns(take(header, range(0))), _pyarrow()
-    # Under this key pandas keeps a frame's attrs in a Parquet file, and `load` looks for them.
-    attrs = json.dumps({"n_nodes": header.n_nodes, "directed": header.directed})
-    fields = [(name, pa.from_numpy_dtype(it.dtype)) for name, it in empty.items()]
-    return pa.schema(fields, {"PANDAS_ATTRS": attrs})
-
-
 def _pyarrow() -> Any:
     return require("pyarrow", "an Arrow stream", extra="parquet")
 
 
-def _columns(chunk: Chunk) -> dict[str, NDArray[Any]]:
-    times = None if chunk.times is None else _in_a_unit_of_arrow(chunk.times)
-    return {name: np.asarray(it) for name, it in chunk._replace(times=times).columns.items()}
+class _Columns:
+    """Makes the batches of one network. Its labels are int64 if all fit that, and else text."""
+
+    def __init__(self, header: "Network") -> None:
+        self._labels = header._naming
+        self._texts = None
+        attrs: dict[str, Any] = {"n_nodes": header.n_nodes, "directed": header.directed}
+        if (labels := self._labels) is not None:
+            given = labels.given.tolist() if labels.are_numbers else labels.texts()
+            refuse_shared(given, "use to_pandas(labels=False) for the ids")
+            if not labels.are_numbers:
+                self._texts = _pyarrow().array(given, _pyarrow().large_string())
+            attrs[LABELLED] = True
+        # Under this key pandas keeps a frame's attrs in a Parquet file, and `load` looks for them.
+        metadata = {"PANDAS_ATTRS": json.dumps(attrs)}
+        arrays = self._arrays(take(header, range(0)))
+        self.schema = _pyarrow().schema([(name, it.type) for name, it in arrays.items()], metadata)
+
+    def batch(self, chunk: Chunk) -> Any:
+        return _pyarrow().record_batch(list(self._arrays(chunk).values()), schema=self.schema)
+
+    def _arrays(self, chunk: Chunk) -> dict[str, Any]:
+        times = None if chunk.times is None else _in_a_unit_of_arrow(chunk.times)
+        columns = chunk._replace(times=times).columns
+        ends = {name: self._ends(columns.pop(name)) for name in ("source", "target")}
+        return ends | {name: _copied(np.asarray(values)) for name, values in columns.items()}
+
+    def _ends(self, nodes: NDArray[Any]) -> Any:
+        if self._labels is None:
+            return _copied(nodes)
+        if self._texts is None:
+            return _copied(self._labels.of(nodes))
+        is_new = nodes >= len(self._texts)
+        if not is_new.any():
+            return self._texts.take(_copied(nodes))
+        new, places = np.unique(nodes[is_new], return_inverse=True)
+        new_texts = _pyarrow().array(self._labels.of(new).tolist(), self._texts.type)
+        nodes = nodes.astype(np.int64)
+        nodes[is_new] = len(self._texts) + places
+        return _pyarrow().concat_arrays([self._texts, new_texts]).take(_copied(nodes))
 
 
-def _batch(chunk: Chunk, schema: Any) -> Any:
-    pa, arrays = _pyarrow(), []
-    for values, kind in zip(_columns(chunk).values(), schema.types, strict=True):
-        buffer = pa.allocate_buffer(values.nbytes)
-        np.frombuffer(buffer, values.dtype.newbyteorder("="))[:] = values
-        arrays.append(pa.Array.from_buffers(kind, len(values), [None, buffer]))
-    return pa.record_batch(arrays, schema=schema)
+def _copied(values: NDArray[Any]) -> Any:
+    pa = _pyarrow()
+    buffer = pa.allocate_buffer(values.nbytes)
+    np.frombuffer(buffer, values.dtype.newbyteorder("="))[:] = values
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, buffer])
 
 
 def _in_a_unit_of_arrow(times: NDArray[Any]) -> NDArray[Any]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from .._base import memory
 from .._base.extras import require
-from .._base.times import coarsened, in_a_plain_unit
+from .._base.times import coarsened
 from . import compressed
 from .chunks import Chunk
 
@@ -96,37 +96,6 @@ def scipy(net: "Network") -> Any:
     matrix.has_sorted_indices, matrix.has_canonical_format = True, not rows.repeats
     matrix.sum_duplicates()
     return matrix
-
-
-def pandas(net: "Network") -> Any:
-    frame = require("pandas", "to_pandas()").DataFrame(
-        net.edges, columns=["source", "target"], copy=True
-    )
-    if net.weights is not None:
-        frame["weight"] = net.weights
-    if net.times is not None:
-        frame["time"] = in_a_plain_unit(net.times)
-    frame.attrs.update(n_nodes=net.n_nodes, directed=net.directed)
-    own = net.labels, net.groups, net.node_times
-    if any(it is not None for it in own):
-        frame.attrs["nodes"] = kept = _Nodes("at " + " and ".join(f"{id(it):x}" for it in own))
-        kept.labels, kept.groups, kept.times = own
-    return frame
-
-
-class _Nodes(str):
-    """Labels, groups and times. pandas copies ``attrs`` at each step, compares them, and writes
-    them as JSON. As a text, this passes all three at no cost, and lasts while it is in memory."""
-
-    labels: NDArray[Any] | None
-    groups: NDArray[Any] | None
-    times: NDArray[Any] | None
-
-    def __deepcopy__(self, _: object) -> "_Nodes":
-        return self
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return str, (str(self),)
 
 
 def time_objects(times: NDArray[Any], as_text: bool = False) -> list[Any]:

@@ -6,6 +6,8 @@ import numpy as np
 
 from .._base.ticks import are_up_to
 from .._base.times import as_time, refuse_mixed
+from .direction import is_direction_in_doubt
+from .labels import Labels
 
 if TYPE_CHECKING:
     from .network import Network
@@ -28,9 +30,8 @@ def until(net: "Network", time: Any) -> dict[str, Any]:
     nodes, labels = np.flatnonzero(is_present), net.labels
     if len(nodes) and nodes[-1] >= len(nodes):
         edges = (np.cumsum(is_present, dtype=edges.dtype) - 1)[edges]
-        # The nodes get new ids, so those without a label get their old one.
-        ids = np.arange(0 if labels is None else len(labels), net.n_nodes)
-        labels = ids if labels is None else np.concatenate([labels, ids])
+        # The nodes get new ids, so each needs a label.
+        labels = np.arange(net.n_nodes) if labels is None else Labels(labels, net.n_nodes).all()
 
     def of(values: Any, places: Any) -> Any:
         return None if values is None else np.asarray(values)[places]
@@ -46,4 +47,5 @@ def until(net: "Network", time: Any) -> dict[str, Any]:
         "group_labels": net.group_labels,
         "_values": {name: values[nodes] for name, values in net._values.items()},
         "_direction_known": net._direction_known,
+        "_is_direction_assumed": is_direction_in_doubt(net),
     }

@@ -37,7 +37,14 @@ def allocate(job: Job, rows: range) -> tuple[Chunk, int]:
     return Chunk(edges, weights, np.zeros(size, np.int64) if rule.notes_steps else None), at
 
 
-def timed(job: Job, filled: Chunk, rows: range | Ints) -> Chunk:
+def completed(job: Job, filled: Chunk, rows: range | Ints) -> Chunk:
+    """With their times, and with any weights of the initial network that the model does not use."""
+    if filled.weights is None and job.initial is not None and job.initial.weights is not None:
+        assert isinstance(rows, range)
+        weights = np.ones(len(rows))
+        given = job.initial.weights[rows.start : rows.stop]
+        weights[: len(given)] = given
+        filled = filled._replace(weights=weights)
     if job.timeline is None:
         return filled
     return filled._replace(times=job.timeline.of_rows(filled.edges, rows, filled.times))
@@ -59,7 +66,7 @@ def network(job: Job, rows: Chunk, method: str, kind: type[Network] = Network) -
 
 def header(job: Job, method: str) -> Network:
     """The network without its edges."""
-    nothing = timed(job, allocate(job, range(0))[0], range(0))
+    nothing = completed(job, allocate(job, range(0))[0], range(0))
     net = network(job, nothing, method, Network if job.timeline is None else Header)
     if isinstance(net, Header) and job.timeline is not None:
         net._timeline = job.timeline
@@ -90,7 +97,7 @@ def grow(job: Job, plan: Plan, report: Reporter) -> Network:
         if column is not None:
             column.resize((at, *column.shape[1:]), refcheck=False)
     node_times = None if job.timeline is None else job.timeline.node_times()[: job.n]
-    net = network(job, timed(job, rows, range(at)), method)
+    net = network(job, completed(job, rows, range(at)), method)
     if node_times is not None:
         net.node_times = node_times
     report(job.n)

@@ -10,6 +10,7 @@ from .._base import checks as check
 from .._convert.objects import read_initial
 from .._network.network import Network
 from .._network.steps import Steps, one_step, stages_of, steps_of
+from .._parts.groups import MOST_GROUPS
 from .rule import Rule
 
 
@@ -40,7 +41,7 @@ def _converted(initial: Any, rule: Rule, n: int) -> Network:
         with suppress(TypeError, ValueError):
             if (net := Network(initial, directed=rule.directed)).n_nodes <= n:
                 return net
-    found = read_initial(initial, rule.directed, rule.weights is not None)
+    found = read_initial(initial, rule.directed)
     return Network(_as_pairs(initial), directed=rule.directed) if found is None else found
 
 
@@ -71,11 +72,58 @@ def past_of(initial: Network) -> Steps:
     return found if found and is_known else one_step(initial)
 
 
+def refuse_lost_times(initial: Network | None, rule: Rule) -> None:
+    if initial is not None and initial.times is not None and rule.clock is None:
+        raise ValueError(
+            "initial has times, and a model without a clock has none for its new edges: give the "
+            "model a clock, or grow from load(initial).without_times(), which keeps their order"
+        )
+
+
+def for_a_statistic(initial: Any, clock: object) -> Any:
+    """Where only numbers come of the runs, no network loses its times."""
+    is_of_pairs = hasattr(type(initial), "columns") and len(initial.columns) == 2
+    if clock is not None or is_of_pairs:
+        return initial
+    net = read_initial(initial, directed=True)
+    return initial if net is None or net.times is None else net.without_times()
+
+
+def bytes_passed_on(initial: Network | None, rule: Rule, n: float, rows: float) -> float:
+    """For weights and groups that the model itself does not have."""
+    if initial is None:
+        return 0
+    weights = 8 * rows if initial.weights is not None and rule.weights is None else 0
+    return weights + (n if initial.groups is not None and rule.groups is None else 0)
+
+
 def pass_on(initial: Network, net: Network) -> None:
-    """Gives a network that has grown from it what it needs of its history."""
-    net.labels, net._initial_edges = initial.labels, initial.n_edges
+    """Gives a network that has grown from it its labels, its groups and its history."""
+    labels = initial._given_labels
+    net._initial_labels = None if labels is None else labels.copy()
+    if initial.groups is not None:
+        _pass_on_groups(initial, net)
+    net._initial_edges = initial.n_edges
     net._stages = tuple((a, b, c, d) for a, b, c, d in stages_of(initial))
-    if net.times is None and initial.times is not None:
-        net._opening_times = np.array(initial.times), copy.copy(initial.node_times)
-    elif net.times is None:
+    if net.times is None:
         net._opening_times = initial._opening_times
+
+
+def _pass_on_groups(initial: Network, net: Network) -> None:
+    """Where the model has no groups, new nodes form one that is called None, as in `load`."""
+    names = initial.group_labels
+    if net.groups is not None:
+        unnamed = range(len(names or ()), net.n_groups or 0)
+        net.group_labels = names and [*names, *(None for _ in unnamed)]
+        return
+    names = list(range(initial.n_groups or 0) if names is None else names)
+    if net.n_nodes > initial.n_nodes and None not in names:
+        names.append(None)
+    if len(names) > MOST_GROUPS:
+        raise ValueError(
+            f"initial has {MOST_GROUPS} groups, which leaves none for the new nodes: give the "
+            "model groups"
+        )
+    net.groups = np.full(net.n_nodes, names.index(None) if None in names else 0, np.uint8)
+    net.groups[: initial.n_nodes] = np.asarray(initial.groups)
+    net.group_labels = names

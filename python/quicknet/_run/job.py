@@ -30,7 +30,7 @@ from .estimate import (
     widest_step,
 )
 from .grouping import assign, plan_groups
-from .initial import as_initial, past_of
+from .initial import as_initial, bytes_passed_on, past_of
 from .plan import Options, Plan, Size
 from .readings import Readings
 from .rule import HasRule, Rule
@@ -182,9 +182,10 @@ class Job:
     def _foresee(self, chunk: int | None, plan: Plan | None = None) -> tuple[float, float]:
         needed, spare = foresee(plan or self.outline(chunk), self.dtype.itemsize)
         given = self.first_node + self.initial_edges
-        return needed + ages.needed_bytes(
-            self.rule, min(self.n, HUGE), self._edges, given, chunk
-        ), spare
+        n = min(self.n, HUGE)
+        needed += ages.needed_bytes(self.rule, n, self._edges, given, chunk)
+        rows = self._edges if chunk is None else min(self._edges, 2 * chunk)
+        return needed + bytes_passed_on(self.initial, self.rule, n, rows), spare
 
     def plan(self, chunk: int | None) -> Plan:
         """Makes sure that the run fits in memory, then draws its parameters."""

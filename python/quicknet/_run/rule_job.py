@@ -1,8 +1,10 @@
 """All that can be asked of a model that has a rule."""
 
 from .._base.types import Count, Progress
+from .._network.network import Network
 from .._parts.preferences import varying
 from . import counting, explain, growing, shards
+from .initial import refuse_lost_times
 from .job import Job
 from .stream import EdgeStream
 
@@ -10,11 +12,15 @@ from .stream import EdgeStream
 class RuleJob(Job):
     degree_counts = counting.count
     explain = explain.explain
-    generate = growing.generate
     index_of_shards = shards.index_of
     shard = shards.shard
 
+    def generate(self, progress: Progress) -> Network:
+        refuse_lost_times(self.initial, self.rule)
+        return growing.generate(self, progress)
+
     def stream(self, chunk_size: Count, progress: Progress) -> EdgeStream:
+        refuse_lost_times(self.initial, self.rule)
         return EdgeStream(self, chunk_size, progress)
 
     @property

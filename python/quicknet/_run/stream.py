@@ -43,6 +43,8 @@ class EdgeStream:
         With a clock, the time of each of the n nodes. They take memory once they are read.
     groups : ndarray or None
         The group of each of the n nodes.
+    labels : ndarray or None
+        If `initial` has labels, that of each of the n nodes. They take memory once they are read.
     """
 
     weights: Floats | None = None
@@ -66,13 +68,18 @@ class EdgeStream:
         job.values = {}
         run = job.start(job.plan(size), report.reminder)
         self.seed, self.method, self._turns = job.seed, run.method, count()
-        self.groups, self._threads = job.members, job.threads
+        self._threads = job.threads
         #: The network without its edges.
         self._header = growing.header(job, run.method)
+        self.groups = self._header.groups
         self._most = job.initial_edges + run.most_edges
         #: The number of edges, if it is known in advance.
         self._count = None if job.rule.reciprocity or job.rule.drops_steps else self._most
         self._chunks = _chunks(job, run, size, report, checksums)
+
+    @property
+    def labels(self) -> NDArray[Any] | None:
+        return self._header.labels
 
     @property
     def node_times(self) -> NDArray[Any] | None:
@@ -120,23 +127,24 @@ class EdgeStream:
         self._is_used_up |= is_first
 
     def encoded(
-        self, format: Literal["csv", "arrow"], *, header: bool | None = None
+        self, format: Literal["csv", "arrow"], *, header: bool | None = None, labels: bool = True
     ) -> Iterator[bytes]:
         """The edges that are left, with any weights and times, as the pieces of one file.
 
-        "csv" is what `Model.write` writes, with the same `header`. "arrow" is Arrow's IPC streaming
-        format, and needs pyarrow.
+        "csv" is what `Model.write` writes, with the same `header` and `labels`. "arrow" is Arrow's
+        IPC streaming format, and needs pyarrow.
         """
         format = check.choice("format", format, ("csv", "arrow"))
         header = None if header is None else check.flag("header", header)
         if self._again is None:
             raise ValueError("this stream is closed")
+        source = Source(self._header, self._whole_chunks(), None, self._threads)
+        source.begin(".csv", check.flag("labels", labels))
         if format == "csv":
-            source = Source(self._header, self._whole_chunks(), None, self._threads)
             return (bytes(part) for part in text.edge_list(source, ",", header))
         if header is not None:
             raise ValueError("header applies to 'csv', got the format 'arrow'")
-        return to_arrow.encoded(self._header, self._whole_chunks())
+        return to_arrow.encoded(source.header, self._whole_chunks())
 
     def _whole_chunks(self) -> Chunks:
         yield from (Chunk(edges, self.weights, self.times) for edges in self)
@@ -214,5 +222,5 @@ def _chunks(job: Job, run: Run, size: int, report: Reporter, checksums: _Checksu
             done += at
             if at:
                 filled: Any = (it if it is None else it[:at] for it in rows)
-                yield growing.timed(job, Chunk(*filled), range(done - at, done))
+                yield growing.completed(job, Chunk(*filled), range(done - at, done))
         report(job.n)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .._base import checks as check
 from .._base import memory
 from .._base.lazy import lazy
-from .._base.times import are_dates, as_floats, coarsened, converted, refuse_mixed
+from .._base.times import are_dates, as_floats, coarsened, converted, have_nanoseconds, refuse_mixed
 from .._base.types import Ints
 from .._core import steps_of_nodes, time_steps
 from .._network.network import Network
@@ -128,6 +128,12 @@ class Timeline:
             raise ValueError(f"the clock {cause} before the last of this run's {steps:,} steps")
         return steps
 
+    @property
+    def has_nanoseconds(self) -> bool:
+        if isinstance(self._clock, Clock):
+            return self.dtype.kind == "M" and not np.can_cast(self.dtype, "M8[us]")
+        return have_nanoseconds(self._clock, self.born, self.given)
+
     @lazy
     def used_entries(self) -> int | None:
         """How many entries of an array the run has used at its end."""
@@ -198,6 +204,14 @@ class Header(Network):
     read."""
 
     _timeline: Timeline
+
+    @property
+    def _has_node_times(self) -> bool:
+        return True
+
+    @property
+    def _has_nanoseconds(self) -> bool:
+        return self._timeline.has_nanoseconds
 
     @lazy
     def node_times(self) -> Times:

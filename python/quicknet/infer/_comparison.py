@@ -13,6 +13,7 @@ from .._base.types import Count, Direction, Floats, Ints, Progress, Seed
 from .._models.model import Model
 from .._network.degrees import DegreeCounts
 from .._network.network import Network
+from .._run.initial import for_a_statistic
 
 #: No greater distance is close, however much the regrown networks differ from each other.
 _FAR = 0.1
@@ -91,6 +92,7 @@ def compare(
     """`size` has the nodes, and any network to grow from."""
     repeats, root, runs = check.whole("repeats", repeats, least=2), seeds.resolve(seed), []
     n, initial = size
+    initial = for_a_statistic(initial, model.clock)
 
     def regrow(repeat: int) -> list[DegreeCounts]:
         own = seeds.derive(root, "twin", repeat)

@@ -9,7 +9,7 @@ import numpy as np
 from .._base import checks as check
 from .._base.times import as_floats
 from .._base.types import Count, Direction, Progress, Seed
-from .._convert.given import as_network
+from .._convert.given import with_known_direction
 from .._models.model import Model
 from .._network.degrees import DegreeCounts
 from .._network.network import Network
@@ -136,7 +136,7 @@ def model(
     net, scale, ordered, start, progress
         As in `preference`.
     """
-    net = as_network("net", net)
+    net = with_known_direction("net", net)
     data, scale = read_steps(net, ordered), check.flag("scale", scale)
     choice = Choice(form, aging, None if clock is None else checked_clock(clock, data), data)
     if isinstance(moves, bool):

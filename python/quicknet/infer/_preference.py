@@ -12,7 +12,7 @@ from .._base import checks as check
 from .._base.extras import require
 from .._base.progress import Reporter
 from .._base.types import Count, Direction, Progress
-from .._convert.given import as_network
+from .._convert.given import with_known_direction
 from .._network.degrees import check_direction
 from .._network.network import Network
 from ._ages import Kind
@@ -85,7 +85,7 @@ def preference(
     ValueError
         If the order is unknown, there are too few draws, or the formula cannot give this network.
     """
-    data = read_steps(net := as_network("net", net), ordered)
+    data = read_steps(net := with_known_direction("net", net), ordered)
     direction = ("in" if net.directed else "total") if direction is None else direction
     check_direction(direction, net.directed)
     mass: Form | Free

@@ -65,7 +65,7 @@ def read_steps(net: Network, ordered: bool) -> Data:
     notes = ["Degrees count edges, and the weights play no part."] * (net.weights is not None)
     if steps.times is not None:
         notes += ["The times decide the steps, and not the order of the rows."] * ordered
-    if steps.model and net.weights is not None:
+    if steps.model and "weights" in steps.model.options:
         raise ValueError(
             "this network was grown with weights, so its preference saw strengths, and a fit sees "
             "degrees: for those, fit Network(net.edges, directed=net.directed) with ordered=True"

@@ -16,10 +16,10 @@ def _is_sparse(data: object) -> bool:
     return "scipy.sparse" in sys.modules and bool(sys.modules["scipy.sparse"].issparse(data))
 
 
-def read_initial(data: Any, directed: bool, weighted: bool) -> Network | None:
-    """Of a graph's edges only the attribute weight counts, and its nodes always have labels."""
+def read_initial(data: Any, directed: bool) -> Network | None:
+    """The nodes of a graph always have labels."""
     options = Options(directed=directed if _is_sparse(data) else None)
-    if (net := graphs.read(data, options, only=("weight",) * weighted)) is None:
+    if (net := graphs.read(data, options)) is None:
         return read(data, options)
     net.labels = np.arange(net.n_nodes) if net.labels is None else net.labels
     return net
@@ -30,7 +30,10 @@ def read(data: Any, options: Options | None = None) -> Network | None:
     options = options or Options()
     if isinstance(data, Network):
         options.hints.allow("a Network")
-        return copy.copy(data)
+        net = copy.copy(data)
+        if options.hints.times is False:
+            net.times = net.node_times = None
+        return net
     if _is_sparse(data):
         return _of_sparse(data, options)
     if (table := frames.table_of(data)) is not None:

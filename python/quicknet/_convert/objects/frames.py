@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from ..._base.extras import require
-from ..._base.warn import warn
 from ..._network import header
 from ..._network.network import Network
 from ..._network.pairs import has_ends_in_index
@@ -65,7 +64,10 @@ def _with_index(table: typed.Table, hints: Hints) -> typed.Table:
             and hints.columns is None
             and not header.names_ends([*map(str, table.names)])
         ):
-            warn("the index is not read; if it holds the ends, pass frame.reset_index()")
+            raise ValueError(
+                "the ends may be in the index or in the columns; pass columns=, or call "
+                "reset_index() first"
+            )
         return table
     names = [f"level {at}" if it is None else it for at, it in enumerate(levels)]
     every = [*map(str, table.names), *map(str, names)]

@@ -103,13 +103,11 @@ _READERS: dict[tuple[str, str], Callable[[Any, Options], _Found]] = {
 }
 
 
-def read(graph: Any, options: Options, only: tuple[str, ...] | None = None) -> Network | None:
-    """None unless this is such a graph. `only` limits the attributes of edges that count."""
+def read(graph: Any, options: Options) -> Network | None:
+    """None unless this is such a graph."""
     for (library, name), reader in _READERS.items():
         if is_of(graph, library, name):
             options.hints.allow("a graph", *parts.HINTS)
             found, labels = reader(graph, options)
-            for other in set() if only is None else found.of_edges.given.keys() - only:
-                del found.of_edges.given[other]
             return parts.network(found, options, labels)
     return None

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import memory
-from ..._base.warn import warn
-from ..._network.header import KINDS, suggest_two_modes
+from ..._network.header import KINDS
 from ..._network.network import Network
 from .hints import Hints
 from .incomplete import keep_rows
@@ -89,28 +88,32 @@ def direction_of_column(found: Found) -> bool | None:
 
 
 def apply(
-    claims: Claims, net: Network, hints: Hints, may_add_nodes: bool, may_fold: bool
+    claims: Claims,
+    net: Network,
+    hints: Hints,
+    *,
+    may_add_nodes: bool = False,
+    may_fold: bool = False,
+    skipped_rows: int = 0,
 ) -> Network:
-    """The network as the file describes it, with a warning where the rows say otherwise."""
+    """The network as the file describes it. Raises where the rows say otherwise."""
+    stated_edges = None if claims.edges is None else claims.edges - skipped_rows
     if claims.is_bipartite if hints.two_mode is None else hints.two_mode:
-        net = _with_two_sides(net, claims.sides)
-    elif may_fold and claims.directed is False and claims.edges != net.n_edges:
-        _fold_both_directions(net, is_counted=claims.edges is not None)
-    if claims.edges not in (None, net.n_edges):
-        _contradict(f"{claims.edges:,} edges", net.n_edges)
+        net = _with_two_sides(net, claims.sides, hints)
+    elif may_fold and claims.directed is False and stated_edges != net.n_edges:
+        _fold_both_directions(net)
+    if stated_edges not in (None, net.n_edges):
+        _contradict(f"{claims.edges:,} edges", net.n_edges + skipped_rows, hints)
     elif claims.nodes is not None and claims.nodes != net.n_nodes and may_add_nodes:
         if (first := _first_id(net, claims.nodes, claims.counts_from_one)) is None:
-            _contradict(f"{claims.nodes:,} nodes", net.n_nodes)
+            _contradict(f"{claims.nodes:,} nodes", net.n_nodes, hints)
         else:
             net = _with_isolated_nodes(net, claims.nodes, first)
     if hints.skip_removals or (claims.may_remove and hints.skip_removals is None):
         _settle_removals(net, bool(hints.skip_removals))
+    net.directed = claims.directed is not False
+    net._is_direction_assumed = claims.directed is None
     return net
-
-
-def apply_hints(net: Network, hints: Hints) -> Network:
-    """The same where nothing describes the network but the user's options."""
-    return apply(Claims(), net, hints, may_add_nodes=False, may_fold=False)
 
 
 def _settle_removals(net: Network, skips: bool) -> None:
@@ -121,26 +124,18 @@ def _settle_removals(net: Network, skips: bool) -> None:
         keep_rows(net, net.weights != -1)
         net.weights = None if (net.weights == 1).all() else net.weights
     elif count := np.count_nonzero(net.weights == -1):
-        warn(
-            f"{count:,} of the {net.n_edges:,} rows remove an edge, but are read as edges of "
-            "weight -1; pass skip_removals=True to drop them, or skip_removals=False to keep them"
+        raise ValueError(
+            f"{count:,} of the {net.n_edges:,} rows remove an edge; pass skip_removals=True for "
+            "all edges that were ever added, or skip_removals=False for edges of weight -1"
         )
 
 
-def doubt_one_mode(net: Network, names: Sequence[str], hints: Hints) -> None:
-    """`names` are those of the two ends."""
-    if hints.two_mode is None and suggest_two_modes(*names):
-        is_source = np.zeros(net.n_nodes, bool)
-        is_source[net.edges[:, 0]] = True
-        if is_source[net.edges[:, 1]].any():
-            warn(
-                f"an id that stands under both {names[0]!r} and {names[1]!r} is read as one node; "
-                "pass two_mode=True to keep those apart, or two_mode=False to confirm that"
-            )
-
-
-def _contradict(claim: str, found: int) -> None:
-    warn(f"the file says that it has {claim}, but its rows give {found:,}")
+def _contradict(claim: str, found: int, hints: Hints) -> None:
+    if hints.strict:
+        raise ValueError(
+            f"the file says that it has {claim}, but its rows give {found:,}, so it may be cut "
+            "short or changed; pass strict=False to read the rows that are there"
+        )
 
 
 def _names(net: Network) -> NDArray[Any]:
@@ -168,7 +163,7 @@ def _with_isolated_nodes(net: Network, nodes: int, first: int) -> Network:
     return _like(net, edges, nodes, np.arange(1, nodes + 1) if first else None)
 
 
-def _with_two_sides(net: Network, sizes: tuple[int, int] | None) -> Network:
+def _with_two_sides(net: Network, sizes: tuple[int, int] | None, hints: Hints) -> Network:
     names, columns = _names(net), []
     labels: list[tuple[str, Any]] = []
     for end, side in enumerate(("source", "target")):
@@ -178,7 +173,7 @@ def _with_two_sides(net: Network, sizes: tuple[int, int] | None) -> Network:
             if own.dtype == object or not np.all(
                 (own.astype(int) >= 1) & (own.astype(int) <= sizes[end])
             ):
-                _contradict(f"{sizes[end]:,} nodes on one side", len(own))
+                _contradict(f"{sizes[end]:,} nodes on one side", len(own), hints)
             else:
                 memory.ensure(
                     200 * sizes[end],
@@ -191,7 +186,7 @@ def _with_two_sides(net: Network, sizes: tuple[int, int] | None) -> Network:
     return _like(net, np.column_stack(columns), len(labels), labels)
 
 
-def _fold_both_directions(net: Network, is_counted: bool) -> None:
+def _fold_both_directions(net: Network) -> None:
     """Keeps one row of each edge, if every edge but the loops stands in both directions."""
     sources, targets = net.edges.T
     rising, falling = sources < targets, sources > targets
@@ -208,8 +203,3 @@ def _fold_both_directions(net: Network, is_counted: bool) -> None:
         map(np.array_equal, in_order(rising, sources, targets), in_order(falling, targets, sources))
     ):
         keep_rows(net, ~falling)
-        if not is_counted:
-            warn(
-                "the file is undirected and lists each edge in both directions, so each is read "
-                "once; pass directed=True to keep all rows"
-            )

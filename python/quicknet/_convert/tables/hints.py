@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Literal
 
 from ..._base import checks as check
-from ..._network.header import find_time, find_weight
+from ..._network.header import find_weight
 
 #: Not one letter, nor what may open a comment or be part of a number or a quoted label.
 _DELIMITER = re.compile(r'[^\w"#\r\n\0]|_|[^\d"\r\n\0]{2,20}')
@@ -25,10 +26,13 @@ class Hints:
     encoding: str | None = None
     comments: str | bool | None = None
     times: int | str | Sequence[int | str] | None = None
-    time_format: str | None = None
+    time_format: str | Literal[False] | None = None
     skip_incomplete: bool | None = None
     skip_removals: bool | None = None
     two_mode: bool | None = None
+    strict: bool = True
+    #: The options that have had an effect, among those that may have none.
+    used: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         delimiter, columns = self.delimiter, self.columns
@@ -39,7 +43,7 @@ class Hints:
                 "delimiter must be a tab, a space or some signs such as '::', without a quote or a "
                 f"digit, got {delimiter!r}"
             )
-        for name in ("header", "skip_incomplete", "skip_removals", "two_mode"):
+        for name in ("header", "skip_incomplete", "skip_removals", "two_mode", "strict"):
             if getattr(self, name) is not None:
                 check.flag(name, getattr(self, name))
         if columns is not None and not (
@@ -67,7 +71,7 @@ class Hints:
                 "times must be False, a column's name or position, or two of those for the dates "
                 f"and the clock times, got {self.times!r}"
             )
-        if self.time_format is not None and "%" not in str(self.time_format):
+        if self.time_format not in (None, False) and "%" not in str(self.time_format):
             raise ValueError(
                 "time_format must have the codes of strptime, as in '%d.%m.%Y %H:%M', got "
                 f"{self.time_format!r}"
@@ -82,7 +86,6 @@ class Hints:
 
     @property
     def asks_for_times(self) -> bool:
-        """If so, times that cannot be read are an error."""
         return bool(self.time_columns or self.time_format)
 
     @property
@@ -97,21 +100,26 @@ class Hints:
     def is_comment(self, text: str) -> bool:
         return text.startswith(tuple("#%" if self.marks is None else self.marks))
 
+    @property
+    def given(self) -> list[str]:
+        """The options that some formats refuse. One that only leaves something out is none."""
+        anywhere = ("skip_incomplete", "time_format", "strict", "used")
+        idle = [
+            name for name in ("times", "skip_removals", "two_mode") if vars(self)[name] is False
+        ]
+        named = [name for name, value in vars(self).items() if value is not None]
+        return [name for name in named if name not in (*anywhere, *idle)]
+
     def allow(self, subject: str, *names: str) -> None:
-        """Refuses any other option, unless it only asks to leave something out."""
-        for name, value in vars(self).items():
-            is_idle = name in ("times", "skip_removals", "two_mode") and value is False
-            is_allowed = name in names or (name == "time_format" and "times" in names)
-            if value is not None and not (is_allowed or is_idle or name == "skip_incomplete"):
+        for name in self.given:
+            if name not in names:
                 raise ValueError(f"{name}= applies to edge lists, and this is {subject}")
 
     def named_time(self, names: Sequence[str]) -> str | None:
-        """Which of these attributes of edges holds the times."""
-        if self.times is None:
-            return find_time(names)
-        if self.times is not False and self.times not in names:
+        """Which of these attributes of edges `times` names."""
+        if self.time_columns and self.times not in names:
             raise ValueError(f"times= must be one of {list(names)[:20]}, got {self.times!r}")
-        return None if self.times is False else str(self.times)
+        return str(self.times) if self.time_columns else None
 
     def named_weight(self, names: Sequence[str]) -> tuple[str | None, bool]:
         """Which of them holds the weights, and whether source and target change places."""

@@ -1,49 +1,54 @@
-"""Rows that name one node, and no edge."""
+"""Rows that lack an end or their time."""
+
+from collections.abc import Collection, Sequence
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.warn import warn
 from ..._network.network import Network
+from ..._network.spelling import MISSING
 from .hints import Hints
-from .layout import BLANKS
+
+
+def is_missing(value: Any, marks: Collection[str] = MISSING) -> bool:
+    if isinstance(value, str):
+        return value in marks
+    # pandas's NA is neither true nor false, and nor is an array.
+    with suppress(TypeError, ValueError):
+        return bool(value is None or value != value)
+    return not isinstance(value, np.ndarray)
+
+
+def are_missing(
+    values: Sequence[Any] | NDArray[Any], marks: Collection[str] = MISSING
+) -> NDArray[np.bool_]:
+    if not isinstance(values, np.ndarray) or values.dtype.kind in "OU":
+        return np.fromiter((is_missing(value, marks) for value in values), bool, len(values))
+    return np.isnan(values) if values.dtype.kind in "fM" else np.zeros(len(values), bool)
+
+
+def rows_with_times(
+    values: Sequence[Any] | NDArray[Any], name: str, hints: Hints
+) -> NDArray[np.bool_]:
+    """Raises if any lacks one, unless such rows are to be skipped."""
+    gaps = are_missing(values)
+    if gaps.any() and not hints.skip_incomplete:
+        raise ValueError(
+            f"{np.count_nonzero(gaps):,} of the {len(gaps):,} edges have no {name!r}, first the "
+            f"one at {gaps.argmax()} from 0; pass skip_incomplete=True to skip them, or times=False"
+        )
+    return ~gaps
 
 
 def keep_rows(net: Network, rows: NDArray[np.bool_]) -> None:
+    if rows.all():
+        return
     net.edges = net.edges[rows]
-    net.weights, net.times = (None if it is None else it[rows] for it in (net.weights, net.times))
+    net.weights = None if net.weights is None else net.weights[rows]
+    net.times = None if net.times is None else net.times[rows]
     # What grew a network no longer gives these rows, and its degrees are others.
     net.model = net._model_name = net.seed = net.method = None
     for name in ("degree", "in_degree", "out_degree"):
         vars(net).pop(name, None)
-
-
-def doubt_all_skipped(net: Network) -> None:
-    if net.n_nodes and not net.n_edges:
-        warn(
-            "every row lacks an end, so there are no edges; pass delimiter= or columns= if need be"
-        )
-
-
-def settle_marks(net: Network, hints: Hints) -> None:
-    """A mark for "no node" would become the largest hub."""
-    if net.labels is None or hints.labels is not None or hints.skip_incomplete is False:
-        return
-    if net.labels.dtype == object:
-        if marks := [it for it in net.labels.tolist() if isinstance(it, str) and it in BLANKS]:
-            warn(
-                f"{marks[0]!r} is read as a node; if it marks a missing one, empty those fields, "
-                "and else pass labels='text'"
-            )
-    elif len(net.labels) > 1 and net.labels[0] == -1 and net.edges[:, 0].all():
-        # As PAFit writes a node that comes without an edge.
-        is_edge = net.edges[:, 1] > 0
-        if hints.skip_incomplete is None:
-            warn(
-                f"the target -1 is taken for no edge, in {np.count_nonzero(~is_edge):,} rows; pass "
-                "skip_incomplete=True to confirm that, or skip_incomplete=False if it is a node"
-            )
-        keep_rows(net, is_edge)
-        net.edges, net.n_nodes, net.labels = net.edges - 1, net.n_nodes - 1, net.labels[1:]
-        if net.labels[-1] == net.n_nodes - 1:
-            net.labels = None

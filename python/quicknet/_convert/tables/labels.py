@@ -1,6 +1,7 @@
 """From the labels in a file to node ids. No node is invented unless the user gives their number."""
 
 import array
+import itertools
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -12,23 +13,21 @@ from numpy.typing import NDArray
 
 from ..._base import checks as check
 from ..._base.types import Floats, Ints
-from ..._base.warn import warn
 from ..._network.network import Network
+from ..._network.spelling import keeps_its_spelling, unmarked
 
 #: Each label of a file, and the line where it first stands.
 Found = Sequence[tuple[bytes, int]]
 
-_NUMBER = re.compile(r"[+-]?[0-9]{1,99}(?:[.,][0-9]{0,99})?(?:[eE][+-]?[0-9]{1,2})?")
+#: Without its sign, an exponent is more likely part of a code such as 2310009E13.
+_NUMBER = re.compile(r"[+-]?[0-9]{1,99}(?:[.,][0-9]{0,99})?(?:[eE][+-][0-9]{1,2})?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\1[0-9]{3})*")
 _ROUNDED = re.compile(r"[0-9](?:[.,][0-9]{1,5})?E\+(?:1[1-9]|[2-9][0-9])")
 _AS_TEXT = "pass labels='text' to keep labels as they are written"
-
-
-def warn_of_lost_digits() -> None:
-    warn(
-        "the labels are floats too large for all their digits, so different nodes may have become "
-        "one before they were read"
-    )
+LOST_DIGITS = (
+    "the labels are floats too large for all their digits, so different nodes may have become one: "
+    f"store them as text, or {_AS_TEXT}"
+)
 
 
 def network_of_numbers(ends: Ints, weights: Floats | None, n_nodes: int | None) -> Network:
@@ -65,10 +64,10 @@ def network_of_values(edges: NDArray[Any], weights: Floats | None, n_nodes: int 
         raise ValueError(f"a label must be text, a number or a tuple: {error}") from None
     if all(check.is_number(it) and abs(it) < 2**63 and it == int(it) for it in ids):
         return network_of_numbers(np.array(list(map(int, ids)), np.int64)[ends], weights, n_nodes)
-    if twice := [it for it in ids if not isinstance(it, str) and str(it) in ids]:
-        warn(
-            f"the labels {twice[0]!r} and {str(twice[0])!r} are two nodes; pass labels='text' if "
-            "they are one"
+    if twice := [label for label in ids if not isinstance(label, str) and str(label) in ids]:
+        raise ValueError(
+            f"the labels {twice[0]!r} and {str(twice[0])!r} may be one node or two; pass "
+            "labels='text' if they are one"
         )
     return network_of_ids(ends.reshape(-1, 2), len(ids), weights, list(ids))
 
@@ -83,13 +82,39 @@ def network_of_text(
 ) -> Network:
     """`ends` are positions in `found`. Labels that all spell whole numbers are read as those."""
     texts = [label.decode() for label, _ in found]
-    labels: list[Any] = texts
-    if not as_text and (numbers := _as_numbers(texts, found, may_group)) is not None:
-        if all(abs(number) < 2**63 for number in numbers):
-            return network_of_numbers(np.array(numbers, np.int64)[ends], weights, n_nodes)
-        return network_of_values(np.array(numbers, object)[ends], weights, n_nodes)
-    _check_unicode_forms(texts, found)
-    return network_of_ids(ends.reshape(-1, 2), len(labels), weights, labels)
+    edges = ends.reshape(-1, 2)
+    if as_text:
+        return network_of_ids(edges, len(texts), weights, texts)
+    numbers = _as_numbers(texts, found, may_group)
+    if numbers is None:
+        refuse_two_unicode_forms(texts)
+        return network_of_ids(edges, len(texts), weights, _without_marks(texts))
+    if n_nodes is None and any(map(keeps_its_spelling, texts)):
+        order = sorted(range(len(texts)), key=numbers.__getitem__)
+        labels = [texts[at] for at in order]
+        _refuse_two_spellings(order, numbers, found)
+        return network_of_ids(np.argsort(order)[edges], len(texts), weights, labels)
+    if all(abs(number) < 2**63 for number in numbers):
+        return network_of_numbers(np.array(numbers, np.int64)[ends], weights, n_nodes)
+    return network_of_values(np.array(numbers, object)[ends], weights, n_nodes)
+
+
+def _without_marks(texts: list[str]) -> list[str]:
+    """A label that also ends in the mark is in quotes."""
+    if not any(text.startswith("'") for text in texts):
+        return texts
+    plain = [text if text.endswith("'") else unmarked(text) for text in texts]
+    return plain if len(set(plain)) == len(plain) else texts
+
+
+def _refuse_two_spellings(order: list[int], numbers: list[int], found: Found) -> None:
+    for one, other in itertools.pairwise(order):
+        if numbers[one] == numbers[other]:
+            label, line = found[other]
+            raise ValueError(
+                f"line {line}: the label {label.decode()!r} differs from "
+                f"{found[one][0].decode()!r} only in its spelling; {_AS_TEXT}"
+            )
 
 
 def network_of_names(
@@ -106,18 +131,15 @@ def network_of_names(
     return network_of_text(np.array(ends), found, weights, n_nodes, as_text)
 
 
-def _check_unicode_forms(texts: list[str], found: Found) -> None:
-    lines: dict[str, int] = {}
-    for text, (_, line) in zip(texts, found, strict=True):
-        if text.isascii():
-            continue
-        if (composed := unicodedata.normalize("NFC", text)) in lines:
-            warn(
-                f"line {line}: the label {text!r} differs from one on line {lines[composed]} only "
-                "in Unicode form, so they are two nodes"
+def refuse_two_unicode_forms(labels: Sequence[Any]) -> None:
+    texts = [label for label in labels if isinstance(label, str) and not label.isascii()]
+    composed: dict[str, str] = {}
+    for text in texts:
+        if composed.setdefault(unicodedata.normalize("NFC", text), text) != text:
+            raise ValueError(
+                f"two labels look like {text!r}, and differ only in Unicode form: spell them "
+                f"alike, or {_AS_TEXT}"
             )
-            return
-        lines[composed] = line
 
 
 def numbers_only(found: Found) -> Ints:
@@ -130,28 +152,9 @@ def numbers_only(found: Found) -> Ints:
     return np.array(numbers, np.int64)
 
 
-def check_code_page(found: Found) -> None:
-    """Labels read as Windows-1252 must look Western: mostly ASCII letters, with a few accented."""
-    foreign = [(label.decode(), line) for label, line in found if not label.isascii()]
-    for text, line in foreign:
-        odd_sign = any(not (c.isascii() or c.isalpha() or c in "’‘–—") for c in text)
-        if (
-            odd_sign
-            or re.search(r"[^\x00-\x7f]{3}|[Ÿ³¹ªºƒ]", text)
-            or not re.search("[A-Za-z]", text)
-        ):
-            raise ValueError(
-                f"line {line}: the file is not Unicode, and as Windows-1252 a label reads "
-                f"{text!r}; pass encoding=, such as 'cp1250', 'cp1251' or 'cp1252'"
-            )
-    if foreign:
-        warn(
-            f"the file is not Unicode and was read as Windows-1252, which gives {foreign[0][0]!r} "
-            f"on line {foreign[0][1]}; pass encoding= to confirm or correct that"
-        )
-
-
 def whole(text: str) -> int | None:
+    if text.isascii() and text.isdecimal() and len(text) < 100:
+        return int(text)
     if not _NUMBER.fullmatch(text):
         return None
     number = Decimal(text.replace(",", "."))
@@ -177,21 +180,17 @@ def _as_numbers(texts: list[str], found: Found, may_group: bool) -> list[int] | 
         )
     if words:
         raise refuse(words[0], "is no whole number, though most are: remove a row that is no edge")
-    if any(grouped) and not (all(grouped) and None not in numbers):
-        if any(re.search(r"[.,][0-9]{0,2}$|[0-9]{4}", text) for text in texts):
-            raise refuse(grouped.index(True), "may have decimals or thousands")
-        numbers = [
-            int(re.sub("[., '’]", "", text)) if is_grouped else number
-            for text, number, is_grouped in zip(texts, numbers, grouped, strict=True)
-        ]
-    spellings: dict[int | None, str] = {}
-    for at, (text, number) in enumerate(zip(texts, numbers, strict=True)):
-        if _ROUNDED.fullmatch(text):
+    if all(grouped) and all(text.count(".") == 1 for text in texts):
+        # Nothing shows whether 1.001 has thousands.
+        return None if None in numbers else [number or 0 for number in numbers]
+    if any(grouped) and any(re.search(r"[.,][0-9]{0,2}$|[0-9]{4}", text) for text in texts):
+        raise refuse(grouped.index(True), "may have decimals or thousands")
+    for at, text in enumerate(texts):
+        if grouped[at]:
+            numbers[at] = int(re.sub("[., '’]", "", text))
+        elif _ROUNDED.fullmatch(text):
             raise refuse(at, "may have lost digits in a spreadsheet")
-        zeros = re.match(r"0*(?=[0-9])", text)
-        if spellings.setdefault(number, padding := zeros[0] if zeros else "") != padding:
-            raise refuse(at, "differs from another only in leading zeros")
-    return [number for number in numbers if number is not None]
+    return [number or 0 for number in numbers]
 
 
 def network_of_ids(edges: Ints, n_nodes: int, weights: Floats | None, labels: Any) -> Network:

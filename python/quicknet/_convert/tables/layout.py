@@ -10,15 +10,9 @@ from numpy.typing import NDArray
 from ..._base import memory
 from ..._base.types import Floats, Ints
 from ..._core import parse_rows, split_fields
+from ..._network.spelling import BLANKS, ERRORS
 from .labels import Found
 
-#: What R, pandas and databases write for a missing value.
-BLANKS = ("NA", "N/A", "<NA>", "NaN", "nan", "None", "NULL", "null", "\\N")
-#: The error values of spreadsheets, in English and in German.
-ERRORS = (
-    *("#N/A", "#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!", "#CALC!"),
-    *("#ERROR!", "#NV", "#BEZUG!", "#WERT!", "#ZAHL!"),
-)
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|\.\d+)([eE][+-]?\d+)?")
 
 
@@ -35,6 +29,7 @@ class Layout(NamedTuple):
     weight: int | None
     time: int | None = None
     has_dates: bool = False
+    timed: tuple[int, ...] = ()
     coded: tuple[int, ...] = ()
     decimal: str | None = None
     ragged: bool = False
@@ -42,8 +37,9 @@ class Layout(NamedTuple):
     has_header: bool = False
     comments: str | None = None
     is_fixed: bool = False
-    blanks: tuple[str, ...] = ()
+    blanks: tuple[str, ...] = BLANKS
     errors: tuple[str, ...] = ERRORS
+    keeps_labels: bool = False
     skips_incomplete: bool = False
 
 
@@ -56,8 +52,8 @@ class Rows(NamedTuple):
     times: NDArray[Any]
     nanoseconds: Ints
     coded: list[tuple[Found, Ints]]
-    doubtful_comment: int | None
-    #: The pairs in `ends` that are edges. Each later one names the node of an incomplete row.
+    n_incomplete: int
+    #: The pairs in `ends` that are edges. Each later one names the nodes of an incomplete row.
     n_edges: int
 
 

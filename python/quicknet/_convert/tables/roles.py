@@ -4,14 +4,16 @@ An option comes first, then a column's name, then KONECT's order, and then its v
 """
 
 from collections.abc import Sequence
+from itertools import filterfalse
 from typing import NamedTuple, TypeAlias
 
-from ..._base.warn import warn
 from ..._network import header
-from . import times
+from ..._network.spelling import MISSING
+from . import time_column
+from .dates import are_dates
 from .hints import Hints
 from .layout import is_fraction, is_number
-from .times import Basis
+from .time_column import Columns, TimeColumn
 
 #: How many rows the guesses see.
 SAMPLE = 300
@@ -23,183 +25,167 @@ class Roles(NamedTuple):
     source: int
     target: int
     weight: int | None = None
-    time: times.Column | None = None
+    time: TimeColumn | None = None
     #: The column that says of each edge whether it is directed.
     kind: int | None = None
+    #: Whether the weight has its role by its place alone.
+    is_weight_a_guess: bool = False
+    #: The names of the columns that have no role.
+    unread: Sequence[str] = ()
+
+    def with_weights_for_times(self) -> "Roles":
+        """For a column whose later numbers are too small for Unix times."""
+        assert self.time is not None
+        if self.weight is not None or not self.is_weight_a_guess:
+            return self
+        return self._replace(weight=self.time.position, time=None)
 
 
 def assign(
-    names: Sequence[str] | None, columns: Sample, hints: Hints, where: str, is_konect: bool = False
+    names: Sequence[str] | None, sample: Sample, hints: Hints, where: str, is_konect: bool = False
 ) -> Roles:
-    """`columns` has an empty text for a missing value. `where` opens any message."""
+    """`sample` has an empty text for a missing value. `where` opens any message."""
 
     def position(column: int | str) -> int:
-        if column not in (options := [*range(len(columns)), *(names or ())]):
+        if column not in (options := [*range(len(sample)), *(names or ())]):
             raise ValueError(f"{where}there is no column {column!r} among {options[:200]}")
         return column if isinstance(column, int) else list(names or ()).index(column)
 
-    chosen, time = [position(column) for column in hints.columns or ()], None
-    filled = [[value for value in column if value] for column in columns]
-    if told := [position(column) for column in hints.time_columns]:
-        time = told[0], Basis.OPTION
-        if len({*told, *chosen}) < len(told + chosen):
-            raise ValueError(f"times={hints.times!r} names a column twice, or one of columns=")
-    elif (
-        hints.times is None
-        and hints.time_format is None
-        and (told := _day_and_clock(filled, chosen))
-    ):
-        time = told[0], Basis.NAME
-    # It has no other role.
-    clock = told[1] if told[1:] else None
-    kind = header.find_kind(names or (), filled)
+    chosen = [position(column) for column in hints.columns or ()]
+    told = [position(column) for column in hints.time_columns]
+    if len({*told, *chosen}) < len(told + chosen):
+        raise ValueError(f"times={hints.times!r} names a column twice, or one of columns=")
+    filled = [[text for text in column if text not in MISSING] for column in sample]
+    free = {
+        at: texts
+        for at, texts in enumerate(filled)
+        if at not in chosen + told and not (names and header.is_no_name(names[at]))
+    }
+    time = TimeColumn(*told) if told else None  # type: ignore[arg-type]
     if names is not None and not header.are_positions(names):
-        named = ["" if at == clock else name for at, name in enumerate(names)]
-        found, time = _by_name(named, filled, chosen, time, kind, where)
+        roles = _by_name(names, free, chosen, time, hints, where)
     else:
         # A spreadsheet's table may start some columns in.
-        first = next((at for at, column in enumerate(columns) if any(column[-5:])), 0)
-        among = [
-            at
-            for at in range(first, len(columns))
-            if at != clock and not (names and header.is_no_name(names[at]))
-        ]
-        if time is None and is_konect:
-            time = (among[3], Basis.NAME) if len(among) == 4 and among[3] not in chosen else None
-        elif time is None:
-            time = _unnamed_time(columns, among, chosen, hints.times is False)
-        found = chosen or _by_order(among, time, where)
-    roles = Roles(found[0], found[1], found[2] if len(found) == 3 else None, None, kind)
-    if time is None or hints.times is False:
-        return roles
-    is_text = bool(hints.time_format) or times.are_text(filled[time[0]])
-    basis = Basis.OPTION if hints.asks_for_times else time[1]
-    return roles._replace(time=times.Column(time[0], basis, is_text, clock))
+        margin = next((at for at, column in enumerate(sample) if any(column[-5:])), 0)
+        free = {at: texts for at, texts in free.items() if at >= margin}
+        roles = _by_place(free, chosen, time, hints, where, is_konect)
+    return roles._replace(time=None) if hints.times is False else roles
 
 
-def _day_and_clock(columns: Sample, chosen: list[int]) -> list[int]:
-    """A column of dates alone and a neighbour of it that has clock times alone."""
-    free = [at for at in range(len(columns)) if at not in chosen] if len(columns) > 3 else []
-    for clock in (at for at in free if times.are_clock_times(columns[at])):
-        for day in (clock - 1, clock + 1):
-            if day in free and times.are_days(columns[day]):
-                return [day, clock]
-    return []
+def may_be_nodes(texts: Sequence[str]) -> bool:
+    return not (are_dates(texts) or any(map(is_fraction, texts)))
 
 
-_Time: TypeAlias = tuple[int, Basis] | None
+def _without(columns: Columns, *taken: int | None) -> Columns:
+    return {at: texts for at, texts in columns.items() if at not in taken}
 
 
 def _by_name(
     names: Sequence[str],
-    columns: Sample,
+    free: Columns,
     chosen: list[int],
-    time: _Time,
-    kind: int | None,
+    time: TimeColumn | None,
+    hints: Hints,
     where: str,
-) -> tuple[list[int], _Time]:
-    free = {at: name for at, name in enumerate(names) if not header.is_no_name(name)}
-
-    def take(at: int | None) -> int | None:
-        free.pop(-1 if at is None else at, None)
-        return at
-
-    def take_named(name: str | None) -> int | None:
-        return take(next((at for at, it in free.items() if it == name), None))
-
-    may_have_time = len(free) > 2
-    for at in (*chosen, kind, None if time is None else time[0]):
-        take(at)
-    if time is None and may_have_time:
-        named = take_named(header.find_time(list(free.values())))
-        time = None if named is None else (named, Basis.NAME)
+) -> Roles:
+    kind = header.find_kind(names, free)
+    free = _without(free, kind)
     ends: Sequence[int | None] = chosen[:2]
-    fits = list(map(may_be_nodes, columns))
     if not chosen:
-        ends = list(
-            map(take, header.find_ends([free.get(at, "") for at in range(len(names))], fits))
-        )
-    if time is None and may_have_time:
-        likely = (at for at, name in free.items() if times.are_implied(name, columns[at]))
-        time = None if (found := take(next(likely, None))) is None else (found, Basis.NAME)
+        free_names = [name if at in free else "" for at, name in enumerate(names)]
+        fits = [at in free and may_be_nodes(free[at]) for at in range(len(names))]
+        ends = header.find_ends(free_names, fits)
+        free = _without(free, *ends)
+    if hints.times is False:
+        free = {at: texts for at, texts in free.items() if not time_column.is_one(names[at], texts)}
+    elif time is None and len(free) > ends.count(None):
+        time = time_column.by_name(names, free, where)
+    free = _without(free, *(time.positions if time else ()))
     if chosen:
-        return chosen, time
-    numeric = [name for at, name in free.items() if all(map(is_number, columns[at]))]
-    mentioned = next(filter(header.mentions_weight, numeric), None)
-    weight = take_named(header.find_weight(list(free.values())) or mentioned)
+        if time is None and hints.times is None:
+            texts = [at for at in free if not all(map(is_number, free[at]))]
+            time_column.refuse_a_doubtful_name([names[at] for at in texts], where)
+        return Roles(chosen[0], chosen[1], chosen[2] if chosen[2:] else None, time, kind)
+    weight = _weight(names, free)
+    free = _without(free, weight)
     if kind is not None:
-        free = {at: name for at, name in free.items() if name.lower() not in header.GEPHI}
-    if None in ends:
-        others = [at for at, name in free.items() if fits[at] and not header.is_row_number(name)]
-        if time is not None and header.is_lifetime(names[time[0]]):
-            others = [at for at in others if not header.ends_a_lifetime(names[at])]
-        others = others if len(others) >= ends.count(None) else list(free)
-        if len(others) != ends.count(None):
-            if time is None or len(others) < 2 or ends.count(None) < 2:
-                raise ValueError(
-                    f"{where}which of the columns {list(names)[:50]} are source and target is "
-                    "unclear; pass columns=, or name them so"
-                )
-            _warn_of_ends(where, [names[at] for at in others[:2]])
-        ends = [take(others.pop(0)) if end is None else end for end in ends]
-    if free:
-        warn(f"{where}the columns {list(free.values())[:50]} are not read")
-    return [at for at in (*ends, weight) if at is not None], time
+        free = {at: texts for at, texts in free.items() if names[at].lower() not in header.GEPHI}
+    source, target = _with_the_rest(ends, names, free, where)
+    unread = [names[at] for at in _without(free, source, target)]
+    if time is None and hints.times is None:
+        time_column.refuse_a_doubtful_name(unread, where)
+    # Beside the times, a column such as year only repeats them.
+    return Roles(source, target, weight, time, kind, unread=[*filterfalse(header.is_time, unread)])
 
 
-def may_be_nodes(texts: Sequence[str]) -> bool:
-    return not (times.are_dates(texts) or any(map(is_fraction, texts)))
+def _weight(names: Sequence[str], free: Columns) -> int | None:
+    name = header.find_weight([names[at] for at in free])
+    numeric = (at for at in free if all(map(is_number, free[at])))
+    mentioned = (at for at in numeric if header.mentions_weight(names[at]))
+    return next((at for at in free if names[at] == name), next(mentioned, None))
 
 
-def _warn_of_ends(where: str, ends: Sequence[int | str]) -> None:
-    warn(f"{where}the ends of the edges are a guess; pass columns={ends} to confirm it, or others")
+def _with_the_rest(
+    ends: Sequence[int | None], names: Sequence[str], free: Columns, where: str
+) -> list[int]:
+    """Ends without a known name are the columns that remain, if no others do."""
+    missing = ends.count(None)
+    rest = [
+        at
+        for at, texts in free.items()
+        if may_be_nodes(texts)
+        and not (header.is_row_number(names[at]) or header.ends_a_lifetime(names[at]))
+    ]
+    rest = rest if len(rest) >= missing else list(free)
+    if missing and len(rest) != missing:
+        raise ValueError(
+            f"{where}which of the columns {list(names)[:50]} are source and target is unclear; "
+            "pass columns=, or name them so"
+        )
+    return [rest.pop(0) if end is None else end for end in ends]
 
 
-def _by_order(among: list[int], time: _Time, where: str) -> list[int]:
-    rest = [at for at in among if time is None or at != time[0]]
-    if time is not None and len(rest) > 3 and time[0] == among[0]:
-        _warn_of_ends(where, rest := rest[:2])
+def _by_place(
+    free: Columns,
+    chosen: list[int],
+    time: TimeColumn | None,
+    hints: Hints,
+    where: str,
+    is_konect: bool,
+) -> Roles:
+    places = sorted([*free, *chosen])
+    if time is None and is_konect:
+        time = TimeColumn(places[3]) if len(places) == 4 and places[3] in free else None
+    elif time is None and len(places) > 2:
+        time = time_column.by_values(free, list(free) if chosen else places[2:])
+        if time is None and hints.times is None:
+            _refuse_leading_times(free, chosen, where)
+        elif time and time.is_by_size and hints.times is False and len(places) == 3:
+            time = None
+    rest = chosen or list(_without(free, *(time.positions if time else ())))
     if not 2 <= len(rest) <= 3:
         raise ValueError(
-            f"{where}which of {len(among)} unnamed columns are source, target and weight is "
-            "unclear; pass columns="
+            f"{where}which of {len(places)} unnamed columns are source, target and weight is "
+            "unclear; pass columns=, with times= if one holds those"
         )
-    return rest
+    is_guess = hints.leaves_roles_open and not is_konect
+    return Roles(rest[0], rest[1], rest[2] if rest[2:] else None, time, None, is_guess)
 
 
-def _unnamed_time(columns: Sample, among: list[int], chosen: list[int], is_denied: bool) -> _Time:
-    """The one column of dates or Unix times, or else a first one that rises. Large ids are none."""
-    if len(among) < 3:
-        return None
-    free = {at: [it for it in columns[at] if it] for at in among if at not in chosen}
-    if len(dates := [at for at, it in free.items() if times.are_dates(it)]) == 1:
-        return dates[0], Basis.NAME
-    if is_denied and len(among) != 4:
-        return None
-    unix = [at for at, it in free.items() if times.are_unix_texts(it)]
-    if len(later := [at for at in unix if chosen or at in among[2:]]) == 1:
-        return later[0], Basis.VALUES
-    # Lists of contacts lead with the time.
-    if times.rise(free.get(among[0], ())):
-        if unix == among[:1]:
-            return among[0], Basis.VALUES
-        if not is_denied and _are_the_ends(
-            *(columns[at] for at in (among[0], *(chosen or among[1:])[:2]))
-        ):
-            return among[0], Basis.ORDER
-    return None
-
-
-def _are_the_ends(first: Sequence[str], second: Sequence[str], third: Sequence[str]) -> bool:
-    """Whether the later two share far more labels than the first two. Weights that happen to equal
-    labels would also make some loops."""
+def _refuse_leading_times(free: Columns, chosen: list[int], where: str) -> None:
+    """Lists of contacts lead with the time. Their next two columns then share far more labels
+    than the first two. Weights that happen to equal labels would also make some loops."""
 
     def overlap(one: Sequence[str], other: Sequence[str]) -> float:
         return len(set(one) & set(other)) / len({*one, *other})
 
-    loops = sum(map(str.__eq__, second, third))
-    return (
-        len(set(second) & set(third)) > 1
-        and overlap(second, third) > 0.1 + 3 * overlap(first, second)
-        and 100 * loops <= len(second)
-    )
+    if 0 not in free or not time_column.rise(free[0]):
+        return
+    if not chosen:
+        first, second, third = list(free.values())[:3]
+        loops = sum(map(str.__eq__, second, third))
+        if len(set(second) & set(third)) < 2 or 100 * loops > len(second):
+            return
+        if overlap(second, third) <= 0.1 + 3 * overlap(first, second):
+            return
+    raise ValueError(f"{where}column 1 rises, and may hold the times; pass times=0 or times=False")

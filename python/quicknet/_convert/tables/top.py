@@ -1,13 +1,14 @@
-"""Tells the title and the header of an edge list from its first row."""
+"""Tells the title and the header of a table of text from its first row."""
 
 import re
 from collections import Counter
+from collections.abc import Callable
 
-from ..._base.warn import warn
-from ..._network.header import find_time, find_weight, names_ends
-from . import times
+from ..._network.header import find_time, find_weight
+from ..._network.spelling import MISSING
+from .dates import are_dates
 from .hints import Hints
-from .layout import BLANKS, ERRORS, Line, is_number, split, starts_with_numbers
+from .layout import Line, is_number, split, starts_with_numbers
 
 MOST_TITLE_LINES = 20
 _MOST_COLUMNS = 100
@@ -28,18 +29,18 @@ class Table:
     def _lacks_an_end(self, at: int, line: Line) -> bool:
         """Whether a row starts with a number and a blank, in either order."""
         ends = [*self.rows[at], "", ""][:2]
-        has_blank = (
-            any(it in ("", *BLANKS, *ERRORS) for it in ends) and self.delimiter in line.raw.strip()
-        )
+        has_blank = not MISSING.isdisjoint(ends) and self.delimiter in line.raw.strip()
         return has_blank and any(map(is_number, ends))
 
-    def first_row(self) -> tuple[int, int | None]:
-        """The positions of the first row of edges, and of the header if there is one."""
+    def first_row(self, has_names: Callable[[list[str]], object]) -> tuple[int, int | None]:
+        """The positions of the first row, and of the header if there is one.
+
+        `has_names` says whether some words are the names that such a table's columns have.
+        """
         rows, told = self.rows, self.hints.header
         header: int | None
-        named = next(
-            (at for at, row in enumerate(rows[:MOST_TITLE_LINES]) if self._is_header(row)), None
-        )
+        top = enumerate(rows[:MOST_TITLE_LINES])
+        named = next((at for at, row in top if self._is_header(row, has_names)), None)
         if named is not None and told is not False:
             first, header = named + 1, named
         elif self.numeric and told is None and self.hints.labels is None:
@@ -78,10 +79,11 @@ class Table:
             raise ValueError(
                 f"{self.sample[min(wrong)].quoted()} may be a title or a row of edges; {advice}"
             )
-        if doubtful:
-            warn(
-                f"{self.sample[doubtful[0]].quoted()} could be an edge, but is skipped as a title; "
-                "put # before it to confirm that"
+        # Sorting moves a header in among rows of words.
+        if doubtful and not self.numeric and not self.hints.header:
+            raise ValueError(
+                f"{self.sample[doubtful[0]].quoted()} may be a title or a row of edges; move the "
+                "header above it, or pass header=True if it is a title"
             )
 
     def _resembles_row(self, row: list[str]) -> bool:
@@ -93,7 +95,7 @@ class Table:
     def _is_weighted_row(self, row: list[str]) -> bool:
         return len(row) > 2 and all(map(is_number, row[2:]))
 
-    def _is_header(self, row: list[str]) -> bool:
+    def _is_header(self, row: list[str], has_names: Callable[[list[str]], object]) -> bool:
         wanted = [name for name in self.hints.columns or () if isinstance(name, str)]
         if wanted:
             return set(wanted) <= set(row)
@@ -103,17 +105,19 @@ class Table:
         return (
             has_words
             and (len(row) >= self.width - 1 or self.delimiter != " ")
-            and names_ends(row)
+            and bool(has_names(row))
             and (self.delimiter != " " or len(row) <= self.width)
         )
 
     def _heads_numbers(self, at: int) -> bool:
         """Whether a row has a word above a column of numbers or of dates."""
         for i, field in enumerate(self.rows[at][:_MOST_COLUMNS]):
-            below = [row[i] for row in self.rows[at + 1 :] if row[i : i + 1] not in ([], [""])]
-            if below and field and not (is_number(field) or times.are_dates([field])):
+            below = [
+                row[i] for row in self.rows[at + 1 :] if i < len(row) and row[i] not in MISSING
+            ]
+            if below and field not in MISSING and not (is_number(field) or are_dates([field])):
                 is_sure = i >= 2 or len(below) > 2 or find_time([field])
-                if times.are_dates(below) or (is_sure and all(map(is_number, below))):
+                if are_dates(below) or (is_sure and all(map(is_number, below))):
                     return True
         return False
 

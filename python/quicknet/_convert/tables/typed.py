@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -10,12 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks as check
-from ..._base.times import as_times, may_lack_digits
+from ..._base.times import are_unix_times, as_times, may_lack_digits
 from ..._network import header
+from ..._network.frame import LABELLED, ids_in_frame, restore_nodes
 from ..._network.network import Network
-from . import claims, incomplete, labels, roles, times
+from ..._network.spelling import MISSING
+from . import claims, doubts, labels, times
 from .hints import Hints
-from .layout import ERRORS
+from .incomplete import are_missing, rows_with_times
+from .roles import SAMPLE, Roles, assign
 
 
 class Table(NamedTuple):
@@ -80,86 +83,92 @@ def _objects(values: list[Any]) -> NDArray[Any]:
     return np.fromiter(values, object, len(values))
 
 
-def are_missing(values: NDArray[Any], marks: Sequence[str] = ()) -> NDArray[np.bool_]:
-    if values.dtype == object:
-        gaps = {"", *marks}
-        found = (
-            it in gaps if isinstance(it, str) else it is None or it != it for it in values.tolist()
-        )
-        return np.fromiter(found, bool, len(values))
-    return np.isnan(values) if values.dtype.kind in "fM" else np.zeros(len(values), bool)
-
-
 def _texts(values: NDArray[Any]) -> list[str]:
     values = values if values.ndim == 1 else _objects(values.tolist())
-    if values.dtype == object:
-        values = _objects([it.tolist() if isinstance(it, np.ndarray) else it for it in values])
-    return ["" if gap else str(it) for it, gap in zip(values, are_missing(values), strict=True)]
+    gaps = are_missing(values, marks=[""])
+    return ["" if gap else str(value) for value, gap in zip(values, gaps, strict=True)]
 
 
 class Columns(NamedTuple):
-    #: The edges, and then a loop for the node of each incomplete row.
+    #: The edges, and then a pair for the nodes of each incomplete row.
     ends: NDArray[Any]
     n_edges: int
     weights: NDArray[Any] | None
     times: NDArray[Any] | None
     kinds: NDArray[Any] | None
-    #: Those of the source and the target.
-    names: list[str]
+    roles: Roles
 
 
 def columns(table: Table, hints: Hints) -> Columns:
     names = list(map(str, table.names))
-    sample = [_texts(table.column(at, roles.SAMPLE)) for at in range(len(names))]
+    sample = [_texts(table.column(at, SAMPLE)) for at in range(len(names))]
     shown = dict(zip(table.ends or (), ("source", "target"), strict=False))
-    found = roles.assign([shown.get(*it) for it in enumerate(names)], sample, hints, "")
-    ends = [table.column(at, None) for at in (found.source, found.target)]
-    if any(it.ndim > 1 or (len(it) and isinstance(it[0], np.ndarray)) for it in ends):
+    roles = assign([shown.get(at, name) for at, name in enumerate(names)], sample, hints, "")
+    if roles.time and roles.time.is_by_size:
+        numbers = table.column(roles.time.position, None)
+        if not are_unix_times(numbers[~are_missing(numbers)].astype(float)):
+            roles = roles.with_weights_for_times()
+    sources, has_source = _end(table, roles.source, hints)
+    targets, has_target = _end(table, roles.target, hints)
+    is_edge = has_source & has_target
+    timed = {at: table.column(at, None) for at in (roles.time.positions if roles.time else ())}
+    for at, values in timed.items():
+        is_edge &= rows_with_times(values, names[at], hints)
+    rows: Any = slice(None) if is_edge.all() else is_edge
+    ends = side_by_side(sources[rows], targets[rows], hints)
+    n_edges = len(ends)
+    doubts.refuse_if_all_skipped(n_edges, len(is_edge) - n_edges)
+    if n_edges < len(is_edge):
+        lone = [sources[has_source & ~is_edge], targets[has_target & ~is_edge]]
+        loops = [side_by_side(nodes, nodes, hints) for nodes in lone]
+        ends = np.concatenate([pairs.astype(object) for pairs in (ends, *loops)])
+    weights = moments = kinds = None
+    if roles.weight is not None:
+        weights = _weights(table.column(roles.weight, None)[rows], names[roles.weight])
+    if roles.time is not None:
+        values, *clocks = (values[rows] for values in timed.values())
+        if clocks:
+            values = _objects(list(map(times.with_clock, _texts(values), _texts(clocks[0]))))
+        name = "" if header.are_positions(names) else names[roles.time.position]
+        moments = as_times(times.of_values(values, name, hints), n_edges)
+    if roles.kind is not None:
+        kinds = table.column(roles.kind, None)[rows]
+    return Columns(ends, n_edges, weights, moments, kinds, roles)
+
+
+def _end(table: Table, at: int, hints: Hints) -> tuple[NDArray[Any], NDArray[np.bool_]]:
+    """A column of labels, and which rows have one."""
+    values = table.column(at, None)
+    if values.ndim > 1 or (len(values) and isinstance(values[0], np.ndarray)):
         raise ValueError("a label must be text, a number or a tuple, got a list")
-    gaps = [are_missing(it, ERRORS if hints.labels is None else ()) for it in ends]
-    rows: Any = slice(None)
-    for at, gap in zip((found.source, found.target), gaps, strict=True):
-        if gap.any():
-            if not hints.skip_incomplete:
-                raise ValueError(
-                    f"the column {names[at]!r} has missing values, first in row {gap.argmax()} "
-                    "from 0; pass skip_incomplete=True to skip such rows"
-                )
-            rows = ~(gaps[0] | gaps[1])
-    pairs = side_by_side(ends[0][rows], ends[1][rows])
-    count, weight, moments = len(pairs), found.weight, None
-    if not isinstance(rows, slice):
-        lone = [side_by_side(*[own[~gap & ~rows]] * 2) for own, gap in zip(ends, gaps, strict=True)]
-        pairs = np.concatenate([it.astype(object) for it in (pairs, *lone)])
-    if (time := found.time) is not None:
-        values = table.column(time.position, None)[rows]
-        clocks = None if time.clock is None else _texts(table.column(time.clock, None)[rows])
-        moments = times.or_warning(values, names[time.position], hints, clocks)
-        may_be_weights = weight is None and not hints.columns and time.position > 1
-        if moments is not None and not times.confirm(time, moments, may_be_weights):
-            weight, moments = time.position, None
-    weights = None if weight is None else _weights(table.column(weight, None)[rows], names[weight])
-    kinds = None if found.kind is None else table.column(found.kind, None)[rows]
-    if weight is not None and header.are_positions(names) and hints.leaves_roles_open:
-        times.doubt_weights(np.asarray(weights), weight)
-    return Columns(
-        pairs, count, weights, moments, kinds, [names[found.source], names[found.target]]
-    )
+    marks = MISSING if hints.labels is None else [""]
+    gaps = are_missing(values, [] if table.attrs.get(LABELLED) else marks)
+    if gaps.any() and not hints.skip_incomplete:
+        mark = values[gaps.argmax()]
+        other = (
+            f", or labels='text' if {mark!r} is a node" if isinstance(mark, str) and mark else ""
+        )
+        raise ValueError(
+            f"the column {str(table.names[at])!r} has missing values, first in row {gaps.argmax()} "
+            f"from 0; pass skip_incomplete=True to skip such rows{other}"
+        )
+    return values, ~gaps
 
 
-def side_by_side(sources: NDArray[Any], targets: NDArray[Any]) -> NDArray[Any]:
+def side_by_side(sources: NDArray[Any], targets: NDArray[Any], hints: Hints) -> NDArray[Any]:
     """In a type that keeps their values apart."""
     both = sources, targets
-    if any(map(may_lack_digits, both)):
-        labels.warn_of_lost_digits()
+    if hints.labels is None and any(map(may_lack_digits, both)):
+        raise ValueError(labels.LOST_DIGITS)
     kind: Any = object
-    if all(it.dtype.kind in "iu" for it in both):
-        largest = max(max(int(it.max(initial=0)), -int(it.min(initial=0))) for it in both)
+    if all(end.dtype.kind in "iu" for end in both):
+        largest = max(max(int(end.max(initial=0)), -int(end.min(initial=0))) for end in both)
         kind = np.int32 if largest < 2**31 else np.int64 if largest < 2**63 else object
-    elif all(it.dtype.kind == "f" for it in both):
+    elif all(end.dtype.kind == "f" for end in both):
         kind = float
     pairs = np.empty((len(sources), 2), kind)
-    pairs[:, 0], pairs[:, 1] = both
+    pairs[:, 0] = sources
+    pairs[:, 1] = targets
     return pairs
 
 
@@ -176,29 +185,30 @@ def _weights(values: NDArray[Any], name: str) -> NDArray[Any]:
 
 
 def network(table: Table, hints: Hints, n_nodes: int | None, directed: bool | None) -> Network:
-    ends, count, weights, moments, kinds, names = columns(table, hints)
-    said, nodes = table.attrs.get("directed"), table.attrs.get("n_nodes")
+    ends, n_edges, weights, moments, kinds, roles = columns(table, hints)
+    names = list(map(str, table.names))
+    ids = None
     if hints.labels is not None:
         ends = _objects(list(map(str, ends.ravel().tolist())))
-    elif n_nodes is None and isinstance(nodes, int) and ends.dtype.kind == "i":
-        # The columns may have been given other labels since.
-        n_nodes = nodes if not ends.size or 0 <= ends.min() <= ends.max() < nodes else None
+    elif n_nodes is None and (ids := ids_in_frame(ends, table.attrs)) is not None:
+        ends = ids
+        n_nodes = table.attrs["n_nodes"]
     net = labels.network_of_values(ends, None, n_nodes)
-    net.edges, net.weights = net.edges[:count], weights
-    net.times = None if moments is None else as_times(moments, count)
-    if ends.size:
-        incomplete.doubt_all_skipped(net)
-    incomplete.settle_marks(net, hints)
+    if hints.labels is None and net.labels is not None and net.labels.dtype == object:
+        labels.refuse_two_unicode_forms(net.labels.tolist())
+    net.edges = net.edges[:n_edges]
+    net.weights = weights
+    net.times = moments
+    if ids is not None:
+        restore_nodes(net, table.attrs)
+    else:
+        doubts.settle(net, roles, names, hints)
+    said = table.attrs.get("directed")
     if directed is None and kinds is not None:
-        firsts = dict(zip(_texts(kinds)[::-1], range(count, 0, -1), strict=True))
-        said = claims.direction_of_column([(it.encode(), row) for it, row in firsts.items()])
-    claims.doubt_one_mode(net, names, hints)
-    net = claims.apply_hints(net, hints)
-    net.directed = said is not False
-    if net.labels is None and net.n_nodes == nodes and (kept := table.attrs.get("nodes")):
-        net.labels, net.groups = getattr(kept, "labels", None), getattr(kept, "groups", None)
-        if net.times is not None and (node_times := getattr(kept, "times", None)) is not None:
-            # The frame's own times may have been changed.
-            with suppress(TypeError, ValueError):
-                net._date_nodes(node_times)
+        firsts = dict(zip(_texts(kinds)[::-1], range(n_edges, 0, -1), strict=True))
+        said = claims.direction_of_column([(text.encode(), row) for text, row in firsts.items()])
+    if said is None and header.show_direction(names[roles.source], names[roles.target]):
+        said = True
+    net = claims.apply(claims.Claims(said), net, hints)
+    doubts.name_unread_columns(roles)
     return net

@@ -1,4 +1,4 @@
 """The formats of `export`. Each module registers its own when it is imported."""
 
 # ruff: noqa: F401
-from . import engines, tables
+from . import engines, reading, tables

@@ -18,7 +18,7 @@ def read(request: Request) -> Network:
     names: list[tuple[str, int]] = []
     is_edge: list[bool] = []
     remarks = []
-    for line in lines(request.text.data):
+    for line in lines(request.text):
         if hints.is_comment(line.text):
             remarks.append(line.text)
         elif line.text:
@@ -37,6 +37,4 @@ def read(request: Request) -> Network:
     said = claims.of_remarks(remarks)
     if request.directed is not None:
         said = said._replace(directed=request.directed)
-    net = claims.apply(said, net, hints, request.n_nodes is None, may_fold=True)
-    net.directed = said.directed is not False
-    return net
+    return claims.apply(said, net, hints, may_add_nodes=request.n_nodes is None, may_fold=True)

@@ -3,6 +3,7 @@
 import re
 from itertools import islice
 
+from ..._convert.tables.guesses import DELIMITERS
 from ..._convert.tables.layout import lines
 from ..._network.network import Network
 from ..request import Request, reader
@@ -21,13 +22,14 @@ def read(request: Request) -> Network:
 
 def _other_reading(request: Request) -> str:
     """What a table that is no edge list may be."""
-    texts = (line.text for line in islice(lines(request.text.data), 300))
+    texts = (line.text for line in islice(lines(request.text), 300))
     rows = [text.split() for text in texts if text and not request.hints.is_comment(text)]
-    signs = {tuple(set(re.findall(r"[^\w.-]+", row[0]))) for row in rows if len(row) == 1}
-    if len(signs) == 1 and len(sign := signs.pop()) == 1 and request.hints.delimiter != sign[0]:
-        return f". If {sign[0]!r} separates the fields, pass delimiter={sign[0]!r}" * all(
-            len(row) == 1 for row in rows
-        )
+    signs = {sign for row in rows for sign in re.findall(r"[^\w.-]+", row[0])}
+    is_one_field = all(len(row) == 1 for row in rows)
+    tried = DELIMITERS if request.hints.delimiter is None else [request.hints.delimiter]
+    if is_one_field and len(signs) == 1 and signs.isdisjoint(tried):
+        (sign,) = signs
+        return f". If {sign!r} separates the fields, pass delimiter={sign!r}"
     if not rows or not all(re.fullmatch(r"\d+:?", field) for row in rows for field in row):
         return ""
     if (widths := {len(row) for row in rows}) == {1}:

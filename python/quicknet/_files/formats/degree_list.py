@@ -33,7 +33,7 @@ def read(where: Place, encoding: str | None) -> NDArray[Any] | None:
             re.fullmatch(rb'\s*("?[\d.e+]*"?|[^\s,;|]+)\s*', it) for it in last_lines
         ):
             return None
-        data = tidied(read_text(file, encoding)).data
+        data = tidied(read_text(file, encoding))
     rows = [line for line in lines(data) if line.text and line.text[0] not in "#%"]
     texts = [line.text.strip('"') for line in rows]
     if sum(map(_is_degree, islice(texts, 300))) * 2 <= min(len(texts), 300):

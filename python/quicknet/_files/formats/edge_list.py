@@ -8,164 +8,177 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks as check
-from ..._base.times import may_lack_digits
-from ..._base.warn import warn
-from ..._convert.tables import claims, incomplete, labels, times
-from ..._convert.tables.guesses import Survey, survey
+from ..._base.times import are_unix_times, may_lack_digits
+from ..._convert.tables import claims, dates, doubts, labels, times
+from ..._convert.tables.claims import Claims
+from ..._convert.tables.guesses import Counts, Survey, survey
 from ..._convert.tables.hints import Hints
-from ..._convert.tables.layout import Layout, Rows, parse
+from ..._convert.tables.layout import Layout, Rows, is_number, parse
 from ..._network import header
 from ..._network.network import Network
+from ..._network.spelling import MISSING
 from ..request import Request
-
-#: In the core's message about a time that is no number.
-_A_DATE = re.compile(r'a time must be .* "\d{4}[-/.]\d')
 
 
 def read(request: Request) -> Network:
-    data, hints = request.text.data, request.hints
+    data = request.text
+    hints = request.hints
     found = survey(data, hints)
-    if found.counts and not _counts_hold(data, found):
+    if found.counts and not _are_counts(found.counts, data, found.layout, hints):
         found = survey(data, hints, with_counts=False)
-    found, rows, moments = _parse(data, found, hints)
+    rows, moments = _parse(data, found, hints)
+    time = found.roles.time
+    if time and time.is_by_size and moments is not None and not are_unix_times(moments):
+        found = found._replace(roles=found.roles.with_weights_for_times())
+        rows, moments = _parse(data, found, hints)
+    doubts.refuse_if_all_skipped(rows.n_edges, rows.n_incomplete)
     net = _network(rows, found, request)
-    net.edges, net.times = net.edges[: rows.n_edges], moments
-    if found.layout.weight is not None:
+    net.edges = net.edges[: rows.n_edges]
+    net.times = moments
+    if found.roles.weight is not None:
         net.weights = check.reals("weights", rows.weights)
-    incomplete.doubt_all_skipped(net)
-    incomplete.settle_marks(net, hints)
-    said, layout = claims.of_remarks(found.remarks), found.layout
-    if found.names is not None and not said.is_bipartite:
-        claims.doubt_one_mode(net, [found.names[layout.source], found.names[layout.target]], hints)
-    is_unnamed = found.names is None or header.are_positions(found.names)
-    is_guess = is_unnamed and hints.leaves_roles_open and not said.counts_from_one
-    if is_guess and layout.weight is not None and moments is None and request.node_times is None:
-        times.doubt_weights(rows.weights, layout.weight)
-    if found.counts:
-        line, nodes, edges = found.counts
-        said = said._replace(nodes=nodes, edges=edges)
-        warn(
-            f"{line.quoted()} is taken for the numbers of nodes and edges; pass header=False if "
-            "it is an edge"
-        )
-    if request.directed:
-        said = said._replace(directed=True)
-    elif request.directed is None and found.kind is not None:
-        said = said._replace(directed=claims.direction_of_column(rows.coded[0][0]))
-    if rows.doubtful_comment:
-        warn(
-            f"line {rows.doubtful_comment} is skipped as a comment, but resembles a row; pass "
-            "comments='#%' to confirm that"
-        )
-    net = claims.apply(said, net, hints, request.n_nodes is None, may_fold=found.kind is None)
-    net.directed = said.directed is not False
-    if not net.n_nodes:
-        warn("the file is empty, or has no row of edges")
+    said = _claims(found, rows, request.directed)
+    doubts.settle(net, found.roles, None if said.is_bipartite else found.names, hints)
+    if said.directed is None and found.names is not None:
+        ends = found.names[found.roles.source], found.names[found.roles.target]
+        said = said._replace(directed=header.show_direction(*ends) or None)
+    net = claims.apply(
+        said,
+        net,
+        hints,
+        may_add_nodes=request.n_nodes is None,
+        may_fold=found.roles.kind is None,
+        skipped_rows=rows.n_edges + rows.n_incomplete - net.n_edges,
+    )
+    doubts.name_unread_columns(found.roles)
     return net
 
 
-def _counts_hold(data: bytes, found: Survey) -> bool:
-    assert found.counts
-    _, nodes, edges = found.counts
+def _claims(found: Survey, rows: Rows, directed: bool | None) -> Claims:
+    said = claims.of_remarks(found.remarks)
+    if found.counts:
+        said = said._replace(nodes=found.counts.nodes, edges=found.counts.edges)
+    if directed:
+        return said._replace(directed=True)
+    if directed is None and found.roles.kind is not None:
+        return said._replace(directed=claims.direction_of_column(rows.coded[0][0]))
+    return said
+
+
+def _are_counts(counts: Counts, data: bytes, layout: Layout, hints: Hints) -> bool:
     # The first test spares nearly all other files a second reading.
-    if edges <= data.count(b"\n", found.layout.start) + 1 <= 2 * edges + 99:
-        with suppress(ValueError):
-            rows = parse(data, found.layout._replace(weight=None, ragged=True))
-            if rows.found is None and len(rows.ends) == 2 * edges:
-                return bool(rows.ends.max() < nodes + (rows.ends.min() > 0))
-    return False
-
-
-def _parse(data: bytes, found: Survey, hints: Hints) -> tuple[Survey, Rows, NDArray[Any] | None]:
-    """The rows and their times. A wrong guess about the times is taken back."""
-    layout = found.layout._replace(coded=() if found.kind is None else (found.kind,))
-    if (time := found.time) is None:
-        return found, parse(data, layout), None
+    if not counts.edges <= data.count(b"\n", layout.start) + 1 <= 2 * counts.edges + 99:
+        return False
     try:
-        rows, moments = _with_times(data, layout, time, hints.time_format)
-    except ValueError as error:
-        if time.basis != times.Basis.NAME:
-            raise
-        rows = parse(data, layout)
-        times.warn_of_loss(error)
-        return found, rows, None
-    may_be_weights = layout.weight is None and not hints.columns and time.position > 1
-    if not times.confirm(time, moments, may_be_weights):
-        layout = layout._replace(weight=time.position)
-        return found._replace(layout=layout), parse(data, layout), None
-    return found, rows, moments
+        rows = parse(data, layout._replace(ragged=True))
+    except ValueError:
+        return False
+    if rows.found is not None or len(rows.ends) != 2 * counts.edges:
+        return False
+    first_id = min(rows.ends.min(), 1)
+    if rows.ends.max() >= first_id + counts.nodes:
+        return False
+    if not (counts.is_no_row or hints.header):
+        raise ValueError(
+            f"{counts.line.quoted()} may be an edge, or count the nodes and edges; pass "
+            "header=True if it counts them, and else header=False"
+        )
+    return True
 
 
-def _with_times(
-    data: bytes, layout: Layout, time: times.Column, form: str | None
+def _parse(data: bytes, found: Survey, hints: Hints) -> tuple[Rows, NDArray[Any] | None]:
+    """The rows and their times."""
+    roles = found.roles
+    layout = found.layout._replace(
+        weight=roles.weight,
+        timed=roles.time.positions if roles.time else (),
+        coded=() if roles.kind is None else (roles.kind,),
+    )
+    if roles.time is None:
+        return parse(data, layout), None
+    is_named = found.names is not None and not header.are_positions(found.names)
+    name = found.names[roles.time.position] if found.names and is_named else ""
+    first_times = [text for text in found.times if text not in MISSING]
+    are_numbers = all(map(is_number, first_times)) and not dates.are_dates(first_times)
+    if hints.time_format or roles.time.clock is not None:
+        return _with_coded_times(data, layout, name, hints)
+    try:
+        rows = parse(data, layout._replace(time=roles.time.position, has_dates=not are_numbers))
+    except ValueError:
+        if not are_numbers:
+            return _with_coded_times(data, layout, name, hints)
+        # The first times may be years among fuller dates.
+        with suppress(ValueError):
+            rows, moments = _with_coded_times(data, layout, name, hints)
+            if moments.dtype.kind == "M":
+                return rows, moments
+        raise
+    if not are_numbers:
+        return rows, dates.of_seconds(rows.times, rows.nanoseconds)
+    numbers = rows.times
+    if may_lack_digits(numbers):
+        texts, codes = parse(data, layout._replace(coded=layout.timed)).coded[0]
+        numbers = times.with_digits(numbers, [texts[code][0].decode() for code in codes])
+    return rows, times.of_numbers(numbers, name, hints)
+
+
+def _with_coded_times(
+    data: bytes, layout: Layout, name: str, hints: Hints
 ) -> tuple[Rows, NDArray[Any]]:
     """The core reads numbers and ISO dates. Of anything else it lists the distinct texts."""
-    if form is None and time.clock is None:
-        try:
-            rows = parse(data, layout._replace(time=time.position, has_dates=time.is_text))
-            if time.is_text:
-                return rows, times.of_seconds(rows.times, rows.nanoseconds)
-            if not may_lack_digits(rows.times):
-                return rows, rows.times
-            texts, codes = parse(data, layout._replace(coded=(time.position,))).coded[0]
-            return rows, times.with_digits(rows.times, [texts[code][0].decode() for code in codes])
-        except ValueError as error:
-            # Among the first numbers, dates show only if they are years.
-            if not (
-                time.is_text or (time.basis != times.Basis.VALUES and _A_DATE.search(str(error)))
-            ):
-                raise
-    columns = (time.position,) if time.clock is None else (time.position, time.clock)
-    rows = parse(data, layout._replace(coded=(*layout.coded, *columns)))
-    (texts, codes), (clocks, ticks) = rows.coded[-len(columns)], rows.coded[-1]
-    spelt, lines = [text.decode() for text, _ in texts], [line for _, line in texts]
-    if time.clock is None:
-        return rows, times.of_texts(spelt, lines, form)[codes]
-    pairs, codes = np.unique(codes * len(clocks) + ticks, return_inverse=True)
-    days, ticks = (it.tolist() for it in np.divmod(pairs, max(len(clocks), 1)))
-    places = [max(lines[day], clocks[tick][1]) for day, tick in zip(days, ticks, strict=True)]
-    both = [spelt[day] for day in days], [clocks[tick][0].decode() for tick in ticks]
-    return rows, times.with_clock(*both, places, form)[codes]
+    rows = parse(data, layout._replace(coded=(*layout.coded, *layout.timed)))
+    (found, codes), *clock_column = rows.coded[len(layout.coded) :]
+    texts = [text.decode() for text, _ in found]
+    lines = [line for _, line in found]
+    for clocks, clock_codes in clock_column:
+        pairs, codes = np.unique(codes * len(clocks) + clock_codes, return_inverse=True)
+        distinct = [divmod(pair, len(clocks)) for pair in pairs.tolist()]
+        texts = [times.with_clock(texts[day], clocks[at][0].decode()) for day, at in distinct]
+        lines = [max(lines[day], clocks[at][1]) for day, at in distinct]
+    return rows, times.of_texts(texts, lines, name, hints)[codes]
 
 
 def _network(rows: Rows, found: Survey, request: Request) -> Network:
-    hints, n_nodes = request.hints, request.n_nodes
+    hints = request.hints
     if rows.found is None and hints.labels is None:
-        return labels.network_of_numbers(rows.ends, None, n_nodes)
+        return labels.network_of_numbers(rows.ends, None, request.n_nodes)
     if rows.found is None:
-        return labels.network_of_values(rows.ends.astype(str), None, n_nodes)
-    if request.text.guessed:
-        labels.check_code_page(rows.found)
-    as_text, may_group = hints.labels is not None, not request.has_plain_numbers
-    net = labels.network_of_text(rows.ends, rows.found, None, n_nodes, as_text, may_group)
+        return labels.network_of_values(rows.ends.astype(str), None, request.n_nodes)
+    as_text = hints.labels is not None
+    may_group = not request.has_plain_numbers
+    net = labels.network_of_text(rows.ends, rows.found, None, request.n_nodes, as_text, may_group)
     if net.labels is not None and isinstance(net.labels[0], str) and hints.header is None:
-        _check_no_header_among(rows, rows.found, found, hints.columns is not None)
+        if found.names is not None:
+            _refuse_a_repeated_header(rows.found, found.names, found.layout)
+        elif found.roles.weight is None and found.roles.time is None and rows.n_edges > 1:
+            _refuse_a_possible_header(rows, rows.found, hints)
     return net
 
 
-def _check_no_header_among(
-    rows: Rows, found: labels.Found, seen: Survey, has_columns: bool
-) -> None:
-    """Among text labels, a header shows only by its names, or by labels that stand nowhere else."""
-    layout, names = seen.layout, seen.names
-    if names is not None:
-        lines = dict(found)
-        again = [lines.get(names[at].encode()) for at in (layout.source, layout.target)]
-        if again[0] is not None and again[0] == again[1]:
-            raise ValueError(
-                f"line {again[0]}: this repeats the header; remove it, or pass header=True if it "
-                "is an edge"
-            )
-        return
-    if rows.n_edges < 2 or layout.weight is not None or len(rows.times):
-        return
-    is_single = (np.bincount(rows.ends) == 1)[rows.ends.reshape(-1, 2)]
-    alone, first = is_single.all(axis=1), [found[at][0].decode() for at in rows.ends[:2]]
-    doubt = (
-        f"line {found[rows.ends[0]][1]}: {first[0]!r} and {first[1]!r} may be a header or an "
-        "edge; pass header=True or header=False"
-    )
-    if alone[0] and not alone[1:].any() and seen.time is None:
-        raise ValueError(doubt)
-    if seen.time is None and (is_single[0].any() if has_columns else alone[0] > 10 * alone.mean()):
-        warn(f"{doubt}. It is read as an edge")
+def _refuse_a_repeated_header(found: labels.Found, names: list[str], layout: Layout) -> None:
+    lines = dict(found)
+    line = lines.get(names[layout.source].encode())
+    if line is not None and line == lines.get(names[layout.target].encode()):
+        raise ValueError(
+            f"line {line}: this repeats the header; remove it, or pass header=True if it is an edge"
+        )
+
+
+def _refuse_a_possible_header(rows: Rows, found: labels.Found, hints: Hints) -> None:
+    """Among text labels, a header of unknown names shows only by labels like no others."""
+
+    def is_like_no_other(at: int) -> bool:
+        if np.count_nonzero(rows.ends == at) > 1:
+            return False
+        # Such as p0 among p1 and p2.
+        like = re.compile(rb"\d+".join(map(re.escape, re.split(rb"\d+", found[at][0]))))
+        return not any(like.fullmatch(label) for label, _ in found[2:])
+
+    are_odd = list(map(is_like_no_other, rows.ends[:2]))
+    # Columns that are not read could have told a header by its words.
+    if any(are_odd) if hints.columns else all(are_odd):
+        source, target = (found[at][0].decode() for at in rows.ends[:2])
+        raise ValueError(
+            f"line {found[0][1]}: {source!r} and {target!r} may be a header or an edge; pass "
+            "header=True or header=False"
+        )

@@ -29,6 +29,7 @@ from . import dataset, parquet
 #: Version 0.1 kept the description in this file.
 _MANIFEST = "_quicknet.json"
 _KEY, _CHECKSUM = b"quicknet_part", b"quicknet_crc32"
+_ENDS_EARLY = "is_last"
 _PART = re.compile(r"part-\d{5,}\.parquet")
 _REPAIR = "run to_parquet or export again"
 
@@ -44,24 +45,36 @@ def describe(header: Network, count: int) -> Description:
     return record.describe(header) | times | {"parts": count}
 
 
-def write_part(
+def write_missing_part(
     description: Description,
+    has_nanoseconds: bool,
     make: Callable[[int], Chunk],
     found: Container[str],
     part: Place,
     index: int,
 ) -> None:
     """Of the parts that were `found`, a sound one stays."""
-    description = description | {"part": index}
     with suppress(FileNotFoundError, ValueError):
-        if part.name in found and _read_part(part)[1] == description:
+        if part.name in found and _read_part(part)[1] == description | {"part": index}:
             return
-    text, chunk = json.dumps(description), make(index)
+    write_part(description, has_nanoseconds, part, index, make(index), ends_early=False)
+
+
+def write_part(
+    description: Description,
+    has_nanoseconds: bool,
+    part: Place,
+    index: int,
+    chunk: Chunk,
+    ends_early: bool,
+) -> None:
+    """A stream may end before its last part, and the part at which it does says so."""
+    text = json.dumps(description | {"part": index} | ({_ENDS_EARLY: True} if ends_early else {}))
     metadata = {_KEY: text, _CHECKSUM: _checksum(text.encode(), chunk)}
     net = Network._unchecked(chunk.edges, description["n_nodes"], True, chunk.weights)
     net.times = chunk.times
     with part.replacing() as file:
-        parquet.write(file, Source.of_network(net), metadata)
+        parquet.write(file, Source.of_network(net), metadata, has_nanoseconds)
 
 
 def _checksum(text: bytes, chunk: Chunk) -> str:
@@ -104,9 +117,18 @@ def _describe(folder: Place, names: list[str]) -> Description | None:
         except ValueError:
             continue
         else:
-            return {key: value for key, value in description.items() if key != "part"}
+            return {
+                key: value for key, value in description.items() if key not in ("part", _ENDS_EARLY)
+            }
     if foreign:
         raise _ForeignPartError(f"{foreign} was not written by quicknet.dask.to_parquet")
+    return None
+
+
+def description_of(folder: Place) -> Description | None:
+    """None unless quicknet wrote its parts."""
+    with suppress(_ForeignPartError):
+        return _describe(folder, folder.names())
     return None
 
 
@@ -133,6 +155,13 @@ def _is_own(name: str, count: int) -> bool:
     return index < count and name == parts.name(index, count)
 
 
+def _ends_early(part: Place, index: int) -> bool:
+    with suppress(ValueError):
+        description = _read_part(part)[1]
+        return description["part"] == index and _ENDS_EARLY in description
+    return False
+
+
 def read(folder: Place, options: Options) -> Network:
     names = folder.names()
     try:
@@ -145,18 +174,21 @@ def read(folder: Place, options: Options) -> Network:
         return dataset.read(folder, options)
     options.hints.allow("a folder of quicknet")
     with reading("Parquet"):
-        count = description["parts"]
-        if missing := count - sum(_is_own(name, count) for name in names):
-            raise ValueError(f"{missing} of {count} parts are missing: {_REPAIR}")
+        bound = description["parts"]
+        present = [name for name in names if _is_own(name, bound)]
+        count = len(present)
+        if count < bound and not (present and _ends_early(folder / present[-1], count - 1)):
+            raise ValueError(f"{bound - count} of {bound} parts are missing: {_REPAIR}")
     chunks, is_rewritten = [], False
     for index in range(count):
-        part = folder / parts.name(index, count)
+        part = folder / parts.name(index, bound)
         try:
             if _MANIFEST in names:
                 rows, _, is_foreign = _read_rows(part)
                 is_rewritten |= is_foreign
             else:
                 rows, found = _read_part(part)
+                found.pop(_ENDS_EARLY, None)
                 if found != description | {"part": index}:
                     raise ValueError("it belongs elsewhere")
         except ValueError as error:

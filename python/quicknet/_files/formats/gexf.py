@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, BinaryIO, NamedTuple
 from zoneinfo import ZoneInfo
 
-from ..._base.warn import warn
+from ..._base.times import in_a_unit_of_iso
 from ..._convert.parts import START
 from ..._network.network import Network
 from ..._network.saving import writer
@@ -38,10 +38,9 @@ class _Reader(xml.Reader):
     #: The beginning of the whole graph.
     _origin = ""
     _zone: tzinfo | None = None
-    _odd_type: str | None = None
 
     def on_graph(self, given: dict[str, str], _: Any) -> None:
-        if not self.is_further_graph():
+        if not self.is_other_graph():
             self.on_edges(given, None)
             self._origin, self._zone = given.get("start", ""), _zone(given.get("timezone"))
 
@@ -72,10 +71,8 @@ class _Reader(xml.Reader):
         return node
 
     def on_edge(self, given: dict[str, str], _: Any) -> Item:
-        text = given.get("type", self._type)
-        if (kind := _TYPES.get(text.lower())) is None:
-            # networkx writes any attribute that is called type here.
-            kind, self._odd_type = self._type, text
+        # networkx writes any attribute that is called type here.
+        kind = _TYPES.get(given.get("type", "").lower(), self._type)
         edge = self.add_edge(given, kind != "undirected")
         if kind == "mutual":
             self.mutual.append(edge.at)
@@ -113,8 +110,6 @@ class _Reader(xml.Reader):
     on_slice = on_spell
 
     def finish(self) -> None:
-        if self._odd_type is not None:
-            warn(f"the type {self._odd_type!r} is no direction, so such edges are {self._type}")
         for attributes in self.attributes.values():
             starts = attributes.given[START]
             for at, texts in starts.items():
@@ -150,10 +145,12 @@ def read(request: Request) -> Network:
 def write(file: BinaryIO, source: Source) -> None:
     """Gephi's timeline follows the timestamps, which came with version 1.3. Other programs know
     only the attribute time, or only version 1.2."""
-    net, moments = source.header, xml.written_times(source.header.times)
+    net = source.header
+    moments = None if net.times is None else in_a_unit_of_iso(net.times[:0])
     root, mode, edge = 'xmlns="http://www.gexf.net/1.2draft" version="1.2"', 'mode="static"', "/>"
-    kinds = {} if net.groups is None else {"group": "integer"}
-    kinds |= {} if net.node_times is None else {"time": xml.type_of_times(net.node_times)}
+    attributes = xml.node_attributes(source)
+    labels = attributes.pop("label", xml.Attribute("string", str))
+    kinds = {name: "integer" if kind == "int" else kind for name, (kind, _) in attributes.items()}
     declared = _declaration("node", **kinds)
     if moments is not None:
         form = {"datetime64[D]": "date"}.get(moments.dtype.name, "dateTime")
@@ -165,8 +162,9 @@ def write(file: BinaryIO, source: Source) -> None:
     direction = f'defaultedgetype="{"un" * (not net.directed)}directed"'
     top = f'<?xml version="1.0" encoding="UTF-8"?>\n<gexf {root}>\n<graph {direction} {mode}>\n'
     file.write(f"{top}{declared}<nodes>\n".encode())
-    for node, label, group, time in xml.nodes(net):
-        values = _values(group=group, time=time)
+    for node in range(net.n_nodes):
+        label = labels.text(node)
+        values = _values(**{name: text(node) for name, (_, text) in attributes.items()})
         file.write(f'<node id="{node}" label="{label or node}">{values}</node>\n'.encode())
     file.write(b"</nodes>\n<edges>\n")
     opening = '<edge id="{0}" source="{1}" target="{2}"' + ' weight="{3}"' * source.weighted

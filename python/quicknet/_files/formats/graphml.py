@@ -34,7 +34,7 @@ class _Reader(xml.Reader):
     def on_graph(self, given: dict[str, str], parent: Any) -> bool | None:
         """Its edges get its direction."""
         directed = _direction(given.get("edgedefault"))
-        if not self.is_further_graph() and parent is None and directed is not None:
+        if not self.is_other_graph() and parent is None and directed is not None:
             self.is_directed = directed
         return directed
 
@@ -84,33 +84,32 @@ def read(request: Request) -> Network:
 @writer(".graphml")
 def write(file: BinaryIO, source: Source) -> None:
     net = source.header
-    keys = {
-        ("label", "node"): net.labels is not None and "string",
-        ("group", "node"): net.groups is not None and "int",
-        ("weight", "edge"): source.weighted and "double",
-        ("time", "edge"): net.times is not None and xml.type_of_times(net.times),
-        ("node_time", "node"): net.node_times is not None and xml.type_of_times(net.node_times),
-    }
+    attributes = xml.node_attributes(source)
+    # The id of a key must differ from all others, also in another domain.
+    keys = {"node_time" if name == "time" else name: name for name in attributes}
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">',
-        *(
-            f'<key id="{name}" for="{domain}" attr.name="{name.removeprefix("node_")}" '
-            f'attr.type="{kind}"/>'
-            for (name, domain), kind in keys.items()
-            if kind
-        ),
-        f'<graph edgedefault="{"un" * (not net.directed)}directed">\n',
+        *(_key(key, "node", name, attributes[name].kind) for key, name in keys.items()),
     ]
+    if source.weighted:
+        lines.append(_key("weight", "edge", "weight", "double"))
+    if net.times is not None:
+        lines.append(_key("time", "edge", "time", xml.type_of_times(net.times)))
+    lines.append(f'<graph edgedefault="{"directed" if net.directed else "undirected"}">\n')
     file.write("\n".join(lines).encode())
-    for node, label, group, time in xml.nodes(net):
-        data = _data("label", label) + _data("group", group) + _data("node_time", time)
+    for node in range(net.n_nodes):
+        data = "".join([_data(key, attributes[name].text(node)) for key, name in keys.items()])
         file.write(f'<node id="{node}">{data}</node>\n'.encode())
     data = _data("weight", "{3}") * source.weighted + _data("time", "{4}") * (net.times is not None)
     file.writelines(
         xml.edges(source, '<edge id="{0}" source="{1}" target="{2}">' + data + "</edge>\n")
     )
     file.write(b"</graph>\n</graphml>\n")
+
+
+def _key(key: str, domain: str, name: str, kind: str) -> str:
+    return f'<key id="{key}" for="{domain}" attr.name="{name}" attr.type="{kind}"/>'
 
 
 def _data(key: str, value: object) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._convert.tables import labels, matrices
+from ..._convert.tables import matrices
 from ..._convert.tables.guesses import first_lines
 from ..._convert.tables.layout import Layout, Line, is_number, lines, parse, split, with_own_lines
 from ..._convert.tables.roles import SAMPLE
@@ -19,7 +19,7 @@ from ..request import Request, reader
 
 def _header(request: Request) -> tuple[Line, list[str], str] | None:
     """Its line, the labels in it, and the delimiter."""
-    sample, _, delimiter = first_lines(request.text.data, request.hints)
+    sample, _, delimiter = first_lines(request.text, request.hints)
     rows = [split(line.raw, delimiter) for line in sample]
     margin = min((next((at for at, it in enumerate(row) if it), 0) for row in rows[-2:]), default=0)
     rows = [row[margin:] or [""] for row in rows]
@@ -61,7 +61,7 @@ def read(request: Request) -> Network:
     top, names, delimiter = found
     places = {name: at for at, name in enumerate(names)}
     rows = []
-    for line in lines(request.text.data):
+    for line in lines(request.text):
         fields = split(line.raw, delimiter) if line.number > top.number else []
         fields = fields[next((at for at, it in enumerate(fields) if it), 0) :]
         if fields and (fields[0] in places or not hints.is_comment(line.text)):
@@ -74,8 +74,6 @@ def read(request: Request) -> Network:
             rows.append((line.number, places.pop(fields[0]), _not_zero(fields[1:])))
     if places:
         raise ValueError(f"this matrix has no row for {next(iter(places))!r}")
-    if request.text.guessed:
-        labels.check_code_page([(name.encode(), top.number) for name in names])
     own: list[Any] = names
     if hints.labels is None and all(re.fullmatch(r"0|-?[1-9]\d{0,17}", it) for it in names):
         own = list(map(int, names))

@@ -25,7 +25,6 @@ _BANNER = re.compile(
 @writer(".mtx")
 def write(file: BinaryIO, source: Source) -> None:
     net = source.header
-    source.warn_of_loss(".mtx", keeps_weights=True)
     field = "real" if source.weighted else "pattern"
     symmetry = "general" if net.directed else "symmetric"
     start = f"%%MatrixMarket matrix coordinate {field} {symmetry}\n{net.n_nodes} {net.n_nodes} "
@@ -48,7 +47,7 @@ def _lower_triangle(edges: Ints) -> Ints:
 @reader("mtx", ".mtx", opening=rb"\s*%%?\s?MatrixMarket\b")
 def read(request: Request) -> Network:
     request.hints.allow("a Matrix Market file", "encoding")
-    data = request.text.data
+    data = request.text
     content = (line for line in lines(data) if line.text)
     first = next(content, None)
     if first is None or not (banner := _BANNER.fullmatch(first.text)):

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from ..._base.warn import warn
 from ..._convert.tables.layout import lines
 from ..._network.network import Network
 from ..request import Request, reader
@@ -15,12 +14,10 @@ _SIZES = re.compile(
 )
 
 
-def recognises(request: Request, is_so_named: bool) -> bool:
+def recognises(request: Request) -> bool:
     """It has no mark, but hardly any other file is a sound one."""
-    data, hints = request.text.data, vars(request.hints)
-    if not (sizes := _SIZES.match(data)) or any(
-        hints[it] is not None for it in hints if it not in ("encoding", "skip_incomplete")
-    ):
+    data = request.text
+    if not (sizes := _SIZES.match(data)) or {*request.hints.given} - {"encoding"}:
         return False
     nodes, edges = int(sizes[1]), int(sizes[2])
     if (
@@ -33,19 +30,17 @@ def recognises(request: Request, is_so_named: bool) -> bool:
         read(request)
     except ValueError:
         return False
-    if not is_so_named:
-        warn("the file is read as METIS; pass format='edgelist' if it is none")
     return True
 
 
 @reader("metis", ".metis")
 def read(request: Request) -> Network:
     request.hints.allow("a METIS file", "encoding")
-    if not (sizes := _SIZES.match(request.text.data)):
+    if not (sizes := _SIZES.match(request.text)):
         raise ValueError("a METIS file must start with its numbers of nodes and edges")
     nodes, count, form = int(sizes[1]), int(sizes[2]), (sizes[3] or b"").decode().zfill(3)
     skipped, step = int(form[0]) + int(form[1]) * int(sizes[4] or 1), 1 + int(form[2])
-    content = (line for line in lines(request.text.data) if not line.text.startswith("%"))
+    content = (line for line in lines(request.text) if not line.text.startswith("%"))
     next(content)
     numbers: list[int] = []
     degrees: list[int] = []

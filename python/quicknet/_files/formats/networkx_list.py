@@ -3,12 +3,15 @@
 import ast
 import functools
 import re
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from ..._base.warn import warn
+from ..._convert.parts import Attributes, time_attribute
 from ..._convert.tables import claims, labels, times
+from ..._convert.tables.incomplete import keep_rows, rows_with_times
 from ..._convert.tables.layout import Line, lines
 from ..._network.network import Network
 from ..request import Request
@@ -19,7 +22,7 @@ _TUPLES = re.compile(r"(\(.*\))[ \t,;|](\(.*\))")
 
 
 def recognises(request: Request) -> bool:
-    rows = (line.text for line in lines(request.text.data) if line.text)
+    rows = (line.text for line in lines(request.text) if line.text)
     first = next((text for text in rows if text.endswith("}") or text[0] not in "#%"), "")
     return _ROW.fullmatch(first[:10_000]) is not None
 
@@ -28,7 +31,7 @@ def read(request: Request) -> Network:
     hints = request.hints
     names: list[tuple[str, int]] = []
     attributes, remarks, numbers = [], [], []
-    for line in lines(request.text.data):
+    for line in lines(request.text):
         row = _ROW.fullmatch(line.text)
         if hints.is_comment(line.text) and (row is None or hints.marks is not None):
             remarks.append(line.text)
@@ -41,8 +44,11 @@ def read(request: Request) -> Network:
                 raise ValueError(f"{line.quoted()} does not end with a dict of attributes")
             attributes.append(own)
             numbers.append(line.number)
-    keys = list({key: None for each in attributes for key in each})
-    (weight, is_reversed), time = hints.named_weight(keys), hints.named_time(keys)
+    of_edges = Attributes()
+    of_edges.add_rows(attributes)
+    keys = of_edges.names()
+    weight, is_reversed = hints.named_weight(keys)
+    time = time_attribute(of_edges, False, hints)
     if hints.header or hints.decimal == ",":
         raise ValueError("an edge list of networkx has no header and no decimal comma")
     if is_reversed:
@@ -57,10 +63,10 @@ def read(request: Request) -> Network:
     net = labels.network_of_names(names, weights, request.n_nodes, hints.labels is not None)
     if time is not None:
         values = [each.get(time) for each in attributes]
-        net.times = times.or_warning(values, time, hints)
-    net = claims.apply_hints(net, hints)
-    net.directed = claims.of_remarks(remarks).directed is not False
-    return net
+        is_dated = rows_with_times(values, time, hints)
+        keep_rows(net, is_dated)
+        net.times = times.of_values(list(compress(values, is_dated)), time, hints)
+    return claims.apply(claims.Claims(claims.of_remarks(remarks).directed), net, hints)
 
 
 def _pair(text: str, delimiter: str, line: Line) -> list[str]:

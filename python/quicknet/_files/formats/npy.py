@@ -29,7 +29,6 @@ def append(file: IO[bytes], values: NDArray[Any]) -> None:
 
 @writer(".npy")
 def write(file: BinaryIO, source: Source) -> None:
-    source.warn_of_loss(".npy", keeps_weights=False)
     dtype = source.header.edges.dtype
     with rewindable(file, source.count is None) as file:
         file.write(header(dtype, (source.count or 0, 2)))
@@ -53,4 +52,4 @@ def of_array(edges: NDArray[Any], request: Request, **columns: Any) -> Network:
         edges = edges.T
     net = Network(edges, request.n_nodes, **columns)
     net._direction_known = False
-    return claims.apply_hints(net, request.hints)
+    return claims.apply(claims.Claims(), net, request.hints)

@@ -42,6 +42,8 @@ class _Section:
             label = "" if row[2] is None else f'"{row[2].strip(chr(34))}"'
             ids, text = [row[1]], f"{row[1]} {label} {_parameters(row[4], '0 0 box', wanted)}"
         elif self.kind in _LINKS[:2] and (row := _EDGE.fullmatch(text)):
+            if row[3] is None and len(re.findall(_FIELD, row[4] or "")) % 2:
+                raise ValueError(f"{line.quoted()} has a weight that is no finite number")
             ids, text = (
                 [row[1], row[2]],
                 f"{row[1]} {row[2]}{row[3] or ''} {_parameters(row[4], '', wanted)}",

@@ -45,8 +45,9 @@ def read(request: Request) -> Network:
     net = FORMATS[matrix.table_format(text)].read(text)
     names = [] if net.labels is None or not notes.rounded else net.labels.tolist()
     names = [it[1] if isinstance(it, tuple) else it for it in names]
-    if not notes.rounded.isdisjoint(labels.whole(str(it)) for it in names):
-        labels.warn_of_lost_digits()
+    is_rounded = not notes.rounded.isdisjoint(labels.whole(str(name)) for name in names)
+    if is_rounded and request.hints.labels is None:
+        raise ValueError(labels.LOST_DIGITS)
     return net
 
 
@@ -98,10 +99,11 @@ def _convert(request: Request) -> tuple[Request, _Notes]:
 def _that_matter(cells: list[Any], text: Request) -> list[Any]:
     """Under a header, those of a title and of named columns without a role do not."""
     with suppress(ValueError):
-        if cells and (found := survey(text.text.data, text.hints)).names is not None:
-            layout, time = found.layout, found.time
-            used = {layout.source, layout.target, layout.weight, found.kind}
-            used |= set() if time is None else {time.position, time.clock}
+        if cells and (found := survey(text.text, text.hints)).names is not None:
+            layout = found.layout
+            roles = found.roles
+            used = {roles.source, roles.target, roles.weight, roles.kind}
+            used.update(roles.time.positions if roles.time else ())
             idle = {at + 1 for at, name in enumerate(found.names) if name and at not in used}
             return [it for it in cells if it.row >= layout.first_line and it.column not in idle]
     return cells

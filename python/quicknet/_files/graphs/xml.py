@@ -4,14 +4,17 @@ import array
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, ClassVar, NamedTuple
 from xml.parsers import expat
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._base.warn import warn
+from ..._base.times import in_a_unit_of_iso
 from ..._convert import parts
+from ..._network.labels import Labels
+from ..._network.losses import Part
 from ..._network.network import Network
 from ..._network.source import Source
 from ..request import Request
@@ -30,6 +33,7 @@ _NUMBERS = {
     "bigdecimal",
 }
 _ENTITY = re.compile(rb"&(?!(?:amp|lt|gt|quot|apos);)[A-Za-z_:][\w.:-]*;")
+_DECLARATION = re.compile(rb"""\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 
 
 class Key(NamedTuple):
@@ -59,6 +63,7 @@ class Reader:
         self.undirected: list[int] = []
         self.mutual: list[int] = []
         self.graphs = 0
+        self._wanted_graph: int | str = 0
         #: An edge may come before its nodes, so these are numbered as they are first named.
         self._places: dict[str, int] = {}
         self._declared: dict[int, None] = {}
@@ -93,11 +98,11 @@ class Reader:
             self.attributes["edge"].given["id"][at] = given["id"]
         return Item("edge", at)
 
-    def is_further_graph(self) -> bool:
-        """Skips the element that has just opened, if it is a second graph of the file."""
+    def is_other_graph(self) -> bool:
+        """Skips the element that has just opened, if it is not the wanted graph of the file."""
         if len(self._open) == 2:
             self.graphs += 1
-            if self.graphs > 1:
+            if self.graphs - 1 != self._wanted_graph:
                 self.capture(None)
                 return True
         return False
@@ -145,17 +150,20 @@ class Reader:
                 self._inner[tag]("".join(self._text[first:]))
 
     def read(self, request: Request) -> Network:
-        self._parse(text_of(request, self.kind).lstrip(b" \t"))
+        self._wanted_graph = request.sheet or 0
+        self._parse(text_of(request, self.kind, _declared_encoding(request)).lstrip(b" \t"))
         if not self.graphs:
             raise ValueError(f"this {self.kind} file has no graph")
-        if self.graphs > 1:
-            warn(f"it holds {self.graphs} graphs, of which only the first is read")
-        if self._repeated:
-            warn(f"{self._repeated} is declared again, and is taken for the same node")
+        if request.sheet not in (range(self.graphs) if self.graphs > 1 else (None, 0)):
+            raise ValueError(
+                f"it holds {self.graphs} graphs; pass sheet=0 for the first, or another position"
+            )
+        if self._repeated and request.hints.strict:
+            raise ValueError(
+                f"{self._repeated} is declared again; pass strict=False if both are one node"
+            )
         ids = list(self._places)
         unknown = [at for at in range(len(ids)) if at not in self._declared]
-        if unknown and self._declared:
-            warn(f"its edges name {len(unknown):,} undeclared nodes, such as {ids[unknown[0]]!r}")
         order = [*self._declared, *unknown]
         ranks = np.argsort(np.array(order, np.int64))
         self.finish()
@@ -228,29 +236,72 @@ class Reader:
                     self.attributes[domain].defaults[key.name] = value
 
 
+def _declared_encoding(request: Request) -> str | None:
+    """Where the declaration can be read as ASCII, the file is no UTF-16."""
+    request.file.seek(0)
+    declared = _DECLARATION.match(request.file.read(1024))
+    if not declared or declared[1].lower().startswith((b"utf", b"ucs")):
+        return None
+    name = declared[1].decode()
+    request.file.seek(0)
+    data = request.file.read()
+    if (
+        not (request.hints.encoding or data.isascii())
+        and data.decode(errors="ignore").encode() == data
+    ):
+        raise ValueError(f"it declares {name}, but is sound UTF-8; pass encoding= to say which")
+    return name
+
+
 _ESCAPES = str.maketrans({it: f"&#{ord(it)};" for it in '&<>"\t\n\r'})
 _ROWS = 1 << 16
+_WHOLE = re.compile(r"0|-?[1-9][0-9]*")
 
 
-def nodes(net: Network) -> Iterator[tuple[int, str | None, int | None, str | None]]:
-    """The id, the escaped label, the group and the time of each."""
-    moments = written_times(net.node_times)
-    labels = [] if net.labels is None else net.labels.tolist()
-    for node in range(net.n_nodes):
-        label = str(labels[node]) if node < len(labels) else None
-        if label and re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", label):
-            raise ValueError(f"XML cannot hold the label {label!r}: replace net.labels first")
-        group = None if net.groups is None else int(net.groups[node])
-        time = None if moments is None else str(moments[node])
-        yield node, label and label.translate(_ESCAPES), group, time
+class Attribute(NamedTuple):
+    #: Its type in GraphML.
+    kind: str
+    #: The text of a node's value, or None.
+    text: Callable[[int], str | None]
 
 
-def written_times(moments: NDArray[Any] | None) -> NDArray[Any] | None:
-    """XML has dates, and times with their seconds."""
-    if moments is None or moments.dtype.kind != "M":
-        return moments
-    unit = np.datetime_data(moments.dtype)[0]
-    return moments.astype(f"M8[{'D' if unit in 'YMW' else 's' if unit in 'hm' else unit}]")
+def node_attributes(source: Source) -> dict[str, Attribute]:
+    net = source.header
+    attributes = {}
+    if (given := net._given_labels) is not None:
+        labels = Labels(given, net.n_nodes)
+        every = labels.all().tolist()
+        attributes["label"] = Attribute("string", lambda node: _escaped(every[node]))
+        are_digits = all(isinstance(label, str) and _WHOLE.fullmatch(label) for label in every)
+        if not labels.are_of_one_type or are_digits or "" in every:
+            source.losses.add(Part.LABELS, "that are empty, or with their types")
+    if net.groups is not None:
+        groups = np.asarray(net.groups)
+        attributes["group"] = Attribute("int", lambda node: str(groups[node]))
+        if (names := net.group_labels) is not None:
+            types = {type(name) for name in names if name is not None}
+            kind = "long" if types == {int} else "string"
+            attributes[parts.GROUP_LABEL] = Attribute(kind, lambda at: _escaped(names[groups[at]]))
+            if types not in ({int}, {str}) or "" in names or len(np.unique(groups)) < len(names):
+                source.losses.add(Part.GROUP_NAMES, "that are unused, or with their types")
+    columns = dict(net._values)
+    if net.node_times is not None:
+        columns = {"time": in_a_unit_of_iso(net.node_times)} | columns
+    for name, values in columns.items():
+        attributes[name] = Attribute(type_of_times(values), partial(_text_at, values))
+    return attributes
+
+
+def _text_at(values: NDArray[Any], node: int) -> str:
+    return str(values[node])
+
+
+def _escaped(label: object) -> str | None:
+    if label is None:
+        return None
+    if re.search("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", str(label)):
+        raise ValueError(f"XML cannot hold the label {label!r}: replace it, or pass labels=False")
+    return str(label).translate(_ESCAPES)
 
 
 def type_of_times(moments: NDArray[Any]) -> str:
@@ -261,7 +312,7 @@ def edges(source: Source, pattern: str) -> Iterator[bytes]:
     """The fields of the pattern are the row, the source, the target, the weight and the time."""
     row = 0
     for pairs, weights, times in source:
-        moments = written_times(times)
+        moments = None if times is None else in_a_unit_of_iso(times)
         for start in range(0, len(pairs), _ROWS):
             part = pairs[start : start + _ROWS]
             rows = range(row, row := row + len(part))

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..._base import memory, seeds
 from ..._base.lazy import lazy
+from ..._base.times import have_nanoseconds
 from ..._base.types import Members
 from ..._core import Lift, grow_twin
 from ..._network.chunks import Chunk
@@ -123,6 +124,15 @@ class _Header(Network):
     @property
     def _has_groups(self) -> bool:
         return self._of_base is not None
+
+    @property
+    def _has_nanoseconds(self) -> bool:
+        """Each time is a listed one and a whole number of steps."""
+        model = self.model
+        if model.times is None or not model.time_type.startswith("datetime64"):
+            return False
+        step = np.array([min(max(model.time_step, 1), 2**62)], np.int64)
+        return have_nanoseconds(np.append(model.times.view(np.int64), step).view(model.time_type))
 
     @lazy
     def groups(self) -> Members | None:

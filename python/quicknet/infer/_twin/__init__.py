@@ -14,7 +14,7 @@ from ..._base.progress import Reporter
 from ..._base.threads import checked_threads
 from ..._base.types import Progress, Seed
 from ..._base.warn import warn
-from ..._convert.given import as_network
+from ..._convert.given import with_known_direction
 from ..._models.twin import Twin
 from ..._network.network import Network
 from ..._network.shape import Shape
@@ -75,7 +75,7 @@ def twin(
     FitWarning
         If its twins are far from the data in some measure.
     """
-    net = as_network("net", net)
+    net = with_known_direction("net", net)
     if check.flag("ordered", ordered) and net.times is not None:
         raise ValueError("ordered=True is for a network without times, and this one has times")
     seed, threads = seeds.resolve(seed), checked_threads(threads)
