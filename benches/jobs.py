@@ -232,7 +232,10 @@ def csv(action: str, folder: str) -> Job:
         pa.csv.WriteOptions(include_header=False),
         pa.csv.ReadOptions(column_names=["s", "t"]),
     )
+    warnings.filterwarnings("ignore", ".* holds no direction")
     net.save(path)
+    labels = [f"node {node}" for node in range(net.n_nodes if action == "labels" else 0)]
+    labelled = qn.Network(net.edges, labels=labels)
 
     def to_new_file(write: Callable[[Path], object]) -> Callable[[], object]:
         def call() -> None:
@@ -243,6 +246,7 @@ def csv(action: str, folder: str) -> Job:
 
     calls: dict[str, Callable[[], object]] = {
         "save": to_new_file(net.save),
+        "labels": to_new_file(labelled.save),
         "savetxt": to_new_file(lambda path: np.savetxt(path, net.edges, "%d", ",")),
         "write_csv": to_new_file(lambda path: pa.csv.write_csv(table, path, no_header)),
         "gzip": lambda: net.save(path.with_name("new.csv.gz")),

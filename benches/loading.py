@@ -1,6 +1,7 @@
 """Jobs that bring a network in."""
 
 import importlib
+import warnings
 from functools import partial
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from jobs import Job
 
 
 def _network(edges: int, has_attributes: bool) -> qn.Network:
+    warnings.filterwarnings("ignore", ".* holds no direction")
     net = qn.BarabasiAlbert(5).generate(edges // 5, seed=1)
     if has_attributes:
         net.weights, net.times = np.linspace(1, 2, net.n_edges), np.arange(net.n_edges)
@@ -42,6 +44,8 @@ def timed_csv(has_dates: bool, edges: int, folder: str) -> Job:
     net = _network(edges, False)
     net.times = 1_500_000_000 + 7 * np.arange(net.n_edges)
     net.times = net.times.view("datetime64[s]") if has_dates else net.times
+    # An undirected network would have a column that says so.
+    net.directed = True
     net.save(path := Path(folder, "timed.csv"))
     return Job(partial(qn.load, path), edges)
 

@@ -37,6 +37,7 @@ GRAPHS = ("networkit", "rustworkx", "igraph")
 #: Each with the job that it is compared with.
 AFTERWARDS = {
     "`net.save`, CSV": ("save", "save"),
+    "`net.save`, CSV with text labels": ("labels", "save"),
     "`numpy.savetxt`": ("savetxt", "save"),
     "`pyarrow.csv.write_csv`": ("write_csv", "save"),
     "`net.save`, CSV with gzip": ("gzip", ""),
@@ -127,7 +128,7 @@ def all_jobs(folder: str) -> dict[str, Callable[[], Job]]:
     every["hub in Python"], every["hub in Python/calls"] = jobs.hub_in_python, jobs.only_calls
     for name, is_fresh in SMALL_WITH_FUNCTION.items():
         every[f"{name}/small"] = partial(jobs.small_with_function, is_fresh)
-    for action in ("save", "savetxt", "write_csv", "gzip", "read_csv"):
+    for action in ("save", "labels", "savetxt", "write_csv", "gzip", "read_csv"):
         every[action] = partial(jobs.csv, action, folder)
     for action in ("degree", "to_scipy"):
         every[action] = partial(jobs.after_a_run, action)

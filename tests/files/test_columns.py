@@ -180,7 +180,10 @@ def test_advice_leads_to_no_silent_header_among_the_edges(load_text):
 
 @pytest.mark.parametrize("content", ["", "\n\n", "# nothing\n", "source,target\n"])
 def test_an_empty_file(content, load_text):
-    assert load_text(content).n_edges == 0
+    if "source" not in content:
+        with pytest.raises(ValueError, match=r"it is empty.*n_nodes="):
+            load_text(content)
+    assert load_text(content, n_nodes=0).n_edges == 0
 
 
 @pytest.mark.parametrize(

@@ -377,7 +377,8 @@ def test_files_of_our_names_are_replaced_only_if_the_mark_lists_them(format, tmp
 
 KILLED = """
 import os, sys, quicknet as qn
-qn.Price().export(sys.argv[1], 9999, "csv", chunk_size=99, progress=lambda done, _: done > 50 and os._exit(9))
+die = lambda done, _: done > 50 and os._exit(9)
+qn.Price().export(sys.argv[1], 9999, "csv", chunk_size=99, progress=die)
 """
 
 

@@ -237,3 +237,17 @@ def test_times_in_the_place_of_weights(load_text):
     with pytest.raises(ValueError, match="pass times=2 for times, or times=False for weights"):
         load_text(LIST)
     assert weights_of(load_text(LIST, times=False)) == times_of(load_text(LIST, times=2))
+
+
+def test_the_serial_dates_of_a_spreadsheet(load):
+    with pytest.raises(ValueError, match=r"spreadsheet's numbers.*time_format=False"):
+        load(rows("date", [44256, 44257, 44300]))
+
+
+def test_a_line_break_within_quotes(load_text, tmp_path):
+    text = rows("note", ["x", '"one\r\n""two"",\nthree"', '"four"'])
+    (years := tmp_path / "years.csv").write_text('id,title,year\na,"x\ny",1\nb,,2\nc,,3\nd,,4\n')
+    net = load_text(text, columns=[0, 1], node_times=years)
+    assert (labelled(net), times_of(net)) == ([["a", "b"], ["b", "c"], ["c", "d"]], [2, 3, 4])
+    with pytest.raises(ValueError, match="line 7: column 2 has no label"):
+        load_text(text + "e,,\n", columns=[0, 1])

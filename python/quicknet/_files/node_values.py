@@ -15,7 +15,7 @@ from .._convert.tables import labels, typed
 from .._convert.tables.guesses import first_lines
 from .._convert.tables.hints import Hints
 from .._convert.tables.incomplete import is_missing
-from .._convert.tables.layout import lines, split
+from .._convert.tables.layout import Line, lines, split, with_joined_lines
 from .._convert.tables.top import Table
 from .._network import header
 from .._network.network import Network
@@ -195,7 +195,7 @@ def _of_file(
                 return _of_table(kind, typed.of_arrow(parquet.read_table(file)[0]))
         if name.lower().endswith(".xlsx"):
             request = xlsx.as_text(Request(file=file))
-        return _of_text(kind, request.text, request.hints)
+        return _of_text(kind, with_joined_lines(request.text), request.hints)
 
 
 def _of_text(kind: Kind, data: bytes, hints: Hints) -> _Pairs:
@@ -207,7 +207,7 @@ def _of_text(kind: Kind, data: bytes, hints: Hints) -> _Pairs:
     first, header_row = table.first_row(kind.find)
     start = sample[first].number if first < len(sample) else len(data)
     content = (line for line in lines(data) if not hints.is_comment(line.text))
-    rows = [split(line.raw, delimiter) for line in content if line.number >= start]
+    rows = [_fields(line, delimiter) for line in content if line.number >= start]
     rows = [row for row in rows if row]
     if header_row is None:
         width = max(map(len, rows))
@@ -222,3 +222,10 @@ def _of_text(kind: Kind, data: bytes, hints: Hints) -> _Pairs:
     if header_row is None:
         return _Pairs(keys, values, "", (names[label], names[value]))
     return _Pairs(keys, values, names[value], (f"the column {names[label]!r}", repr(names[value])))
+
+
+def _fields(line: Line, delimiter: str) -> list[str]:
+    fields = split(line.raw, delimiter)
+    if not fields and line.text.strip(f'{delimiter}" '):
+        raise ValueError(f"{line.quoted()} has a quote that is not closed where its field ends")
+    return fields

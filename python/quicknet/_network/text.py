@@ -32,6 +32,7 @@ def edge_list(source: Source, delimiter: str, header: bool | None) -> Iterator[b
     net = source.header
     labels = net._naming
     fields = None if labels is None or labels.are_numbers else _fields(labels, delimiter, source)
+    may_be_empty = header is False
     if header is None:
         header = net.times is not None or fields is not None
     if labels is not None and fields is None:
@@ -45,12 +46,16 @@ def edge_list(source: Source, delimiter: str, header: bool | None) -> Iterator[b
         types = np.broadcast_to(_UNDIRECTED, len(ends)) if has_type else None
         return [ends, chunk.weights, chunk.times, types]
 
+    names = [*take(net, range(0)).columns, *(["type"] if has_type else [])]
+    header_line = f"{delimiter.join(names)}\n".encode()
     if header:
-        names = [*take(net, range(0)).columns, *(["type"] if has_type else [])]
-        yield f"{delimiter.join(names)}\n".encode()
+        yield header_line
     yield from as_text(map(columns, source), delimiter, 0, source.threads, fields)
     if not source.written:
         source.losses.add(Part.UNDIRECTED, "without an edge")
+        if not (header or may_be_empty):
+            # An empty file is what a failed export leaves.
+            yield header_line
 
 
 def _note_losses_without_a_header(source: Source) -> None:

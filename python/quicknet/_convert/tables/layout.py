@@ -14,6 +14,11 @@ from ..._network.spelling import BLANKS, ERRORS
 from .labels import Found
 
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|\.\d+)([eE][+-]?\d+)?")
+#: A field in quotes, and a row in which one has a line break.
+_QUOTED = rb'(?<![^,;\t|\n])"(?:[^"%s]++|"")*+"(?![^,;\t|\r\n])'
+_ROW_OF_SEVERAL_LINES = re.compile(
+    rb'(?m)^(?:%s|[^"\n]++)*+(?:%s[^"\n]*+)++' % (_QUOTED % b"\n", _QUOTED % b"")
+)
 
 
 class Layout(NamedTuple):
@@ -86,6 +91,16 @@ def lines(data: bytes) -> Iterator[Line]:
         end = data.find(b"\n", start) + 1 or len(data)
         yield Line(number, start, end, data[start:end].decode())
         start = end
+
+
+def with_joined_lines(data: bytes) -> bytes:
+    """A line break within quotes becomes a space. Empty lines keep the later rows' numbers."""
+
+    def joined(row: re.Match[bytes]) -> bytes:
+        text = row[0].replace(b"\r\n", b"\n")
+        return text.replace(b"\n", b" ") + b"\n" * text.count(b"\n")
+
+    return _ROW_OF_SEVERAL_LINES.sub(joined, data) if b'"' in data else data
 
 
 def split(text: str, delimiter: str) -> list[str]:

@@ -15,6 +15,8 @@ from .hints import Hints
 from .layout import is_number
 
 _WHOLE = re.compile(r"\s*([+-]?\d{1,99})(?:[.,]0*)?\s*")
+#: A spreadsheet's numbers for the days from 1970 to 2064.
+_SERIAL = (25_569, 60_000)
 #: Gephi's sets of moments or of intervals.
 SET = re.compile(r"<?[\[(].*[\])]>?", re.DOTALL)
 #: A workbook and a frame give their days this clock time.
@@ -37,6 +39,11 @@ def of_numbers(numbers: NDArray[Any], name: str, hints: Hints) -> NDArray[Any]:
     """They may spell dates, as 20240531 does. quicknet's own column, time, never does."""
     may_be_dates = name not in ("", "time") and hints.time_format is not False
     form = compact_form(numbers) if may_be_dates else None
+    if may_be_dates and "date" in name.lower() and _are_serial_dates(numbers):
+        raise ValueError(
+            f"{name!r} may hold a spreadsheet's numbers for dates, such as {numbers[0]}: format "
+            "those cells as dates, or pass time_format=False for numbers"
+        )
     if form is None:
         return numbers
     if form != "%Y%m%d":
@@ -47,6 +54,10 @@ def of_numbers(numbers: NDArray[Any], name: str, hints: Hints) -> NDArray[Any]:
     distinct, rows = np.unique(numbers.astype(np.int64), return_inverse=True)
     texts = [f"{day // 10_000}-{day // 100 % 100:02}-{day % 100:02}" for day in distinct.tolist()]
     return dates.read(texts, [f"in {name!r}"] * len(texts), hints)[rows]
+
+
+def _are_serial_dates(numbers: NDArray[Any]) -> bool:
+    return bool(len(numbers) and _SERIAL[0] <= numbers.min() <= numbers.max() <= _SERIAL[1])
 
 
 def of_texts(texts: Sequence[str], places: Places, name: str, hints: Hints) -> NDArray[Any]:

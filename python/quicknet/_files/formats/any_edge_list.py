@@ -4,7 +4,7 @@ import re
 from itertools import islice
 
 from ..._convert.tables.guesses import DELIMITERS
-from ..._convert.tables.layout import lines
+from ..._convert.tables.layout import lines, with_joined_lines
 from ..._network.network import Network
 from ..request import Request, reader
 from . import edge_list, networkx_list
@@ -17,6 +17,10 @@ def read(request: Request) -> Network:
     try:
         return edge_list.read(request)
     except ValueError as error:
+        # Few files have such fields, and looking for them takes long.
+        if (joined := with_joined_lines(request.text)) != request.text:
+            request.text = joined
+            return edge_list.read(request)
         raise ValueError(f"{error}{_other_reading(request)}") from error.__cause__
 
 

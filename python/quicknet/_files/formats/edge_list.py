@@ -50,6 +50,8 @@ def read(request: Request) -> Network:
         may_fold=found.roles.kind is None,
         skipped_rows=rows.n_edges + rows.n_incomplete - net.n_edges,
     )
+    if not net.n_nodes and found.names is None and request.n_nodes is None and said.nodes is None:
+        raise ValueError("it is empty, as after a failed export; pass n_nodes= if it has no edges")
     doubts.name_unread_columns(found.roles)
     return net
 
