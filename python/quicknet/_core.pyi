@@ -38,6 +38,7 @@ __all__ = [
     "grow_batch",
     "grow_twin",
     "iso_dates",
+    "mark_nodes",
     "mark_steps",
     "massless",
     "most_edges",
@@ -140,7 +141,7 @@ class Lift:
 class Fields:
     def __new__(
         cls,
-        labels: list[str | bytes],
+        labels: NDArray[np.object_],
         delimiter: str | None,
         missing: set[str],
         prefix: str,
@@ -219,6 +220,7 @@ def format_rows(
 ) -> list[tuple[int, int]]: ...
 def iso_dates(texts: Sequence[str]) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
 def format_lists(numbers: NDArray[Any], breaks: NDArray[Any]) -> bytes: ...
+def mark_nodes(bits: NDArray[np.uint8], edges: NDArray[Any]) -> None: ...
 def add_degrees(degrees: NDArray[np.int64], edges: NDArray[Any], direction: str) -> None: ...
 def read_history(
     rows: tuple[NDArray[Any], NDArray[np.uint8], int],

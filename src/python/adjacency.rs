@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 use super::arrays::with_ids;
 use super::host;
 use crate::adjacency::{self, Rows, Under};
+use crate::base::edge::Id;
 use crate::base::parallel::Cpu;
 
 /// Fewer ids are counted sooner than the GIL is won back.
@@ -75,4 +76,18 @@ impl Sorter {
             host::detached(py, is_small, |it| self.0.finish(Rows { starts, columns, values }, it))
         })
     }
+}
+
+/// Sets the bit of each end. An id that has none is passed over.
+#[pyfunction]
+pub fn mark_nodes(mut bits: PyReadwriteArray1<u8>, edges: &Bound<PyAny>) -> PyResult<()> {
+    let bits = bits.as_slice_mut()?;
+    with_ids!(edges, |ids| host::detached(edges.py(), ids.len() < FEW, |_| {
+        for node in ids.iter().map(|id| id.index()) {
+            if let Some(byte) = bits.get_mut(node / 8) {
+                *byte |= 1 << (node % 8);
+            }
+        }
+        Ok(())
+    }))
 }

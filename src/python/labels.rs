@@ -1,12 +1,13 @@
-//! A list of labels, turned into [`LabelFields`].
+//! An array of labels, turned into [`LabelFields`].
 
 use std::collections::HashSet;
 
+use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyList, PyString};
+use pyo3::types::{PyFloat, PyInt, PyString};
 
-use super::host;
-use crate::text::{LabelFields, Reading, reading_of};
+use super::{calls, host};
+use crate::text::{LabelFields, Reading};
 
 #[pyclass(frozen)]
 pub struct Fields {
@@ -23,10 +24,10 @@ pub struct Fields {
 
 #[pymethods]
 impl Fields {
-    /// Each label is a text, or the bytes of a number. `missing` has the texts that name no node.
+    /// `missing` has the texts that name no node.
     #[new]
     fn new(
-        labels: &Bound<PyList>,
+        labels: PyReadonlyArray1<Py<PyAny>>,
         delimiter: Option<char>,
         missing: HashSet<String>,
         prefix: String,
@@ -34,29 +35,30 @@ impl Fields {
     ) -> PyResult<Self> {
         let fields = LabelFields::new(delimiter.map(|sign| sign as u8), prefix, first_new);
         let mut made = Self { fields, n_texts: 0, n_like_numbers: 0, n_changed: 0 };
-        let mut starts_a_missing = [false; 256];
-        for first in missing.iter().filter_map(|text| text.bytes().next()) {
-            starts_a_missing[usize::from(first)] = true;
-        }
         let longest_missing = missing.iter().map(String::len).max().unwrap_or(0);
-        for label in labels {
-            let pushed = if let Ok(text) = label.cast::<PyString>() {
+        let starts: Vec<u8> = missing.iter().filter_map(|text| text.bytes().next()).collect();
+        let is_missing = |text: &str| {
+            text.len() <= longest_missing
+                && text.bytes().next().is_none_or(|first| starts.contains(&first))
+                && missing.contains(text)
+        };
+        for label in labels.as_array() {
+            let label = label.bind(labels.py());
+            if let Ok(text) = label.cast::<PyString>() {
                 let text = text.to_str()?;
-                let may_be_missing = text.len() <= longest_missing
-                    && text.bytes().next().is_none_or(|first| starts_a_missing[usize::from(first)]);
-                let reading = match may_be_missing && missing.contains(text) {
-                    true => Reading::Changed,
-                    false => reading_of(text),
-                };
+                let reading = made.fields.push_text(text)?;
                 made.n_texts += 1;
                 made.n_like_numbers += usize::from(reading == Reading::MaybeAsNumber);
-                made.n_changed += usize::from(reading == Reading::Changed);
-                made.fields.push_text(text)
+                made.n_changed += usize::from(reading == Reading::Changed || is_missing(text));
             } else {
-                made.fields
-                    .push_number(&String::from_utf8_lossy(label.cast::<PyBytes>()?.as_bytes()))
-            };
-            pushed?;
+                let text = calls::call1(&label.py().get_type::<PyString>().into_any(), label)?;
+                let text = text.cast::<PyString>()?.to_str()?;
+                if label.is_instance_of::<PyInt>() || label.is_instance_of::<PyFloat>() {
+                    made.fields.push_number(text)?;
+                } else {
+                    made.fields.push_text(text)?;
+                }
+            }
         }
         Ok(made)
     }

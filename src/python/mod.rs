@@ -48,7 +48,7 @@ mod _core {
 
     #[pymodule_export]
     use super::{
-        adjacency::{Sorter, add_degrees},
+        adjacency::{Sorter, add_degrees, mark_nodes},
         clock::{steps_of_nodes, time_steps},
         crc32,
         drawing::{draw_for_each, draw_into, permute},

@@ -12,13 +12,31 @@ const FORMULA_SIGNS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'
 /// The most digits of a new node's number.
 const WIDEST_NUMBER: usize = 20;
 
+/// What a byte says of a label that has it.
+mod class {
+    pub const NEEDS_QUOTES: u8 = 1;
+    pub const DIGIT: u8 = 2;
+    pub const NOT_IN_A_NUMBER: u8 = 4;
+    /// A control sign, or a part of a sign beyond ASCII.
+    pub const UNUSUAL: u8 = 8;
+}
+
+/// How a reader of tables takes a label that is text.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Reading {
+    AsWritten,
+    /// It has digits, and nothing that a number cannot have.
+    MaybeAsNumber,
+    /// It is trimmed, spans lines, or has a sign that the reader replaces.
+    Changed,
+}
+
 /// The field of each label, one after another.
 pub struct LabelFields {
     bytes: Vec<u8>,
     /// Where each field starts, and where the last ends.
     bounds: Vec<usize>,
-    /// The bytes that put a field in quotes.
-    needs_quotes: [bool; 256],
+    classes: [u8; 256],
     /// The labels of further nodes are this and a number, from `first_new` on.
     prefix: String,
     first_new: u64,
@@ -28,13 +46,9 @@ pub struct LabelFields {
 impl LabelFields {
     /// Without a delimiter, every text is quoted.
     pub fn new(delimiter: Option<u8>, prefix: String, first_new: u64) -> Self {
-        let mut needs_quotes = [delimiter.is_none(); 256];
-        // A reader may try any of the usual delimiters.
-        for &byte in b"\",;|\t\r\n".iter().chain(&delimiter) {
-            needs_quotes[usize::from(byte)] = true;
-        }
+        let classes = std::array::from_fn(|byte| class_of(byte as u8, delimiter));
         let widest = prefix.len() + WIDEST_NUMBER;
-        Self { bytes: Vec::new(), bounds: vec![0], needs_quotes, prefix, first_new, widest }
+        Self { bytes: Vec::new(), bounds: vec![0], classes, prefix, first_new, widest }
     }
 
     pub fn push_number(&mut self, digits: &str) -> Result<()> {
@@ -44,22 +58,30 @@ impl LabelFields {
     }
 
     /// A text that a spreadsheet would run gets a leading `'`, as does one that starts with that.
-    pub fn push_text(&mut self, text: &str) -> Result<()> {
+    pub fn push_text(&mut self, text: &str) -> Result<Reading> {
         make_room(&mut self.bytes, 2 * text.len() + 3)?;
+        let classes = text.bytes().fold(0, |all, byte| all | self.classes[usize::from(byte)]);
         let is_marked = text.starts_with(['\'', '\t', '\r', '\n'])
             || text.trim_start().starts_with(FORMULA_SIGNS);
-        let is_quoted = text.is_empty()
-            || text.starts_with(['#', '%'])
-            || text.bytes().any(|byte| self.needs_quotes[usize::from(byte)]);
-        self.bytes.extend(is_quoted.then_some(b'"'));
-        self.bytes.extend(is_marked.then_some(b'\''));
+        let is_quoted =
+            classes & class::NEEDS_QUOTES != 0 || text.is_empty() || text.starts_with(['#', '%']);
         if is_quoted {
-            self.bytes.extend_from_slice(text.replace('"', "\"\"").as_bytes());
+            self.bytes.push(b'"');
+        }
+        if is_marked {
+            self.bytes.push(b'\'');
+        }
+        if is_quoted {
+            for piece in text.as_bytes().split_inclusive(|&byte| byte == b'"') {
+                self.bytes.extend_from_slice(piece);
+                self.bytes.extend(piece.last().filter(|&&byte| byte == b'"'));
+            }
             self.bytes.push(b'"');
         } else {
             self.bytes.extend_from_slice(text.as_bytes());
         }
-        self.end_field()
+        self.end_field()?;
+        Ok(reading_of(text, classes))
     }
 
     fn end_field(&mut self) -> Result<()> {
@@ -118,33 +140,32 @@ impl LabelFields {
     }
 }
 
-/// How a reader of tables takes a label that is text.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Reading {
-    AsWritten,
-    /// It has digits, and nothing that a number cannot have.
-    MaybeAsNumber,
-    /// It is trimmed, spans lines, or has a sign that the reader replaces.
-    Changed,
+fn class_of(byte: u8, delimiter: Option<u8>) -> u8 {
+    // A reader may try any of the usual delimiters.
+    let needs_quotes = delimiter.is_none_or(|sign| sign == byte) || b"\",;|\t\r\n".contains(&byte);
+    let is_in_numbers = byte.is_ascii_digit() || "+-.,eE '’".as_bytes().contains(&byte);
+    let classes = [
+        (needs_quotes, class::NEEDS_QUOTES),
+        (byte.is_ascii_digit(), class::DIGIT),
+        (!is_in_numbers, class::NOT_IN_A_NUMBER),
+        (!(b' '..=b'~').contains(&byte), class::UNUSUAL),
+    ];
+    classes.into_iter().filter_map(|(applies, class)| applies.then_some(class)).sum()
 }
 
-pub fn reading_of(text: &str) -> Reading {
-    let is_replaced =
-        |sign| matches!(sign, '\0' | '\r' | '\n' | '\u{a0}' | '\u{202f}' | '\u{feff}');
-    let is_usual = text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
-    // The reader leaves the mark on a label that seems to stand in single quotes.
-    let keeps_a_mark = text.ends_with('\'') && !text.starts_with(char::is_alphanumeric);
-    if text.trim_ascii().len() < text.len()
-        || keeps_a_mark
-        || (!is_usual && text.contains(is_replaced))
-    {
-        return Reading::Changed;
-    }
-    let may_be_in_a_number = |sign: char| sign.is_ascii_digit() || "+-.,eE '’".contains(sign);
-    match text.chars().all(may_be_in_a_number) && text.contains(|sign: char| sign.is_ascii_digit())
-    {
-        true => Reading::MaybeAsNumber,
-        false => Reading::AsWritten,
+/// `classes` are those of all its bytes.
+fn reading_of(text: &str, classes: u8) -> Reading {
+    let replaced = ['\0', '\r', '\n', '\u{a0}', '\u{202f}', '\u{feff}'];
+    let is_changed = text.trim_ascii().len() < text.len()
+        || (classes & class::UNUSUAL != 0 && text.contains(replaced))
+        // The reader leaves the mark on a label that seems to stand in single quotes.
+        || (text.ends_with('\'') && !text.starts_with(char::is_alphanumeric));
+    if is_changed {
+        Reading::Changed
+    } else if classes & (class::DIGIT | class::NOT_IN_A_NUMBER) == class::DIGIT {
+        Reading::MaybeAsNumber
+    } else {
+        Reading::AsWritten
     }
 }
 

@@ -11,7 +11,7 @@ mod write;
 
 pub use deflate::deflate;
 pub use fields::split;
-pub use labels::{LabelFields, Reading, reading_of};
+pub use labels::{LabelFields, Reading};
 pub use layout::Layout;
 pub use read::{Labels, Table, read};
 pub use times::since_1970;

@@ -16,9 +16,8 @@ from .._base.types import Ints
 from .._network import header
 from .._network.network import PER_NODE, Network
 from .._parts.groups import MOST_GROUPS
-from .options import Options
+from .options import Hints, Options
 from .tables import time_column, times
-from .tables.hints import Hints
 from .tables.incomplete import is_missing, rows_with_times
 from .tables.roles import SAMPLE
 

@@ -7,8 +7,7 @@ from .._base import checks as check
 from .._base.place import is_path, place
 from .._base.types import Count, PathLike, StorageOptions
 from .._convert import objects
-from .._convert.options import Options
-from .._convert.tables.hints import Hints
+from .._convert.options import Hints, Options
 from .._network.network import Network
 from . import exports, node_values
 from .detect import detect

@@ -7,8 +7,8 @@ from unicodedata import normalize
 import numpy as np
 
 from .._base import checks as check
+from .._convert.options import Hints
 from .._convert.tables import labels
-from .._convert.tables.hints import Hints
 from .._network.network import Network
 from .._network.spelling import keeps_its_spelling
 from .._parts.groups import MOST_GROUPS

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._base import checks as check
 from .._base.times import are_dates, as_times
+from .._convert.options import Hints
 from .._convert.tables import incomplete, times
-from .._convert.tables.hints import Hints
 from .._network import header
 from .._network.network import Network
 from .node_values import Kind, NodeValues

@@ -9,14 +9,14 @@ import numpy as np
 from .._base import checks as check
 from .._base.place import is_path, is_url, place
 from .._base.types import PathLike, StorageOptions
+from .._convert.columns import Table, of_arrow, of_pandas
 from .._convert.objects import frames
-from .._convert.options import Options
-from .._convert.tables import labels, typed
+from .._convert.options import Hints, Options
+from .._convert.tables import labels
 from .._convert.tables.guesses import first_lines
-from .._convert.tables.hints import Hints
 from .._convert.tables.incomplete import is_missing
 from .._convert.tables.layout import Line, lines, split, with_joined_lines
-from .._convert.tables.top import Table
+from .._convert.tables.top import Top
 from .._network import header
 from .._network.network import Network
 from .._network.spelling import keeps_its_spelling
@@ -138,7 +138,7 @@ def _pairs(kind: Kind, options: Options, storage_options: StorageOptions) -> _Pa
     if isinstance(given, Mapping):
         return _Pairs(list(given), list(given.values()))
     if frames.is_of(given, "pandas", "Series"):
-        values = typed.of_pandas(given.to_frame()).column(0, None)
+        values = of_pandas(given.to_frame()).column(0, None)
         return _Pairs(given.index.tolist(), list(values), str(given.name or ""))
     if (table := frames.table_of(given)) is not None:
         return _of_table(kind, table)
@@ -174,7 +174,7 @@ def _positions(kind: Kind, names: list[str]) -> tuple[int, int]:
     return next(at for at in among if at != position), position
 
 
-def _of_table(kind: Kind, table: typed.Table) -> _Pairs:
+def _of_table(kind: Kind, table: Table) -> _Pairs:
     label, value = _positions(kind, names := list(map(str, table.names)))
     taken = f"the column {names[label]!r}", repr(names[value])
     keys = table.column(label, None).tolist()
@@ -192,7 +192,7 @@ def _of_file(
         request = Request(Hints(encoding=options.hints.encoding), file=file)
         if head == b"PAR1":
             with reading("Parquet"):
-                return _of_table(kind, typed.of_arrow(parquet.read_table(file)[0]))
+                return _of_table(kind, of_arrow(parquet.read_table(file)[0]))
         if name.lower().endswith(".xlsx"):
             request = xlsx.as_text(Request(file=file))
         return _of_text(kind, with_joined_lines(request.text), request.hints)
@@ -203,8 +203,8 @@ def _of_text(kind: Kind, data: bytes, hints: Hints) -> _Pairs:
     if not sample:
         return _Pairs([], [])
     # Any labels may stand here, so a row of words is no sign of a title.
-    table = Table(sample, delimiter, replace(hints, labels="text"))
-    first, header_row = table.first_row(kind.find)
+    top = Top(sample, delimiter, replace(hints, labels="text"))
+    first, header_row = top.first_row(kind.find)
     start = sample[first].number if first < len(sample) else len(data)
     content = (line for line in lines(data) if not hints.is_comment(line.text))
     rows = [_fields(line, delimiter) for line in content if line.number >= start]
@@ -214,7 +214,7 @@ def _of_text(kind: Kind, data: bytes, hints: Hints) -> _Pairs:
         has_values = [any(row[at : at + 1] != [""] for row in rows) for at in range(width)]
         names = [f"column {at + 1}" if has_values[at] else "" for at in range(width)]
     else:
-        names = table.rows[header_row]
+        names = top.rows[header_row]
     label, value = _positions(kind, names)
     rows = [row + [""] * (max(label, value) + 1 - len(row)) for row in rows]
     keys = [row[label] for row in rows]

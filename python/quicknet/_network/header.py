@@ -1,7 +1,8 @@
 """What the names of columns mean."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 _SOURCE, _TARGET = (
     "source|src|from|origin|sender|citing|quelle|von",
@@ -20,19 +21,6 @@ _TIME = re.compile(
     r"(?:edge|event|unix|created?|creation|pub|publication|publish)?"
     r"(?:times?|timestamps?|dates?|datetime|years?|epoch)(?:utc|ms|s)?|ts?|created(?:at|utc)?"
 )
-_LIFETIME = re.compile("timeset|(?:time)?interval|start|onset")
-_LIFETIME_END = re.compile("terminus|offset|end|stop|duration|(?:onset|terminus)censored")
-_PERSON = re.compile(
-    "(?:user|customer|member|person|author|actor|editor|reviewer|buyer|student|employee|manager"
-    "|follower|followee|friend)(?:id|name)?"
-)
-_THING = re.compile(
-    "(?:item|movie|film|product|page|book|song|track|artist|paper|article|game|business|tag)"
-    "(?:id|name)?"
-)
-_UNIT = re.compile("(?:second|minute|hour|day|week|month|(?:time)?step|round|period)s?")
-_PART_OF_A_YEAR = re.compile("quarter|month|week|day")
-_ROW_NUMBER = re.compile(r"(?:edge|row|event)?(?:id|index|no|nr)|row")
 _NO_NAME = re.compile(r"|Unnamed: \d+|__index_level_\d+__")
 #: What programs call columns that have no names.
 _POSITION = re.compile(r"(?:column_?|_?c|f|V|X)?\d+")
@@ -47,6 +35,27 @@ def _words(name: str) -> list[str]:
 
 def _matches(pattern: re.Pattern[str], name: str) -> bool:
     return pattern.fullmatch(re.sub(r"[\W_]", "", name.lower())) is not None
+
+
+def _one_of(pattern: str) -> Callable[[str], bool]:
+    """A test of a name that passes over its case and its signs."""
+    return partial(_matches, re.compile(pattern))
+
+
+is_time = partial(_matches, _TIME)
+is_lifetime = _one_of("timeset|(?:time)?interval|start|onset")
+ends_a_lifetime = _one_of("(?:terminus|offset|end|stop|duration)(?:time|date)?|.*censored")
+is_unit_of_time = _one_of("(?:second|minute|hour|day|week|month|(?:time)?step|round|period)s?")
+is_in_a_year = _one_of("quarter|month|week|day")
+is_row_number = _one_of("(?:edge|row|event)?(?:id|index|no|nr)|row")
+is_person = _one_of(
+    "(?:user|customer|member|person|author|actor|editor|reviewer|buyer|student|employee|manager"
+    "|follower|followee|friend)(?:id|name)?"
+)
+is_thing = _one_of(
+    "(?:item|movie|film|product|page|book|song|track|artist|paper|article|game|business|tag)"
+    "(?:id|name)?"
+)
 
 
 def _find(pattern: re.Pattern[str], names: Sequence[str]) -> int | None:
@@ -96,10 +105,6 @@ def show_direction(source: str, target: str) -> bool:
     return are_plain or is_arc or any(_pairs(names, contrast) for contrast in _CONTRASTS[:2])
 
 
-def kind_of_node(name: str) -> str | None:
-    return "person" if _matches(_PERSON, name) else "thing" if _matches(_THING, name) else None
-
-
 def is_id(name: str) -> bool:
     """As in user_id and filmId."""
     words = _words(name)
@@ -120,19 +125,11 @@ def find_weight(names: Sequence[str]) -> str | None:
 
 
 def find_time(names: Sequence[str]) -> str | None:
-    return None if (at := _find(_TIME, names)) is None else names[at]
-
-
-def is_time(name: str) -> bool:
-    return _matches(_TIME, name)
+    return next(filter(is_time, names), None)
 
 
 def is_year(name: str) -> bool:
     return is_time(name) and "year" in name.lower()
-
-
-def is_part_of_a_year(name: str) -> bool:
-    return _matches(_PART_OF_A_YEAR, name)
 
 
 def mentions_weight(name: str) -> bool:
@@ -141,23 +138,6 @@ def mentions_weight(name: str) -> bool:
 
 def mentions_time(name: str) -> bool:
     return any(map(_TIME_WORD.fullmatch, _words(name)))
-
-
-def is_lifetime(name: str) -> bool:
-    return _matches(_LIFETIME, name)
-
-
-def ends_a_lifetime(name: str) -> bool:
-    words = [word for word in _words(name) if not _TIME_WORD.fullmatch(word)]
-    return _matches(_LIFETIME_END, "".join(words))
-
-
-def is_unit_of_time(name: str) -> bool:
-    return _matches(_UNIT, name)
-
-
-def is_row_number(name: str) -> bool:
-    return _matches(_ROW_NUMBER, name)
 
 
 def is_no_name(name: str) -> bool:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base.types import Floats, Ints
-from .._core import crc32
+from .._core import crc32, mark_nodes
 from .chunks import CHUNK_SIZE, Chunk, Chunks, in_chunks
 from .losses import HOLDS, Losses, Part
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .network import Network
 
 #: Among more nodes, finding the isolated ones would take more memory than a stream may.
-_MOST_WATCHED = 1 << 28
+_MOST_WATCHED = 1 << 31
 
 
 def checksum(array: NDArray[Any], so_far: int = 0) -> int:
@@ -75,16 +75,19 @@ class Source:
     def __iter__(self) -> Iterator[Chunk]:
         n_nodes = self.header.n_nodes
         is_open = self._loses_isolated and not self.header._has_edges_at_all_nodes
-        has_edge = np.zeros(n_nodes, bool) if is_open and n_nodes <= _MOST_WATCHED else None
+        is_watched = is_open and n_nodes <= _MOST_WATCHED
+        # A bit for each node, and the spare ones of the last byte.
+        has_edge = np.zeros(n_nodes // 8 + 1 if is_watched else 1, np.uint8)
+        has_edge[-1] = 0xFF << n_nodes % 8 & 0xFF
         for chunk in self._chunks:
             self.written += len(chunk.edges)
             if self._seal is not None:
                 self._seal.add(chunk.edges, chunk.weights)
-            if has_edge is not None:
-                has_edge[chunk.edges] = True
+            if is_watched:
+                mark_nodes(has_edge, np.require(chunk.edges, requirements=["C", "A"]))
             yield chunk
-        if is_open and (has_edge is None or not has_edge.all()):
-            self.losses.add(Part.ISOLATED_NODES)
+        if is_open and has_edge.min() < 0xFF:
+            self.losses.add(Part.ISOLATED_NODES, "" if is_watched else "that it may have")
 
     def close(self) -> None:
         self._chunks.close()

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base import checks as check
 from .._base.times import are_dates, are_unix_times, in_a_unit_of_iso, resemble_times
 from .._core import Fields, format_rows
 from .chunks import Chunk, take
@@ -75,33 +74,29 @@ def _check_numbers(labels: Labels, source: Source) -> None:
         source.losses.add(Part.LABELS, "of -1, which load takes for no node")
 
 
-def fields_of(labels: list[Any], delimiter: str | None, first_new: int = 0) -> Fields:
+def fields_of(labels: NDArray[Any], delimiter: str | None, first_new: int = 0) -> Fields:
     """Without a delimiter, every text is quoted."""
-    if {*map(type, labels)} != {str}:
-        labels = [str(label).encode() if check.is_number(label) else str(label) for label in labels]
-    return Fields(labels, delimiter, {*MISSING}, PREFIX, first_new)
+    return Fields(np.asarray(labels, object), delimiter, {*MISSING}, PREFIX, first_new)
 
 
 def _fields(labels: Labels, delimiter: str, source: Source) -> Fields:
-    given = labels.given.tolist()
-    fields = fields_of(given, delimiter, labels.first_new)
-    if fields.n_changed or fields.may_repeat():
+    fields = fields_of(labels.given, delimiter, labels.first_new)
+    are_texts = fields.n_texts == len(labels.given)
+    if fields.n_changed or not are_texts or fields.may_repeat():
         refuse_shared([" ".join(text.split()) for text in labels.texts()], _FOR_IDS)
     if fields.n_changed:
         source.losses.add(Part.LABELS, "that are empty, padded, broken, or spelt like NA")
-    elif not labels.are_of_one_type or _pass_for_numbers(given, fields):
+    elif _pass_for_numbers(labels.given, fields) if are_texts else not labels.are_of_one_type:
         source.losses.add(Part.LABELS, "with their types")
     return fields
 
 
-def _pass_for_numbers(labels: list[Any], fields: Fields) -> bool:
-    """Whether `load` may take these texts for numbers. It may see only some of them."""
+def _pass_for_numbers(texts: NDArray[Any], fields: Fields) -> bool:
+    """Whether `load` may take them for numbers. It may see only some of them."""
     if fields.n_like_numbers < fields.n_texts:
         return fields.n_like_numbers > 1 and 3 * fields.n_like_numbers > fields.n_texts
-    if not fields.n_texts:
-        return False
-    are_codes = all(map(str.isdecimal, labels)) and any(map(keeps_its_spelling, labels))
-    return not (are_codes and len({*map(len, labels)}) == 1)
+    are_codes = all(map(str.isdecimal, texts)) and any(map(keeps_its_spelling, texts))
+    return not (are_codes and len({*map(len, texts)}) == 1)
 
 
 def as_text(

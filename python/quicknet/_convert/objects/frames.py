@@ -10,9 +10,9 @@ from ..._base.extras import require
 from ..._network import header
 from ..._network.network import Network
 from ..._network.pairs import has_ends_in_index
-from ..options import Options
+from ..columns import Table, of_arrow, of_pandas, of_polars
+from ..options import OF_TABLES, Hints, Options
 from ..tables import matrices, typed
-from ..tables.hints import OF_TABLES, Hints
 
 
 def is_of(data: object, library: str, name: str) -> bool:
@@ -20,21 +20,21 @@ def is_of(data: object, library: str, name: str) -> bool:
     return isinstance(data, getattr(sys.modules.get(library), name, ()))
 
 
-def table_of(data: Any) -> typed.Table | None:
+def table_of(data: Any) -> Table | None:
     if is_of(data, "pandas", "Series") and data.index.nlevels > 1:
         # As a sum or a count by pairs leaves it.
         data = data.to_frame("weight" if data.dtype.kind in "iuf" else data.name)
     if is_of(data, "pandas", "DataFrame"):
-        return typed.of_pandas(data)
+        return of_pandas(data)
     if is_of(data, "polars", "DataFrame") or is_of(data, "polars", "LazyFrame"):
-        return typed.of_polars(data.collect() if hasattr(data, "collect") else data)
+        return of_polars(data.collect() if hasattr(data, "collect") else data)
     is_column = any(is_of(data, it, "Series") for it in ("pandas", "polars"))
     if hasattr(type(data), "__arrow_c_stream__") and not is_column:
-        return typed.of_arrow(require("pyarrow", "an Arrow stream").table(data))
+        return of_arrow(require("pyarrow", "an Arrow stream").table(data))
     return None
 
 
-def read(table: typed.Table, options: Options) -> Network:
+def read(table: Table, options: Options) -> Network:
     hints = options.hints
     hints.allow("a frame", *OF_TABLES)
     is_told = hints.columns is not None or hints.asks_for_times or hints.two_mode
@@ -52,7 +52,7 @@ def read(table: typed.Table, options: Options) -> Network:
     return typed.network(table, hints, options.n_nodes, options.directed)
 
 
-def _with_index(table: typed.Table, hints: Hints) -> typed.Table:
+def _with_index(table: Table, hints: Hints) -> Table:
     """The levels of the index follow the columns, if any of them has a role."""
     if (index := table.index) is None:
         return table
@@ -79,7 +79,7 @@ def _with_index(table: typed.Table, hints: Hints) -> typed.Table:
     ):
         ends = len(table.names), len(table.names) + 1
     of_index, width = (
-        typed.of_pandas(index.set_names(range(len(levels))).to_frame()),
+        of_pandas(index.set_names(range(len(levels))).to_frame()),
         len(table.names),
     )
 
@@ -87,10 +87,10 @@ def _with_index(table: typed.Table, hints: Hints) -> typed.Table:
         return table.column(at, rows) if at < width else of_index.column(at - width, rows)
 
     own = ["weight"] if table.names == [0] else table.names
-    return typed.Table([*own, *names], column, table.attrs, ends=ends)
+    return Table([*own, *names], column, table.attrs, ends=ends)
 
 
-def _as_matrix(table: typed.Table, options: Options) -> Network | None:
+def _as_matrix(table: Table, options: Options) -> Network | None:
     """If the index or the first column has the names of the other columns."""
     width = len(table.names)
     for first in (0, 1) if width else ():

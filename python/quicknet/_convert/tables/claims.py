@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 from ..._base import memory
 from ..._network.header import KINDS
 from ..._network.network import Network
-from .hints import Hints
+from ..options import Hints
 from .incomplete import keep_rows
 from .labels import Found, network_of_ids
+from .matrices import are_mirrored
 
 #: The first comment of a file from KONECT.
 KONECT = re.compile(r"%\s*(a?sym|bip)\b\s*(\w*)")
@@ -152,7 +153,8 @@ def _first_id(net: Network, nodes: int, prefers_one: bool) -> int | None:
 
 
 def _like(net: Network, edges: NDArray[Any], nodes: int, labels: Any) -> Network:
-    made = network_of_ids(edges, nodes, net.weights, labels)
+    made = network_of_ids(edges, nodes, labels)
+    made.weights = net.weights
     made.times = net.times
     return made
 
@@ -188,18 +190,5 @@ def _with_two_sides(net: Network, sizes: tuple[int, int] | None, hints: Hints) -
 
 def _fold_both_directions(net: Network) -> None:
     """Keeps one row of each edge, if every edge but the loops stands in both directions."""
-    sources, targets = net.edges.T
-    rising, falling = sources < targets, sources > targets
-    if not 0 < np.count_nonzero(rising) == np.count_nonzero(falling):
-        return
-    others = [each for each in (net.weights, net.times) if each is not None]
-
-    def in_order(rows: NDArray[np.bool_], *ends: NDArray[Any]) -> list[NDArray[Any]]:
-        columns = [column[rows] for column in (*ends, *others)]
-        order = np.lexsort(columns)
-        return [column[order] for column in columns]
-
-    if all(
-        map(np.array_equal, in_order(rising, sources, targets), in_order(falling, targets, sources))
-    ):
-        keep_rows(net, ~falling)
+    if are_mirrored(net.edges, net.weights, net.times):
+        keep_rows(net, net.edges[:, 0] <= net.edges[:, 1])

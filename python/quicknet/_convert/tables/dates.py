@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..._base.extras import require
 from ..._core import iso_dates
-from .hints import Hints
+from ..options import Hints
 from .layout import is_number
 
 #: For each text its line, or other words for where it stands.
@@ -37,7 +37,7 @@ def refusal(place: int | str, problem: str) -> ValueError:
 def are_dates(texts: Sequence[str]) -> bool:
     """Whether most of the first few are."""
     first = texts[:20]
-    if all(map(is_number, first)) and all(text.count(".") < 2 for text in first):
+    if all(map(str.isdecimal, first)):
         return False
     count = 0
     for text in first:
@@ -90,7 +90,7 @@ def _has_the_day_first(texts: dict[int, str], places: Places) -> bool:
 
 
 def _parse(text: str, **options: Any) -> datetime:
-    if not _WITH_YEAR.match(text):
+    if not _WITH_YEAR.match(text) or (is_number(text) and len(text) > 4 and text.count(".") < 2):
         raise ValueError(text)
     parser = require("dateutil.parser", "reading dates")
     moment: datetime = parser.parse(_ZONE_OF_A_DAY.sub("", text), default=datetime.min, **options)

@@ -8,7 +8,7 @@ from ..._base.times import resemble_times
 from ..._base.warn import warn
 from ..._network import header
 from ..._network.network import Network
-from .hints import Hints
+from ..options import Hints
 from .incomplete import keep_rows
 from .roles import Roles
 
@@ -55,15 +55,16 @@ def _refuse_two_modes(net: Network, source: str, target: str) -> None:
     """Users and films may both be numbered from 1."""
     if None not in header.find_ends([source, target], [True, True]):
         return
-    kinds = {header.kind_of_node(source), header.kind_of_node(target)}
-    if len(kinds) == 1 and None not in kinds:
+    people = sum(map(header.is_person, (source, target)))
+    things = sum(map(header.is_thing, (source, target)))
+    if 2 in (people, things):
         return
-    if None in kinds:
+    if people + things < 2:
         labels = np.arange(1) if net.labels is None else net.labels
         are_counted = labels.dtype != object and labels.min() <= 1
         are_ids = header.is_id(source) and header.is_id(target)
         # One kind of node seldom has a loop, and two that are counted alike often seem to.
-        has_loop = len(kinds) == 2 and (net.edges[:, 0] == net.edges[:, 1]).any()
+        has_loop = (people or things) and (net.edges[:, 0] == net.edges[:, 1]).any()
         if not (are_counted and (are_ids or has_loop)):
             return
     is_source = np.zeros(net.n_nodes, bool)

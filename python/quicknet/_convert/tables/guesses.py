@@ -16,12 +16,12 @@ from typing import NamedTuple
 
 from ..._network.header import names_ends
 from ..._network.spelling import ERRORS
+from ..options import Hints
 from . import roles
 from .claims import KONECT
-from .hints import Hints
 from .layout import Layout, Line, is_number, lines, split, starts_with_numbers
 from .roles import SAMPLE, Roles
-from .top import Table
+from .top import Top
 
 DELIMITERS = (*"\t;,| ", "::")
 _DECLARATION = re.compile(r'"?sep=([!-~\t])"?')
@@ -49,8 +49,6 @@ class Survey(NamedTuple):
     #: The comments and the title above the rows.
     remarks: Sequence[str] = ()
     counts: Counts | None = None
-    #: The first times.
-    times: Sequence[str] = ()
 
 
 def survey(data: bytes, hints: Hints, with_counts: bool = True) -> Survey:
@@ -62,9 +60,9 @@ def survey(data: bytes, hints: Hints, with_counts: bool = True) -> Survey:
     if with_counts and hints.header is not False:
         counts = _line_of_counts(data, sample, delimiter)
     if counts:
-        table = Table(sample[1:], delimiter, replace(hints, header=None))
+        table = Top(sample[1:], delimiter, replace(hints, header=None))
     else:
-        table = Table(sample, delimiter, hints)
+        table = Top(sample, delimiter, hints)
     first, header = table.first_row(names_ends)
     top = table.sample[:first]
     end_of_top = top[-1].number if top else counts.line.number if counts else 0
@@ -109,8 +107,7 @@ def survey(data: bytes, hints: Hints, with_counts: bool = True) -> Survey:
     )
     titles = [line for at, line in enumerate(top) if at != header]
     remarks = [line.text for line in sorted(above + titles)]
-    times = columns[found.time.position] if found.time else ()
-    return Survey(layout, found, names, remarks, counts, times)
+    return Survey(layout, found, names, remarks, counts)
 
 
 def _aligned(

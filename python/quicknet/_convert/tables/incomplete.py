@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..._network.network import Network
 from ..._network.spelling import MISSING
-from .hints import Hints
+from ..options import Hints
 
 
 def is_missing(value: Any, marks: Collection[str] = MISSING) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base import checks as check
-from ..._base.types import Floats, Ints
+from ..._base.types import Ints
 from ..._network.network import Network
 from ..._network.spelling import keeps_its_spelling, unmarked
 
@@ -30,7 +30,7 @@ LOST_DIGITS = (
 )
 
 
-def network_of_numbers(ends: Ints, weights: Floats | None, n_nodes: int | None) -> Network:
+def network_of_numbers(ends: Ints, n_nodes: int | None) -> Network:
     """Numbers the labels in ascending order, which leaves 0 to n - 1 as they are."""
     edges, labels = ends.reshape(-1, 2), None
     if n_nodes is not None:
@@ -48,34 +48,33 @@ def network_of_numbers(ends: Ints, weights: Floats | None, n_nodes: int | None) 
     elif len(edges):
         labels, inverse = np.unique(ends, return_inverse=True)
         edges, n_nodes = inverse.reshape(-1, 2), len(labels)
-    return network_of_ids(edges, n_nodes or 0, weights, labels)
+    return network_of_ids(edges, n_nodes or 0, labels)
 
 
-def network_of_values(edges: NDArray[Any], weights: Floats | None, n_nodes: int | None) -> Network:
+def network_of_values(edges: NDArray[Any], n_nodes: int | None) -> Network:
     """For typed columns. Whole numbers count as such in any type."""
     if edges.dtype.kind == "f" and (abs(edges) < 2.0**63).all() and (edges % 1 == 0).all():
         edges = edges.astype(np.int64)
     if edges.dtype.kind == "i":
-        return network_of_numbers(edges.ravel(), weights, n_nodes)
+        return network_of_numbers(edges.ravel(), n_nodes)
     ids: dict[Any, int] = {}
     try:
         ends = np.array([ids.setdefault(it, len(ids)) for it in edges.ravel().tolist()], np.int64)
     except TypeError as error:
         raise ValueError(f"a label must be text, a number or a tuple: {error}") from None
     if all(check.is_number(it) and abs(it) < 2**63 and it == int(it) for it in ids):
-        return network_of_numbers(np.array(list(map(int, ids)), np.int64)[ends], weights, n_nodes)
+        return network_of_numbers(np.array(list(map(int, ids)), np.int64)[ends], n_nodes)
     if twice := [label for label in ids if not isinstance(label, str) and str(label) in ids]:
         raise ValueError(
             f"the labels {twice[0]!r} and {str(twice[0])!r} may be one node or two; pass "
             "labels='text' if they are one"
         )
-    return network_of_ids(ends.reshape(-1, 2), len(ids), weights, list(ids))
+    return network_of_ids(ends.reshape(-1, 2), len(ids), list(ids))
 
 
 def network_of_text(
     ends: Ints,
     found: Found,
-    weights: Floats | None,
     n_nodes: int | None,
     as_text: bool,
     may_group: bool = True,
@@ -84,19 +83,19 @@ def network_of_text(
     texts = [label.decode() for label, _ in found]
     edges = ends.reshape(-1, 2)
     if as_text:
-        return network_of_ids(edges, len(texts), weights, texts)
+        return network_of_ids(edges, len(texts), texts)
     numbers = _as_numbers(texts, found, may_group)
     if numbers is None:
         refuse_two_unicode_forms(texts)
-        return network_of_ids(edges, len(texts), weights, _without_marks(texts))
+        return network_of_ids(edges, len(texts), _without_marks(texts))
     if n_nodes is None and any(map(keeps_its_spelling, texts)):
         order = sorted(range(len(texts)), key=numbers.__getitem__)
         labels = [texts[at] for at in order]
         _refuse_two_spellings(order, numbers, found)
-        return network_of_ids(np.argsort(order)[edges], len(texts), weights, labels)
+        return network_of_ids(np.argsort(order)[edges], len(texts), labels)
     if all(abs(number) < 2**63 for number in numbers):
-        return network_of_numbers(np.array(numbers, np.int64)[ends], weights, n_nodes)
-    return network_of_values(np.array(numbers, object)[ends], weights, n_nodes)
+        return network_of_numbers(np.array(numbers, np.int64)[ends], n_nodes)
+    return network_of_values(np.array(numbers, object)[ends], n_nodes)
 
 
 def _without_marks(texts: list[str]) -> list[str]:
@@ -118,7 +117,7 @@ def _refuse_two_spellings(order: list[int], numbers: list[int], found: Found) ->
 
 
 def network_of_names(
-    names: Iterable[tuple[str, int]], weights: Any, n_nodes: int | None, as_text: bool
+    names: Iterable[tuple[str, int]], n_nodes: int | None, as_text: bool
 ) -> Network:
     """From source and target of each edge in turn, each with its line."""
     ids: dict[str, int] = {}
@@ -128,7 +127,7 @@ def network_of_names(
             ids[name] = len(ids)
             found.append((name.encode(), line))
         ends.append(ids[name])
-    return network_of_text(np.array(ends), found, weights, n_nodes, as_text)
+    return network_of_text(np.array(ends), found, n_nodes, as_text)
 
 
 def refuse_two_unicode_forms(labels: Sequence[Any]) -> None:
@@ -193,8 +192,8 @@ def _as_numbers(texts: list[str], found: Found, may_group: bool) -> list[int] | 
     return [number or 0 for number in numbers]
 
 
-def network_of_ids(edges: Ints, n_nodes: int, weights: Floats | None, labels: Any) -> Network:
+def network_of_ids(edges: Ints, n_nodes: int, labels: Any) -> Network:
     edges = edges.astype(np.int32 if n_nodes <= 2**31 else np.int64, copy=False)
-    net = Network(edges, n_nodes, weights=weights, labels=labels)
+    net = Network(edges, n_nodes, labels=labels)
     net._direction_known = False
     return net

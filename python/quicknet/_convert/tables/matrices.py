@@ -32,7 +32,7 @@ def network(
     sources, targets = edges.T
     if not directed:
         falling, rising = sources > targets, sources < targets
-        if _mirror_each_other(edges, weights, falling, rising):
+        if are_mirrored(edges, weights):
             edges, weights, directed = edges[~rising], weights[~rising], False
         elif directed is None:
             directed = True
@@ -49,13 +49,13 @@ def network(
     )
 
 
-def _mirror_each_other(
-    edges: NDArray[Any], weights: NDArray[Any], lower: NDArray[np.bool_], upper: NDArray[np.bool_]
-) -> bool:
-    if np.count_nonzero(lower) != np.count_nonzero(upper):
+def are_mirrored(edges: NDArray[Any], *values: NDArray[Any] | None) -> bool:
+    """Whether each edge has a reverse of its own, with the same values."""
+    sources, targets = edges.T
+    given = [column for column in values if column is not None]
+    forth = [column[sources < targets] for column in (sources, targets, *given)]
+    back = [column[sources > targets] for column in (targets, sources, *given)]
+    if len(forth[0]) != len(back[0]):
         return False
-    below, above = edges[lower], edges[upper, ::-1]
-    first, second = np.lexsort(below.T), np.lexsort(above.T)
-    return np.array_equal(below[first], above[second]) and np.array_equal(
-        weights[lower][first], weights[upper][second]
-    )
+    order, back_order = np.lexsort(forth), np.lexsort(back)
+    return all(np.array_equal(a[order], b[back_order]) for a, b in zip(forth, back, strict=True))

@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 
 from ..._network import header
 from ..._network.spelling import MISSING
+from ..options import Hints
 from . import time_column
 from .dates import are_dates
-from .hints import Hints
 from .layout import is_fraction, is_number
 from .time_column import Columns, TimeColumn
 
@@ -97,14 +97,13 @@ def _by_name(
         ends = header.find_ends(free_names, fits)
         free = _without(free, *ends)
     if hints.times is False:
-        free = {at: texts for at, texts in free.items() if not time_column.is_one(names[at], texts)}
+        free = {
+            at: texts for at, texts in free.items() if not time_column.holds_times(names[at], texts)
+        }
     elif time is None and len(free) > ends.count(None):
         time = time_column.by_name(names, free, where)
     free = _without(free, *(time.positions if time else ()))
     if chosen:
-        if time is None and hints.times is None:
-            texts = [at for at in free if not all(map(is_number, free[at]))]
-            time_column.refuse_a_doubtful_name([names[at] for at in texts], where)
         return Roles(chosen[0], chosen[1], chosen[2] if chosen[2:] else None, time, kind)
     weight = _weight(names, free)
     free = _without(free, weight)
@@ -112,8 +111,6 @@ def _by_name(
         free = {at: texts for at, texts in free.items() if names[at].lower() not in header.GEPHI}
     source, target = _with_the_rest(ends, names, free, where)
     unread = [names[at] for at in _without(free, source, target)]
-    if time is None and hints.times is None:
-        time_column.refuse_a_doubtful_name(unread, where)
     # Beside the times, a column such as year only repeats them.
     return Roles(source, target, weight, time, kind, unread=[*filterfalse(header.is_time, unread)])
 
@@ -175,17 +172,12 @@ def _by_place(
 def _refuse_leading_times(free: Columns, chosen: list[int], where: str) -> None:
     """Lists of contacts lead with the time. Their next two columns then share far more labels
     than the first two. Weights that happen to equal labels would also make some loops."""
-
-    def overlap(one: Sequence[str], other: Sequence[str]) -> float:
-        return len(set(one) & set(other)) / len({*one, *other})
-
     if 0 not in free or not time_column.rise(free[0]):
         return
     if not chosen:
         first, second, third = list(free.values())[:3]
-        loops = sum(map(str.__eq__, second, third))
-        if len(set(second) & set(third)) < 2 or 100 * loops > len(second):
-            return
-        if overlap(second, third) <= 0.1 + 3 * overlap(first, second):
+        shared = len(set(second) & set(third))
+        has_loops = 100 * sum(map(str.__eq__, second, third)) > len(second)
+        if has_loops or shared <= 1 + len(set(second)) / 10 + 3 * len(set(first) & set(second)):
             return
     raise ValueError(f"{where}column 1 rises, and may hold the times; pass times=0 or times=False")

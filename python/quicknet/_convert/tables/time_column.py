@@ -12,13 +12,14 @@ from ..._base.times import are_unix_times, compact_form
 from ..._network import header
 from . import times
 from .dates import are_dates
-from .hints import Hints
 from .layout import is_number
 
 #: By position, the first values of some columns, as text and without the missing ones.
 Columns: TypeAlias = Mapping[int, Sequence[str]]
 
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([AP]M|Z|[+-]\d\d:?\d\d)?", re.IGNORECASE)
+#: In any form, also one that needs time_format=.
+_SOME_DATE = re.compile(r"\b\d+[-/.:]\w+[-/.:]\d|\d [A-Za-z]{3}|[A-Za-z]{3} \d")
 
 
 class TimeColumn(NamedTuple):
@@ -34,29 +35,33 @@ class TimeColumn(NamedTuple):
 
 
 def by_name(names: Sequence[str], columns: Columns, where: str) -> TimeColumn | None:
-    """Among several, the one that tells the times of all the others more finely."""
-    named = [at for at in columns if header.is_time(names[at]) and not header.is_year(names[at])]
-    implied = [at for at in columns if _holds_times(names[at], columns[at])]
-    candidates = named or implied
-    if not candidates:
-        return None
-    finest = max(candidates, key=lambda at: (len(set(columns[at])), are_dates(columns[at])))
-    if not all(_refines(columns[finest], columns[at]) for at in candidates):
+    """One that is plainly called so comes first, and one of years last."""
+    years = [at for at in columns if header.is_year(names[at])]
+    others = [at for at in columns if at not in years and holds_times(names[at], columns[at])]
+    candidates = [at for at in others if header.is_time(names[at])] or others or years
+    found = {with_its_clock(at, columns) for at in candidates}
+    if candidates is years:
+        # A year beside a month is only a part of the date.
+        found |= {TimeColumn(at) for at in columns if years and header.is_in_a_year(names[at])}
+    if len(places := {column.position for column in found}) > 1:
         raise ValueError(
-            f"{where}which of the columns {[names[at] for at in candidates]} has the times of the "
-            "edges is unclear; pass times= with its name, or times=False"
+            f"{where}the times may be in any of {[names[at] for at in sorted(places)]}; join those "
+            "that belong together, or pass times= with one name, or times=False"
         )
-    parts = [names[at] for at in columns if header.is_part_of_a_year(names[at])]
-    if header.is_year(names[finest]) and parts:
-        raise ValueError(
-            f"{where}the dates are spread over {[names[finest], *parts]}: join them in one column, "
-            f"or pass times={names[finest]!r} for the years alone"
-        )
-    return with_its_clock(finest, columns)
+    return found.pop() if found else None
 
 
-def is_one(name: str, texts: Sequence[str]) -> bool:
-    return header.is_time(name) or _holds_times(name, texts)
+def holds_times(name: str, texts: Sequence[str]) -> bool:
+    if header.is_time(name) or header.ends_a_lifetime(name):
+        return header.is_time(name)
+    if header.is_lifetime(name) and any(is_number(it) or times.SET.match(it) for it in texts[:1]):
+        return True
+    if header.mentions_time(name):
+        numbers = _numbers(texts)
+        is_a_date = bool(texts) and not len(numbers) and _SOME_DATE.search(texts[0])
+        if is_a_date or are_unix_times(numbers) or compact_form(numbers):
+            return True
+    return are_dates(texts) or (header.is_unit_of_time(name) and rise(texts))
 
 
 def with_its_clock(position: int, columns: Columns) -> TimeColumn:
@@ -75,43 +80,6 @@ def _are_clock_times(texts: Sequence[str]) -> bool:
 def _are_days(texts: Sequence[str]) -> bool:
     has_clock = any(":" in times.MIDNIGHT.sub("", text) for text in texts)
     return not has_clock and (are_dates(texts) or compact_form(_numbers(texts)) == "%Y%m%d")
-
-
-def _holds_times(name: str, texts: Sequence[str]) -> bool:
-    """Whether it does, though it is not plainly called so."""
-    if header.ends_a_lifetime(name):
-        return False
-    if header.is_lifetime(name) and texts:
-        is_number_or_set = (is_number(text) or times.SET.fullmatch(text) for text in texts)
-        return all(is_number_or_set) or are_dates(texts)
-    numbers = _numbers(texts)
-    if header.is_unit_of_time(name) and rise(texts):
-        return True
-    if header.mentions_time(name) and (are_unix_times(numbers) or compact_form(numbers)):
-        return True
-    return header.is_year(name) or are_dates(texts)
-
-
-def _refines(fine: Sequence[str], coarse: Sequence[str]) -> bool:
-    """Whether the rows of each coarse time lie together in the order of the fine ones."""
-    if fine is coarse or _are_clock_times(fine) or _are_clock_times(coarse):
-        return True
-    with suppress(ValueError):
-        # A time that is missing in one of them makes their lengths differ.
-        ranks = [times.of_texts(texts, texts, "", Hints()) for texts in (fine, coarse)]
-        in_order = ranks[1][np.lexsort(ranks[::-1])]
-        return bool((in_order[:-1] <= in_order[1:]).all())
-    return False
-
-
-def refuse_a_doubtful_name(names: Sequence[str], where: str) -> None:
-    """A pair such as from_year and to_year is of the ends, and not of the edge."""
-    doubtful = [name for name in names if header.mentions_time(name)]
-    if len(doubtful) == 1:
-        raise ValueError(
-            f"{where}the column {doubtful[0]!r} may hold the times of the edges; pass "
-            f"times={doubtful[0]!r} or times=False"
-        )
 
 
 def by_values(columns: Columns, later: Sequence[int]) -> TimeColumn | None:

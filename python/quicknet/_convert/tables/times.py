@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._base.times import as_array, compact_form, may_lack_digits, with_all_digits
+from ..options import Hints
 from . import dates
 from .dates import Places, refusal
-from .hints import Hints
 from .layout import is_number
 
 _WHOLE = re.compile(r"\s*([+-]?\d{1,99})(?:[.,]0*)?\s*")
@@ -73,22 +73,14 @@ def of_texts(texts: Sequence[str], places: Places, name: str, hints: Hints) -> N
     for kind, dtype in ((int, np.int64), (float, np.float64)):
         with suppress(OverflowError, ValueError):
             numbers = np.array(list(map(kind, texts)), dtype)
-            break
-    else:
-        # A year may stand among fuller dates.
-        words = [text for text in texts if not is_number(text)]
-        if 2 * len(words) > len(texts) or dates.are_dates(words or texts):
-            return dates.read(texts, places, hints)
-        numbers = np.array([float(text) if _is_float(text) else np.nan for text in texts])
-    if not np.isfinite(numbers).all():
-        at = int(np.argmin(np.isfinite(numbers)))
-        problem = f"the time {texts[at][:80]!r} is no number; correct it, or pass times=False"
-        raise refusal(places[at], problem)
-    return of_numbers(with_digits(numbers, texts), name, hints)
-
-
-def _is_float(text: str) -> bool:
-    return is_number(text) and "," not in text and text.count(".") < 2
+            if np.isfinite(numbers).all():
+                return of_numbers(with_digits(numbers, texts), name, hints)
+    # A year may stand among fuller dates.
+    words = [at for at, text in enumerate(texts) if not is_number(text)]
+    if 0 < 2 * len(words) <= len(texts) and not dates.are_dates([texts[words[0]]]):
+        problem = f"the time {texts[words[0]][:80]!r} is no number; correct it, or pass times=False"
+        raise refusal(places[words[0]], problem)
+    return dates.read(texts, places, hints)
 
 
 def _members(text: str) -> list[str]:

@@ -6,15 +6,15 @@ from collections.abc import Callable
 
 from ..._network.header import find_time, find_weight
 from ..._network.spelling import MISSING
+from ..options import Hints
 from .dates import are_dates
-from .hints import Hints
 from .layout import Line, is_number, split, starts_with_numbers
 
 MOST_TITLE_LINES = 20
 _MOST_COLUMNS = 100
 
 
-class Table:
+class Top:
     """The sample, split into fields."""
 
     def __init__(self, sample: list[Line], delimiter: str, hints: Hints) -> None:
@@ -56,7 +56,7 @@ class Table:
             first = next((at for at, row in enumerate(rows) if self._has_width_of_header(row)), 0)
             is_header = self._heads_numbers(first) if told is None else told
             first, header = (first + 1, first) if is_header else (first, None)
-        self._check_title(first if header is None else header, header, sure=named is not None)
+        self._check_title(first if header is None else header, header, named is not None)
         return first, header
 
     def _has_width_of_header(self, row: list[str]) -> bool:
@@ -65,32 +65,31 @@ class Table:
             return len(row) == self.width
         return bool(find_time(row) or find_weight(row))
 
-    def _check_title(self, length: int, header: int | None, sure: bool) -> None:
-        """A title is a few lines that do not look like rows."""
-        doubtful = [at for at in range(length) if self._resembles_row(self.rows[at])]
-        wrong = [at for at in range(length) if not self._is_title(at, header, sure)]
-        if not sure:
-            wrong += [at for at in doubtful if len(doubtful) > 1 or len(self.rows[at]) > 2]
-            wrong += [0] * (length > MOST_TITLE_LINES)
-        if wrong:
-            advice = "put # before a title"
-            if len(self.rows[min(wrong)]) == self.width and self.hints.labels is None:
-                advice += ", or pass labels='text' if it is an edge"
-            raise ValueError(
-                f"{self.sample[min(wrong)].quoted()} may be a title or a row of edges; {advice}"
-            )
-        # Sorting moves a header in among rows of words.
-        if doubtful and not self.numeric and not self.hints.header:
-            raise ValueError(
-                f"{self.sample[doubtful[0]].quoted()} may be a title or a row of edges; move the "
-                "header above it, or pass header=True if it is a title"
-            )
+    def _check_title(self, length: int, header: int | None, is_named: bool) -> None:
+        """A title is a few lines that cannot be rows."""
+        for at in range(length):
+            if length > MOST_TITLE_LINES or self._may_be_a_row(at, header is not None, is_named):
+                option = "header=True if it is a title" if is_named else "labels='text' for an edge"
+                raise ValueError(
+                    f"{self.sample[at].quoted()} may be a title or a row of edges; put # before a "
+                    f"title, or pass {option}"
+                )
 
-    def _resembles_row(self, row: list[str]) -> bool:
-        """Two labels without spaces, and then numbers or the other columns."""
+    def _may_be_a_row(self, at: int, has_header: bool, is_named: bool) -> bool:
+        row = self.rows[at]
         has_labels = len(row) >= 2 and all(label and " " not in label for label in row[:2])
-        has_numbers = len(row) <= 4 and all(map(is_number, row[2:]))
-        return has_labels and (len(row) == self.width or has_numbers)
+        is_like_a_row = has_labels and (len(row) == self.width or self._is_weighted_row(row))
+        if is_named:
+            # Sorting moves a header in among rows of words.
+            is_among_words = is_like_a_row and not (self.numeric or self.hints.header)
+            return is_among_words or (len(row) >= 2 and all(map(is_number, row)))
+        if not self.numeric:
+            stands_apart = self.sample[at + 1].number > self.sample[at].number + 1
+            return is_like_a_row or not (has_header or stands_apart)
+        # It may have lost a field, or have another delimiter.
+        words = re.split(r"[\s,;|]+", self.sample[at].text)
+        is_damaged = starts_with_numbers(words) or (is_number(words[0]) and len(row) <= self.width)
+        return is_damaged or (is_like_a_row and (self.delimiter != " " or len(row) > 2))
 
     def _is_weighted_row(self, row: list[str]) -> bool:
         return len(row) > 2 and all(map(is_number, row[2:]))
@@ -120,25 +119,6 @@ class Table:
                 if are_dates(below) or (is_sure and all(map(is_number, below))):
                     return True
         return False
-
-    def _is_title(self, at: int, header: int | None, sure: bool) -> bool:
-        row = self.rows[at]
-        if sure:
-            return not starts_with_numbers(row) or not all(map(is_number, row))
-        if self.numeric:
-            is_damaged_row = row and is_number(row[0]) and len(row) <= self.width
-            looks_like_row = len(row) == self.width and (
-                self.delimiter != " " or any(map(is_number, row[:2]))
-            )
-            if header is not None and " " in "".join(row) and not is_damaged_row:
-                # Words above a header are a title, even if they hold the delimiter.
-                return True
-            mixed = starts_with_numbers(re.split(r"[\s,;|]+", self.sample[at].text))
-            return not (is_damaged_row or looks_like_row or mixed)
-        stands_apart = (
-            at + 1 < len(self.sample) and self.sample[at + 1].number > self.sample[at].number + 1
-        )
-        return header is not None or stands_apart
 
 
 def _without_remark(row: list[str]) -> list[str]:

@@ -1,9 +1,5 @@
 """Tables whose columns have types: frames, Arrow tables and Parquet files."""
 
-import json
-import sys
-from collections.abc import Callable, Mapping
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,76 +11,15 @@ from ..._network import header
 from ..._network.frame import LABELLED, ids_in_frame, restore_nodes
 from ..._network.network import Network
 from ..._network.spelling import MISSING
+from ..columns import Table, as_objects
+from ..options import Hints
 from . import claims, doubts, labels, times
-from .hints import Hints
 from .incomplete import are_missing, rows_with_times
 from .roles import SAMPLE, Roles, assign
 
 
-class Table(NamedTuple):
-    names: list[Any]
-    #: The first rows of a column, or all. A missing value is None, NaN or NaT.
-    column: Callable[[int, int | None], NDArray[Any]]
-    #: As `Network.to_pandas` sets them.
-    attrs: Mapping[str, Any]
-    #: The names of the rows.
-    index: Any = None
-    #: The positions of source and target, if something but their names shows them.
-    ends: tuple[int, int] | None = None
-
-
-def of_pandas(frame: Any) -> Table:
-    def column(at: int, rows: int | None) -> NDArray[Any]:
-        series = frame.iloc[:rows, at]
-        if getattr(series.dtype, "tz", None) is not None:
-            series = series.dt.tz_convert(None)
-        if isinstance(series.dtype, np.dtype) and series.dtype != object:
-            return np.asarray(series)
-        if series.hasnans:
-            values = np.array(series.astype(object))
-            values[series.isna()] = None
-            return values
-        return np.asarray(
-            series,
-            getattr(series.dtype, "numpy_dtype", None) if series.dtype.kind in "iuf" else None,
-        )
-
-    return Table(list(frame.columns), column, frame.attrs, frame.index)
-
-
-def of_polars(frame: Any) -> Table:
-    def column(at: int, rows: int | None) -> NDArray[Any]:
-        series = frame.to_series(at)[:rows]
-        is_plain = series.dtype.is_temporal() or (
-            series.dtype.is_numeric() and not series.null_count()
-        )
-        return np.asarray(series.to_numpy()) if is_plain else _objects(series.to_list())
-
-    return Table(frame.columns, column, {})
-
-
-def of_arrow(table: Any) -> Table:
-    def column(at: int, rows: int | None) -> NDArray[Any]:
-        values = table.column(at)[:rows]
-        if values.null_count and not sys.modules["pyarrow"].types.is_temporal(values.type):
-            return _objects(values.to_pylist())
-        return np.asarray(values.to_numpy())
-
-    metadata, attrs = table.schema.metadata or {}, {}
-    with suppress(TypeError, ValueError):
-        attrs.update(json.loads(metadata.get(b"PANDAS_ATTRS", "{}")))
-    with suppress(AttributeError, TypeError, ValueError):
-        attrs.update(json.loads(metadata.get(b"pandas", "{}")).get("attributes", {}))
-    return Table(table.column_names, column, attrs)
-
-
-def _objects(values: list[Any]) -> NDArray[Any]:
-    """numpy would make floats of whole numbers with a gap among them."""
-    return np.fromiter(values, object, len(values))
-
-
 def _texts(values: NDArray[Any]) -> list[str]:
-    values = values if values.ndim == 1 else _objects(values.tolist())
+    values = values if values.ndim == 1 else as_objects(values.tolist())
     gaps = are_missing(values, marks=[""])
     return ["" if gap else str(value) for value, gap in zip(values, gaps, strict=True)]
 
@@ -128,7 +63,7 @@ def columns(table: Table, hints: Hints) -> Columns:
     if roles.time is not None:
         values, *clocks = (values[rows] for values in timed.values())
         if clocks:
-            values = _objects(list(map(times.with_clock, _texts(values), _texts(clocks[0]))))
+            values = as_objects(list(map(times.with_clock, _texts(values), _texts(clocks[0]))))
         name = "" if header.are_positions(names) else names[roles.time.position]
         moments = as_times(times.of_values(values, name, hints), n_edges)
     if roles.kind is not None:
@@ -189,11 +124,11 @@ def network(table: Table, hints: Hints, n_nodes: int | None, directed: bool | No
     names = list(map(str, table.names))
     ids = None
     if hints.labels is not None:
-        ends = _objects(list(map(str, ends.ravel().tolist())))
+        ends = as_objects(list(map(str, ends.ravel().tolist())))
     elif n_nodes is None and (ids := ids_in_frame(ends, table.attrs)) is not None:
         ends = ids
         n_nodes = table.attrs["n_nodes"]
-    net = labels.network_of_values(ends, None, n_nodes)
+    net = labels.network_of_values(ends, n_nodes)
     if hints.labels is None and net.labels is not None and net.labels.dtype == object:
         labels.refuse_two_unicode_forms(net.labels.tolist())
     net.edges = net.edges[:n_edges]

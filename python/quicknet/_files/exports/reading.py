@@ -11,9 +11,8 @@ from numpy.typing import NDArray
 
 from ..._base import folders
 from ..._base.place import Place
-from ..._convert.options import Options
+from ..._convert.options import Hints, Options
 from ..._convert.tables import times
-from ..._convert.tables.hints import Hints
 from ..._network.network import PER_NODE, Network
 from ..._network.spelling import unmarked
 from .. import record

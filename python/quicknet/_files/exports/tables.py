@@ -153,7 +153,7 @@ def _write_nodes_as_csv(threads: int | None, part: Place, columns: _Columns) -> 
 
 
 def _fields(labels: NDArray[Any]) -> NDArray[Any]:
-    fields = np.array(fields_of(labels.tolist(), delimiter=None).tolist(), object)
+    fields = np.array(fields_of(labels, delimiter=None).tolist(), object)
     fields[[label is None for label in labels]] = b""
     return fields
 

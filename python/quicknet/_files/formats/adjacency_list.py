@@ -32,7 +32,7 @@ def read(request: Request) -> Network:
             for at, target in enumerate(fields):
                 names += [(fields[0], line.number), (target, line.number)]
                 is_edge.append(at > 0)
-    net = labels.network_of_names(names, None, request.n_nodes, hints.labels is not None)
+    net = labels.network_of_names(names, request.n_nodes, hints.labels is not None)
     net.edges = net.edges[np.array(is_edge, bool)]
     said = claims.of_remarks(remarks)
     if request.directed is not None:

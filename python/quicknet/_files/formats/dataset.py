@@ -8,9 +8,9 @@ from urllib.parse import unquote
 
 from ..._base import memory
 from ..._base.place import Place
-from ..._convert.options import Options
+from ..._convert.columns import of_arrow
+from ..._convert.options import OF_TABLES, Options
 from ..._convert.tables import typed
-from ..._convert.tables.hints import OF_TABLES
 from ..._network.network import Network
 from ..damage import reading
 from . import parquet
@@ -48,7 +48,7 @@ def read(folder: Place, options: Options) -> Network:
         raise ValueError("this folder holds no Parquet parts")
     with reading("Parquet"):
         whole = parquet.libraries()[0].concat_tables(tables, promote_options="permissive")
-    return typed.network(typed.of_arrow(whole), options.hints, options.n_nodes, options.directed)
+    return typed.network(of_arrow(whole), options.hints, options.n_nodes, options.directed)
 
 
 def _typed(text: str, is_among_texts: bool) -> Any:

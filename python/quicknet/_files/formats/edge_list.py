@@ -9,14 +9,13 @@ from numpy.typing import NDArray
 
 from ..._base import checks as check
 from ..._base.times import are_unix_times, may_lack_digits
+from ..._convert.options import Hints
 from ..._convert.tables import claims, dates, doubts, labels, times
 from ..._convert.tables.claims import Claims
 from ..._convert.tables.guesses import Counts, Survey, survey
-from ..._convert.tables.hints import Hints
-from ..._convert.tables.layout import Layout, Rows, is_number, parse
+from ..._convert.tables.layout import Layout, Rows, parse
 from ..._network import header
 from ..._network.network import Network
-from ..._network.spelling import MISSING
 from ..request import Request
 
 
@@ -100,23 +99,16 @@ def _parse(data: bytes, found: Survey, hints: Hints) -> tuple[Rows, NDArray[Any]
         return parse(data, layout), None
     is_named = found.names is not None and not header.are_positions(found.names)
     name = found.names[roles.time.position] if found.names and is_named else ""
-    first_times = [text for text in found.times if text not in MISSING]
-    are_numbers = all(map(is_number, first_times)) and not dates.are_dates(first_times)
-    if hints.time_format or roles.time.clock is not None:
-        return _with_coded_times(data, layout, name, hints)
-    try:
-        rows = parse(data, layout._replace(time=roles.time.position, has_dates=not are_numbers))
-    except ValueError:
-        if not are_numbers:
-            return _with_coded_times(data, layout, name, hints)
-        # The first times may be years among fuller dates.
+    rows: Rows | None = None
+    if not hints.time_format and roles.time.clock is None:
+        layout_with_times = layout._replace(time=roles.time.position)
         with suppress(ValueError):
-            rows, moments = _with_coded_times(data, layout, name, hints)
-            if moments.dtype.kind == "M":
-                return rows, moments
-        raise
-    if not are_numbers:
-        return rows, dates.of_seconds(rows.times, rows.nanoseconds)
+            dated = parse(data, layout_with_times._replace(has_dates=True))
+            return dated, dates.of_seconds(dated.times, dated.nanoseconds)
+        with suppress(ValueError):
+            rows = parse(data, layout_with_times)
+    if rows is None:
+        return _with_coded_times(data, layout, name, hints)
     numbers = rows.times
     if may_lack_digits(numbers):
         texts, codes = parse(data, layout._replace(coded=layout.timed)).coded[0]
@@ -143,12 +135,12 @@ def _with_coded_times(
 def _network(rows: Rows, found: Survey, request: Request) -> Network:
     hints = request.hints
     if rows.found is None and hints.labels is None:
-        return labels.network_of_numbers(rows.ends, None, request.n_nodes)
+        return labels.network_of_numbers(rows.ends, request.n_nodes)
     if rows.found is None:
-        return labels.network_of_values(rows.ends.astype(str), None, request.n_nodes)
+        return labels.network_of_values(rows.ends.astype(str), request.n_nodes)
     as_text = hints.labels is not None
     may_group = not request.has_plain_numbers
-    net = labels.network_of_text(rows.ends, rows.found, None, request.n_nodes, as_text, may_group)
+    net = labels.network_of_text(rows.ends, rows.found, request.n_nodes, as_text, may_group)
     if net.labels is not None and isinstance(net.labels[0], str) and hints.header is None:
         if found.names is not None:
             _refuse_a_repeated_header(rows.found, found.names, found.layout)

@@ -55,12 +55,10 @@ def read(request: Request) -> Network:
         names = [names[at ^ 1] for at in range(len(names))]
     if hints.columns is None and (unused := [key for key in keys if key not in (weight, time)]):
         warn(f"the attributes {unused} are not read")
-    weights = None
+    net = labels.network_of_names(names, request.n_nodes, hints.labels is not None)
     if weight is not None:
-        weights = [
-            _weight(each.get(weight, 1), at) for each, at in zip(attributes, numbers, strict=True)
-        ]
-    net = labels.network_of_names(names, weights, request.n_nodes, hints.labels is not None)
+        rows = zip(attributes, numbers, strict=True)
+        net.weights = np.array([_weight(each.get(weight, 1), line) for each, line in rows])
     if time is not None:
         values = [each.get(time) for each in attributes]
         is_dated = rows_with_times(values, time, hints)

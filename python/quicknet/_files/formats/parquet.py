@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 
 from ..._base.extras import require
 from ..._base.times import coarsened
+from ..._convert.columns import of_arrow
+from ..._convert.options import OF_TABLES
 from ..._convert.tables import doubts, typed
-from ..._convert.tables.hints import OF_TABLES
 from ..._network import origin
 from ..._network.chunks import Chunk, take
 from ..._network.network import Network
@@ -120,9 +121,9 @@ def read(request: Request) -> Network:
         table, is_foreign = read_table(request.file)
         if (text := (table.schema.metadata or {}).get(_KEY)) is None:
             hints.allow("a Parquet file", *OF_TABLES)
-            return typed.network(typed.of_arrow(table), hints, request.n_nodes, request.directed)
+            return typed.network(of_arrow(table), hints, request.n_nodes, request.directed)
         hints.allow("a saved network", "times")
-        edges, count, weights, moments, _, roles = typed.columns(typed.of_arrow(table), hints)
+        edges, count, weights, moments, _, roles = typed.columns(of_arrow(table), hints)
         doubts.name_unread_columns(roles)
         if edges.dtype.kind == "i" and str(table.schema.types[0]) == "int64":
             edges = edges.astype(np.int64, copy=False)

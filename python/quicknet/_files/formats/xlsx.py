@@ -13,9 +13,9 @@ from typing import Any
 
 from ..._base import memory
 from ..._base.extras import require
+from ..._convert.options import OF_TABLES
 from ..._convert.tables import labels
 from ..._convert.tables.guesses import survey
-from ..._convert.tables.hints import OF_TABLES
 from ..._convert.tables.roles import SAMPLE
 from ..._network.network import Network
 from ..damage import reading
