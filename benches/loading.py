@@ -44,8 +44,6 @@ def timed_csv(has_dates: bool, edges: int, folder: str) -> Job:
     net = _network(edges, False)
     net.times = 1_500_000_000 + 7 * np.arange(net.n_edges)
     net.times = net.times.view("datetime64[s]") if has_dates else net.times
-    # An undirected network would have a column that says so.
-    net.directed = True
     net.save(path := Path(folder, "timed.csv"))
     return Job(partial(qn.load, path), edges)
 

@@ -101,6 +101,7 @@ pub struct LayoutArgs {
     time: Option<usize>,
     has_dates: bool,
     timed: Vec<usize>,
+    kind: Option<usize>,
     coded: Vec<usize>,
     decimal: Option<char>,
     ragged: bool,
@@ -125,6 +126,7 @@ type Parsed<'py> = (
     Bound<'py, PyAny>,
     Bound<'py, PyArray1<i32>>,
     Vec<(Found<'py>, Bound<'py, PyArray1<i64>>)>,
+    Found<'py>,
     usize,
     usize,
 );
@@ -145,6 +147,7 @@ pub fn parse_rows<'py>(
         time: args.time,
         has_dates: args.has_dates,
         timed: args.timed,
+        kind: args.kind,
         coded: args.coded,
         decimal: args.decimal,
         ragged: args.ragged,
@@ -196,6 +199,17 @@ fn parse<'py, I: Id + Element>(
         .map(|(texts, codes)| Ok((found(texts)?, codes.into_pyarray(py))))
         .collect::<PyResult<_>>()?;
     let (labels, weights) = (labels.map(found).transpose()?, table.weights.into_pyarray(py));
+    let kinds = found(table.kinds)?;
     let nanoseconds = table.times.nanoseconds.into_pyarray(py);
-    Ok(Some((edges, labels, weights, times, nanoseconds, coded, table.incomplete_rows, count)))
+    Ok(Some((
+        edges,
+        labels,
+        weights,
+        times,
+        nanoseconds,
+        coded,
+        kinds,
+        table.incomplete_rows,
+        count,
+    )))
 }

@@ -23,6 +23,8 @@ pub struct Layout {
     pub has_dates: bool,
     /// The columns of the time and of any clock time, however they are read. No row may lack them.
     pub timed: Vec<usize>,
+    /// The column that says of each edge whether it is directed.
+    pub kind: Option<usize>,
     /// Columns whose texts the caller will interpret.
     pub coded: Vec<usize>,
     pub decimal: Option<char>,

@@ -20,6 +20,8 @@ pub struct Table<'a, I> {
     pub times: Times,
     /// For each coded column: its distinct texts, and the place among them of each row's.
     pub coded: Vec<(Labels<'a>, Vec<i64>)>,
+    /// The distinct texts in the column of kinds.
+    pub kinds: Labels<'a>,
     pub incomplete_rows: usize,
 }
 
@@ -104,7 +106,7 @@ pub fn read<'a, I: Id>(
     let (delimiter, weighted, timed) =
         (layout.delimiter[0], layout.weight.is_some(), layout.time.is_some());
     // Most files have plain numbers in the usual order, which need no list of fields.
-    let order = layout.ends.into_iter().chain(layout.weight).chain(layout.time);
+    let order = layout.ends.into_iter().chain(layout.weight).chain(layout.time).chain(layout.kind);
     let has_sign = layout.delimiter.len() == 1 && !b".-".contains(&delimiter);
     let plain = labels.is_none() && order.eq(0..layout.width) && has_sign;
     let [mut weights, mut times] = ["weight", "time"].map(|noun| NumberParser::new(noun, layout));
@@ -113,12 +115,16 @@ pub fn read<'a, I: Id>(
         false => list.push(field, line, &mut times),
     };
     let mut fields = Vec::new();
+    // The delimiter and the kind of the row before, which the next one nearly always repeats.
+    let mut same_kind = Vec::new();
     for number in layout.first_line..layout.first_line + rows {
         interrupt.poll()?;
         if plain
             && let Some((edge, mut rest)) = plain_ends(text, delimiter)
             && let Some(weight) = plain_field(&mut rest, delimiter, weighted, false)
             && let Some(time) = plain_field(&mut rest, delimiter, timed, layout.has_dates)
+            && (layout.kind.is_none() || !same_kind.is_empty())
+            && let Some(rest) = rest.strip_prefix(&same_kind[..])
             && let Some(rest) = after_line_end(rest)
         {
             table.edges.push(edge);
@@ -161,6 +167,12 @@ pub fn read<'a, I: Id>(
         }
         if let Some(column) = layout.time {
             add_time(&mut table.times, &fields[column], number)?;
+        }
+        if let Some(column) = layout.kind {
+            let kind = fields.get(column).cloned().unwrap_or_default();
+            same_kind.clear();
+            same_kind.extend(layout.delimiter.iter().chain(&kind[..]));
+            table.kinds.id(kind, number)?;
         }
         for (&column, (texts, codes)) in layout.coded.iter().zip(&mut table.coded) {
             push(codes, texts.id(fields.get(column).cloned().unwrap_or_default(), number)?)?;

@@ -101,9 +101,12 @@ def is_recording(model, n, initial, methods):
 
 
 def check(model, n, initial=None, runs=RUNS, methods=METHODS):
+    with_history = initial
+    if getattr(initial, "times", None) is not None and model.clock is None:
+        initial = initial.without_times()
     if is_recording(model, n, initial, methods):
         return
-    law = oracle.law(model, n, initial)
+    law = oracle.law(model, n, with_history)
     assert sum(law.values()) > 0.5
     if draws_with_scipy(model):
         # scipy takes ten times as long over its draws as a tiny run does.

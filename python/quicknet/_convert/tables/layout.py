@@ -35,6 +35,7 @@ class Layout(NamedTuple):
     time: int | None = None
     has_dates: bool = False
     timed: tuple[int, ...] = ()
+    kind: int | None = None
     coded: tuple[int, ...] = ()
     decimal: str | None = None
     ragged: bool = False
@@ -57,6 +58,7 @@ class Rows(NamedTuple):
     times: NDArray[Any]
     nanoseconds: Ints
     coded: list[tuple[Found, Ints]]
+    kinds: Found
     n_incomplete: int
     #: The pairs in `ends` that are edges. Each later one names the nodes of an incomplete row.
     n_edges: int

@@ -62,7 +62,7 @@ def _claims(found: Survey, rows: Rows, directed: bool | None) -> Claims:
     if directed:
         return said._replace(directed=True)
     if directed is None and found.roles.kind is not None:
-        return said._replace(directed=claims.direction_of_column(rows.coded[0][0]))
+        return said._replace(directed=claims.direction_of_column(rows.kinds))
     return said
 
 
@@ -93,7 +93,7 @@ def _parse(data: bytes, found: Survey, hints: Hints) -> tuple[Rows, NDArray[Any]
     layout = found.layout._replace(
         weight=roles.weight,
         timed=roles.time.positions if roles.time else (),
-        coded=() if roles.kind is None else (roles.kind,),
+        kind=roles.kind,
     )
     if roles.time is None:
         return parse(data, layout), None
@@ -120,8 +120,8 @@ def _with_coded_times(
     data: bytes, layout: Layout, name: str, hints: Hints
 ) -> tuple[Rows, NDArray[Any]]:
     """The core reads numbers and ISO dates. Of anything else it lists the distinct texts."""
-    rows = parse(data, layout._replace(coded=(*layout.coded, *layout.timed)))
-    (found, codes), *clock_column = rows.coded[len(layout.coded) :]
+    rows = parse(data, layout._replace(coded=layout.timed))
+    (found, codes), *clock_column = rows.coded
     texts = [text.decode() for text, _ in found]
     lines = [line for _, line in found]
     for clocks, clock_codes in clock_column:
