@@ -1,7 +1,7 @@
 """Two networks side by side."""
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -29,13 +29,34 @@ _TOLERANCES = {
     "core": (0.3, 1),
     "distance": (0.15, 0),
 }
-#: No fit looks at these, so that they stay a test of it.
+#: A twin is not tuned to these or chosen by them, though its blocks follow its communities.
 _FURTHER = {
     "modularity": (0, 0.1),
     "eigenvalue": (0.25, 0),
     "component": (0, 0.05),
     "strong": (0, 0.05),
     "outbreak": (0, 0.05),
+}
+_MEANINGS = {
+    "degree": "mean degree; the gap is of the distributions",
+    "partners": "mean number of neighbours; likewise",
+    "nodes": "nodes that have a neighbour",
+    "largest": "most neighbours of a node",
+    "distinct": "share of edges that are no repeat",
+    "mutual": "share of those that have a reverse",
+    "clustering": "mean share of linked pairs among a node's neighbours",
+    "transitivity": "that share among all such pairs",
+    "assortativity": "correlation of neighbours' degrees",
+    "core": "largest k that has a k-core",
+    "distance": "mean length of a shortest path",
+    "growth": "median time of a node's first edge, over the span",
+    "gaps": "median time between a node's edges, over the span",
+    "modularity": "how clearly it divides into communities",
+    "eigenvalue": "largest of the adjacency matrix",
+    "component": "share of nodes in the largest component",
+    "strong": "share in the largest strong component",
+    "outbreak": "share in the largest component of a fifth of the pairs",
+    "mixing": "share of edges within a group",
 }
 #: Between two distributions: of degrees, and of times.
 _GAP, _GAP_IN_TIME = 0.05, 0.1
@@ -73,19 +94,29 @@ class NetworkComparison:
         return all(row["verdict"] != "far" for row in self.rows)
 
     def __repr__(self) -> str:
-        verdicts = [row["verdict"] for row in self.rows]
-        keys = "net", "other", "gap", "tolerance"
-        lines = [f"{'measure':<13} {' '.join(key.rjust(11) for key in keys)}  verdict"]
+        return self._table(("net", "other"))
+
+    def _table(self, labels: tuple[str, str]) -> str:
+        keys, titles = ("net", "other", "gap", "tolerance"), (*labels, "gap", "tolerance")
+        widths = [max(len(title), 9) for title in titles]
+
+        def line(name: str, cells: Iterable[str], verdict: str, meaning: str) -> str:
+            numbers = " ".join(map(str.rjust, cells, widths))
+            return f"{name:<13} {numbers}  {verdict:<10}  {meaning}"
+
+        lines = [line("measure", titles, "verdict", "what it is")]
         for row in self.rows:
-            numbers = (_show(row[key]) for key in keys)
-            lines.append(f"{row['measure']:<13} {' '.join(numbers)}  {row['verdict']}")
+            name, cells = row["measure"], (_show(row[key]) for key in keys)
+            lines.append(line(name, cells, row["verdict"], _MEANINGS[name]))
+        verdicts = [row["verdict"] for row in self.rows]
         judged = len(verdicts) - verdicts.count("not judged")
-        summary = f"Close in {verdicts.count('close')} of {judged} measures."
-        return "\n".join([*lines, summary, *self.notes])
+        lines.append(f"Close in {verdicts.count('close')} of {judged} measures.")
+        lines.append("A measure is close if the gap between the networks is within its tolerance.")
+        return "\n".join([*lines, *self.notes])
 
 
 def _show(value: float) -> str:
-    return f"{value:>11,.0f}" if abs(value) >= 1000 else f"{value:>11.3g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
 
 
 def _with_a_direction(net: Network, other: Network) -> Network:

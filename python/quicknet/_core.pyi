@@ -30,6 +30,8 @@ __all__ = [
     "draw_for_each",
     "draw_into",
     "edge_index",
+    "excluded_exposures",
+    "excluded_totals",
     "explain",
     "fill_networkx",
     "foresee",
@@ -225,11 +227,21 @@ def add_degrees(degrees: NDArray[np.int64], edges: NDArray[Any], direction: str)
 def read_history(
     rows: tuple[NDArray[Any], NDArray[np.uint8], int],
     direction: str,
-    options: tuple[bool, bool, bool, tuple[int, int], int],
+    options: tuple[bool, tuple[bool, bool, bool, int], bool, tuple[int, int], int],
     nodes: Sequence[NDArray[np.uint32]],
     more: tuple[NDArray[np.float64], NDArray[np.uint8], int],
     vector: bool,
-) -> tuple[History, list[NDArray[np.uint32]], list[NDArray[np.uint32]]]: ...
+) -> tuple[
+    History, list[NDArray[np.uint32]], list[NDArray[np.uint32]], list[NDArray[np.uint32]]
+]: ...
+def excluded_totals(
+    stops: NDArray[np.uint32], factors: Sequence[tuple[NDArray[np.float64], NDArray[np.uint32]]]
+) -> NDArray[np.float64]: ...
+def excluded_exposures(
+    stops: NDArray[np.uint32],
+    factors: Sequence[tuple[NDArray[np.float64], NDArray[np.uint32]]],
+    weights: NDArray[np.float64],
+) -> list[NDArray[np.float64]]: ...
 def move_chances(
     name: str, edges: NDArray[Any], n: int, is_directed: bool
 ) -> NDArray[np.float64]: ...

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ._base import checks as check
+from ._base.digits import with_error
 from ._base.extras import require
 from ._base.types import Direction, Floats
 from ._comparison import NetworkComparison
 from ._models.ensemble import Ensemble
 from ._network.degrees import DegreeCounts
-from ._network.fit import ExponentFit
+from ._network.fit import LAW_NAMES, ExponentFit, law_of
 from ._network.network import Network
 from .infer import Comparison, PreferenceFit
 from .theory import DegreeLaw, NoTheoryError, degree_law
@@ -73,11 +74,13 @@ def ccdf(
         used = (degrees >= fit.k_min) & (degrees <= fit.k_max)
         if not used.any():
             raise ValueError(f"fit covers degrees {fit.k_min} to {fit.k_max}, and counts has none")
-        line = degrees[used] ** (1 - fit.exponent)
-        ratios = shares[used] / line
-        # A likelihood fit starts at its cut-off; least squares passes through the mean.
-        line *= ratios[0] if fit.method == "likelihood" else np.exp(np.log(ratios).mean())
-        name = f"{fit.method} fit, exponent {fit.exponent:.3g}"
+        if fit.method == "likelihood":
+            line = law_of(fit).ccdf(degrees[used].astype(float)) * fit.n_tail / counts.n_nodes
+            name = f"{LAW_NAMES[fit.law]}, exponent {with_error(fit.exponent, fit.standard_error)}"
+        else:
+            line = np.power(degrees[used], 1 - fit.exponent, dtype=float)
+            line *= np.exp(np.log(shares[used] / line).mean())
+            name = f"least squares, exponent {fit.exponent:.3g}"
         ax.plot(degrees[used], line, "--", color="black", lw=1, label=name)
     ax.set(xlabel="degree k", ylabel="share of nodes with degree ≥ k")
     ax.legend(loc="lower left", fontsize="small")
@@ -122,7 +125,7 @@ def preference(*fits: PreferenceFit, ax: "Axes | None" = None) -> "Axes":
         gaps = np.log(first.masses + 1e-300) - np.interp(first.degrees, degrees, np.log(masses))
         factor = np.exp(np.average(gaps, weights=weights))
         if fit.intervals is None:
-            ax.plot(degrees + 1, factor * masses, label=fit.title, zorder=3)
+            ax.plot(degrees + 1, factor * masses, label=fit.form, zorder=3)
             continue
         starts = np.flatnonzero(np.diff(masses, prepend=0))
         middles = np.exp(
@@ -150,7 +153,10 @@ def regrown(comparison: Comparison, *, ax: "Axes | None" = None) -> "Axes":
     ax.fill_between(
         degrees, low, high, color="C1", alpha=0.5, label=f"{len(comparison.regrown)} regrown"
     )
-    ax.set_title(str(comparison).replace("; ", "\n"), fontsize="small")
+    verdict = "close" if comparison.is_close else "poor"
+    ax.set_title(
+        f"a {verdict} match, at a distance of {comparison.distance:.2g}", fontsize="medium"
+    )
     return ccdf(comparison.data, ax=ax)
 
 

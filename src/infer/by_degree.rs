@@ -232,7 +232,7 @@ mod tests {
         let reading = Reading {
             view: View::Total,
             is_directed: false,
-            is_distinct: false,
+            exclusion: Default::default(),
             lists_draws: false,
             scored: 0..n,
             nodes: Default::default(),

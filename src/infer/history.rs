@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use super::excluded::{Excluded, Exclusion, Lister};
 use super::steps::{ANSWERS, OPENS};
 use crate::base::edge::{Edge, Id, View};
 use crate::base::error::{Result, invalid};
@@ -46,8 +47,7 @@ impl Change {
 pub struct Reading<'a> {
     pub view: View,
     pub is_directed: bool,
-    /// Whether the targets of a new node are drawn without replacement.
-    pub is_distinct: bool,
+    pub exclusion: Exclusion,
     pub lists_draws: bool,
     /// The rows whose draws count. They start and end with a step.
     pub scored: Range<usize>,
@@ -88,11 +88,13 @@ pub struct History {
     /// If they are listed, for each draw: twice its row plus its column, its class, and under an
     /// aging the moment from which its node ages.
     pub draws: [Vec<u32>; 3],
+    pub excluded: Excluded,
 }
 
 struct Reader<'a> {
     reading: &'a Reading<'a>,
     history: History,
+    lister: Lister,
     /// By id. `IS_MOVING` marks the movers.
     classes: Vec<u32>,
     /// By id, the moment from which it ages.
@@ -101,12 +103,14 @@ struct Reader<'a> {
     movers: Vec<(usize, u32)>,
     /// The targets of the step's new nodes, each after its source and before its place in the rows.
     distinct: Vec<[usize; 3]>,
-    /// The draws that no change has followed yet, and all so far.
+    /// The draws that no change has followed yet, all so far, and all to the end of this step.
     waiting: u32,
+    drawn: usize,
     draws: usize,
     /// The first row of the step, and the `arrivals` that are candidates.
     row: usize,
     arrived: usize,
+    candidates: usize,
 }
 
 impl History {
@@ -127,18 +131,22 @@ impl History {
         let mut history = Self { draws_by_class: vec![0], ..Self::default() };
         history.changes = reserved(2 * edges.len().min(reading.most_draws))?;
         let (classes, origins) = (zeroed(n)?, reading.nodes.born.to_vec());
-        let (movers, distinct, waiting, draws, row, arrived) = Default::default();
+        let (movers, distinct, waiting, drawn, draws, row, arrived, candidates) =
+            Default::default();
         let mut reader = Reader {
             reading,
             history,
+            lister: Lister::new(reading.exclusion, reading.is_directed),
             classes,
             origins,
             movers,
             distinct,
             waiting,
+            drawn,
             draws,
             row,
             arrived,
+            candidates,
         };
         while reader.row < edges.len().min(reading.scored.end) {
             let start = reader.row;
@@ -148,15 +156,15 @@ impl History {
                 .map_or(edges.len() - start, |at| at + 1);
             // The commonest step is compiled on its own, without loops.
             let is_within = match len {
-                1 => reader.step(&edges[start..], &[OPENS], interrupt)?,
-                _ => reader.step(&edges[start..], &marks[start..start + len], interrupt)?,
+                1 => reader.step(edges, &[OPENS], interrupt)?,
+                _ => reader.step(edges, &marks[start..start + len], interrupt)?,
             };
             if !is_within {
                 break;
             }
             reader.row += len;
         }
-        let mut history = reader.history;
+        let mut history = Self { excluded: reader.lister.finish(), ..reader.history };
         let len =
             history.changes.iter().rposition(|change| change.open()[0] > 0).map_or(0, |at| at + 1);
         history.changes.truncate(len);
@@ -166,16 +174,17 @@ impl History {
 }
 
 impl Reader<'_> {
-    /// The step has the first of the `rows`, one for each mark. Returns whether it is within the
+    /// The step has the next of the rows, one for each mark. Returns whether it is within the
     /// history.
     #[inline(always)]
     fn step<I: Id>(
         &mut self,
-        rows: &[Edge<I>],
+        all_rows: &[Edge<I>],
         marks: &[u8],
         interrupt: &mut Interrupt,
     ) -> Result<bool> {
-        let Reading { view, is_directed, is_distinct, most_draws, .. } = *self.reading;
+        let Reading { view, is_directed, exclusion, most_draws, .. } = *self.reading;
+        let rows = &all_rows[self.row..];
         let (edges, is_scored) = (&rows[..marks.len()], self.row >= self.reading.scored.start);
         let Nodes { arrivals, present, .. } = self.reading.nodes;
         while present.get(self.row).is_some_and(|&present| self.arrived < present as usize) {
@@ -204,7 +213,12 @@ impl Reader<'_> {
             ] {
                 if counts && self.classes[node] > 0 && mark != ANSWERS && is_scored {
                     let end = 2 * (self.row + at) + column;
-                    if is_distinct && is_picked && self.classes[other] == 0 {
+                    let is_other_old = self.classes[other] > 0;
+                    if is_other_old && (exclusion.loops || exclusion.repeats) {
+                        let states = [&self.classes[..], self.reading.nodes.ranks, &self.origins];
+                        self.lister.note(self.drawn, end, all_rows, states)?;
+                    }
+                    if exclusion.is_distinct && is_picked && !is_other_old {
                         push(&mut self.distinct, [other, node, end])?;
                     } else {
                         self.draw(node, end)?;
@@ -232,6 +246,7 @@ impl Reader<'_> {
     #[inline(always)]
     fn draw(&mut self, node: usize, end: usize) -> Result<()> {
         self.waiting += 1;
+        self.drawn += 1;
         self.history.draws_by_class[self.classes[node] as usize] += 1;
         if self.reading.lists_draws {
             let [ends, classes, origins] = &mut self.history.draws;
@@ -253,6 +268,7 @@ impl Reader<'_> {
         if let Some(&active) = self.reading.nodes.active.get(self.row).filter(|_| counts) {
             self.origins[node] = active;
         }
+        self.candidates += usize::from(from == 0);
         self.classes[node] = (from.max(1) + u32::from(counts)) | IS_MOVING;
         if is_only_row {
             self.arrive(node, from)
@@ -299,11 +315,15 @@ impl Reader<'_> {
         }
     }
 
-    /// A target is no candidate until its source has all its targets.
+    /// A target is no candidate until its source has all its targets. A source that takes all of
+    /// several candidates had no choice, and draws nothing.
     fn draw_distinct(&mut self, interrupt: &mut Interrupt) -> Result<()> {
         let mut pairs = std::mem::take(&mut self.distinct);
         pairs.sort_by_key(|pair| pair[0]);
         for own in pairs.chunk_by(|a, b| a[0] == b[0]) {
+            if own.len() > 1 && own.len() == self.candidates {
+                continue;
+            }
             while let Some((node, from)) = self.movers.pop() {
                 self.arrive(node, from)?;
             }

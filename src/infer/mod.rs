@@ -12,6 +12,7 @@ pub mod aged;
 pub mod by_degree;
 pub mod by_node;
 pub mod draws;
+pub mod excluded;
 pub mod grid;
 pub mod history;
 pub mod mixture;

@@ -13,6 +13,7 @@ use crate::infer::aged::Aged;
 use crate::infer::by_degree::{Masses, Parts};
 use crate::infer::by_node::{self, Ageless, Pass};
 use crate::infer::draws::Draws;
+use crate::infer::excluded::{Entries, Excluded, Exclusion};
 use crate::infer::grid::Grid;
 use crate::infer::history::{self, Nodes, Reading};
 use crate::infer::mixture::{self, Mixture};
@@ -103,19 +104,61 @@ pub struct History {
     cpu: Cpu,
 }
 
-/// The history; the draws of each class and its presence; and the listed draws. `options` has the
+/// Each table, with the place of each entry in it.
+type Factors<'py> = Vec<(PyReadonlyArray1<'py, f64>, PyReadonlyArray1<'py, u32>)>;
+
+fn entries<'a>(stops: &'a PyReadonlyArray1<u32>, factors: &'a Factors) -> PyResult<Entries<'a>> {
+    Ok(Entries {
+        stops: stops.as_slice()?,
+        tables: factors.iter().map(|it| it.0.as_slice()).collect::<Result<_, _>>()?,
+        places: factors.iter().map(|it| it.1.as_slice()).collect::<Result<_, _>>()?,
+    })
+}
+
+/// [`Entries::totals`].
+#[pyfunction]
+pub fn excluded_totals<'py>(
+    stops: PyReadonlyArray1<'py, u32>,
+    factors: Factors<'py>,
+) -> PyResult<Floats<'py>> {
+    let (py, entries) = (stops.py(), entries(&stops, &factors)?);
+    let totals = host::detached(py, entries.stops.len() < FEW, |_| Ok(entries.totals()))?;
+    Ok(totals.into_pyarray(py))
+}
+
+/// [`Entries::exposures`], for each table.
+#[pyfunction]
+pub fn excluded_exposures<'py>(
+    stops: PyReadonlyArray1<'py, u32>,
+    factors: Factors<'py>,
+    weights: PyReadonlyArray1<f64>,
+) -> PyResult<Vec<Floats<'py>>> {
+    let (py, entries, weights) = (stops.py(), entries(&stops, &factors)?, weights.as_slice()?);
+    let by_table = host::detached(py, weights.len() < FEW, |_| {
+        Ok(Vec::from_iter((0..entries.tables.len()).map(|at| entries.exposures(at, weights))))
+    })?;
+    Ok(by_table.into_iter().map(|it| it.into_pyarray(py)).collect())
+}
+
+/// The history; the draws of each class and its presence; the listed draws; and the lists of
+/// [`Excluded`].
+type Read<'py> = (History, [Counts<'py>; 2], [Counts<'py>; 3], [Counts<'py>; 7]);
+/// The fields of [`Exclusion`].
+type ExclusionArgs = (bool, bool, bool, u32);
+
+/// `options` has the
 /// fields of [`Reading`] from the second on, and `nodes` those of [`Nodes`]. `more` has the
 /// times of the moments, the group of each rank and the number of groups.
 #[pyfunction]
 pub fn read_history<'py>(
     rows: (Bound<'py, PyAny>, PyReadonlyArray1<u8>, usize),
     direction: &str,
-    options: (bool, bool, bool, (usize, usize), usize),
+    options: (bool, ExclusionArgs, bool, (usize, usize), usize),
     nodes: [PyReadonlyArray1<u32>; 6],
     more: (PyReadonlyArray1<f64>, PyReadonlyArray1<u8>, usize),
     vector: bool,
-) -> PyResult<(History, [Counts<'py>; 2], [Counts<'py>; 3])> {
-    let ((edges, marks, n), (is_directed, is_distinct, lists_draws, (first, end), most_draws)) =
+) -> PyResult<Read<'py>> {
+    let ((edges, marks, n), (is_directed, exclusion, lists_draws, (first, end), most_draws)) =
         (rows, options);
     let (py, marks, of) = (edges.py(), marks.as_slice()?, |at: usize| nodes[at].as_slice());
     let nodes = Nodes {
@@ -126,10 +169,11 @@ pub fn read_history<'py>(
         now: of(4)?,
         active: of(5)?,
     };
+    let (is_distinct, loops, repeats, fineness) = exclusion;
     let reading = Reading {
         view: view(direction)?,
         is_directed,
-        is_distinct,
+        exclusion: Exclusion { is_distinct, loops, repeats, fineness },
         lists_draws,
         scored: first..end,
         most_draws,
@@ -149,10 +193,15 @@ pub fn read_history<'py>(
         })
     })?;
     let (counts, draws) = ([take(&mut history.draws_by_class), presence], take(&mut history.draws));
+    let Excluded { draws: between_old, point_of_draw, points, stops, entries } =
+        take(&mut history.excluded);
+    let [classes, ranks, entry_origins] = entries;
+    let excluded = [between_old, point_of_draw, points, stops, classes, ranks, entry_origins];
     Ok((
         History { history, parts, times, origins, groups, cpu: Cpu { threads: None, vector } },
         counts.map(|it| it.into_pyarray(py)),
         draws.map(|it| it.into_pyarray(py)),
+        excluded.map(|it| it.into_pyarray(py)),
     ))
 }
 

@@ -55,7 +55,10 @@ mod _core {
         edge_index::{edge_index, grow_batch},
         formula::Expression,
         graph::{communities, core_numbers, count_triangles},
-        infer::{AgeGrid, History, mark_steps, move_chances, read_history, score_mixture},
+        infer::{
+            AgeGrid, History, excluded_exposures, excluded_totals, mark_steps, move_chances,
+            read_history, score_mixture,
+        },
         labels::Fields,
         networkx::fill_networkx,
         questions::{can_count, explain, foresee, massless, most_edges},

@@ -123,8 +123,11 @@ pub fn read<'a, I: Id>(
             && let Some((edge, mut rest)) = plain_ends(text, delimiter)
             && let Some(weight) = plain_field(&mut rest, delimiter, weighted, false)
             && let Some(time) = plain_field(&mut rest, delimiter, timed, layout.has_dates)
-            && (layout.kind.is_none() || !same_kind.is_empty())
-            && let Some(rest) = rest.strip_prefix(&same_kind[..])
+            && let Some(rest) = match layout.kind {
+                None => Some(rest),
+                Some(_) if same_kind.is_empty() => None,
+                Some(_) => rest.strip_prefix(&same_kind[..]),
+            }
             && let Some(rest) = after_line_end(rest)
         {
             table.edges.push(edge);

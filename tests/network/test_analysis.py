@@ -176,7 +176,7 @@ def test_theory_matches_simulation(model, direction):
     ],
 )
 def test_theory_says_when_it_has_none(model, direction):
-    with pytest.raises(theory.NoTheoryError, match="no limit law is known"):
+    with pytest.raises(theory.NoTheoryError, match="quicknet has no limit law"):
         theory.degree_law(model, direction)
 
 

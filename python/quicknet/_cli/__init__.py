@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 from .._core import VERSION
-from . import analyze, fit, generate, reproduce, twin
+from . import analyze, fit, forecast, generate, reproduce, twin
 from .arguments import Parser, UsageError, refuse_overwriting, say
 
 _EXAMPLES = """\
@@ -20,6 +20,7 @@ examples:
   quicknet run model.toml -n 1e6 -e net.npz
   quicknet analyze edges.csv --plot degrees.png
   quicknet fit citations.txt -o model.toml --plot fit.png
+  quicknet forecast citations.csv --until 2030 -o gains.csv
   quicknet twin messages.csv -n 1e7 -e twin.parquet
   quicknet compare messages.csv twin.parquet --plot both.png
   quicknet reproduce --quick -o figures
@@ -32,14 +33,15 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"quicknet {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (generate, analyze, fit, twin, reproduce):
+    for module in (generate, analyze, fit, forecast, twin, reproduce):
         module.add_commands(commands)
     return parser
 
 
 def _report(kind: str, message: object) -> None:
-    """The options of `save` have flags of their own."""
+    """The options of `save` and of a fit have flags of their own."""
     text = str(message).replace("header=True", "--header").replace("labels=False", "--ids")
+    text = text.replace("pass scale=True", "pass --scale")
     say(f"quicknet: {kind}: {text}")
 
 

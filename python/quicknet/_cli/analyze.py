@@ -2,17 +2,17 @@
 
 import argparse
 import sys
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
 from .. import plot
+from .._base.digits import with_error
 from .._base.extras import require
 from .._base.place import place
 from .._files.formats import degree_list
 from .._network.degrees import DegreeCounts
-from .._network.fit import ExponentFit
+from .._network.fit import LAW_NAMES, ExponentFit, stretched_from
 from .arguments import (
     Commands,
     UsageError,
@@ -35,9 +35,8 @@ def add_commands(commands: Commands) -> None:
         "--range",
         nargs=2,
         type=float,
-        default=(10, 1000),
         metavar=("LOW", "HIGH"),
-        help="the degrees of the least-squares fit (default: 10 1000)",
+        help="also fit the paper's least squares to these degrees, such as 10 1000",
     )
     meaning = "test whether a power law fits at all, with so many samples"
     parser.add_argument("--bootstrap", type=count, metavar="REPEATS", help=meaning)
@@ -46,7 +45,7 @@ def add_commands(commands: Commands) -> None:
 
 
 def _analyze(args: argparse.Namespace) -> None:
-    if not 0 < args.range[0] < args.range[1]:
+    if args.range and not 0 < args.range[0] < args.range[1]:
         raise ValueError(f"--range must be positive and ascend, got {args.range}")
     figures = require("matplotlib.figure", "--plot") if args.plot else None
     if args.seed is not None and args.bootstrap is None:
@@ -58,8 +57,7 @@ def _analyze(args: argparse.Namespace) -> None:
             f"{name}: mean {mean:.4g}, largest {counts.largest:,} "
             f"({counts.largest_share:.2%} of the edges)"
         )
-        fit = _report("likelihood", counts.fit_likelihood)
-        _report("least squares", partial(counts.fit_least_squares, *args.range))
+        fit = _exponents(counts, args.range)
         if fit and args.bootstrap is not None:
             test = counts.goodness_of_fit(
                 repeats=args.bootstrap, seed=args.seed, progress=sys.stderr.isatty()
@@ -101,15 +99,29 @@ def _degree_counts(args: argparse.Namespace) -> dict[str, DegreeCounts]:
     return {"degree": net.degree_counts()}
 
 
-def _report(method: str, estimate: Callable[[], ExponentFit]) -> ExponentFit | None:
+def _exponents(counts: DegreeCounts, line_range: Sequence[float] | None) -> ExponentFit | None:
+    """Prints them, and returns that of the likelihood. Without scipy, least squares stands in."""
+    fit = None
     try:
-        fit = estimate()
-    except (ImportError, ValueError) as reason:
-        print(f"  {method}: {reason}")
-        return None
-    error = "" if fit.standard_error is None else f" ± {fit.standard_error:.3f}"
-    print(
-        f"  {method}: exponent {fit.exponent:.3f}{error} "
-        f"(degrees {fit.k_min:,} to {fit.k_max:,}, {fit.n_tail:,} nodes)"
-    )
+        if (start := stretched_from(counts)) is not None:
+            print(
+                f"  from degree {start:,} up, a stretched exponential suits better than a power law"
+            )
+        fit = counts.fit_likelihood()
+        print(f"  likelihood: {_described(fit)}, by {LAW_NAMES[fit.law]}")
+    except ValueError as reason:
+        print(f"  likelihood: {reason}")
+    except ImportError as reason:
+        print(f"  likelihood: {reason}")
+        line_range = line_range or (10, 1000)
+    if line_range:
+        try:
+            print(f"  least squares: {_described(counts.fit_least_squares(*line_range))}")
+        except ValueError as reason:
+            print(f"  least squares: {reason}")
     return fit
+
+
+def _described(fit: ExponentFit) -> str:
+    exponent = with_error(fit.exponent, fit.standard_error)
+    return f"exponent {exponent} (degrees {fit.k_min:,} to {fit.k_max:,}, {fit.n_tail:,} nodes)"

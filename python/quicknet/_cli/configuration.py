@@ -1,11 +1,15 @@
-"""The flag ``-o``, which writes a model for ``quicknet run``."""
+"""A model as a file: the flag ``-o`` writes one, and ``quicknet run`` reads it."""
 
 import argparse
 import json
+import tomllib
 from collections.abc import Mapping
 from typing import Any
 
 from .._base.place import place
+from .._files.decode import read_text
+from .._files.unpack import unpack
+from .._models.from_data import model_from_dict
 from .._models.model import Model
 from .arguments import UsageError
 
@@ -36,3 +40,26 @@ def _toml(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{key} = {_toml(item)}" for key, item in value.items()) + " }"
     return json.dumps(value)
+
+
+def read_configuration(path: str) -> tuple[Model, dict[str, Any]]:
+    """The model, and any `n` and `seed` that stand beside it."""
+    try:
+        with place(path).open() as file:
+            text = read_text(unpack(file, path)[0], None).decode()
+        is_json = path.lower().endswith(".json") or text.lstrip().startswith("{")
+        config = json.loads(text, object_pairs_hook=_unique) if is_json else tomllib.loads(text)
+        names = ("n", "seed") if isinstance(config, dict) else ()
+        stated = {name: config.pop(name, None) for name in names}
+        return model_from_dict(config, limits=False), stated
+    except (RecursionError, TypeError, ValueError) as error:
+        raise ValueError(f"{path}: {error}") from error
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise ValueError(f"the key {key!r} stands twice")
+        fields[key] = value
+    return fields

@@ -1,24 +1,18 @@
 """A subcommand per model, and ``run`` for a configuration file."""
 
 import argparse
-import json
 import sys
 import time
-import tomllib
 from collections.abc import Callable
 from typing import Any
 
 from .._base import checks as check
 from .._base import seeds
-from .._base.place import place
 from .._base.types import METHODS
 from .._base.value import parameters
 from .._core import Expression
-from .._files.decode import read_text
-from .._files.unpack import unpack
 from .._models.barabasi_albert import BarabasiAlbert
 from .._models.bollobas import Bollobas
-from .._models.from_data import model_from_dict
 from .._models.krapivsky import Krapivsky
 from .._models.model import Model
 from .._models.price import Price
@@ -30,6 +24,7 @@ from .._parts.clock import Clock
 from .._parts.groups import Groups
 from .._parts.preferences import Formula, Linear, Power, Preference
 from .arguments import Commands, UsageError, count, refuse_overwriting, say
+from .configuration import read_configuration
 from .reading import OF_INITIAL
 
 
@@ -225,34 +220,19 @@ def _preference(name: str, args: argparse.Namespace) -> Preference:
 
 
 def _grow_configured(args: argparse.Namespace) -> None:
-    try:
-        with place(args.config).open() as file:
-            text = read_text(unpack(file, args.config)[0], None).decode()
-        is_json = args.config.lower().endswith(".json") or text.lstrip().startswith("{")
-        config = json.loads(text, object_pairs_hook=_unique) if is_json else tomllib.loads(text)
-        for name in ("n", "seed"):
-            stated = config.pop(name, None) if isinstance(config, dict) else None
-            if getattr(args, name) is None:
-                setattr(args, name, stated)
-        if isinstance(args.seed, float):
-            if args.seed >= 2**53:
-                raise ValueError(f"seed has lost digits as {args.seed}: write it as an integer")
-            args.seed = check.whole("seed", args.seed)
-        model = model_from_dict(config, limits=False)
-    except (RecursionError, TypeError, ValueError) as error:
-        raise ValueError(f"{args.config}: {error}") from error
+    model, stated = read_configuration(args.config)
+    for name, value in stated.items():
+        if getattr(args, name) is None:
+            setattr(args, name, value)
+    if isinstance(args.seed, float):
+        if args.seed >= 2**53:
+            raise ValueError(
+                f"{args.config}: seed has lost digits as {args.seed}: write it as an integer"
+            )
+        args.seed = check.whole(f"the seed in {args.config}", args.seed)
     if args.n is None:
         raise UsageError(f"give the number of nodes with -n, or as n in {args.config}")
     _grow(model, args)
-
-
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in fields:
-            raise ValueError(f"the key {key!r} stands twice")
-        fields[key] = value
-    return fields
 
 
 def _grow(model: Model, args: argparse.Namespace) -> None:

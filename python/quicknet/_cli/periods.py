@@ -1,11 +1,13 @@
 """``quicknet fit --periods``: how the estimates change over a history."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._base import checks as check
+from .._base.digits import with_error
 from ..infer._periods import Period
 
 
@@ -26,7 +28,7 @@ def table(periods: Sequence[Period], has_times: bool) -> Iterator[str]:
     rows = [["from" if has_times else "from row", "to", "draws", *names]]
     for period in periods:
         own = _figures(period)
-        cells = ["{:.3g} ± {:.2g}".format(*own[it]) if it in own else "-" for it in names]
+        cells = [with_error(*own[it]) if it in own else "-" for it in names]
         draws = "too few" if period.fit is None else f"{period.fit.n_draws:,}"
         rows.append([_time(period.first), _time(period.last), draws, *cells])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -35,19 +37,22 @@ def table(periods: Sequence[Period], has_times: bool) -> Iterator[str]:
         yield f"  {'  '.join(map(str.rjust, row, widths))}  {problem or ''}".rstrip()
 
 
-def draw(periods: Sequence[Period], left: Any, right: Any) -> None:
-    """The exponent, or else every unknown; and the shares. Each has its 95% interval."""
+def panels(periods: Sequence[Period]) -> Iterator[Callable[..., None]]:
+    """One for the exponent, or else every unknown; and one for any shares."""
     sound = [it for it in periods if _figures(it)]
-    fit = sound[0].fit if sound else None
-    unknowns = [*(fit.parameters if fit else ())]
-    shown = ["alpha"] if "alpha" in unknowns else unknowns, [*(fit.shares or () if fit else ())]
-    middles = [it.first + (it.last - it.first) / 2 for it in sound]
-    for ax, names, label in zip((left, right), shown, ("estimate", "share"), strict=True):
-        for name in names:
-            values, errors = np.transpose([_figures(it)[name] for it in sound])
-            ax.errorbar(middles, values, 1.96 * errors, fmt="o-", ms=4, capsize=3, label=name)
-        ax.set(xlabel="middle of the period", ylabel=label)
-        if names:
-            ax.legend(fontsize="small")
-        else:
-            ax.set_axis_off()
+    if not sound or (fit := sound[0].fit) is None:
+        return
+    if unknowns := ["alpha"] if "alpha" in fit.parameters else [*fit.parameters]:
+        yield partial(_draw, sound, unknowns, "estimate")
+    if fit.shares:
+        yield partial(_draw, sound, [*fit.shares], "share")
+
+
+def _draw(periods: Sequence[Period], names: Sequence[str], label: str, ax: Any) -> None:
+    middles = [it.first + (it.last - it.first) / 2 for it in periods]
+    for name in names:
+        values, errors = np.transpose([_figures(it)[name] for it in periods])
+        ax.errorbar(middles, values, 1.96 * errors, fmt="o-", ms=4, capsize=3, label=name)
+    ax.set(xlabel="middle of the period", ylabel=f"{label}, with 95% interval")
+    ax.tick_params("x", labelrotation=30)
+    ax.legend(fontsize="small")

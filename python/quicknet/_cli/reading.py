@@ -150,3 +150,15 @@ def read_network(args: argparse.Namespace) -> Network:
     with OF_FILE.advice_as_flags():
         refuse_doubtful_direction(net)
     return net
+
+
+def read_history(args: argparse.Namespace, needs_order: bool = True) -> Network:
+    """The same for a command that asks in which order the edges came. It prints the size."""
+    net = read_network(args)
+    if needs_order and net.times is None and net.model_name is None and not args.ordered:
+        raise ValueError(
+            f"{args.file} has no times: name their column with --times, or pass --ordered "
+            "if its rows are in order of creation"
+        )
+    print(f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {'un' * (not net.directed)}directed")
+    return net

@@ -156,7 +156,10 @@ class _Paper(NamedTuple):
         fits = {}
         for direction in _DIRECTIONS:
             counts = net.degree_counts(direction)
-            for fit in (counts.fit_least_squares(*self.sizes.fitted), counts.fit_likelihood()):
+            for fit in (
+                counts.fit_least_squares(*self.sizes.fitted),
+                counts.fit_likelihood(law="pure"),
+            ):
                 fits[f"{direction} {fit.method}"] = fit.exponent
         return fits
 

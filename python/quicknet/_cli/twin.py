@@ -11,8 +11,10 @@ from .._comparison import NetworkComparison, compare
 from .._network.saving import writer_for
 from .arguments import Commands, UsageError, count, local_path
 from .configuration import add_output_option, check_output, write_model
-from .reading import OF_FILE, OF_OTHER, read_network
+from .reading import OF_FILE, OF_OTHER, read_history
 
+#: The edges of a twin that is measured.
+_MOST_SCORED = 10**7
 _TWIN_EXAMPLE = """\
 example:
   quicknet twin messages.csv -o model.toml --plot twin.png -n 1e7 -e twin.parquet
@@ -60,8 +62,8 @@ def _twin(args: argparse.Namespace) -> None:
         raise UsageError("-n needs -e")
     write = None if args.edges is None else writer_for(args.edges)
     _check_plot(args.plot)
-    net, bar, seed = read_network(args), sys.stderr.isatty(), seeds.resolve(args.seed)
-    print(f"{net.n_nodes:,} nodes, {net.n_edges:,} edges, {'un' * (not net.directed)}directed")
+    net = read_history(args, needs_order=False)
+    bar, seed = sys.stderr.isatty(), seeds.resolve(args.seed)
     model = infer.twin(
         net,
         ordered=args.ordered,
@@ -72,13 +74,19 @@ def _twin(args: argparse.Namespace) -> None:
     )
     if args.output is not None:
         write_model(model, args.output)
-    twin = model.generate(net.n_nodes, seed=seed, threads=args.threads, progress=bar)
-    print(f"\nThe data (net) beside a twin of their size (other), with seed {seed}:")
-    _show(compare(net, twin), ("data", "twin"), args.plot)
+    n = net.n_nodes if args.n is None else args.n
     if write is not None:
-        n = net.n_nodes if args.n is None else args.n
         source = model.stream(n, seed=seed, threads=args.threads, progress=bar)._source()
-        print(f"\nWrote {n:,} nodes and {write(source):,} edges to {args.edges}")
+        print(f"Wrote {n:,} nodes and {write(source):,} edges to {args.edges}")
+    scored = min(n, max(_MOST_SCORED * net.n_nodes // net.n_edges, net.n_nodes))
+    if scored < n:
+        print(f"That is too large to be measured, so a twin of {scored:,} nodes stands in for it.")
+    twin = model.generate(scored, seed=seed, threads=args.threads, progress=bar)
+    if not (twin.edges[:, 0] != twin.edges[:, 1]).any():
+        print("The twin has no pair of linked nodes to be measured.")
+        return
+    print(f"\nThe data beside the twin of {scored:,} nodes, with seed {seed}:")
+    _show(compare(net, twin), ("data", "twin"), args.plot)
 
 
 def _compare(args: argparse.Namespace) -> None:
@@ -96,7 +104,7 @@ def _check_plot(path: Path | None) -> None:
 
 
 def _show(found: NetworkComparison, labels: tuple[str, str], path: Path | None) -> None:
-    print(found, flush=True)
+    print(found._table(labels), flush=True)
     if path is not None:
         figure = require("matplotlib.figure", "--plot").Figure((11, 6.5), layout="constrained")
         plot.comparison(found, labels, figure=figure).savefig(path, dpi=100)

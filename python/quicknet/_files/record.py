@@ -13,6 +13,7 @@ from .._base.types import Floats
 from .._core import VERSION
 from .._models.from_data import from_dict
 from .._models.to_data import to_record
+from .._models.twin import Twin
 from .._network.network import PER_NODE, Network
 from .._network.row_order import traits
 from .._parts.groups import as_members
@@ -25,7 +26,9 @@ _COLLECTIONS: dict[str, type] = {"tuple": tuple, "list": list, "frozenset": froz
 
 def describe(net: Network) -> dict[str, Any]:
     try:
-        model = None if net.model is None else to_record(net.model, net._formulas)
+        # A twin's tables tell more of its data than the network does, so they stay behind.
+        is_withheld = net.model is None or isinstance(net.model, Twin)
+        model = None if is_withheld else to_record(net.model, net._formulas)
     except ValueError:
         model = None
     return {

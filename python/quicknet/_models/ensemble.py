@@ -123,7 +123,14 @@ def ensemble(
         results = []
         for done, future in enumerate(futures):
             report(done)
-            results.append(future.result())
+            try:
+                results.append(future.result())
+            except Exception as error:
+                label, _, child = rows[done]
+                error.add_note(
+                    f"in the run of model {label!r}, {labelled[label]!r}, with seed={child}"
+                )
+                raise
         report(total)
     return _tabulate(rows, results, repeats, stats.t.ppf(0.975, repeats - 1), root)
 

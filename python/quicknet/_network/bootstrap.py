@@ -1,21 +1,22 @@
 """Clauset, Shalizi and Newman's test of whether a power law fits at all."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .._base import checks as check
 from .._base import seeds
-from .._base.extras import require
 from .._base.progress import Reporter
 from .._base.types import Count, Floats, Progress, Seed
-from .fit import ExponentFit, best_cutoff, fit_tail, likelihood
+from .fit import ExponentFit, LawName, TooSteepError, law_of, least_degree, likelihood, search
+from .tails import Tail
 
 if TYPE_CHECKING:
     from .degrees import DegreeCounts
 
 #: The counts of so many degrees from the cut-off are drawn at once. Beyond them, a rounded
-#: continuous law differs from the discrete one by less than a part in 10^7.
+#: continuous law differs from the discrete one by less than a part in 10^6.
 _TABLED = 1 << 14
 
 
@@ -43,37 +44,57 @@ class GoodnessOfFit(NamedTuple):
 
 
 def goodness_of_fit(
-    data: "DegreeCounts", k_min: int | None, repeats: Count, seed: Seed, progress: Progress
+    data: "DegreeCounts",
+    k_min: int | None,
+    law: LawName,
+    repeats: Count,
+    seed: Seed,
+    progress: Progress,
 ) -> GoodnessOfFit:
-    repeats, seed = check.whole("repeats", repeats, least=1), seeds.resolve(seed)
-    fit, rng = likelihood(data, k_min), np.random.default_rng(seed)
-    is_tail = data.degrees >= fit.k_min
-    distance = _distance(data.degrees.astype(float), data.counts.astype(float), k_min)
-    zeta = require("scipy.special", "a likelihood fit").zeta
-    tabled = np.arange(fit.k_min, fit.k_min + _TABLED, dtype=float)
-    tail = np.append(tabled**-fit.exponent, zeta(fit.exponent, tabled[-1] + 1))
-    # Below the cut-off, a sample follows the data.
-    shares = np.append(data.counts[~is_tail], fit.n_tail * tail / tail.sum()) / data.n_nodes
-    degrees, as_far = np.append(data.degrees[~is_tail], tabled), 0
+    repeats = check.whole("repeats", repeats, least=1)
+    seed = seeds.resolve(seed)
+    try:
+        fit = likelihood(data, k_min, law)
+    except TooSteepError:
+        if k_min is None or k_min == 0 or law != "auto":
+            raise
+        # Waring's law has turned into an exponential, so only the pure one is a power law to test.
+        law = "pure"
+        fit = likelihood(data, k_min, law)
+    distance = _distance(data.degrees.astype(float), data.counts.astype(float), k_min, law)
+    samples, as_far = _samples(data, fit, np.random.default_rng(seed)), 0
     with Reporter(progress, repeats, unit="sample") as report:
         for done in range(repeats):
             report(done)
-            counts = rng.multinomial(data.n_nodes, shares)
-            logs = np.minimum(rng.exponential(1 / (fit.exponent - 1), counts[-1]), 300)
-            far, far_counts = np.unique(
-                np.round((tabled[-1] + 0.5) * np.exp(logs)), return_counts=True
-            )
-            sample = np.append(degrees, far), np.append(counts[:-1], far_counts).astype(float)
-            as_far += _distance(*sample, k_min) >= distance
+            as_far += _distance(*next(samples), k_min, law) >= distance
         report(repeats)
     return GoodnessOfFit(as_far / repeats, distance, fit, repeats, seed)
 
 
-def _distance(degrees: Floats, counts: Floats, k_min: int | None) -> float:
+def _samples(
+    data: "DegreeCounts", fit: ExponentFit, rng: np.random.Generator
+) -> Iterator[tuple[Floats, Floats]]:
+    """Degrees and counts. They follow the data below the cut-off, and the fit from there on."""
+    is_below, law = data.degrees < fit.k_min, law_of(fit)
+    tabled = np.arange(fit.k_min, fit.k_min + _TABLED, dtype=float)
+    in_tail = np.append(np.exp(law.log_pmf(tabled)), law.ccdf(tabled[-1:] + 1))
+    shares = np.append(data.counts[is_below], fit.n_tail * in_tail / in_tail.sum()) / data.n_nodes
+    degrees = np.append(data.degrees[is_below], tabled)
+    # Far out, Waring's law is a pure one of the degree plus this.
+    offset = 0 if fit.shift is None else fit.shift + (fit.exponent - 1) / 2
+    while True:
+        counts = rng.multinomial(data.n_nodes, shares)
+        logs = np.minimum(rng.exponential(1 / (fit.exponent - 1), counts[-1]), 300)
+        beyond = np.round((tabled[-1] + 0.5 + offset) * np.exp(logs) - offset)
+        far, far_counts = np.unique(beyond, return_counts=True)
+        yield np.append(degrees, far), np.append(counts[:-1], far_counts).astype(float)
+
+
+def _distance(degrees: Floats, counts: Floats, k_min: int | None, law: LawName) -> float:
     """From the best fit, which is found anew for each sample."""
-    used = (degrees >= (k_min or 1)) & (counts > 0)
-    degrees, counts = degrees[used], counts[used]
-    if not len(degrees):
+    least = least_degree(k_min, law)
+    used = (degrees >= least) & (counts > 0)
+    if not used.any():
         return 0.0
-    start = best_cutoff(degrees, counts) if k_min is None else 0
-    return float(fit_tail(degrees[start:], counts[start:], k_min or degrees[start])[1])
+    found = search(Tail(least, degrees[used], counts[used]), law, has_cutoff=k_min is not None)
+    return np.inf if found is None else found[1].distance(found[0])

@@ -10,7 +10,7 @@ from .._base.types import Count, Direction, Floats, Ints, Members, Progress, See
 from .._core import add_degrees as add_to
 from . import fit
 from .bootstrap import GoodnessOfFit, goodness_of_fit
-from .fit import ExponentFit
+from .fit import ExponentFit, LawName
 
 DIRECTIONS = ("in", "out", "total")
 
@@ -126,18 +126,21 @@ class DegreeCounts:
         """
         return fit.least_squares(self, k_min, k_max)
 
-    def fit_likelihood(self, k_min: int | None = None) -> ExponentFit:
-        """The maximum-likelihood exponent of a discrete power law from `k_min` up. Needs scipy.
+    def fit_likelihood(self, k_min: int | None = None, *, law: LawName = "auto") -> ExponentFit:
+        """The maximum-likelihood exponent of the degrees from `k_min` up. Needs scipy.
 
-        By default `k_min` is the degree that minimises the Kolmogorov–Smirnov distance, as Clauset,
-        Shalizi and Newman propose. Raises ValueError for too little data, or a star.
+        `law` is "pure", "waring", or "auto" for the likelier of the two. By default `k_min` is the
+        least degree from which that law fits. For the pure law it is the one from which it fits
+        best, as Clauset, Shalizi and Newman propose. Raises ValueError for too little data, a
+        star, or degrees without a power-law tail.
         """
-        return fit.likelihood(self, k_min)
+        return fit.likelihood(self, k_min, law)
 
     def goodness_of_fit(
         self,
         k_min: int | None = None,
         *,
+        law: LawName = "auto",
         repeats: Count = 200,
         seed: Seed = None,
         progress: Progress = None,
@@ -147,7 +150,7 @@ class DegreeCounts:
         The p-value has a standard error of at most ``0.5 / sqrt(repeats)``. `seed` and `progress`
         work as in `Model.generate`.
         """
-        return goodness_of_fit(self, k_min, repeats, seed, progress)
+        return goodness_of_fit(self, k_min, law, repeats, seed, progress)
 
     def __repr__(self) -> str:
         group = "" if self.group is None else f" in group {self.group}"

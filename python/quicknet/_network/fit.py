@@ -1,24 +1,40 @@
 """Estimates of a power law's exponent."""
 
 import math
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
 from .._base import checks as check
-from .._base.extras import require
-from .._base.types import Floats
+from .stars import hubs_of_star
+from .tails import GREATEST_EXPONENT, Law, Pure, Stretched, Tail, Waring
 
 if TYPE_CHECKING:
     from .degrees import DegreeCounts
 
+LawName = Literal["auto", "pure", "waring"]
+PowerLaw = Pure | Waring
+_SomeLaw = TypeVar("_SomeLaw", bound=Law)
+
+LAW_NAMES = {"pure": "the pure law", "waring": "Waring's law"}
 _LEAST_NODES = 50
 _LEAST_DEGREES = 5
-#: Beyond this many candidates for the cut-off, they are thinned evenly on a log scale.
-_MOST_CUTOFFS = 500
-_EXPONENTS = (1.0001, 25.0)
-#: A hub is a star if the tail of so many other nodes gives it less than this chance.
-_TAIL_BESIDE_HUB, _CHANCE_OF_HUB = 1000, 2e-4
+#: Candidates for the cut-off are thinned evenly on a log scale: to find the closest fit, and to
+#: find the first that is close.
+_MOST_CUTOFFS, _FEW_CUTOFFS = 500, 40
+#: A fit is close if its distance is under this, over the root of the tail's nodes.
+_CLOSE = 0.7
+#: A steeper law cannot be told from an exponential. Nor can one whose exponent is within so many
+#: standard errors of 1.
+_STEEPEST, _LEAST_ERRORS = 15, 4
+#: Degrees have no tail unless the largest is so many times their median, and their cut-off.
+_SHORTEST_TAIL = 2
+#: By so much a law must lower the AIC. Waring's law can pass for a pure one of another exponent.
+_MARGIN_OF_WARING, _MARGIN_OF_STRETCHED = 4, 10
+#: A hub takes only one of a new node's edges, and leaves the rest to others. That lowers the
+#: exponent of a grown network by up to about twice this, times its largest degree over its nodes.
+_ERROR_BY_HUBS, _FULLEST_HUB = 0.15, 0.25
 
 
 class ExponentFit(NamedTuple):
@@ -35,6 +51,9 @@ class ExponentFit(NamedTuple):
     n_tail : int
         The nodes between them.
     method : {"least squares", "likelihood"}
+    law : {"pure", "waring"}
+    shift : float or None
+        Waring's law is P(k) ~ Γ(k + shift) / Γ(k + shift + exponent).
     """
 
     exponent: float
@@ -43,6 +62,14 @@ class ExponentFit(NamedTuple):
     k_max: int
     n_tail: int
     method: Literal["least squares", "likelihood"]
+    law: Literal["pure", "waring"] = "pure"
+    shift: float | None = None
+
+
+def law_of(fit: ExponentFit) -> PowerLaw:
+    if fit.shift is None:
+        return Pure(fit.k_min, fit.exponent)
+    return Waring(fit.k_min, fit.exponent, fit.shift)
 
 
 def least_squares(data: "DegreeCounts", k_min: float, k_max: float) -> ExponentFit:
@@ -55,68 +82,111 @@ def least_squares(data: "DegreeCounts", k_min: float, k_max: float) -> ExponentF
     return ExponentFit(1 - slope, None, int(degrees[0]), int(degrees[-1]), nodes, "least squares")
 
 
-def likelihood(data: "DegreeCounts", k_min: int | None) -> ExponentFit:
-    least = 1 if k_min is None else check.whole("k_min", k_min, least=1)
+def likelihood(data: "DegreeCounts", k_min: int | None, law: LawName) -> ExponentFit:
+    least = least_degree(k_min, law)
     used = data.degrees >= least
     _check_enough(data, used, f"from degree {least} up")
-    degrees, counts = data.degrees[used].astype(float), data.counts[used].astype(float)
-    if k_min is None:
-        start = best_cutoff(degrees, counts)
-        degrees, counts, least = degrees[start:], counts[start:], int(degrees[start])
-    exponent, _ = fit_tail(degrees, counts, least)
-    if exponent > _EXPONENTS[1] - 0.01:
-        raise ValueError(f"no exponent fits: from degree {least} up, counts fall too steeply")
-    # The Fisher information per node is the second derivative of the log of the normaliser.
-    step = min(1e-3, (exponent - 1) / 2)
-    below, at, above = (_log_zeta(exponent + shift, least) for shift in (-step, 0, step))
-    error = step / math.sqrt(counts.sum() * (below - 2 * at + above))
-    return ExponentFit(exponent, error, least, int(degrees[-1]), int(counts.sum()), "likelihood")
-
-
-def best_cutoff(degrees: Floats, counts: Floats) -> int:
-    """The position of the positive degree from which on the fit is closest to the data."""
-    tails = np.cumsum(counts[::-1])[::-1]
-    starts = np.flatnonzero(tails[: 1 - _LEAST_DEGREES] >= _LEAST_NODES)
-    if len(starts) > _MOST_CUTOFFS:
-        starts = np.unique(np.geomspace(1, len(starts), _MOST_CUTOFFS).astype(int)) - 1
-    return int(
-        min(
-            starts,
-            key=lambda at: fit_tail(degrees[at:], counts[at:], float(degrees[at]))[1],
-            default=0,
+    whole = Tail(least, data.degrees[used].astype(float), data.counts[used].astype(float))
+    found = search(whole, law, has_cutoff=k_min is not None)
+    if found is None:
+        raise ValueError("no exponent fits: the counts follow no power law, from any degree up")
+    tail, best = found
+    error = best.standard_error(tail)
+    if law == "pure":
+        is_steep = best.exponent > GREATEST_EXPONENT - 0.01
+    else:
+        is_steep = best.exponent > _STEEPEST or best.exponent - 1 < _LEAST_ERRORS * error
+        is_steep |= data.largest < _SHORTEST_TAIL * tail.k_min
+    if is_steep:
+        raise TooSteepError(
+            f"no exponent fits: from degree {tail.k_min:.0f} up, the counts fall too steeply, or "
+            "are too few, to show a power-law tail"
         )
-    )
+    span = int(tail.k_min), data.largest, int(tail.n_nodes)
+    if law == "auto" and tail.k_min > 0:
+        error = math.hypot(error, _error_of_choice(tail, best))
+    if isinstance(best, Pure):
+        return ExponentFit(best.exponent, error, *span, "likelihood")
+    if data.n_edges > data.n_nodes:
+        error = math.hypot(error, _ERROR_BY_HUBS * min(data.largest / data.n_nodes, _FULLEST_HUB))
+    return ExponentFit(best.exponent, error, *span, "likelihood", "waring", best.shift)
 
 
-def _is_star(data: "DegreeCounts") -> bool:
-    """Whether one node has most edges, and far more than the tail of the others would give it.
-
-    The first alone is common in a true power law with an exponent near 2 or below.
-    """
-    if data.largest_share <= 0.5 or data.n_edges < _LEAST_NODES or data.counts[-1] > 1:
-        return False
-    others = (data.degrees > 0) & (data.degrees < data.largest)
-    degrees, counts = data.degrees[others][::-1], data.counts[others][::-1]
-    if len(degrees) < _LEAST_DEGREES - 1:
-        return True
-    top = slice(np.searchsorted(np.cumsum(counts), _TAIL_BESIDE_HUB) + 1)
-    degrees, counts, exponents = degrees[top], counts[top], np.linspace(1.05, 8, 700)
-    totals = _rough_zeta(exponents, degrees[-1])
-    best = np.argmin(exponents * np.average(np.log(degrees), weights=counts) + np.log(totals))
-    chance = counts.sum() * _rough_zeta(exponents, data.largest)[best] / totals[best]
-    return bool(chance < _CHANCE_OF_HUB)
+def _error_of_choice(tail: Tail, chosen: PowerLaw) -> float:
+    """How far the other law's exponent lies, by its Akaike weight (Buckland et al. 1997)."""
+    other = Waring.fitted(tail) if isinstance(chosen, Pure) else Pure.fitted(tail)
+    weight = (1 + math.tanh((chosen.aic(tail) - other.aic(tail)) / 4)) / 2
+    return math.sqrt(weight) * abs(other.exponent - chosen.exponent)
 
 
-def _rough_zeta(exponents: Floats, start: float) -> Floats:
-    """To three digits, and without scipy, which a least-squares fit does not need."""
-    first = (float(start) + np.arange(20)[:, None]) ** -exponents
-    return np.asarray(first.sum(axis=0) + (start + 19.5) ** (1 - exponents) / (exponents - 1))
+class TooSteepError(ValueError):
+    """The likeliest power law is as good as an exponential."""
+
+
+def least_degree(k_min: int | None, law: LawName) -> int:
+    """That a fit may use. The pure law has no degree 0."""
+    least = int(check.choice("law", law, ("auto", "pure", "waring")) == "pure")
+    return least if k_min is None else check.whole("k_min", k_min, least=least)
+
+
+def search(whole: Tail, law: LawName, has_cutoff: bool) -> tuple[Tail, PowerLaw] | None:
+    """The tail and its law, or None if no cut-off gives a close fit."""
+    if has_cutoff:
+        return whole, _likeliest(whole, law)
+    if law == "pure":
+        fits = ((tail, Pure.fitted(tail)) for tail in _tails(whole, _MOST_CUTOFFS))
+        return min(fits, key=lambda it: it[1].distance(it[0]), default=None)
+    return _first_close(whole, lambda tail: _likeliest(tail, law))
+
+
+def _likeliest(tail: Tail, law: LawName) -> PowerLaw:
+    fits: list[PowerLaw] = []
+    if law != "pure":
+        fits.append(Waring.fitted(tail))
+    if law != "waring" and tail.k_min > 0:
+        fits.append(Pure.fitted(tail))
+    return min(fits, key=lambda it: it.aic(tail) + _MARGIN_OF_WARING * isinstance(it, Waring))
+
+
+def _first_close(whole: Tail, fitted: Callable[[Tail], _SomeLaw]) -> tuple[Tail, _SomeLaw] | None:
+    for tail in _tails(whole, _FEW_CUTOFFS):
+        # A law with two parameters can give the first degree any share.
+        if tail.n_nodes - tail.counts[0] < _LEAST_NODES:
+            break
+        law = fitted(tail)
+        if law.distance(tail) * math.sqrt(tail.n_nodes) < _CLOSE:
+            return tail, law
+    return None
+
+
+def _tails(whole: Tail, most: int) -> Iterator[Tail]:
+    """Those that are long enough for a fit, from the longest."""
+    at_least = np.cumsum(whole.counts[::-1])[::-1]
+    places = np.flatnonzero(at_least[: 1 - _LEAST_DEGREES] >= _LEAST_NODES)
+    if len(places) > most:
+        places = np.unique(np.geomspace(1, len(places), most).astype(int)) - 1
+    return map(whole.from_place, places.tolist())
+
+
+def stretched_from(data: "DegreeCounts") -> int | None:
+    """The degree from which a stretched exponential fits, if clearly better than a power law."""
+    whole = Tail(0, data.degrees.astype(float), data.counts.astype(float))
+    if hubs_of_star(data) or (found := _first_close(whole, Stretched.fitted)) is None:
+        return None
+    tail, stretched = found
+    is_better = stretched.aic(tail) + _MARGIN_OF_STRETCHED < _likeliest(tail, "auto").aic(tail)
+    return int(tail.k_min) if is_better else None
 
 
 def _check_enough(data: "DegreeCounts", used: "np.typing.NDArray[np.bool_]", where: str) -> None:
-    if _is_star(data):
+    if hubs := hubs_of_star(data):
+        centre = "one node has" if hubs == 1 else f"each of {hubs} nodes has up to"
+        raise ValueError(f"no exponent fits a star: {centre} {data.largest_share:.0%} of the edges")
+    median = data.degrees[data.ccdf >= 0.5].max(initial=0) if data.n_nodes else 0
+    if data.n_nodes >= _LEAST_NODES and data.largest < _SHORTEST_TAIL * median:
         raise ValueError(
-            f"no exponent fits a star: one node has {data.largest_share:.0%} of the edges"
+            f"no exponent fits, since the degrees have no tail: half of the nodes have {median} or "
+            f"more, and none has over {data.largest}"
         )
     nodes, distinct = int(data.counts[used].sum()), int(used.sum())
     if nodes < _LEAST_NODES or distinct < _LEAST_DEGREES:
@@ -124,26 +194,3 @@ def _check_enough(data: "DegreeCounts", used: "np.typing.NDArray[np.bool_]", whe
             f"too little data: an exponent needs {_LEAST_NODES} nodes of {_LEAST_DEGREES} distinct "
             f"degrees {where}, got {nodes} of {distinct}"
         )
-
-
-def _log_zeta(exponent: float, k_min: float) -> float:
-    zeta = require("scipy.special", "a likelihood fit").zeta
-    return math.log(max(zeta(exponent, k_min), 1e-300))
-
-
-def fit_tail(degrees: Floats, counts: Floats, k_min: float) -> tuple[float, float]:
-    """The best exponent, and the Kolmogorov–Smirnov distance of its law from the data."""
-    optimize = require("scipy.optimize", "a likelihood fit")
-    zeta = require("scipy.special", "a likelihood fit").zeta
-    shares = counts / counts.sum()
-    mean_log = shares @ np.log(degrees)
-    exponent = optimize.minimize_scalar(
-        lambda exponent: exponent * mean_log + _log_zeta(exponent, k_min),
-        bounds=_EXPONENTS,
-        options={"xatol": 1e-7},
-    ).x
-    at_least, total = np.cumsum(shares[::-1])[::-1], zeta(exponent, k_min)
-    # Both sides of each step of the data's CCDF.
-    before = at_least - zeta(exponent, degrees) / total
-    after = at_least - shares - zeta(exponent, degrees + 1) / total
-    return float(exponent), max(abs(before).max(), abs(after).max())

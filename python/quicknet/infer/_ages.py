@@ -54,21 +54,25 @@ def moments(steps: Steps, by_clock: bool) -> Moments:
 
 
 class Ages:
-    """`values` has those of the draws, and then those at which the totals need the aging."""
+    """`values` has those of the draws, and then those at which the totals need the aging.
+
+    After the first `n_draws`, `now` and `origins` go on with the nodes that are excluded.
+    """
 
     def __init__(
-        self, own: Moments, now: Ints, origins: NDArray[np.uint32], is_rounded: bool
+        self, own: Moments, now: Ints, origins: NDArray[np.uint32], n_draws: int, is_rounded: bool
     ) -> None:
-        self._arguments = own, now, origins
+        self._arguments = own, now, origins, n_draws
         times = own.times[: now.max(initial=0) + 1]
         self._grid = times[-1], np.diff(times).min(initial=times[-1] or 1), own.are_whole
         ages = self._in_units(own.times[now] - own.times[origins])
         self.is_rounded = is_rounded and len(ages) > _MANY_DRAWS
-        #: For each draw, the place of its age.
-        self.of_draw: Ints
-        self.drawn, self.of_draw = (
+        self.drawn, places = (
             _rounded(ages) if self.is_rounded else np.unique(ages, return_inverse=True)
         )
+        #: For each draw, and for each excluded node, the place of its age.
+        self.of_draw: Ints = places[:n_draws]
+        self.of_excluded = places[n_draws:].astype(np.uint32)
         self.at_distance(2)
 
     def _in_units(self, ages: Floats) -> Floats:
@@ -113,3 +117,10 @@ def _rounded(ages: Floats) -> tuple[Floats, Ints]:
     means = np.bincount(keys, ages)[counts > 0] / counts[counts > 0]
     means[[0, -1]] = ages.min(), ages.max()
     return means, (np.cumsum(counts > 0) - 1)[keys]
+
+
+def span_of_ages(steps: Steps, by_clock: bool) -> tuple[float, float]:
+    """The least and the greatest age that the history can show."""
+    own = moments(steps, by_clock)
+    step, unit = own.unit
+    return float(np.diff(own.times).min() * step / unit), float(own.times[-1] * step / unit)

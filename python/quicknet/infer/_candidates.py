@@ -9,7 +9,7 @@ import numpy as np
 from ._fit import fit
 from ._forms import Form
 from ._history import History, Question, UnfittableError
-from ._preference import kind_of
+from ._preference import kind_of, without_units
 from ._result import PreferenceFit
 from ._search import BOUNDARY
 from ._steps import Data
@@ -83,17 +83,12 @@ class Side:
 
     def _near(self, own: Candidate) -> dict[str, float]:
         """The estimates of the same formulas without moves or groups, or else with ages in nodes,
-        or else those of the aging beside another form.
-
-        The unknowns of an exponential have the unit of its ages.
-        """
+        or else those of the aging beside another form."""
         sound = {key: it for key, it in self.tried.items() if it and it.converged}
         if alike := [it for key, it in sound.items() if key[:3] == own[:3]]:
             return alike[-1].parameters
         if counted := sound.get(own._replace(clock=False)):
-            names = Form(own.form, self._question.direction).unknowns
-            is_power = "exp" not in str(own.aging)
-            return {key: it for key, it in counted.parameters.items() if is_power or key in names}
+            return without_units(counted)
         beside = [it for key, it in self.tried.items() if it and key[1:] == own[1:]]
         if own.aging and own.moves and beside:
             return {name: beside[-1].parameters[name] for name in Form(own.aging, None).unknowns}

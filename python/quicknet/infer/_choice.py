@@ -6,8 +6,8 @@ import numpy as np
 
 from .._network.steps import OPENS
 from ._candidates import Candidate, Side
-from ._fit import LEAST_DRAWS
-from ._forms import replaced
+from ._fit import LEAST_DRAWS, MARGIN
+from ._forms import Form, replaced
 from ._history import Question
 from ._mixture import MOVES
 from ._result import PreferenceFit
@@ -17,8 +17,6 @@ from ._steps import Data
 FORMS = ("1", "k", "k + c", "k**alpha", "k**alpha + c")
 #: Each after its unknown. No aging is a rate of 0, where a lifetime would be infinite.
 AGINGS = (("beta", "age**-beta"), ("rate", "exp(-rate * age)"), ("beta", "idle**-beta"))
-#: A form with more unknowns must lower the AIC by more than this.
-MARGIN = 10
 #: A move with a smaller share has no say in a model.
 _NEGLIGIBLE = 0.01
 #: With more distinct times, an aging in time costs several times as much as one in nodes.
@@ -26,10 +24,14 @@ _MANY_TIMES = 10_000
 
 
 class Choice:
-    """The arguments are those of `model`."""
+    """`form` and `aging` are as in `model`, and `clock` is None if the fits are to decide it."""
 
     def __init__(
-        self, form: str | None, aging: str | bool | None, clock: bool | None, data: Data
+        self,
+        form: str | None,
+        aging: str | bool | None,
+        clock: bool | None,
+        recorded: Sequence[str],
     ) -> None:
         if isinstance(form, str) and form == "free":
             raise ValueError(
@@ -37,16 +39,13 @@ class Choice:
             )
         forms = FORMS if form is None else (form,)
         self._has_usual_agings, self._clock, self._fullest = aging is True, clock, forms[-1]
-        if isinstance(aging, bool):
-            kinds = (
-                [False, True][: 1 + (data.steps.times is not None)] if clock is None else [clock]
-            )
-            agings = _agings_beside(forms[-1]) if aging else []
+        kinds = [False, True] if clock is None else [clock]
+        if isinstance(aging, bool | None):
+            agings = dict.fromkeys([*_agings_beside(forms[-1]), *recorded] if aging else [])
             self.candidates = [Candidate(each, None, False) for each in forms]
             self.candidates += [Candidate(forms[-1], each, it) for it in kinds for each in agings]
         else:
-            is_in_time = aging is not None and bool(clock)
-            self.candidates = [Candidate(each, aging, is_in_time) for each in forms]
+            self.candidates = [Candidate(each, aging, it) for it in kinds for each in forms]
 
     def try_agings(self, sides: Sequence[Side]) -> None:
         """Tries all candidates, and settles the kind of age, which is the same for all sides.
@@ -92,7 +91,7 @@ class Choice:
 
 def has_replies(data: Data, tick: Callable[[], None]) -> bool:
     """Whether edges are reversed more often than a preference explains."""
-    side = Side(data, Question("in", False), {}, tick)
+    side = Side(data, Question("in"), {}, tick)
     if side.history.n_draws >= LEAST_DRAWS:
         side.try_all(Candidate("k + c", None, False, moves) for moves in [(), ("reply",)])
     return bool(side.fits) and "reply" in shares_of(simplest(side.fits))
@@ -105,12 +104,24 @@ def shares_of(found: PreferenceFit | None) -> dict[str, float]:
 
 
 def simplest(fits: Sequence[PreferenceFit]) -> PreferenceFit:
-    """A fit with a problem wins if no other comes near it: those would be wrong in silence."""
+    """A fit with a problem wins if no other comes near it: those would be wrong in silence.
+
+    An exponent keeps the constant beside it, without which it would be biased, and seem too sure.
+    """
     best = min(each.aic for each in fits)
+    fuller = {Candidate.of(it)[1:] for it in fits if it.form == FORMS[-1] and it.converged}
+    near = [each for each in fits if each.aic <= best + MARGIN]
+    unbiased = [it for it in near if it.form != FORMS[-2] or Candidate.of(it)[1:] not in fuller]
     return min(
-        (each for each in fits if each.aic <= best + MARGIN),
-        key=lambda it: (not it.converged, len(it.parameters) + len(it.shares or ()), it.aic),
+        unbiased or near,
+        key=lambda it: (not it.converged, _complexity(it), it.aic),
     )
+
+
+def _complexity(found: PreferenceFit) -> int:
+    """An aging whose numbers are given is less simple than one that the draws determine."""
+    is_given = found.aging is not None and not Form(found.aging, None).unknowns
+    return len(found.parameters) + len(found.shares or ()) + 2 * is_given
 
 
 def _is_promising(side: Side, in_time: Candidate) -> bool:

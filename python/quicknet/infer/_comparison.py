@@ -16,7 +16,9 @@ from .._network.network import Network
 from .._run.initial import for_a_statistic
 
 #: No greater distance is close, however much the regrown networks differ from each other.
-_FAR = 0.1
+FAR = 0.1
+#: A model is also tried at this many times the size of its data.
+LARGER = 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -61,7 +63,7 @@ class Comparison:
         """Whether the degrees are near the regrown ones, and as near as those are to each other."""
         own, largest = self.data.largest, [it.largest for it in self.regrown]
         usual = float(np.median(largest))
-        return self.distance <= min(2 * self.regrown_distance, _FAR) and max(
+        return self.distance <= min(2 * self.regrown_distance, FAR) and max(
             min(largest) / 2, usual / 4
         ) <= own <= min(2 * max(largest), 4 * usual)
 

@@ -20,6 +20,8 @@ from ._search import Optimum, maximise
 from ._start import starting_values
 
 LEAST_DRAWS = 10
+#: A form with more unknowns must lower the AIC by more than this.
+MARGIN = 10
 #: The relative error of the totals under aging that a fit aims at, and the most that it accepts.
 _AIM, _WORST = 1e-6, 1e-2
 _GREATEST_DISTANCE = 128
@@ -130,6 +132,8 @@ def _result(likelihood: Likelihood, optimum: Optimum) -> PreferenceFit:
     score, tables = point.score, point.tables
     if score.error > _WORST and problem is None:
         problem = f"the aging is too rough, so the total masses are off by up to {score.error:.0%}"
+    if score.is_too_rough and problem is None:
+        problem = "some hubs are linked to nearly all of the mass, so their candidates are in doubt"
     notes = _notes(likelihood, optimum)
     if misreading := likelihood.aging and likelihood.aging.misreading:
         problem = problem and misreading
@@ -200,9 +204,9 @@ def _shares(likelihood: Likelihood, optimum: Optimum) -> tuple[dict[str, float],
 def _notes(likelihood: Likelihood, optimum: Optimum) -> list[str]:
     history, bins, strength = likelihood.history, likelihood.bins, likelihood.strength
     question, model, notes = history.question, history.data.steps.model, list(history.data.notes)
-    is_known = {"triad": "triad" in question.moves, "groups": question.groups, "window": False}
+    is_known = {"triad": "triad" in question.moves, "groups": question.groups}
     for option in filter(lambda it: model and it in model.options and not is_known[it], is_known):
-        notes.append(f"The network was grown with {option}, which the likelihood does not know.")
+        notes.append(f"The network was grown with {option}, which this fit leaves out.")
     if bins is not None and (is_left_out := bins.is_boundless[bins.of_entry]).any():
         winners = check.show(history.degrees[is_left_out].astype(int).tolist())
         notes.append(
@@ -220,10 +224,10 @@ def _notes(likelihood: Likelihood, optimum: Optimum) -> list[str]:
         notes.append(
             f"The groups {check.show(idle)} draw no target, so their affinities stay at 1."
         )
-    return notes + [COARSE] * bool(likelihood.aging and _is_coarse(history))
+    return notes + [COARSE] * bool(likelihood.aging and is_coarse(history))
 
 
-def _is_coarse(history: History) -> bool:
+def is_coarse(history: History) -> bool:
     """Whether ages count nodes, and the steps hide the order of a good part of a usual age."""
     steps, kind, ages = history.data.steps, history.question.aging, history.ages
     if not kind or kind.by_clock or steps.times is None or not ages:

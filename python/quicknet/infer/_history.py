@@ -13,6 +13,7 @@ from .._base.cpu import USES_VECTORS
 from .._base.lazy import lazy
 from .._base.types import Direction, Floats, Ints
 from ._ages import Ages, Kind, moments
+from ._excluded import GREATEST_SHARES, Excluded
 from ._mixture import Mixture, Odds
 from ._steps import Data
 
@@ -31,7 +32,7 @@ class Question(NamedTuple):
     """What a history is read for."""
 
     direction: Direction
-    distinct: bool
+    distinct: bool | None = None
     scale: bool = False
     aging: Kind | None = None
     moves: tuple[str, ...] = ()
@@ -59,6 +60,8 @@ class Score(NamedTuple):
     odds: Odds | None = None
     #: Those parts, if they are not all 1.
     weights: Floats = NONE
+    #: Whether so much of the mass is excluded that its shares are in doubt.
+    is_too_rough: bool = False
 
 
 class History:
@@ -69,12 +72,19 @@ class History:
     ) -> None:
         self.data, self.question, self.tick, steps = data, question, tick, data.steps
         direction, distinct, scale, aging, moves, groups = question
+        exclusion = data.exclusion(distinct)
         by_node = scale or groups or aging is not None
         if lists_draws := by_node or bool(moves):
             per_edge = 60 + 60 * by_node + 8 * len(moves) + 60 * groups
             needed = per_edge * len(steps.edges) * (1 + (direction == "total"))
             needed += (200 * by_node + 250 * bool(aging)) * steps.n_nodes
             memory.ensure(needed, f"the fits of {len(steps.edges):.1e} edges", "fit a part of them")
+        if exclusion.loops or exclusion.repeats:
+            per_end = (40 + 60 * exclusion.repeats) * (1 + 2 * by_node)
+            needed = per_end * len(steps.edges) * (1 + (direction == "total"))
+            memory.ensure(
+                needed, f"the pairs of {len(steps.edges):.1e} edges", "fit a part of them"
+            )
         own = None if aging is None else moments(steps, aging.by_clock)
         self._ranks = steps.dated_counts.ranks if by_node else np.empty(0, np.int64)
         lists: list[Any] = [self._ranks, (), (), (), (), ()]
@@ -84,33 +94,45 @@ class History:
             lists[3:] = own.born, own.now, own.active if aging.by_idle else ()
         count, members = data.n_groups if groups else 1, data.groups if groups else None
         by_rank = _NO_GROUPS if members is None else members[np.argsort(self._ranks)]
-        self._core, (by_class, presence), (listed, self._classes, origins) = _core.read_history(
-            (steps.edges, steps.marks, steps.n_nodes),
-            direction,
-            (
-                steps.directed,
-                distinct,
-                lists_draws,
-                (data.scored.start, data.scored.stop),
-                most_draws,
-            ),
-            [np.asarray(it, np.uint32) for it in lists],
-            (NONE if own is None else own.times, by_rank, count),
-            USES_VECTORS,
+        self._core, (by_class, presence), (listed, self._classes, origins), excluded = (
+            _core.read_history(
+                (steps.edges, steps.marks, steps.n_nodes),
+                direction,
+                (
+                    steps.directed,
+                    exclusion,
+                    lists_draws,
+                    (data.scored.start, data.scored.stop),
+                    most_draws,
+                ),
+                [np.asarray(it, np.uint32) for it in lists],
+                (NONE if own is None else own.times, by_rank, count),
+                USES_VECTORS,
+            )
         )
         self._count_degrees(by_class, presence)
         ends, self.n_nodes, self.n_groups = listed.astype(np.int64), 0, count * groups
-        self.ages = (
-            None
-            if aging is None or own is None
-            else Ages(own, own.now[ends >> 1], origins, aging.is_continuous)
+        self._excluded_lists = excluded
+        _, _, points, stops, _, _, excluded_origins = excluded
+        #: For each excluded node, the draw at which it is listed.
+        self._listed_at = (
+            np.repeat(points, np.diff(stops, prepend=np.uint32(0))) if by_node else points
         )
+        self.ages: Ages | None = None
+        if aging is not None and own is not None:
+            now = own.now[ends >> 1]
+            now, origins = (
+                np.append(now, now[self._listed_at]),
+                np.append(origins, excluded_origins),
+            )
+            self.ages = Ages(own, now, origins, len(ends), aging.is_continuous)
         self.mixture = Mixture(data, direction, moves, ends) if moves or groups else None
         #: For each draw, the rank of its node, and the groups of its other end and of its node.
         self._nodes, self._others, self._pairs = ends[:0], _NO_GROUPS, ends[:0]
         if by_node and len(ends):
             self.n_nodes = int(steps.dated_counts.after[ends.max() >> 1])
             self._nodes = self._ranks[steps.edges.ravel()[ends]]
+        self._groups_by_rank = by_rank
         if members is not None:
             self._others = members[steps.edges.ravel()[ends ^ 1]]
             self._pairs = self._others.astype(np.intp) * count + by_rank[self._nodes]
@@ -131,7 +153,7 @@ class History:
 
     def _with(self, **changes: Any) -> "History":
         own = copy.copy(self)
-        for name in ("draws", "needed", "_places"):
+        for name in ("draws", "needed", "_places", "_excluded"):
             vars(own).pop(name, None)
         vars(own).update(changes)
         return own
@@ -181,6 +203,20 @@ class History:
         degrees = self._slots[self._classes if self.mixture else []].astype(np.intp) - 1
         return degrees, self._nodes, self.ages.of_draw if self.ages else degrees[:0], self._pairs
 
+    @lazy
+    def _excluded(self) -> Excluded | None:
+        draws, point_of_draw, points, stops, classes, ranks, _ = self._excluded_lists
+        if not len(classes):
+            return None
+        pairs = ranks[:0]
+        if self.n_groups:
+            pairs = self._others[self._listed_at].astype(np.uint32) * self.n_groups
+            pairs += self._groups_by_rank[ranks]
+        ages = self.ages.of_excluded if self.ages else ranks[:0]
+        places = self._slots[classes] - 1, ranks, ages, pairs
+        greatest_share = GREATEST_SHARES[1 + self.ages.is_rounded if self.ages else 0]
+        return Excluded(draws, point_of_draw, points, stops, places, greatest_share)
+
     def count(self, weights: Floats | None, of_targets: Floats | None = None) -> Tables:
         """The sums of a weight for each draw. `of_targets` has those that count for the
         affinities."""
@@ -217,14 +253,48 @@ class History:
         self.tick()
         if self.n_groups and not len(tables.by_pair):
             tables = tables._replace(by_pair=np.ones(self.n_groups**2))
-        if self.mixture is None:
+        if self.mixture is None and self._excluded is None:
             logs, exposures, error = self._pass(tables, None, NONE, is_exposed)
-            own = sum(
-                _log_product(*it) for it in zip(tables, self.draws, strict=True) if len(it[0])
-            )
-            return Score(float(own - logs), exposures, self.draws, error)
-        chances = np.empty((self.n_draws, 1 + bool(self.n_groups)))
-        _, exposures, error = self._pass(tables, chances.ravel(), NONE, False)
+            return Score(self._log_masses(tables) - logs, exposures, self.draws, error)
+        totals = np.empty((self.n_draws, 1 + bool(self.n_groups)))
+        _, exposures, error = self._pass(tables, totals.ravel(), NONE, False)
+        score = Score(-np.inf, exposures, self.draws, error)
+        shares = NONE
+        if excluded := self._excluded:
+            shares = excluded.shares(tables, totals)
+            remaining = totals[excluded.points] * (1 - shares)
+            score = score._replace(is_too_rough=excluded.is_too_rough(shares))
+        if self.mixture is None:
+            assert excluded is not None
+            logs = np.log(totals).sum() + (excluded.n_draws * np.log1p(-shares)).sum()
+            score = score._replace(log_likelihood=self._log_masses(tables) - float(logs))
+        else:
+            if excluded:
+                totals[excluded.draws] *= 1 - shares[excluded.point_of_draw]
+            value, parts, odds = self.mixture.score(self._chances(tables, totals))
+            score = score._replace(log_likelihood=value, odds=odds, weights=parts)
+        if not is_exposed or not np.isfinite(score.log_likelihood):
+            return score
+        weights = np.ones(totals.size)
+        if self.mixture:
+            score = score._replace(draws=self.count_parts(score.weights))
+            weights[:] = score.weights
+        if not excluded:
+            return score._replace(exposures=self._pass(tables, None, weights, True)[1])
+        by_draw = weights.reshape(totals.shape)
+        by_point = excluded.by_point(by_draw) if self.mixture else excluded.n_draws
+        by_point = by_point * (shares < excluded.greatest_share)
+        by_draw[excluded.points] += by_point * shares / (1 - shares)
+        exposures = self._pass(tables, None, weights, True)[1]
+        excluded.take_from(exposures, tables, np.where(by_point > 0, by_point / remaining, 0))
+        return score._replace(exposures=exposures)
+
+    def _log_masses(self, tables: Tables) -> float:
+        """Their sum over the nodes that were drawn."""
+        return sum(_log_product(*it) for it in zip(tables, self.draws, strict=True) if len(it[0]))
+
+    def _chances(self, tables: Tables, totals: Floats) -> Floats:
+        """Those of the draws by the preference, in the place of their totals."""
         masses, *others = (
             table.take(at) for table, at in zip(tables, self._places, strict=True) if len(table)
         )
@@ -232,15 +302,10 @@ class History:
         for factors in others:
             masses *= factors
         # A node without a mass has no chance, even where no other has any.
-        np.divide(masses[:, None], np.maximum(chances, 5e-324, out=chances), out=chances)
+        chances = np.divide(masses[:, None], np.maximum(totals, 5e-324, out=totals), out=totals)
         if affinities is not None:
             chances[:, 0] = np.where(affinities > 0, chances[:, 0] * affinities, 0)
-        del masses, others
-        value, weights, odds = self.mixture.score(chances.ravel())
-        if not is_exposed or value == -np.inf:
-            return Score(value, exposures, self.draws, error, odds)
-        exposures = self._pass(tables, None, weights, True)[1]
-        return Score(value, exposures, self.count_parts(weights), error, odds, weights)
+        return chances.ravel()
 
     def _pass(
         self, tables: Tables, totals: Floats | None, weights: Floats, is_exposed: bool

@@ -13,10 +13,8 @@ from .._models.barabasi_albert import BarabasiAlbert
 from .._models.bollobas import Bollobas
 from .._models.model import Model
 from .._models.price import Price
-from .._network.network import Network
 from .._network.row_order import NO_ISOLATED
 from .._network.steps import ANSWERS, OPENS, Steps
-from .._network.to_graph import has_repeats
 from .._parts.edge_counts import Piecewise
 from ._counts import at_least_one, fitted_counts
 from ._steps import Data
@@ -44,10 +42,6 @@ class Outline:
     left_out: list[str]
     #: The rows of the first step, or of the initial network.
     start: int
-
-    @property
-    def distinct(self) -> bool:
-        return "m" in self.options and not self.options["multi_edges"]
 
     @property
     def moves(self) -> set[str]:
@@ -96,7 +90,7 @@ class _Census:
         }
         self.total = max(sum(totals), 1)
         self.answers = int((is_answer & is_late).sum())
-        self.loops, self.has_loops = int((is_loop & is_counted).sum()), bool(is_loop.any())
+        self.loops = int((is_loop & is_counted).sum())
         # The nodes after the first step. Some networks also know those without an edge.
         late = steps.is_dated & (ranks >= after[: self.start].max(initial=1))
         if not late.any():
@@ -121,9 +115,7 @@ def outline(data: Data, replies: NDArray[np.bool_] | None, drift: bool) -> Outli
     census = _Census(data, replies)
     kinds, total = census.kinds, census.total
     starts = steps.dated_counts.before[: None if drift else 0]
-    options: dict[str, Any] = {
-        "multi_edges": has_repeats(Network._unchecked(edges, n, steps.directed, None))
-    }
+    options: dict[str, Any] = {"multi_edges": data.has_repeats}
     if census.answers:
         options["reciprocity"] = min(census.answers / max(total - census.loops, 1), 1.0)
     kind: type[Model]
@@ -149,7 +141,7 @@ def outline(data: Data, replies: NDArray[np.bool_] | None, drift: bool) -> Outli
             "alpha": as_source / room,
             "beta": (room - as_source - as_target) / room,
             "gamma": as_target / room,
-            "self_loops": census.has_loops,
+            "self_loops": data.has_loops,
         }
         kind, sides = Bollobas, {"in": "in_preference", "out": "out_preference"}
     return Outline(
@@ -169,8 +161,10 @@ def _left_out(census: _Census, kind: type[Model], options: dict[str, Any]) -> It
     if not options.get("isolated_nodes", True):
         kinds[BOTH_NEW] = max(kinds[BOTH_NEW] - int(np.sum(census.own == 0)), 0)
     for name in [TO_NEW, BETWEEN, BOTH_NEW] if kind is Price else [BOTH_NEW]:
-        if kinds[name]:
+        if kinds[name] == census.kinds[name] > 0:
             yield f"edges {name} ({kinds[name] / total:.2%} of all)"
+        elif kinds[name]:
+            yield f"{kinds[name]:,} of the {census.kinds[name]:,} edges {name}"
     if kind is Bollobas and (extra := total - kinds[BETWEEN] - len(census.own)) > 0:
         yield f"that a new node may bring several edges ({extra / total:.2%} of all are extras)"
     if kind is not Bollobas and census.loops:

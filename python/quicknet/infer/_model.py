@@ -7,30 +7,30 @@ from typing import Any
 import numpy as np
 
 from .._base import checks as check
-from .._base.times import as_floats
 from .._base.types import Count, Direction, Progress, Seed
 from .._convert.given import with_known_direction
 from .._models.model import Model
 from .._network.degrees import DegreeCounts
 from .._network.network import Network
 from .._parts.groups import Groups
-from .._parts.preferences import Formula, Preference
 from ._candidates import Candidate, Side
 from ._choice import Choice, has_replies, shares_of
-from ._comparison import Comparison, compare, linked_degrees
+from ._comparison import LARGER, Comparison, compare, linked_degrees
 from ._fit import LEAST_DRAWS, too_few_draws
-from ._forms import Form, replaced
+from ._forms import Form
+from ._growable import growable
 from ._history import Question
 from ._kinds import Outline, outline, replies_in
 from ._mixture import checked_moves, possible_moves
 from ._pace import fitted_clock
 from ._preference import (
-    checked_clock,
     checked_groups,
     checked_start,
     counting_passes,
+    known_clock,
     warn_of_problem,
 )
+from ._recorded import recorded_aging, refuse_lacking_fitness
 from ._result import PreferenceFit
 from ._steps import Data, read_steps
 
@@ -56,7 +56,7 @@ class ModelFit:
     left_out : tuple of str
         What the network has, or may have, and the model does not.
     distinct : bool
-        Whether the fits take a new node's targets as drawn without replacement.
+        Whether the fits take it that a pair which exists cannot be drawn again.
     initial : Network or None
         The first step, if it is large. That is a start and no growth, so `compare` grows on from
         it.
@@ -87,6 +87,10 @@ class ModelFit:
             self.model, (self._n_nodes, self.initial), self._degrees, repeats, seed, progress
         )
 
+    def _compare_larger(self, seed: Seed, progress: Progress) -> dict[Direction, Comparison]:
+        size = LARGER * self._n_nodes, self.initial
+        return compare(self.model, size, self._degrees, 2, seed, progress)
+
     def __repr__(self) -> str:
         fits = [
             f"{it.direction}-degree: {it._label}" + f", with {it.estimates}" * bool(it.estimates)
@@ -104,7 +108,7 @@ def model(
     net: Network | Any,
     form: str | None = None,
     *,
-    aging: str | bool | None = None,
+    aging: str | bool | None = True,
     clock: bool | None = None,
     scale: bool = False,
     moves: Sequence[str] | bool = True,
@@ -121,12 +125,12 @@ def model(
     form : str, optional
         A formula with unknowns, for every side of the model. By default the uniform, linear and
         power forms are tried. The simplest wins whose AIC is within 10 of the best.
-    aging : str or True, optional
-        A formula in `age` or `idle` with unknowns. True tries a power of each and an exponential
-        of age, beside none.
+    aging : str or bool
+        A formula in `age` or `idle` with unknowns, or False for none. By default a power of each
+        and an exponential of age are tried, beside none.
     clock : bool, optional
-        Whether ages are in the network's times, so that the model gets a clock. By default
-        ``aging=True`` tries both kinds of age if there are times, and a formula counts nodes.
+        Whether ages are in the network's times, so that the model gets a clock. By default they
+        are if there are times, unless counting nodes fits clearly better.
     moves : list or bool
         The moves that are tried beside the preference of targets. By default all that apply.
     groups : bool, optional
@@ -138,12 +142,18 @@ def model(
     """
     net = with_known_direction("net", net)
     data, scale = read_steps(net, ordered), check.flag("scale", scale)
-    choice = Choice(form, aging, None if clock is None else checked_clock(clock, data), data)
     if isinstance(moves, bool):
         moves = possible_moves(net.directed) if moves else []
     moves = checked_moves(moves, net.directed)
     groups = data.groups is not None if groups is None else checked_groups(groups, data)
     directions: tuple[Direction, ...] = ("in", "out") if net.directed else ("total",)
+    if not scale:
+        for direction in directions:
+            refuse_lacking_fitness(net, direction)
+    recorded = [recorded_aging(net, it) for it in directions if aging is True]
+    # The usual agings stand for those that have a class.
+    texts = [it for it in recorded if it and not Form(it, None).unknowns]
+    choice = Choice(form, aging, known_clock(clock, data), texts)
     tried = choice.candidates
     forms = [Form(it.form, directions[0]) for it in tried]
     start = checked_start(start, [*forms, *(Form(it.aging, None) for it in tried if it.aging)])
@@ -165,13 +175,9 @@ def model(
     options = dict.fromkeys(shape.sides.values(), "1") | shape.options
     for direction, found in fits.items():
         warn_of_problem(found)
-        options[shape.sides[direction]] = _for_all_degrees(found, shape.least_degree, data)
+        options[shape.sides[direction]] = growable(found, shape.least_degree, data)
     has_no_count = not any(it.aging and not it.clock for it in fits.values())
-    if (
-        data.steps.times is not None
-        and has_no_count
-        and (clock or (clock is None and aging is True))
-    ):
+    if data.steps.times is not None and has_no_count and clock is not False:
         options["clock"] = fitted_clock(data.steps, shape)
     left_out = [
         f"the preference by {it}-degree, which has too few draws"
@@ -195,7 +201,7 @@ def model(
         {it: sides[it].fits if it in sides else [] for it in shape.sides},
         shape.kinds,
         tuple(left_out),
-        shape.distinct,
+        data.exclusion(None).is_distinct,
         int(np.count_nonzero(data.steps.is_dated)),
         [linked_degrees(net, direction) for direction in directions],
         _large_start(data, shape.start),
@@ -207,7 +213,7 @@ def _sides(
     data: Data, shape: Outline, scale: bool, start: Mapping[str, float], tick: Callable[[], None]
 ) -> dict[Direction, Side]:
     """Without the side of a two-sided model that hardly ever draws."""
-    sides = {it: Side(data, Question(it, shape.distinct, scale), start, tick) for it in shape.sides}
+    sides = {it: Side(data, Question(it, scale=scale), start, tick) for it in shape.sides}
     for direction, side in list(sides.items()):
         if (history := side.history).n_draws < LEAST_DRAWS:
             if len(shape.sides) == 1 or len(data.steps.edges) <= 4 * LEAST_DRAWS:
@@ -243,22 +249,3 @@ def _large_start(data: Data, rows: int) -> Network | None:
         node_times=times and times[1],
         groups=None if data.groups is None else data.groups[ids],
     )
-
-
-def _for_all_degrees(found: PreferenceFit, least: int, data: Data) -> Preference:
-    """Where the formula fails below the degrees that were seen, the least of those stands in.
-
-    So does the least age, if the times are too coarse to show the ages that a clock gives.
-    """
-    given, seen, steps = found.preference, int(found.degrees[0]), data.steps
-    assert isinstance(given, Formula)
-    text, aging = given.text, given.aging
-    masses = given._expression.evaluate(np.arange(least, seen, dtype=float), 1.0)
-    if not ((masses >= 0) & (masses < np.inf)).all():
-        text = replaced(text, dict.fromkeys(("k", "k_in", "k_out"), f"max(k, {seen})"))
-    if found.clock and steps.times is not None:
-        times, unit = as_floats(np.union1d(steps.times, steps.born), steps.born.min())
-        if len(times) < np.count_nonzero(steps.is_dated) / 2:
-            gap = np.diff(times).min() / unit
-            aging = replaced(str(aging), {it: f"max({it}, {gap:.6g})" for it in ("age", "idle")})
-    return Formula(text, given.fitness, aging=aging)

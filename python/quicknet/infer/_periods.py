@@ -32,15 +32,12 @@ def by_period(
     like: PreferenceFit,
     moves: Sequence[str],
     count: int,
-    options: tuple[bool, bool],
+    ordered: bool,
     progress: Progress,
 ) -> list[Period]:
-    """The periods have about equal numbers of edges, and are fewer if the steps are too few.
-
-    `options` says whether the rows are ordered, and whether a new node's targets are distinct.
-    """
+    """The periods have about equal numbers of edges, and are fewer if the steps are too few."""
     data, aging = (
-        read_steps(net, options[0]),
+        read_steps(net, ordered),
         None if like.aging is None else Form(like.aging, None),
     )
     form, (first, end) = Form(like.form, like.direction), (data.scored.start, data.scored.stop)
@@ -52,7 +49,7 @@ def by_period(
         tuple(moves),
         like.affinity is not None,
     )
-    question, periods = Question(like.direction, options[1], *has), []
+    question, periods = Question(like.direction, None, *has), []
     # A period that cannot determine the other unknowns of the form takes those of the whole.
     others = {it: f"({like.parameters[it]!r})" for it in form.unknowns if it != "alpha"}
     names = range(end) if data.steps.times is None else data.steps.times

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -16,11 +16,12 @@ from .._convert.given import with_known_direction
 from .._network.degrees import check_direction
 from .._network.network import Network
 from ._ages import Kind
-from ._fit import COARSE, _interpolated, fit  # noqa: F401 (pickles of a free form name the second)
+from ._fit import COARSE, MARGIN, _interpolated, fit, is_coarse  # noqa: F401 (pickles name the third)
 from ._forms import Form
 from ._free import Free
-from ._history import History, Question
+from ._history import History, Question, UnfittableError
 from ._mixture import checked_moves
+from ._recorded import has_option, recorded_aging, refuse_lacking_fitness
 from ._result import FitWarning, PreferenceFit
 from ._steps import Data, read_steps
 
@@ -31,12 +32,12 @@ def preference(
     direction: Direction | None = None,
     *,
     aging: str | None = None,
-    clock: bool = False,
+    clock: bool | None = None,
     scale: bool = False,
     moves: Sequence[str] | None = None,
-    groups: bool = False,
+    groups: bool | None = None,
     between: Sequence[Any] | None = None,
-    distinct: bool = False,
+    distinct: bool | None = None,
     ordered: bool = False,
     start: Mapping[str, float] | None = None,
     pool: Count | None = None,
@@ -57,19 +58,24 @@ def preference(
         The ends that were drawn, and the degree that they were drawn by. By default "in", or
         "total" if the network is undirected.
     aging : str, optional
-        A formula in `age` or in `idle`, with unknowns likewise.
-    clock : bool
-        Measure those in the network's times, with dates in days. By default they count nodes.
+        A formula in `age` or in `idle`, with unknowns likewise. By default any that the network was
+        grown with.
+    clock : bool, optional
+        Whether those are in the network's times, with dates in days, or count nodes. By default
+        they are in any times that it has, unless counting nodes fits clearly better.
     scale : bool
         Give each node a fitness that multiplies its mass.
     moves : list of {"triad", "reply", "repeat"}, optional
-        Other ways in which a source may find its target. The fit gives each its share.
-    groups : bool
-        Multiply each mass by an affinity between the network's groups.
+        Other ways in which a source may find its target. The fit gives each its share. By default
+        triads, if the network was grown with them.
+    groups : bool, optional
+        Multiply each mass by an affinity between the network's groups. By default if it was grown
+        with them.
     between : (first, last), optional
         Score only the draws in this span of time, its ends included. None leaves an end open.
-    distinct : bool
-        Whether a new node's targets were drawn without replacement.
+    distinct : bool, optional
+        Whether a pair that exists could not be drawn again. By default so if none was. False also
+        allows loops.
     ordered : bool
         Whether the rows are in order of creation.
     start : mapping, optional
@@ -83,7 +89,8 @@ def preference(
     Raises
     ------
     ValueError
-        If the order is unknown, there are too few draws, or the formula cannot give this network.
+        If the order is unknown, there are too few draws, the formula cannot give this network, or
+        it was grown by something that the fit lacks.
     """
     data = read_steps(net := with_known_direction("net", net), ordered)
     direction = ("in" if net.directed else "total") if direction is None else direction
@@ -95,29 +102,77 @@ def preference(
         mass = Form(form, direction)
     else:
         raise ValueError(f"pool applies to the form 'free', got the form {check.show(form)}")
-    factor, scale = None if aging is None else Form(aging, None), check.flag("scale", scale)
+    if not check.flag("scale", scale):
+        refuse_lacking_fitness(net, direction)
+    aging = recorded_aging(net, direction) if aging is None else aging
+    factor = None if aging is None else Form(aging, None)
     start = checked_start(start, [mass, factor])
-    kind, moves = kind_of(factor, checked_clock(clock, data)), checked_moves(moves, net.directed)
+    if moves is None and direction != "out" and has_option(net, "triad"):
+        moves = ["triad"]
+    if groups is None:
+        groups = direction != "out" and has_option(net, "groups") and data.groups is not None
     question = Question(
         direction,
-        check.flag("distinct", distinct),
-        scale,
-        kind,
-        moves,
-        checked_groups(groups, data),
+        None if distinct is None else check.flag("distinct", distinct),
+        bool(scale),
+        moves=checked_moves(moves, net.directed),
+        groups=checked_groups(groups, data),
     )
-    if (moves or groups) and direction == "out":
+    if (question.moves or groups) and direction == "out":
         raise ValueError(
             "moves and groups say how a source finds its target, "
             "so they need the direction 'in' or 'total'"
         )
-    if clock and kind is None:
+    if clock and factor is None:
         data = replace(data, notes=(*data.notes, "Without an aging, clock=True changes nothing."))
+    clock = known_clock(clock, data)
+    if between is not None:
+        data = data.between(between)
     with counting_passes(progress, 1000 if scale else 100) as tick:
-        history = History(data if between is None else data.between(between), question, tick)
-        found = fit(history, mass, factor, start)
+
+        def history(by_clock: bool) -> History:
+            return History(data, question._replace(aging=kind_of(factor, by_clock)), tick)
+
+        if clock is None and factor is not None:
+            found = _by_the_better_age(history, mass, factor, start)
+        else:
+            found = fit(history(bool(clock)), mass, factor, start)
     warn_of_problem(found)
     return found
+
+
+def _by_the_better_age(
+    history: Callable[[bool], History], mass: Form | Free, aging: Form, start: Mapping[str, float]
+) -> PreferenceFit:
+    """Counting nodes must be clearly better than measuring time."""
+    counted = None
+    if not is_coarse(in_nodes := history(False)):
+        with suppress(UnfittableError):
+            counted = fit(in_nodes, mass, aging, start)
+    del in_nodes
+    if counted is None:
+        return fit(history(True), mass, aging, start)
+    with suppress(UnfittableError):
+        near = without_units(counted) if counted.converged else {}
+        timed = fit(history(True), mass, aging, {**near, **start})
+        if timed.aic <= counted.aic + MARGIN:
+            return timed
+    return counted
+
+
+def without_units(found: PreferenceFit) -> dict[str, float]:
+    """The estimates that hold for either kind of age. Those of an exponential have its unit."""
+    own = Form(found.aging, None).unknowns if found.aging and "exp" in found.aging else []
+    return {name: value for name, value in found.parameters.items() if name not in own}
+
+
+def known_clock(clock: bool | None, data: Data) -> bool | None:
+    """Whether ages are in time, or None if only a fit can tell."""
+    if clock is not None:
+        return checked_clock(clock, data)
+    if data.steps.times is None:
+        return False
+    return True if data.steps.model else None
 
 
 def checked_clock(clock: bool, data: Data) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from .._base.digits import with_error
 from .._base.types import Direction, Floats, Ints
 from .._parts.preferences import Preference
 
@@ -93,7 +94,7 @@ class PreferenceFit:
     def estimates(self) -> str:
         """The parameters with their errors, or else the problem."""
         shown = [
-            f"{name} = {value:.5g} ± {self.standard_errors[name]:.2g}"
+            f"{name} = {with_error(value, self.standard_errors[name])}"
             for name, value in self.parameters.items()
         ]
         shown += [f"{name} {it:.1%}" for name, it in (self.shares or {}).items()][1:]

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base import checks as check
 from .._base import memory
+from .._base.lazy import lazy
 from .._base.ticks import are_before, are_up_to
 from .._base.times import as_time, refuse_mixed
 from .._base.types import Floats, Members
@@ -15,6 +16,20 @@ from .._core import mark_steps, move_chances
 from .._network.network import Network
 from .._network.row_order import traits
 from .._network.steps import ANY_NUMBER, Steps, steps_of
+from .._network.to_graph import has_repeats
+from ._recorded import refuse_other_degrees
+
+#: The excluded nodes of all draws are listed as long as that takes about so many entries.
+_FEW_ENTRIES, _LEAST_FINENESS = 100_000, 3
+
+
+class Exclusion(NamedTuple):
+    """The pairs that cannot occur, as in src/infer/excluded.rs."""
+
+    is_distinct: bool = False
+    loops: bool = False
+    repeats: bool = False
+    fineness: int = _LEAST_FINENESS
 
 
 @dataclass(frozen=True)
@@ -27,6 +42,27 @@ class Data:
     #: What the reading leaves out.
     notes: tuple[str, ...]
     _chances: dict[str, Floats] = field(default_factory=dict)
+
+    @lazy
+    def has_repeats(self) -> bool:
+        steps = self.steps
+        return has_repeats(Network._unchecked(steps.edges, steps.n_nodes, steps.directed, None))
+
+    @lazy
+    def has_loops(self) -> bool:
+        return bool((self.steps.edges[:, 0] == self.steps.edges[:, 1]).any())
+
+    def exclusion(self, distinct: bool | None) -> Exclusion:
+        """Unless `distinct` is False, what never occurs in the network is taken as forbidden."""
+        model = self.steps.model
+        if distinct is False:
+            return Exclusion()
+        if distinct is None:
+            distinct = not (model.multi_edges if model else self.has_repeats)
+        if model and model.edge_steps == 0:
+            return Exclusion(distinct)
+        fineness = max(_FEW_ENTRIES // max(len(self.steps.edges), 1), _LEAST_FINENESS)
+        return Exclusion(distinct, not self.has_loops, distinct and not self.has_repeats, fineness)
 
     def between(self, span: Any) -> "Data":
         """With only the draws from one time to another. None leaves an end open."""
@@ -61,15 +97,11 @@ def read_steps(net: Network, ordered: bool) -> Data:
         f"{net.n_nodes:.1e} nodes and {net.n_edges:.1e} edges",
     )
     memory.ensure(25 * net.n_edges + 4 * net.n_nodes, f"the fits of {size}", "fit a part of them")
+    refuse_other_degrees(net)
     steps = steps_of(net) or _in_row_order(net, ordered)
     notes = ["Degrees count edges, and the weights play no part."] * (net.weights is not None)
     if steps.times is not None:
         notes += ["The times decide the steps, and not the order of the rows."] * ordered
-    if steps.model and "weights" in steps.model.options:
-        raise ValueError(
-            "this network was grown with weights, so its preference saw strengths, and a fit sees "
-            "degrees: for those, fit Network(net.edges, directed=net.directed) with ordered=True"
-        )
     # What came before a model's own steps has grown in some other way.
     first = min(net._initial_edges, net.n_edges) if steps.model and steps.times is None else 0
     groups = Network([], net.n_nodes, groups=net.groups).groups

@@ -6,4 +6,4 @@ class NoTheoryError(ValueError):
 
 
 def no_law(case: str) -> NoTheoryError:
-    return NoTheoryError(f"no limit law is known {case}")
+    return NoTheoryError(f"quicknet has no limit law {case}")

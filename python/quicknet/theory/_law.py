@@ -160,7 +160,7 @@ def _nodes(model: Model, direction: Direction) -> _Nodes:
     if is_by_idle_time(side.preference.aging):
         raise no_law("with an aging by idle time")
     if (preference := of_degree(model, side)) is None:
-        raise no_law("where the mass depends on more than one degree")
+        raise no_law("where the mass sees more than one degree, a value per node, or an age")
     if rule.drops_steps and not all(has_no_hub(of_degree(model, each)) for each in rule.sides):
         cause = "edge steps" if rule.edge_steps else "forbidden pairs"
         raise no_law(f"with {cause}, unless each preference is an affine or sublinear formula")

@@ -17,7 +17,7 @@ from ..._base.warn import warn
 from ..._convert.given import with_known_direction
 from ..._models.twin import Twin
 from ..._network.network import Network
-from ..._network.shape import Shape
+from ..._network.shape import Shape, compact
 from ..._parts.twin_private import Private
 from .._result import FitWarning
 from . import equivalents, tables, traits, tuning
@@ -32,6 +32,8 @@ _POOR = 1.2
 _ATTEMPTS = (True, True, 0.8), (False, True, _POOR), (False, False, 0)
 #: With under this share of the data's clustering, the next attempt makes so few splits.
 _REACHED, _COARSE = 0.87, 0.25
+#: Data with fewer pairs are tested for copies, among so many twins.
+_FEW_PAIRS, _TRIALS = 100, 20
 #: The most bytes that a fit takes for each.
 _PER_EDGE, _PER_NODE = 600, 600
 
@@ -68,7 +70,7 @@ def twin(
     Raises
     ------
     ValueError
-        If fewer than 10 pairs of nodes are linked.
+        If fewer than 10 pairs of nodes are linked, or so few that twins would be copies.
 
     Warns
     -----
@@ -123,11 +125,28 @@ def twin(
             fineness = _COARSE if reached < _REACHED * wanted else 1
         report(len(_ATTEMPTS) * steps)
     flaws, model = min(found, key=lambda it: sum(min(own[0], 2) ** 2 for own in it[0].values()))
+    if len(data.pairs) < _FEW_PAIRS and _makes_copies(model, net):
+        raise ValueError(
+            f"this network of {len(data.pairs)} linked pairs is too small for a twin: its twins "
+            "would be copies of it"
+        )
     if far := [
         f"{name} ({it[2]:.3g} for {it[1]:.3g})" for name, it in flaws.items() if it[0] > _POOR
     ]:
         warn(f"the twins of this network are far from it in {', '.join(far)}", FitWarning)
     return model
+
+
+def _makes_copies(model: Twin, net: Network) -> bool:
+    """Whether one of some twins has the same pairs as the data, but for the nodes' numbers."""
+
+    def pairs_of(each: Network) -> Any:
+        edges = compact(each.edges)[0].tolist()
+        return require("igraph", "a twin", "twin").Graph(edges, directed=net.directed).simplify()
+
+    data = pairs_of(net)
+    twins = (model.generate(net.n_nodes, seed=seed) for seed in range(_TRIALS))
+    return any(data.isomorphic(pairs_of(it)) for it in twins if it.n_edges)
 
 
 def _plain_labels(net: Network) -> list[Any] | None:

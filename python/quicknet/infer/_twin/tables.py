@@ -1,20 +1,15 @@
 """Counts a network's nodes, pairs, waits, times and weights, in tables of limited size."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._base import checks as check
-from ..._base.types import Floats, Ints
+from ..._base.types import Ints
 from ..._models.twin import Twin
 from ..._network.network import Network
-from ..._parts.distributions import Empirical
 from ..._parts.twin_private import Private
 from ..._parts.twin_tables import AT_ONCE, MOST_BLOCKS, Table
-from ..._run.twin.times import evenly_spaced
-from . import order
-from .census import QUANTILES, Census
+from . import blurring, order
+from .census import Census
 
 #: With so many, a configuration stays under 1 MB.
 _MOST_ROWS = 14_000
@@ -51,10 +46,12 @@ def untuned(
             order.firsts(census.shape, census.clock), np.linspace(0, 1, periods + 1)
         ).round(9),
         waits=_waits(census),
-        weights=None if net.weights is None else _weights(check.reals("weights", net.weights)),
+        weights=None
+        if net.weights is None
+        else blurring.weight_law(check.reals("weights", net.weights)),
         hub_growth=hub_growth,
         private=private.text(),
-        **({} if net.times is None else _times(net.times)),
+        **({} if net.times is None else blurring.time_options(net.times)),
     )
 
 
@@ -108,22 +105,3 @@ def _waits(census: Census) -> Table:
         classes = np.log2(left[left > 0]).astype(np.intp)
         tables.append(_counted(np.full(len(scales), kind), classes, scales))
     return np.vstack(tables)
-
-
-def _times(times: NDArray[Any]) -> dict[str, Any]:
-    values = np.sort(times.view(np.int64) if times.dtype.kind == "M" else times)
-    step: float = 0
-    if values.dtype.kind != "f":
-        step = int(np.gcd.reduce(np.diff(values.view(np.uint64))))
-    elif (values == np.floor(values)).all() and abs(values).max() < 2**52:
-        step = int(np.gcd.reduce(np.diff(values).astype(np.int64)))
-    listed = evenly_spaced(values, min(len(values), QUANTILES + 1))
-    return {"times": listed, "time_type": times.dtype.name, "time_step": step}
-
-
-def _weights(weights: Floats) -> Empirical:
-    values, counts = np.unique(weights, return_counts=True)
-    if len(values) > QUANTILES:
-        middles = evenly_spaced(np.sort(weights), 2 * QUANTILES + 1)[1::2]
-        values, counts = np.unique(middles, return_counts=True)
-    return Empirical(values, counts)
