@@ -127,8 +127,11 @@ impl Lister {
             let list = self.list_of(ends, end);
             let partners = &mut self.partners[list];
             push(&mut self.earlier_ends, partners.last_end)?;
-            partners.last_end = end as u32;
-            partners.count += 1;
+            let is_loop_again = !self.is_directed && end % 2 == 1 && ends[end].index() == list;
+            if !is_loop_again {
+                partners.last_end = end as u32;
+                partners.count += 1;
+            }
         }
         Ok(())
     }

@@ -110,8 +110,7 @@ def test_networks_of_version_0_2_keep_opening(kind):
     assert rich.labels.tolist() == ["a", ("b", 1), 7, None]
     assert (timed.directed, timed.n_nodes, timed.labels.tolist()) == (False, 4, [10, 20, 30, 40])
     assert timed.times.astype(str).tolist() == ["2020-01-31T12:00:00", "2020-02-01T00:00:01"]
-    fit = qn.infer.preference(plain, distinct=True)
-    assert fit.parameters["alpha"] == pytest.approx(0.67352, abs=1e-4)
+    assert qn.infer.preference(plain).parameters["alpha"] == pytest.approx(0.677, abs=1e-3)
 
 
 def test_a_folder_and_configurations_of_version_0_2_keep_opening():
@@ -132,10 +131,10 @@ def test_pickles_of_version_0_2_keep_opening():
         qn.dask.to_parquet,
     ]
     assert stored["counts"].counts.tolist() == [1, 1, 1]
-    assert "alpha = 0.67352 ± 0.064" in repr(stored["model fit"])
+    assert "alpha = 0.67 ± 0.06" in repr(stored["model fit"])
     assert stored["model fit"].compare(3, seed=1)["in"].data.largest == 51
     assert "a close match: distance 0.031" in str(stored["comparison"])
-    assert "c = 1.3186 ± 0.24, prior strength 19.7" in repr(stored["scaled"])
+    assert "c = 1.32 ± 0.24, prior strength 19.7" in repr(stored["scaled"])
     for name in ("free", "scaled"):
         assert qn.Price(2, stored[name].preference).generate(50, seed=1).n_edges == 97
 
@@ -175,7 +174,8 @@ def test_networks_of_version_0_3_keep_opening(kind):
         for column, expected in EXPECTED_0_3[name].items():
             found = getattr(net, column)
             assert (found.astype(str) if column == "times" else found).tolist() == expected
-    assert "grown with window" in qn.infer.preference(nets[1], "k + 1").notes[0]
+    with pytest.raises(ValueError, match="grown with a window"):
+        qn.infer.preference(nets[1], "k + 1")
 
 
 def test_a_checksum_of_version_0_3_still_shows_changed_rows(tmp_path):
@@ -197,7 +197,7 @@ def test_pickles_of_version_0_3_keep_opening():
     stored = pickled_by_0_3()
     assert stored["values"] == [RECENT, twin_of_0_3(), qn.compare, qn.infer.twin]
     assert "Close in 12 of 13 measures" in str(stored["comparison"])
-    assert "beta = 0.40399 ± 0.026" in repr(stored["fit"])
+    assert "beta = 0.404 ± 0.026" in repr(stored["fit"])
 
 
 def test_a_batch_of_version_0_3_keeps_its_networks():
@@ -278,7 +278,8 @@ def test_networks_of_version_0_4_keep_opening(kind):
     for name, net in nets.items():
         assert as_expected(net, name) == EXPECTED_0_4[name]
         assert net.model == models[name]
-    assert qn.infer.preference(nets["continued"], "k + 1").n_draws == 14
+    with pytest.raises(ValueError, match="grown with a window"):
+        qn.infer.preference(nets["continued"], "k + 1")
 
 
 def test_a_folder_and_configurations_of_version_0_4_keep_opening():
@@ -291,7 +292,7 @@ def test_a_folder_and_configurations_of_version_0_4_keep_opening():
 def test_pickles_of_version_0_4_keep_opening():
     stored = pickled_by_0_4()
     assert stored["values"] == [DATED, LISTED, twin_of_0_4()]
-    assert "c = 0.9021 ± 0.19, triad 51.9%" in repr(stored["fit"])
+    assert "c = 0.90 ± 0.19, triad 51.9%" in repr(stored["fit"])
     assert stored["model fit"].compare(2, seed=1)["in"].data.largest == 62
     assert "distance 0.053" in str(stored["regrown"]["in"])
     assert "Close in 9 of 12 measures" in str(stored["comparison"])

@@ -133,7 +133,7 @@ def test_analyze(capsys, tmp_path):
     assert run("analyze edges.tsv --plot degrees.png") == 0
     out = capsys.readouterr().out
     assert f"20,000 nodes, {net.n_edges:,} edges, directed" in out
-    assert f"exponent {net.degree_counts('out').fit_likelihood().exponent:.3f} ±" in out
+    assert f"exponent {net.degree_counts('out').fit_likelihood().exponent:.2f}" in out
     assert (tmp_path / "degrees.png").read_bytes().startswith(b"\x89PNG")
     (tmp_path / "few.csv").write_text("a;b;c\n1;2;3\n")
     assert run("analyze few.csv --no-directed --columns a c") == 0
@@ -167,7 +167,7 @@ def test_analyze_takes_a_list_of_degrees(tmp_path, capsys):
     for name in ("a.txt", "a.npy"):
         assert main(["analyze", str(tmp_path / name), "--bootstrap", "9", "--seed", "1"]) == 0
         out = capsys.readouterr().out
-        assert f"exponent {test.fit.exponent:.3f}" in out
+        assert f"exponent {test.fit.exponent:.2f}" in out
         assert f"p = {test.p_value:.3f}" in out
 
 

@@ -21,6 +21,11 @@ FIT = qn.Price(5, qn.Formula("fitness * (k**0.8 + 2)", GAMMA))
 deep = pytest.mark.deep
 
 
+def bare(net):
+    """With its steps as times, and without the record of its model."""
+    return qn.Network(net.edges, directed=net.directed, times=net.edges.max(axis=1))
+
+
 @pytest.mark.parametrize(
     ("model", "n", "options"),
     [
@@ -83,7 +88,7 @@ def test_a_fitness_is_found_and_inflates_the_exponent_if_ignored(n):
     assert np.var(qn.Price(5, fit.preference).generate(n, seed=1).fitness) == pytest.approx(
         0.2, rel=0.3
     )
-    plain = infer.preference(net)
+    plain = infer.preference(bare(net))
     assert plain.parameters["alpha"] > 0.9
     assert plain.aic > fit.aic + 100
 
@@ -92,7 +97,7 @@ def test_a_fitness_is_found_and_inflates_the_exponent_if_ignored(n):
 def test_an_aging_is_found_and_distorts_the_preference_if_ignored(n):
     net = AGED.generate(n, seed=1)
     assert infer.preference(net, aging="age**-beta").parameters == pytest.approx(TRUTH, rel=0.06)
-    assert infer.preference(net).parameters["c"] > 10
+    assert infer.preference(bare(net)).parameters["c"] > 10
 
 
 @pytest.mark.parametrize(
@@ -209,7 +214,7 @@ def test_equal_degrees_are_at_no_distance():
 
 def test_the_usual_agings_have_their_own_unknowns_and_never_explode():
     net = qn.Price(3, qn.Linear(aging="exp(age / 400)")).generate(1500, seed=1)
-    found = infer.model(net, "k**beta + rate", aging=True)
+    found = infer.model(bare(net), "k**beta + rate", clock=False)
     _, power, exponential, _ = found.candidates["in"]
     assert list(power.parameters) == ["beta", "rate", "beta_"]
     assert exponential.parameters["rate_"] == pytest.approx(-1 / 400, rel=0.2)
@@ -288,7 +293,8 @@ def test_a_twin_with_a_fitness_and_masses_below_the_degrees_seen():
     )
     found = infer.model(net, "k + c", scale=True)
     assert qn.model_from_dict(found.model.to_dict()) == found.model
-    twin = infer.model(net, "k - 0.9").model
+    plain = qn.BarabasiAlbert(net.model.m, "k").generate(1500, seed=1)
+    twin = infer.model(plain, "k - 0.9").model
     assert twin.preference.text == "max(k, 1) - 0.9"
     assert twin.generate(9000, seed=1).n_edges == pytest.approx(13_500, rel=0.05)
 
@@ -323,7 +329,18 @@ def test_the_command(tmp_path, capsys, monkeypatch):
     assert "--ordered" in capsys.readouterr().err
     assert (
         main(
-            ["fit", "net.csv", "--ordered", "-o", "model.toml", "--plot", "fit.png", "--seed", "1"]
+            [
+                "fit",
+                "net.csv",
+                "--ordered",
+                "-o",
+                "model.toml",
+                "--plot",
+                "fit.png",
+                "--seed",
+                "1",
+                "-v",
+            ]
         )
         == 0
     )
@@ -353,7 +370,7 @@ def test_idle_time_is_found_and_the_command_says_what_hangs_on_it(tmp_path, caps
     for grown, says in [(net, True), (qn.Price(3, POWER).generate(4000, seed=1), False)]:
         grown.save(tmp_path / "net.npz")
         assert main(["fit", str(tmp_path / "net.npz"), "--twins", "2", "--seed", "1"]) == 0
-        assert ("alpha depends much on the aging" in capsys.readouterr().out) == says
+        assert ("depends much on the rest of the rule" in capsys.readouterr().out) == says
 
 
 @pytest.mark.deep

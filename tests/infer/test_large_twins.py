@@ -228,8 +228,9 @@ def test_the_command_takes_groups_and_a_growth(tmp_path, monkeypatch, capsys):
     net, _ = fitted("citations")
     net.to_pandas().to_csv("data.csv", index=False)
     pd.DataFrame({"paper": range(1500), "field": net.groups + 5}).to_csv("fields.csv", index=False)
-    flags = "--node-groups fields.csv --hub-growth 0.25 --seed 1 -n 5e4 -e twin.npz"
+    flags = "--node-groups fields.csv --hub-growth 0.25 --seed 1 -n 5e4 -e twin.npz -o m.json"
     assert main(["twin", "data.csv", *flags.split()]) == 0
     assert "mixing" in capsys.readouterr().out
     twin = qn.load("twin.npz")
-    assert (twin.n_nodes, twin.group_labels, twin.model.hub_growth) == (50_000, [5, 6], 0.25)
+    assert (twin.n_nodes, twin.group_labels) == (50_000, [5, 6])
+    assert '"hub_growth": 0.25' in (tmp_path / "m.json").read_text()

@@ -13,7 +13,16 @@ import quicknet as qn
 
 def draws_of(steps, direction, directed, distinct=False, ranks=None, clock_name="age"):
     """Yields each drawn node, and the degree and age or idle time of each of its candidates."""
-    degrees, order, last = {}, {}, {}
+    degrees, order, last, pairs = {}, {}, {}, set()
+    rows = [tuple(edge if directed else sorted(edge)) for step in steps for edge in step]
+    bars_loops = distinct and all(u != v for u, v in rows)
+    bars_repeats = distinct and len(set(rows)) == len(rows)
+
+    def is_barred(node, other, end):
+        pair = (other, node) if end == 1 else (node, other)
+        is_repeat = pair in pairs or (not directed and pair[::-1] in pairs)
+        return (bars_loops and node == other) or (bars_repeats and is_repeat)
+
     for step in steps:
         taken = defaultdict(set)
         clock = len(order) if ranks is None else max(ranks, *itertools.chain(*step))
@@ -21,17 +30,18 @@ def draws_of(steps, direction, directed, distinct=False, ranks=None, clock_name=
             for end in {"in": [1], "out": [0], "total": [1, 0]}[direction]:
                 node, other = edge[end], edge[1 - end]
                 is_target = distinct and other not in degrees and (end == 1 or not directed)
-                if node in degrees:
-                    yield (
-                        node,
-                        {
-                            v: (k, clock - last.get(v, order[v]))
-                            for v, k in degrees.items()
-                            if not (is_target and v in taken[other])
-                        },
-                    )
-                    if is_target:
-                        taken[other].add(node)
+                ways = step if directed else [*step, *(it[::-1] for it in step)]
+                takes_all = 1 < len(degrees) == sum(u == other and v in degrees for u, v in ways)
+                if node not in degrees or (is_target and takes_all):
+                    continue
+                among = {v: (k, clock - last.get(v, order[v])) for v, k in degrees.items()}
+                if other in degrees:
+                    among = {v: it for v, it in among.items() if not is_barred(v, other, end)}
+                elif is_target:
+                    among = {v: it for v, it in among.items() if v not in taken[other]}
+                    taken[other].add(node)
+                yield node, among
+            pairs.add(tuple(edge))
         for source, target in step:
             for node, counts in ((target, direction != "out"), (source, direction != "in")):
                 order.setdefault(node, len(order) if ranks is None else node)
@@ -81,11 +91,39 @@ def test_any_history_with_times(seed):
         aging = clock and f"{clock} * 0.9^{clock}"
         factor = (lambda age: age * 0.9**age) if clock else (lambda age: 1)
         fit = qn.infer.preference(
-            net, "k**1.3 + k % 2 + 0.4", direction, aging=aging, distinct=distinct
+            net, "k**1.3 + k % 2 + 0.4", direction, aging=aging, distinct=distinct, clock=False
         )
         expected = brute_force(draws, lambda _, k, age, g=factor: (k**1.3 + k % 2 + 0.4) * g(age))
         assert fit.log_likelihood == pytest.approx(expected, abs=1e-7 if aging is None else 1e-4)
         assert (fit.n_draws, fit.aic) == (len(draws), -2 * fit.log_likelihood)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_peak_where_pairs_that_exist_are_no_candidates(seed):
+    edges, times = random_history(np.random.default_rng(seed), 130, [40, 9999])
+    directed, direction = seed % 4 > 0, ["total", "in", "out", "total"][seed % 4]
+    rows = {frozenset(edge): (edge, time) for edge, time in zip(edges, times, strict=True)}
+    edges, times = zip(*(row for ends, row in rows.items() if len(ends) > seed // 4), strict=True)
+    net = qn.Network(edges, directed=directed, times=times)
+    fit = qn.infer.preference(net, "(k + 1)**alpha", direction, aging="idle**-beta", clock=False)
+    draws = list(draws_of(by_time(edges, times), direction, directed, True, None, "idle"))
+
+    def at(x):
+        return brute_force(draws, lambda _, k, idle: (k + 1) ** x[0] * idle ** -x[1])
+
+    best = np.array([*fit.parameters.values()])
+    assert fit.log_likelihood == pytest.approx(at(best), abs=1e-4)
+    assert optimize.minimize(lambda x: -at(x), best).x == pytest.approx(best, abs=1e-3)
+
+
+def test_the_shares_at_some_draws_stand_for_those_at_all(monkeypatch):
+    net = qn.BarabasiAlbert(2, qn.Linear(1), edge_steps=0.7).generate(8000, seed=1)
+    quick = qn.infer.preference(net)
+    monkeypatch.setattr(qn.infer._steps, "_LEAST_FINENESS", 10**6)
+    exact = qn.infer.preference(net)
+    assert quick.log_likelihood != exact.log_likelihood
+    for name, error in exact.standard_errors.items():
+        assert quick.parameters[name] == pytest.approx(exact.parameters[name], abs=error / 2)
 
 
 def test_ordered_rows_are_steps_but_for_those_of_one_new_source():
@@ -228,7 +266,8 @@ def test_a_long_history_in_which_a_dominant_hub_is_left_out():
     net = qn.Network(np.vstack([[(1, 0)], rows]))
     fit = qn.infer.preference(net, "k**4 + 0.3", distinct=True, ordered=True)
     hub, others = (sources - 1.0) ** 4 + 0.3, (sources - 2) * 1.3 + 0.3
-    expected = math.fsum(np.log(hub / (hub + others)) + np.log(0.3 / others))
+    # Node 2 takes both of the nodes that there are.
+    expected = math.fsum((np.log(hub / (hub + others)) + np.log(0.3 / others))[1:])
     assert fit.log_likelihood == pytest.approx(expected, abs=1e-6)
 
 
@@ -262,12 +301,13 @@ def small(request):
     preference = qn.Power(0.8, scale=qn.Uniform(0, 2), aging=qn.PowerAging(0.5))
     net = qn.Price(3, preference, multi_edges=True).generate(130, seed=1)
     steps = [list(it) for _, it in itertools.groupby(net.edges.tolist(), max)]
+    net = qn.Network(net.edges, times=net.edges[:, 0])
     return net, list(draws_of(steps, "in", True, clock_name=request.param)), request.param
 
 
 def test_estimates_and_errors_are_the_peak_and_its_curvature(small):
     net, draws, clock = small
-    fit = qn.infer.preference(net, "(k + 1)**alpha", aging=f"{clock}**-beta")
+    fit = qn.infer.preference(net, "(k + 1)**alpha", aging=f"{clock}**-beta", clock=False)
     best, steps = np.array([fit.parameters["alpha"], fit.parameters["beta"]]), 1e-3 * np.eye(2)
 
     def at(x):
@@ -281,7 +321,7 @@ def test_estimates_and_errors_are_the_peak_and_its_curvature(small):
     assert abs(covariance @ [(at(best + a) - at(best - a)) / 2e-3 for a in steps]).max() < 1e-4
     assert list(fit.standard_errors.values()) == pytest.approx(np.diag(covariance) ** 0.5, rel=5e-3)
     assert fit.aic == pytest.approx(4 - 2 * at(best))
-    again = qn.infer.preference(net, fit.preference.text, aging=fit.preference.aging)
+    again = qn.infer.preference(net, fit.preference.text, aging=fit.preference.aging, clock=False)
     assert again.log_likelihood == pytest.approx(fit.log_likelihood)
 
 
@@ -289,7 +329,9 @@ def test_estimates_and_errors_are_the_peak_and_its_curvature(small):
 @pytest.mark.parametrize("aging", [False, True])
 def test_each_free_mass_and_each_fitness_expects_the_draws_that_it_got(small, aging, scale):
     net, draws, clock = small
-    fit = qn.infer.preference(net, "free", aging=f"{clock}**-beta" if aging else None, scale=scale)
+    fit = qn.infer.preference(
+        net, "free", aging=f"{clock}**-beta" if aging else None, clock=False, scale=scale
+    )
     masses, own = (
         dict(zip(fit.degrees, fit.masses, strict=True)),
         fit.scale if scale else np.ones(130),

@@ -11,7 +11,7 @@ from test_real_time_fits import random_history
 import quicknet as qn
 from quicknet import infer
 from quicknet._cli import main
-from quicknet._cli.fit import _of_moves
+from quicknet._cli.fit_answer import how_it_grew
 
 TWO = qn.Groups([[1, 0.2], [0.5, 1]], [0.6, 0.4])
 
@@ -70,7 +70,14 @@ def test_the_likelihood_and_its_peak(seed):
     net.groups = np.arange(net.n_nodes) % 3 // 2
     options = {"clock": seed % 8 < 4, "between": between}
     fit = infer.preference(
-        net, "k + 0.5", direction, aging=aging, moves=moves, groups=has_groups, **options
+        net,
+        "k + 0.5",
+        direction,
+        distinct=False,
+        aging=aging,
+        moves=moves,
+        groups=has_groups,
+        **options,
     )
     rows = [*events(net, direction, moves, by_idle="idle" in str(aging), **options)]
     affinity = fit.affinity if has_groups else np.ones((2, 2))
@@ -167,9 +174,9 @@ def test_a_move_that_explains_nothing_has_the_share_0():
 def test_moves_beside_the_free_form_and_a_fitness():
     fitness = qn.Empirical(np.random.default_rng(1).gamma(5, 0.2, 999))
     preference = qn.Formula("fitness * (k**0.6 + 1)", fitness)
-    net = qn.Price(2, preference, triad=0.5).generate(4000, seed=1)
+    net = qn.Network(qn.Price(2, preference, triad=0.5).generate(4000, seed=1).edges)
     for options in ({"form": "free"}, {"form": "free", "pool": 200}, {"scale": True}):
-        fit = infer.preference(net, moves=["triad"], **options)
+        fit = infer.preference(net, moves=["triad"], ordered=True, **options)
         assert fit.shares["triad"] == pytest.approx(0.5, abs=0.03)
         if fit.intervals is not None:
             assert (fit.intervals[:, 0] <= fit.masses).all()
@@ -242,13 +249,12 @@ def test_a_model_s_preference_is_fitted_beside_just_the_moves_that_it_makes():
 
 
 def test_the_shares_of_a_fit_with_a_problem_are_printed_without_errors():
-    net = qn.BarabasiAlbert(4, "1", triad=0.9).generate(500, seed=1)
-    fit = infer.preference(net, "1", moves=["triad"])
-    preference, triad = (f"{it:.1%}" for it in fit.shares.values())
-    assert next(_of_moves(fit, [])).startswith(f"Shares: preference {preference} ± ")
-    assert next(_of_moves(dataclasses.replace(fit, problem="it did not converge"), [])) == (
-        f"Shares, from a fit with a problem: preference {preference}, triad {triad}"
-    )
+    found = infer.model(qn.BarabasiAlbert(4, "1", triad=0.9).generate(500, seed=1), "1")
+    assert " ± " in [*how_it_grew(found, False)][-1]
+    errors = dict.fromkeys(found.best.standard_errors, np.nan)
+    doubtful = dataclasses.replace(found.best, problem="it is flat", standard_errors=errors)
+    sentence = [*how_it_grew(dataclasses.replace(found, best=doubtful), False)][-1]
+    assert sentence.endswith(f"a share of {100 * doubtful.shares['triad']:.3g}%.")
 
 
 def test_the_command(tmp_path, capsys, monkeypatch):
@@ -260,8 +266,10 @@ def test_the_command(tmp_path, capsys, monkeypatch):
     quick = ["--no-aging", "--regrown", "5", "--seed", "1"]
     assert main(["fit", "same.npz", *quick]) == 0
     report = capsys.readouterr().out
-    assert "The moves change alpha from 0.8" in report
-    assert "Shares: preference" in report
+    assert "whatever their degree" in report
+    assert "a neighbour of a neighbour" in report
+    assert "as far off as 0.8" in " ".join(report.split())
+    assert "AIC" not in report
     assert "preference=Formula(text='1'" in report
     assert "triad=0.9" in report or "triad=0.89" in report
     assert main(["fit", "changed.npz", *quick, "--periods", "2", "--plot", "fit.png"]) == 0

@@ -49,7 +49,7 @@ def test_the_likelihood_of_any_history(seed):
 
 def test_the_peak_and_its_curvature():
     net = qn.Price(2, qn.Linear(aging="1 / (age + 0.1)"), clock=YEARS).generate(90, seed=1)
-    fit = infer.preference(net, "k + 1", aging="(age + 0.1)**-beta", clock=True)
+    fit = infer.preference(net, "k + 1", aging="(age + 0.1)**-beta", distinct=False)
     rows, error = [*events(net, "in", clock=True)], fit.standard_errors["beta"]
     low, peak, high = (
         log_likelihood(rows, lambda _, k, age, it=beta: (k + 1) * (age + 0.1) ** -it)
@@ -116,9 +116,11 @@ def test_a_node_is_a_candidate_before_its_first_edge():
 
 def test_coarse_times_get_a_warning():
     edges = qn.Price(3, qn.Linear(aging="age**-0.7")).generate(3000, seed=1).edges
+    net = qn.Network(edges, times=edges[:, 0] // 300)
     with pytest.warns(infer.FitWarning, match="coarse.*clock=True"):
-        infer.preference(net := qn.Network(edges, times=edges[:, 0] // 300), aging="age**-beta")
-    assert not infer.preference(net, aging="age**-beta", clock=True).notes
+        infer.preference(net, aging="age**-beta", clock=False)
+    by_default = infer.preference(net, aging="age**-beta")
+    assert (by_default.clock, by_default.notes) == (True, ())
     with pytest.raises(ValueError, match="clock=True needs times"):
         infer.preference(qn.Network(edges), aging="age**-beta", clock=True, ordered=True)
 
@@ -144,7 +146,7 @@ def test_a_whole_model_gets_the_kind_of_age_that_fits(tmp_path, capsys):
     assert qn.model_from_dict(found.model.to_dict()) == found.model
     counted = qn.Price(4, qn.Linear(aging="exp(-age / 50)")).generate(1500, seed=1).edges
     qn.Network(counted, node_times=net.node_times).save(path := tmp_path / "net.npz")
-    assert main(["fit", str(path), "--form", "k + 1", "--no-moves", "--regrown", "2"]) == 0
+    assert main(["fit", str(path), "--form", "k + 1", "--no-moves", "--regrown", "2", "-v"]) == 0
     report = capsys.readouterr().out
     assert "in time" in report
     assert "in time" not in next(line for line in report.splitlines() if line.startswith("*"))
@@ -191,6 +193,7 @@ def test_a_long_history_under_an_aging_is_shared_among_threads(has_groups):
 
 def test_only_the_agings_that_gain_in_nodes_are_tried_where_time_is_dear(monkeypatch):
     net = qn.Price(2, qn.Linear(aging="idle**-1"), clock=qn.Clock(9, 0.05)).generate(1500, seed=1)
+    net = qn.Network(net.edges, node_times=net.node_times)
     everything = infer.model(net, "k + 1", aging=True, moves=False)
     monkeypatch.setattr(infer._choice, "_MANY_TIMES", 1000)
     found = infer.model(net, "k + 1", aging=True, moves=False)

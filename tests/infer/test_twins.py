@@ -180,7 +180,8 @@ def test_it_is_a_model_like_any_other(tmp_path):
         loaded = qn.load(tmp_path / name, n_nodes=500 if "csv" in name else None)
         assert np.array_equal(loaded, small)
         assert (loaded.times == small.times).all()
-        assert loaded.model == (None if "csv" in name else model)
+        assert loaded.model is None
+        assert loaded.model_name == (None if "csv" in name else repr(model))
     assert model.degree_counts(500, "in", seed=1).largest == small.in_degree.max()
     assert "2 replicas" in model.explain(3000)
     assert (
@@ -330,7 +331,9 @@ def test_the_commands(config, tmp_path, monkeypatch, capsys):
     messages().save("data.parquet")
     flags = ["-o", config, "--plot", "twin.png", "-n", "4e3", "-e", "twin.csv", "--seed", "1"]
     assert main(["twin", "data.parquet", *flags]) == 0
-    assert "of 18 measures" in capsys.readouterr().out
+    report = capsys.readouterr().out
+    assert "the twin of 4,000 nodes" in report
+    assert "of 11 measures" in report
     assert main(["run", config, "-n", "4e3", "--seed", "1", "-e", "again.csv"]) == 0
     assert (tmp_path / "again.csv").read_text() == (tmp_path / "twin.csv").read_text()
     assert main(["compare", "data.parquet", "twin.csv", "--plot", "both.png"]) == 0

@@ -75,7 +75,8 @@ def test_both_estimators_recover_a_known_exponent(exponent):
 
 def test_the_standard_error_is_the_spread_of_the_estimate():
     fits = [
-        counts_of(stats.zipf(3).rvs(5000, random_state=s)).fit_likelihood(1) for s in range(200)
+        counts_of(stats.zipf(3).rvs(5000, random_state=s)).fit_likelihood(1, law="pure")
+        for s in range(200)
     ]
     spread = np.std([fit.exponent for fit in fits])
     assert np.mean([fit.standard_error for fit in fits]) == pytest.approx(spread, rel=0.2)
@@ -86,7 +87,7 @@ def test_the_fitted_cut_off_agrees_with_powerlaw():
     rng = np.random.default_rng(1)
     tail = stats.zipf(2.4).rvs(400_000, random_state=rng)
     sample = np.concatenate([tail[tail >= 8], rng.integers(1, 8, 5000)])
-    fit = counts_of(sample).fit_likelihood()
+    fit = counts_of(sample).fit_likelihood(law="pure")
     theirs = powerlaw.Fit(sample, discrete=True, estimate_discrete=False, verbose=False)
     assert fit.k_min == theirs.xmin >= 8
     assert fit.exponent == pytest.approx(theirs.power_law.alpha, abs=1e-3)
@@ -192,7 +193,9 @@ def test_a_plain_array_with_a_large_but_lawful_hub():
     rng = np.random.default_rng(1)
     samples = [qn.DegreeCounts(rng.zipf(1.8, 3000)) for _ in range(200)]
     assert sum(sample.largest_share > 0.5 for sample in samples) > 100
-    assert all(abs(sample.fit_likelihood(1).exponent - 1.8) < 0.07 for sample in samples)
+    assert all(
+        abs(sample.fit_likelihood(1, law="pure").exponent - 1.8) < 0.07 for sample in samples
+    )
 
 
 def test_the_bootstrap_is_uniform_on_power_laws_and_rules_out_another_law():
@@ -210,3 +213,15 @@ def test_the_bootstrap_is_seeded_and_reports_progress():
     test = counts.goodness_of_fit(repeats=20, progress=lambda *both: seen.append(both))
     assert test == counts.goodness_of_fit(repeats=20, seed=test.seed)
     assert (test.fit, seen) == (counts.fit_likelihood(), [(done, 20) for done in range(21)])
+
+
+def test_a_statistic_that_fails_names_its_run():
+    def fails_on_a_hub(net):
+        return 1 / (net.in_degree.max() < 40).item()
+
+    models = {"flat": qn.Price(1, "1"), "steep": qn.Price(1, "k**2 + 1")}
+    with pytest.raises(ZeroDivisionError) as caught:
+        qn.ensemble(models, fails_on_a_hub, 100, seed=1)
+    (note,) = caught.value.__notes__
+    assert "model 'steep'" in note
+    assert models["steep"].generate(100, seed=int(note.rpartition("=")[2])).in_degree.max() >= 40

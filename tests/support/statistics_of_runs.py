@@ -113,3 +113,10 @@ def profile(edges, n):
     mixing = (np.log1p(into[edges[:, 0]]) * np.log1p(out[edges[:, 1]] + into[edges[:, 1]])).mean()
     neighbours = np.log1p(abs(np.diff(edges[:, 1]))).mean()
     return [*degree_profile(into), *degree_profile(out), *along, mixing, neighbours, len(edges)]
+
+
+def assert_right(estimates, errors, truth):
+    """The 95% intervals hold the truth in 85% of the runs, and the mean is near it."""
+    estimates, errors = np.asarray(estimates), np.asarray(errors)
+    assert np.mean(abs(estimates - truth) <= 1.96 * errors) >= 0.85
+    assert abs(estimates.mean() - truth) <= max(0.03, 0.01 * truth)

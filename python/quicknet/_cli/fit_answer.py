@@ -8,6 +8,7 @@ from .._base.digits import with_error
 from .._base.types import Direction
 from .._network.stars import hubs_of_star
 from ..infer import Comparison, ModelFit, PreferenceFit
+from ..infer._candidates import Candidate
 from ..infer._choice import shares_of
 from ..infer._comparison import FAR, LARGER
 
@@ -104,30 +105,37 @@ def how_surely(found: ModelFit) -> Iterator[str]:
 def _doubts(chosen: PreferenceFit, fits: Sequence[PreferenceFit]) -> Iterator[str]:
     """Sets the chosen fit beside those that leave the exponent free."""
     free = sorted((it for it in fits if it.converged and "alpha" in it.parameters), key=_aic)
-    moved = [it for it in free if bool(it.shares) == bool(chosen.shares)]
-    alike = next((it for it in moved if (it.aging, it.clock) == (chosen.aging, chosen.clock)), None)
-    if alike is None:
-        return
+    rule = Candidate.of(chosen)[1:4]
+    alike = next((it for it in free if Candidate.of(it)[1:4] == rule), None)
     degree = _DEGREES[chosen.direction]
-    if "alpha" not in chosen.parameters:
+    if alike is not None and "alpha" not in chosen.parameters:
         alpha = with_error(alike.parameters["alpha"], alike.standard_errors["alpha"])
         yield f"A free power of {degree} comes out as {alpha}, which fits hardly better."
-    if others := [it.parameters["alpha"] for it in free if _differ(alike, it)]:
-        furthest = max(others, key=lambda it: abs(it - alike.parameters["alpha"]))
+    if (power := _power(alike or chosen)) is None:
+        return
+    worse = (it for it in free if it.aic > chosen.aic)
+    if others := [it.parameters["alpha"] for it in worse if _differ(power, it)]:
+        furthest = max(others, key=lambda it: abs(it - power[0]))
         yield (
             f"The power of {degree} depends much on the rest of the rule: worse fits, with another "
             f"aging or without moves, put it as far off as {furthest:.2f}."
         )
 
 
+def _power(fit: PreferenceFit) -> tuple[float, float] | None:
+    """That of the degree, with its standard error."""
+    if "alpha" in fit.parameters:
+        return fit.parameters["alpha"], fit.standard_errors["alpha"]
+    return {"1": (0, 0), "k": (1, 0), "k + c": (1, 0)}.get(fit.form)
+
+
 def _aic(fit: PreferenceFit) -> float:
     return fit.aic
 
 
-def _differ(better: PreferenceFit, worse: PreferenceFit) -> bool:
-    noise = 2 * math.hypot(better.standard_errors["alpha"], worse.standard_errors["alpha"])
-    gap = abs(better.parameters["alpha"] - worse.parameters["alpha"])
-    return worse.aic > better.aic and gap > max(_MUCH, noise)
+def _differ(power: tuple[float, float], other: PreferenceFit) -> bool:
+    noise = 2 * math.hypot(power[1], other.standard_errors["alpha"])
+    return abs(power[0] - other.parameters["alpha"]) > max(_MUCH, noise)
 
 
 def at_its_size(comparisons: Comparisons) -> str:

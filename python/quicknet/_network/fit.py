@@ -31,7 +31,7 @@ _STEEPEST, _LEAST_ERRORS = 15, 4
 #: Degrees have no tail unless the largest is so many times their median, and their cut-off.
 _SHORTEST_TAIL = 2
 #: By so much a law must lower the AIC. Waring's law can pass for a pure one of another exponent.
-_MARGIN_OF_WARING, _MARGIN_OF_STRETCHED = 4, 10
+_MARGIN_OF_WARING, _MARGIN_OF_STRETCHED = 4, 6
 #: A hub takes only one of a new node's edges, and leaves the rest to others. That lowers the
 #: exponent of a grown network by up to about twice this, times its largest degree over its nodes.
 _ERROR_BY_HUBS, _FULLEST_HUB = 0.15, 0.25

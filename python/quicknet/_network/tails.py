@@ -167,30 +167,31 @@ class Waring(Law):
 
 @dataclass(frozen=True)
 class Stretched(Law):
-    """A stretched exponential: the log of the CCDF falls as ``(k + 1)**power``."""
+    """A stretched exponential: the log of the CCDF falls as ``(k - k_min + offset)**power``."""
 
     k_min: float
     power: float
-    #: By which it falls at `k_min`, per unit of log(k + 1).
+    #: By which it falls at `k_min`, per unit of the log of that base.
     rate: float
-    n_parameters = 2
+    offset: float
+    n_parameters = 3
 
     @classmethod
     def fitted(cls, tail: Tail) -> "Stretched":
         def law_at(point: Floats) -> "Stretched":
-            return cls(tail.k_min, float(point[0]), math.exp(point[1]))
+            return cls(tail.k_min, float(point[0]), *np.exp(point[1:]).tolist())
 
         found = _scipy("optimize").minimize(
             lambda point: -tail.mean(law_at(point).log_pmf(tail.degrees)),
-            [0.1, 0.0],
+            [0.3, 0.5, math.log(tail.k_min + 2)],
             method="Nelder-Mead",
-            bounds=[(0.01, 1), (-20, 10)],
-            options={"xatol": 1e-5, "fatol": 1e-10},
+            bounds=[(0.01, 1), (-20, 10), (-5, 20)],
+            options={"xatol": 1e-3, "fatol": 1e-9},
         )
         return law_at(found.x)
 
     def _log_ccdf(self, degrees: Floats) -> Floats:
-        ratios = (degrees + 1) / (self.k_min + 1)
+        ratios = 1 + (degrees - self.k_min) / self.offset
         return np.asarray(-self.rate * (ratios**self.power - 1) / self.power)
 
     def ccdf(self, degrees: Floats) -> Floats:

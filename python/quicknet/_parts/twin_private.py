@@ -20,6 +20,8 @@ class Private(NamedTuple):
     has_one_time_per_source: bool = False
     #: What never occurs twice at one time: "pairs", or "edges" of one direction.
     distinct_times: str | None = None
+    #: Whether edges share the span between two listed times evenly, and not by their clocks.
+    has_long_spans: bool = False
     #: By block: the structurally equivalent nodes that each of its nodes stands for; their group.
     sizes: list[int] | None = None
     groups: list[int] | None = None
@@ -50,6 +52,7 @@ def _checked(given: Private, blocks: int) -> Private:
     check.probability("lasting", given.lasting)
     check.flag("is_acyclic", given.is_acyclic)
     check.flag("has_one_time_per_source", given.has_one_time_per_source)
+    check.flag("has_long_spans", given.has_long_spans)
     check.choice("distinct_times", given.distinct_times or "pairs", ("pairs", "edges"))
     for name, values in {
         "sizes": range(1, MOST_EQUIVALENT + 1),

@@ -17,6 +17,8 @@ from ._steps import Data
 FORMS = ("1", "k", "k + c", "k**alpha", "k**alpha + c")
 #: Each after its unknown. No aging is a rate of 0, where a lifetime would be infinite.
 AGINGS = (("beta", "age**-beta"), ("rate", "exp(-rate * age)"), ("beta", "idle**-beta"))
+#: A free exponent must lower the AIC only by more than this.
+_MARGIN_OF_EXPONENT = 4
 #: A move with a smaller share has no say in a model.
 _NEGLIGIBLE = 0.01
 #: With more distinct times, an aging in time costs several times as much as one in nodes.
@@ -106,12 +108,18 @@ def shares_of(found: PreferenceFit | None) -> dict[str, float]:
 def simplest(fits: Sequence[PreferenceFit]) -> PreferenceFit:
     """A fit with a problem wins if no other comes near it: those would be wrong in silence.
 
-    An exponent keeps the constant beside it, without which it would be biased, and seem too sure.
+    The exponent is what users read, so a shorter form must not misstate it.
     """
     best = min(each.aic for each in fits)
-    fuller = {Candidate.of(it)[1:] for it in fits if it.form == FORMS[-1] and it.converged}
+    fullest = {Candidate.of(it)[1:]: it.aic for it in fits if it.form == FORMS[-1] and it.converged}
+
+    def is_unbiased(fit: PreferenceFit) -> bool:
+        aic = fullest.get(Candidate.of(fit)[1:])
+        # Without its constant, an exponent is biased and seems too sure.
+        return aic is None or (fit.form != FORMS[-2] and fit.aic <= aic + _MARGIN_OF_EXPONENT)
+
     near = [each for each in fits if each.aic <= best + MARGIN]
-    unbiased = [it for it in near if it.form != FORMS[-2] or Candidate.of(it)[1:] not in fuller]
+    unbiased = [each for each in near if is_unbiased(each)]
     return min(
         unbiased or near,
         key=lambda it: (not it.converged, _complexity(it), it.aic),

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from .._base import checks as check
 from .._base import memory, seeds
+from .._base.progress import Reporter
 from .._base.ticks import are_up_to
 from .._base.times import are_dates, as_time, refuse_mixed
-from .._base.types import Count, Ints, Progress, Seed
+from .._base.types import Count, Floats, Ints, Progress, Seed
+from .._base.value import arguments
 from .._convert.given import with_known_direction
 from .._models.bases import RuleModel
 from .._models.ensemble import ensemble
@@ -20,10 +22,15 @@ from .._network.labels import Labels
 from .._network.network import Network
 from .._parts.clock import Clock
 from . import _model
+from ._pace import future_paces
 
 _QUANTILES = (0.05, 0.95)
 #: A run has room for so many standard deviations more nodes than its steps are likely to bring.
 _ROOM = 10
+#: The runs are shared out among so many paces.
+_PACES = 20
+#: A trial needs so many to show how many edges a step brings.
+_FEW_NODES = 200
 
 
 def forecast(
@@ -49,7 +56,8 @@ def forecast(
     n : int, optional
         Or else the nodes at which they end, those of `net` included.
     model : Model, optional
-        By default that of `model(net)`. For `until` it needs a clock.
+        By default that of `model(net)`, and with `until` at each of the paces that the network
+        is likely to keep. One that is given goes by its own `Clock`.
     runs : int
     seed : int, SeedSequence, Generator or RandomState, optional
     ordered : bool
@@ -75,13 +83,19 @@ def forecast(
         raise ValueError(f"n must be above the {net.n_nodes:,} nodes that the network has, got {n}")
     subject = f"{runs:,} runs of {net.n_nodes:.1e} nodes"
     memory.ensure(32 * runs * net.n_nodes, f"the gains in {subject}", "use fewer runs")
-    if model is None:
+    if model is not None and ordered:
+        raise ValueError("ordered=True is for the fit, and with model= there is none")
+    start = copy.copy(net)
+    start.labels = None
+    is_fitted = model is None
+    if is_fitted:
         clock = None if until is None else True
         model = _model.model(net, clock=clock, ordered=ordered, progress=progress).model
-    elif ordered:
-        raise ValueError("ordered=True is for the fit, and with model= there is none")
     if not isinstance(model, RuleModel):
         raise TypeError(f"model must be one that can continue a network, got {check.show(model)}")
+    models = [model]
+    if is_fitted and until is not None:
+        models = _at_likely_paces(model, start, until, min(runs, _PACES), seed)
 
     def gains(later: Network) -> Ints:
         edges = later.edges[net.n_edges :]
@@ -90,13 +104,39 @@ def forecast(
         ends = edges[:, 1] if net.directed else edges.ravel()
         return np.bincount(ends[ends < net.n_nodes], minlength=net.n_nodes)
 
-    size = _nodes_by(until, net, model) if n is None else n
-    start = copy.copy(net)
-    start.labels = None
-    found = ensemble(model, gains, size, repeats=runs, seed=seed, initial=start, progress=progress)
-    quantiles = np.quantile(found.runs["value"], _QUANTILES, axis=0, method="inverted_cdf")
-    low, high = quantiles.astype(np.int64)
-    return {"label": _labels(net), "mean": found.summary["mean"][0], "low": low, "high": high}
+    sizes = [_nodes_by(until, net, it) if n is None else n for it in models]
+    by_run: list[Floats] = []
+    with Reporter(progress, runs, "run") as report:
+        for at, (each, size) in enumerate(zip(models, sizes, strict=True)):
+            found = ensemble(
+                each,
+                gains,
+                size,
+                repeats=len(range(at, runs, len(models))),
+                seed=seeds.derive(seed, "pace", at),
+                initial=start,
+                progress=lambda done, _: report(len(by_run) + done),
+            )
+            by_run.extend(found.runs["value"])
+    low, high = np.quantile(by_run, _QUANTILES, axis=0, method="inverted_cdf").astype(np.int64)
+    return {"label": _labels(net), "mean": np.mean(by_run, axis=0), "low": low, "high": high}
+
+
+def _at_likely_paces(
+    model: RuleModel, net: Network, until: Any, count: int, seed: int
+) -> list[RuleModel]:
+    """A fitted clock follows the whole history, and knows no doubt of what comes after it."""
+    assert net.times is not None
+    last, new_nodes = net.times.max(), max(net.n_nodes // 10, _FEW_NODES)
+    trial = model.generate(net.n_nodes + new_nodes, initial=net, seed=seeds.derive(seed, "trial"))
+    edges_per_step = max(trial.n_edges - net.n_edges, 1) / new_nodes * _nodes_per_step(model)
+    paces, growth = future_paces(net.times, _since(last, _end_of(until)), count)
+    clocks = (Clock(pace / edges_per_step, growth, start=last) for pace in paces)
+    return [type(model)(**arguments(model) | {"clock": clock}) for clock in clocks]
+
+
+def _nodes_per_step(model: RuleModel) -> float:
+    return 1 - model._traits.edge_steps
 
 
 def _checked_end(until: Any, net: Network) -> Any:
@@ -133,7 +173,7 @@ def _nodes_by(until: Any, net: Network, model: RuleModel) -> int:
         rises = np.exp(np.minimum(clock.growth * np.array([last, end]), 500))
         steps = clock.rate * float(rises[1] - rises[0]) / clock.growth
     memory.ensure(16 * steps, f"the {steps:.1e} steps until {until}", "choose an earlier time")
-    nodes = steps * (1 - model._traits.edge_steps)
+    nodes = steps * _nodes_per_step(model)
     return net.n_nodes + math.ceil(nodes + _ROOM * (math.sqrt(nodes) + 1))
 
 

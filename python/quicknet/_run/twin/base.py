@@ -62,7 +62,7 @@ class Base:
         )
         edges, times, weights = ends.reshape(-1, 2), None, None
         if model.times is not None:
-            times = timing.of_clocks(clocks, model.times, model.time_step)
+            times = timing.of_clocks(clocks, model.times, model.time_step, private.has_long_spans)
             if private.distinct_times:
                 rows, times = timing.apart(edges, times, private.distinct_times == "edges")
                 edges, pieces = edges[rows], pieces[rows]

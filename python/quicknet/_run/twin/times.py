@@ -8,15 +8,19 @@ from numpy.typing import NDArray
 from ..._base.types import Floats, Ints
 
 _PART = 1 << 18
+#: So many edges keep the pace within long spans even.
+_MARKS = 1001
 
 
-def of_clocks(clocks: Floats, listed: NDArray[Any], step: float) -> NDArray[Any]:
+def of_clocks(
+    clocks: Floats, listed: NDArray[Any], step: float, has_long_spans: bool
+) -> NDArray[Any]:
     """They take the place of the clocks. Evenly spaced edges get the listed times."""
     times = clocks.view(listed.dtype)
     if len(clocks):
-        marks = evenly_spaced(clocks, len(listed))
+        marks = evenly_spaced(clocks, max(len(listed), _MARKS * has_long_spans))
         for part in (slice(at, at + _PART) for at in range(0, len(clocks), _PART)):
-            places = np.interp(clocks[part], marks, np.arange(len(marks)))
+            places = np.interp(clocks[part], marks, np.linspace(0, len(listed) - 1, len(marks)))
             times[part] = _between(listed, places * (clocks[part] > marks[0]), step)
     return times
 

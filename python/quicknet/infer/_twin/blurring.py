@@ -14,6 +14,11 @@ from .census import QUANTILES
 CROWD = 10
 
 
+def usual_spans(rows: int) -> int:
+    """Between the listed times."""
+    return min(max(rows // CROWD, 1), QUANTILES)
+
+
 def time_options(times: NDArray[Any]) -> dict[str, Any]:
     """Those of a `Twin`."""
     values = np.sort(times.view(np.int64) if times.dtype.kind == "M" else times)
@@ -24,7 +29,7 @@ def time_options(times: NDArray[Any]) -> dict[str, Any]:
         step = int(np.gcd.reduce(np.diff(values).astype(np.int64)))
     distinct, counts = np.unique(values, return_counts=True)
     rare = set(distinct[1:-1][counts[1:-1] < CROWD].tolist())
-    spans = min(max(len(values) // CROWD, 1), QUANTILES)
+    spans = usual_spans(len(values))
     # Where nearly every step has a few rows, only longer spans have room for a time of their own.
     while (listed := _listed_times(values, spans, rare, step)) is None:
         spans //= 2

@@ -32,7 +32,9 @@ def untuned(
     last = {group: at for at, (size, group) in enumerate(kinds) if size == 1}
     nodes, periods = _nodes(census, blocks, last)
     pairs = _counted(blocks[census.young], blocks[census.old], census.forth, census.back)
+    timing = {} if net.times is None else blurring.time_options(net.times)
     private = private._replace(
+        has_long_spans=bool(timing) and len(timing["times"]) <= blurring.usual_spans(net.n_edges),
         is_acyclic=census.is_acyclic,
         sizes=sizes if max(sizes) > 1 else None,
         groups=None if net.groups is None else groups,
@@ -51,7 +53,7 @@ def untuned(
         else blurring.weight_law(check.reals("weights", net.weights)),
         hub_growth=hub_growth,
         private=private.text(),
-        **({} if net.times is None else blurring.time_options(net.times)),
+        **timing,
     )
 
 
