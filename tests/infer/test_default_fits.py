@@ -98,9 +98,9 @@ def test_a_fitted_model_can_always_grow():
         assert model.generate(50_000, seed=1).n_edges > 50_000
 
 
-@pytest.mark.parametrize(("alpha", "verdict"), [(1.2, "into a star"), (0.8, "stay like")])
+@pytest.mark.parametrize(("alpha", "verdict"), [(1.6, "into a star"), (0.8, "stay like")])
 def test_the_command_tries_the_model_at_a_larger_size(alpha, verdict, tmp_path, capsys):
-    qn.Price(1, qn.Power(alpha, 3)).write(path := tmp_path / "net.npz", 3000, seed=1)
+    qn.Price(3, qn.Power(alpha, 30)).write(path := tmp_path / "net.npz", 3000, seed=1)
     assert main(["fit", str(path), "--no-aging", "--seed", "1"]) == 0
     assert verdict in capsys.readouterr().out
 

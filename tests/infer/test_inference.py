@@ -295,7 +295,7 @@ def test_a_twin_with_a_fitness_and_masses_below_the_degrees_seen():
     assert qn.model_from_dict(found.model.to_dict()) == found.model
     plain = qn.BarabasiAlbert(net.model.m, "k").generate(1500, seed=1)
     twin = infer.model(plain, "k - 0.9").model
-    assert twin.preference.text == "max(k, 1) - 0.9"
+    assert twin.preference.text == "max(k, 2) - 0.9"
     assert twin.generate(9000, seed=1).n_edges == pytest.approx(13_500, rel=0.05)
 
 

@@ -268,7 +268,7 @@ def test_the_command(tmp_path, capsys, monkeypatch):
     report = capsys.readouterr().out
     assert "whatever their degree" in report
     assert "a neighbour of a neighbour" in report
-    assert "as far off as 0.8" in " ".join(report.split())
+    assert "as far off as 0.9" in " ".join(report.split())
     assert "AIC" not in report
     assert "preference=Formula(text='1'" in report
     assert "triad=0.9" in report or "triad=0.89" in report

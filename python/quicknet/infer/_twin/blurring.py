@@ -44,7 +44,8 @@ def _listed_times(values: NDArray[Any], spans: int, rare: set[Any], step: int) -
     for at in range(1, spans):
         if listed[at] in rare:
             crowd = values[rows[at] - CROWD // 2 :][:CROWD].tolist()
-            before, after = values[[rows[at - 1], rows[at + 1]]].tolist()
+            halfway = [(rows[at] + rows[other]) // 2 for other in (at - 1, at + 1)]
+            before, after = values[halfway].tolist()
             listed[at] = _stand_in(crowd, rare, step, before, after)
     return None if None in listed else listed
 
