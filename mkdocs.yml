@@ -53,6 +53,7 @@ nav:
       - services.md
       - analysis.md
       - inference.md
+      - forecast.md
       - twins.md
       - command-line.md
       - reproducibility.md

@@ -280,8 +280,9 @@ def end_to_end(library: str) -> Job:
 FITS: dict[str, tuple[qn.Model, dict[str, Any], int]] = {
     "Price, m = 5, k^0.8 + 1": (qn.Price(5, qn.Power(0.8)), {}, EDGES),
     "Price, √k + 1": (MODELS["Price, √k + 1"], {}, EDGES),
-    "BA, m = 5": (MODELS["BA, m = 5"], {"distinct": True}, EDGES),
-    "BA, m = 200": (MODELS["BA, m = 200"], {"distinct": True}, EDGES),
+    "BA, m = 5": (MODELS["BA, m = 5"], {}, EDGES),
+    "BA, m = 200": (MODELS["BA, m = 200"], {}, EDGES),
+    "BA, m = 2, with edge steps": (qn.BarabasiAlbert(2, qn.Linear(1), edge_steps=0.7), {}, EDGES),
     **{
         name: (MODELS[name], {}, EDGES)
         for name in (
@@ -300,17 +301,17 @@ FITS: dict[str, tuple[qn.Model, dict[str, Any], int]] = {
     **{
         f"Price, m = 5, with idle time, fitted by {clock}": (
             qn.Price(5, qn.Power(0.5, 2, aging="idle**-0.85")),
-            {"aging": f"{clock}**-beta", "distinct": True},
+            {"aging": f"{clock}**-beta"},
             10**6,
         )
         for clock in ("idle", "age")
     },
     "Price, m = 5, with aging, by a clock": (
         qn.Price(5, qn.Power(0.8, aging=qn.PowerAging(0.7)), clock=qn.Clock(300, 0.1)),
-        {"aging": "age**-beta", "clock": True},
+        {"aging": "age**-beta"},
         10**6,
     ),
-    "Holme–Kim, m = 5": (MODELS["Holme–Kim, m = 5"], {"form": "k**alpha"}, EDGES),
+    "Holme–Kim, m = 5": (MODELS["Holme–Kim, m = 5"], {"form": "k**alpha", "moves": []}, EDGES),
     "Holme–Kim, m = 5, with triads": (
         MODELS["Holme–Kim, m = 5"],
         {"form": "k**alpha", "moves": ["triad"]},
@@ -347,7 +348,14 @@ def _with_a_history(edges: int) -> qn.Network:
 
 def fit_model(edges: int) -> Job:
     importlib.import_module("scipy.optimize")
-    return Job(partial(infer.model, _with_a_history(edges), aging=True), edges)
+    return Job(partial(infer.model, _with_a_history(edges)), edges)
+
+
+def forecast(edges: int) -> Job:
+    """Of a quarter more nodes, with its fit."""
+    importlib.import_module("scipy.stats")
+    net = _with_a_history(edges)
+    return Job(partial(infer.forecast, net, n=net.n_nodes * 5 // 4, seed=1), edges)
 
 
 def fit_twin(edges: int) -> Job:

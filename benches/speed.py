@@ -75,6 +75,7 @@ TWINS: dict[str, Callable[[], Job]] = {
     "`infer.twin` of 200,000 edges": partial(jobs.fit_twin, 200_000),
     "`infer.twin` of 2,000,000 edges": partial(jobs.fit_twin, 2_000_000),
     "`infer.model` of 200,000 edges, with all agings and moves": partial(jobs.fit_model, 200_000),
+    "`infer.forecast` of 200,000 edges, with its fit": partial(jobs.forecast, 200_000),
 }
 #: Each with its usual number of edges.
 LOADS = {"pandas": 10**7, "pyarrow": 10**7, "csv": 10**7, "graphml": 10**5, "gexf": 10**5}

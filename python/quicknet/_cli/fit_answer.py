@@ -23,8 +23,8 @@ _MOVES = {
 }
 #: A gap between two exponents that changes what one would say of a network.
 _MUCH = 0.15
-#: A hub with a smaller share of the edges is no star yet.
-_SMALL_HUB = 0.05
+#: Shares of the edges: a hub below the first does no harm, and one above the second is a star.
+_SMALL_HUB, _STAR = 0.05, 0.2
 
 
 def answers(found: ModelFit) -> list[PreferenceFit]:
@@ -150,8 +150,9 @@ def flaw_when_larger(comparisons: Comparisons, larger: Comparisons) -> str | Non
         counts = max(larger[direction].regrown, key=lambda it: it.largest_share)
         share, before = counts.largest_share, own.data.largest_share
         if share > max(before, _SMALL_HUB) and (hubs_of_star(counts) or share > 2 * before):
+            outcome = "it turns into a star" if share > _STAR else "a hub breaks away"
             return (
-                f"it turns into a star: one node's {_DEGREES[direction]} is {share:.0%} of the "
+                f"{outcome}: one node's {_DEGREES[direction]} is {share:.0%} of the "
                 f"edges, against {before:.1%} in the data"
             )
     if far := [_DEGREES[name] for name, it in larger.items() if it.distance > FAR]:

@@ -25,6 +25,11 @@ from ._recorded import has_option, recorded_aging, refuse_lacking_fitness
 from ._result import FitWarning, PreferenceFit
 from ._steps import Data, read_steps
 
+#: One part in so many of the draws may settle the kind of age, if it has so many.
+_PARTS, _LEAST_PART = 16, 2000
+#: It does if the AICs differ by this.
+_DECISIVE = 100
+
 
 def preference(
     net: Network | Any,
@@ -130,8 +135,10 @@ def preference(
         data = data.between(between)
     with counting_passes(progress, 1000 if scale else 100) as tick:
 
-        def history(by_clock: bool) -> History:
-            return History(data, question._replace(aging=kind_of(factor, by_clock)), tick)
+        def history(by_clock: bool, *most_draws: int) -> History:
+            return History(
+                data, question._replace(aging=kind_of(factor, by_clock)), tick, *most_draws
+            )
 
         if clock is None and factor is not None:
             found = _by_the_better_age(history, mass, factor, start)
@@ -142,22 +149,33 @@ def preference(
 
 
 def _by_the_better_age(
-    history: Callable[[bool], History], mass: Form | Free, aging: Form, start: Mapping[str, float]
+    history: Callable[..., History], mass: Form | Free, aging: Form, start: Mapping[str, float]
 ) -> PreferenceFit:
-    """Counting nodes must be clearly better than measuring time."""
-    counted = None
-    if not is_coarse(in_nodes := history(False)):
-        with suppress(UnfittableError):
-            counted = fit(in_nodes, mass, aging, start)
-    del in_nodes
-    if counted is None:
+    """Counting nodes must be clearly better than measuring time.
+
+    The true kind of age never loses by much on the first draws, so those may settle it.
+    """
+
+    def fits(*most_draws: int) -> list[PreferenceFit]:
+        """Those that are possible, from the best."""
+        found: list[PreferenceFit] = []
+        for by_clock in (False, True):
+            near = without_units(found[0]) if found and found[0].converged else {}
+            with suppress(UnfittableError):
+                found.append(fit(history(by_clock, *most_draws), mass, aging, {**near, **start}))
+        return sorted(found, key=lambda it: it.aic + MARGIN * (not it.clock))
+
+    in_nodes = history(False)
+    part = in_nodes.n_draws // _PARTS
+    if is_coarse(in_nodes):
         return fit(history(True), mass, aging, start)
-    with suppress(UnfittableError):
-        near = without_units(counted) if counted.converged else {}
-        timed = fit(history(True), mass, aging, {**near, **start})
-        if timed.aic <= counted.aic + MARGIN:
-            return timed
-    return counted
+    if part > _LEAST_PART and history(False, part).n_draws > _LEAST_PART:
+        early = fits(part)
+        if len(early) == 2 and early[0].converged and early[0].aic + _DECISIVE < early[1].aic:
+            return fit(history(True) if early[0].clock else in_nodes, mass, aging, start)
+    del in_nodes
+    whole = fits()
+    return whole[0] if whole else fit(history(True), mass, aging, start)
 
 
 def without_units(found: PreferenceFit) -> dict[str, float]:
