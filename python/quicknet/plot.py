@@ -136,6 +136,7 @@ def preference(*fits: PreferenceFit, ax: "Axes | None" = None) -> "Axes":
             middles, factor * masses[starts], bars, fmt=".", lw=1, label="free form, 95% intervals"
         )
     ax.set(xscale="log", yscale="log", xlabel=f"{first.direction}-degree + 1", ylabel="mass")
+    ax.tick_params("x", which="minor", labelbottom=False)
     ax.legend(fontsize="small")
     return ax
 

@@ -6,7 +6,9 @@
 
 use crate::base::edge::{Edge, Id};
 use crate::base::error::Result;
-use crate::base::memory::{push, zeroed};
+use crate::base::memory::{prefetch, push, zeroed};
+
+const AHEAD: usize = 32;
 
 /// Which pairs cannot occur.
 #[derive(Clone, Copy, Default)]
@@ -36,8 +38,8 @@ pub struct Excluded {
 #[derive(Clone, Copy, Default, bytemuck::Zeroable)]
 struct Partners {
     count: u32,
-    /// The place of the last among the ends of all rows.
-    last_end: u32,
+    /// Where they start in the list of all.
+    start: u32,
     /// The count at the last point, and that point's number plus one.
     count_at_point: u32,
     point: u32,
@@ -51,8 +53,9 @@ pub struct Lister {
     exclusion: Exclusion,
     is_directed: bool,
     partners: Vec<Partners>,
-    /// For each end of the rows that are linked, the end before it among the same partners.
-    earlier_ends: Vec<u32>,
+    /// The ids of all partners, with room for those to come, and the ends that are entered there.
+    ids: Vec<u32>,
+    linked: usize,
     /// For each of the draws, whether the next point is nearer than the last.
     looks_ahead: Vec<bool>,
     /// For each point, the next of the same partners, or else itself.
@@ -78,7 +81,7 @@ impl Lister {
         let (mut partners, mut looks_ahead) = (Partners::default(), false);
         let mut point = new_point;
         if self.exclusion.repeats {
-            self.link(&ends[..end & !1], states[0].len())?;
+            self.link(ends, end & !1, states[0].len())?;
             let list = self.list_of(ends, end);
             partners = self.partners[list];
             let grown = partners.count - partners.count_at_point;
@@ -102,10 +105,8 @@ impl Lister {
         if self.exclusion.loops {
             self.enter(ends[end ^ 1].index(), states)?;
         }
-        let mut at = partners.last_end as usize;
-        for _ in 0..partners.count {
-            self.enter(ends[at].index(), states)?;
-            at = self.earlier_ends[at] as usize;
+        for at in partners.start..partners.start + partners.count {
+            self.enter(self.ids[at as usize] as usize, states)?;
         }
         push(&mut self.next_points, point)?;
         push(&mut self.excluded.points, draw as u32)?;
@@ -118,20 +119,43 @@ impl Lister {
         if self.is_directed { 2 * other + (end & 1) } else { other }
     }
 
-    /// Only a history with an edge between old nodes ever pays for this.
-    fn link<I: Id>(&mut self, ends: &[I], n: usize) -> Result<()> {
+    /// Enters the ends before `stop`. Only a history with an edge between old nodes pays for this.
+    fn link<I: Id>(&mut self, ends: &[I], stop: usize, n: usize) -> Result<()> {
         if self.partners.is_empty() {
-            self.partners = zeroed(n << usize::from(self.is_directed))?;
+            self.make_room(ends, n)?;
         }
-        for end in self.earlier_ends.len()..ends.len() {
+        for end in self.linked..stop {
+            self.prefetch(ends, end);
             let list = self.list_of(ends, end);
-            let partners = &mut self.partners[list];
-            push(&mut self.earlier_ends, partners.last_end)?;
             let is_loop_again = !self.is_directed && end % 2 == 1 && ends[end].index() == list;
             if !is_loop_again {
-                partners.last_end = end as u32;
+                let partners = &mut self.partners[list];
+                self.ids[(partners.start + partners.count) as usize] = ends[end].index() as u32;
                 partners.count += 1;
             }
+        }
+        self.linked = stop;
+        Ok(())
+    }
+
+    fn prefetch<I: Id>(&self, ends: &[I], end: usize) {
+        if end + 2 * AHEAD < ends.len() {
+            prefetch(&self.partners, self.list_of(ends, end + 2 * AHEAD));
+            let soon = self.partners[self.list_of(ends, end + AHEAD)];
+            prefetch(&self.ids, (soon.start + soon.count) as usize);
+        }
+    }
+
+    fn make_room<I: Id>(&mut self, ends: &[I], n: usize) -> Result<()> {
+        self.partners = zeroed(n << usize::from(self.is_directed))?;
+        self.ids = zeroed(ends.len())?;
+        for end in 0..ends.len() {
+            let list = self.list_of(ends, end);
+            self.partners[list].start += 1;
+        }
+        let mut total = 0;
+        for partners in &mut self.partners {
+            total += std::mem::replace(&mut partners.start, total);
         }
         Ok(())
     }

@@ -133,7 +133,7 @@ def _result(likelihood: Likelihood, optimum: Optimum) -> PreferenceFit:
     if score.error > _WORST and problem is None:
         problem = f"the aging is too rough, so the total masses are off by up to {score.error:.0%}"
     if score.is_too_rough and problem is None:
-        problem = "some hubs are linked to nearly all of the mass, so their candidates are in doubt"
+        problem = "in many draws, the nodes that cannot be picked have nearly all of the mass"
     notes = _notes(likelihood, optimum)
     if misreading := likelihood.aging and likelihood.aging.misreading:
         problem = problem and misreading
