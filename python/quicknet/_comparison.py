@@ -97,7 +97,8 @@ class NetworkComparison:
         return self._table(("net", "other"))
 
     def _table(self, labels: tuple[str, str]) -> str:
-        keys, titles = ("net", "other", "gap", "tolerance"), (*labels, "gap", "tolerance")
+        keys = ("net", "other", "gap", "tolerance")
+        titles = (*labels, "gap", "tolerance")
         widths = [max(len(title), 9) for title in titles]
 
         def line(name: str, cells: Iterable[str], verdict: str, meaning: str) -> str:
@@ -106,7 +107,8 @@ class NetworkComparison:
 
         lines = [line("measure", titles, "verdict", "what it is")]
         for row in self.rows:
-            name, cells = row["measure"], (_show(row[key]) for key in keys)
+            name = row["measure"]
+            cells = (_show(row[key]) for key in keys)
             lines.append(line(name, cells, row["verdict"], _MEANINGS[name]))
         verdicts = [row["verdict"] for row in self.rows]
         judged = len(verdicts) - verdicts.count("not judged")

@@ -288,5 +288,6 @@ def test_a_suggested_command_keeps_the_options(tmp_path, capsys):
     flags = ["--directed", "--delimiter", "=>", "--no-header", "--columns", "2", "1"]
     flags += ["--no-times", "--ordered"]
     assert main(["fit", str(path), *flags, "--no-aging", "--form", "k + 0.01", "--seed", "1"]) == 0
-    suggested = shlex.split(capsys.readouterr().out.rpartition("For networks like it: ")[2])
+    rest = capsys.readouterr().out.rpartition("For networks like it: ")[2]
+    suggested = shlex.split(rest.splitlines()[0])
     assert suggested == ["quicknet", "twin", str(path), *flags]

@@ -64,8 +64,9 @@ net = model.generate(900, progress=True)
 for extension in "npz parquet csv.gz graphml gexf".split():
     net.save(path := f"{sys.argv[1]}/net.{extension}")
     qn.load(path)
-net.to_igraph(), net.to_networkx(), net.degree_counts().fit_likelihood()
-qn.infer.model(net).compare(3, progress=True)
+plain = qn.Price(2).generate(900, seed=1)
+net.to_igraph(), net.to_networkx(), plain.degree_counts().fit_likelihood()
+qn.infer.model(plain).compare(3, progress=True)
 print([at for at, now in enumerate(state()) if now != before[at]])
 """
     assert run(program, tmp_path) == "[]"

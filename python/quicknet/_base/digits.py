@@ -8,6 +8,6 @@ def with_error(value: float, error: float | None) -> str:
     if error is None or not 0 < error < math.inf:
         return f"{value:.3g}"
     places = math.ceil(-math.log10(error / 3))
-    value, error = (round(it, places) + 0.0 for it in (value, error))
+    value, error = (round(number, places) + 0.0 for number in (value, error))
     shown = max(places, 0)
     return f"{value:,.{shown}f} ± {error:,.{shown}f}"

@@ -96,7 +96,8 @@ def _fit(args: argparse.Namespace) -> None:
         raise UsageError(f"--periods must be at least 2, got {args.periods}")
     if args.plot:
         require("matplotlib.figure", "--plot")
-    net, bar = read_history(args), sys.stderr.isatty()
+    net = read_history(args)
+    bar = sys.stderr.isatty()
     names = ("aging", "clock", "scale", "moves", "drift", "ordered")
     options = {name: vars(args)[name] for name in names}
     found = infer.model(net, args.form, progress=bar, **options)
@@ -136,7 +137,8 @@ def _verdict(
     found: infer.ModelFit, comparisons: Comparisons, args: argparse.Namespace
 ) -> Iterator[str]:
     yield fit_answer.at_its_size(comparisons)
-    flaw, seed = None, next(iter(comparisons.values())).seed
+    flaw = None
+    seed = next(iter(comparisons.values())).seed
     try:
         larger = found._compare_larger(seed, sys.stderr.isatty())
     except MemoryError:
@@ -159,7 +161,7 @@ def _of_model(found: infer.ModelFit, comparisons: Comparisons) -> Iterator[str]:
     yield "It leaves out:"
     yield from (f"  {each}" for each in found.left_out)
     first = next(iter(comparisons.values()))
-    edges = sum(it.n_edges for it in first.regrown) / len(first.regrown)
+    edges = sum(counts.n_edges for counts in first.regrown) / len(first.regrown)
     size = f"about {float(f'{edges:.3g}'):,.0f} edges (seed {first.seed})"
     yield f"Beside {len(first.regrown)} regrown networks, of {size}:"
     for direction, comparison in comparisons.items():

@@ -24,13 +24,14 @@ _MOVES = {
 #: A gap between two exponents that changes what one would say of a network.
 _MUCH = 0.15
 #: Shares of the edges: a hub below the first does no harm, and one above the second is a star.
-_SMALL_HUB, _STAR = 0.05, 0.2
+_SMALL_HUB = 0.05
+_STAR = 0.2
 
 
 def answers(found: ModelFit) -> list[PreferenceFit]:
     """For each side, the fit that explains it best."""
     best = found.best
-    return [best if best and best.direction == it else fit for it, fit in found.fits.items()]
+    return [best if best and best.direction == side else fit for side, fit in found.fits.items()]
 
 
 def shortened(text: str) -> str:
@@ -56,7 +57,8 @@ def how_it_grew(found: ModelFit, has_dates: bool) -> Iterator[str]:
 
 
 def _by_degree(fit: PreferenceFit) -> str:
-    degree, alpha = _DEGREES[fit.direction], fit.parameters.get("alpha")
+    degree = _DEGREES[fit.direction]
+    alpha = fit.parameters.get("alpha")
     if fit.form == "1":
         return f"are picked whatever their {degree}."
     manner = "by"
@@ -104,18 +106,18 @@ def how_surely(found: ModelFit) -> Iterator[str]:
 
 def _doubts(chosen: PreferenceFit, fits: Sequence[PreferenceFit]) -> Iterator[str]:
     """Sets the chosen fit beside those that leave the exponent free."""
-    free = sorted((it for it in fits if it.converged and "alpha" in it.parameters), key=_aic)
+    free = sorted((fit for fit in fits if fit.converged and "alpha" in fit.parameters), key=_aic)
     rule = Candidate.of(chosen)[1:4]
-    alike = next((it for it in free if Candidate.of(it)[1:4] == rule), None)
+    alike = next((fit for fit in free if Candidate.of(fit)[1:4] == rule), None)
     degree = _DEGREES[chosen.direction]
     if alike is not None and "alpha" not in chosen.parameters:
         alpha = with_error(alike.parameters["alpha"], alike.standard_errors["alpha"])
         yield f"A free power of {degree} comes out as {alpha}, which fits hardly better."
     if (power := _power(alike or chosen)) is None:
         return
-    worse = (it for it in free if it.aic > chosen.aic)
-    if others := [it.parameters["alpha"] for it in worse if _differ(power, it)]:
-        furthest = max(others, key=lambda it: abs(it - power[0]))
+    worse = (fit for fit in free if fit.aic > chosen.aic)
+    if others := [fit.parameters["alpha"] for fit in worse if _differ(power, fit)]:
+        furthest = max(others, key=lambda alpha: abs(alpha - power[0]))
         yield (
             f"The power of {degree} depends much on the rest of the rule: worse fits, with another "
             f"aging or without moves, put it as far off as {furthest:.2f}."
@@ -139,23 +141,24 @@ def _differ(power: tuple[float, float], other: PreferenceFit) -> bool:
 
 
 def at_its_size(comparisons: Comparisons) -> str:
-    if poor := [_DEGREES[name] for name, it in comparisons.items() if not it.is_close]:
+    if poor := [_DEGREES[name] for name, match in comparisons.items() if not match.is_close]:
         return f"At its own size, the model regrows its {'s and '.join(poor)}s poorly."
     return "At its own size, the model regrows its degrees closely."
 
 
 def flaw_when_larger(comparisons: Comparisons, larger: Comparisons) -> str | None:
     """In a network that keeps its shape, the greatest hub's share of the edges falls."""
-    for direction, own in comparisons.items():
-        counts = max(larger[direction].regrown, key=lambda it: it.largest_share)
-        share, before = counts.largest_share, own.data.largest_share
+    for direction, comparison in comparisons.items():
+        counts = max(larger[direction].regrown, key=lambda grown: grown.largest_share)
+        share = counts.largest_share
+        before = comparison.data.largest_share
         if share > max(before, _SMALL_HUB) and (hubs_of_star(counts) or share > 2 * before):
             outcome = "it turns into a star" if share > _STAR else "a hub breaks away"
             return (
                 f"{outcome}: one node's {_DEGREES[direction]} is {share:.0%} of the "
                 f"edges, against {before:.1%} in the data"
             )
-    if far := [_DEGREES[name] for name, it in larger.items() if it.distance > FAR]:
+    if far := [_DEGREES[name] for name, match in larger.items() if match.distance > FAR]:
         return f"its {'s and '.join(far)}s are far from the data's"
     return None
 

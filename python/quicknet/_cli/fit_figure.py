@@ -21,7 +21,8 @@ from .fit_answer import Comparisons, answers, shortened
 
 Panel = Callable[..., object]
 #: Of a panel, in inches.
-_WIDTH, _HEIGHT = 5.2, 3.9
+_WIDTH = 5.2
+_HEIGHT = 3.9
 
 
 def figure_of(
@@ -85,7 +86,7 @@ def _draw_agings(fits: Sequence[infer.PreferenceFit], net: Network, ordered: boo
     for fit in fits:
         text = str(fit.preference.aging)
         factors = Expression(text, True).evaluate(ages, 0)
-        label = shortened(text) + f", by {fit.direction}-degree" * (len(fits) > 1)
+        label = f"{shortened(text)}, by {fit.direction}-degree"
         ax.plot(ages, factors / np.nanmax(factors), label=label)
     unit = ("days" if are_dates(net.times) else "units of time") if fits[0].clock else "nodes"
     kinds = dict.fromkeys("age" if "age" in str(fit.aging) else "idle time" for fit in fits)

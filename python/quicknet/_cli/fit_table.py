@@ -12,8 +12,9 @@ def tables(found: ModelFit) -> Iterator[str]:
     for name, edges in found.kinds.items():
         yield f"  {name:<18} {edges:>13,} {edges / total:7.1%}"
     for best in answers(found):
-        fits, used = found.candidates[best.direction], found.fits[best.direction]
-        marks = "* is the answer" + ", + is in the model" * (used is not best)
+        fits = found.candidates[best.direction]
+        used = found.fits[best.direction]
+        marks = "* is the answer" if used is best else "* is the answer, + is in the model"
         yield f"\nBy {best.direction}-degree, from {best.n_draws:,} draws ({marks}):"
         width = max(len(fit._label) for fit in fits)
         least = min(fit.aic for fit in fits)
@@ -24,4 +25,6 @@ def tables(found: ModelFit) -> Iterator[str]:
             yield row.rstrip()
         if best.affinity is not None:
             yield "  The affinities, by the groups of source and target:"
-            yield from ("   " + "".join(f" {it:6.3f}" for it in row) for row in best.affinity)
+            yield from (
+                "   " + "".join(f" {factor:6.3f}" for factor in row) for row in best.affinity
+            )

@@ -49,9 +49,9 @@ def panels(periods: Sequence[Period]) -> Iterator[Callable[..., None]]:
 
 
 def _draw(periods: Sequence[Period], names: Sequence[str], label: str, ax: Any) -> None:
-    middles = [it.first + (it.last - it.first) / 2 for it in periods]
+    middles = [period.first + (period.last - period.first) / 2 for period in periods]
     for name in names:
-        values, errors = np.transpose([_figures(it)[name] for it in periods])
+        values, errors = np.transpose([_figures(period)[name] for period in periods])
         ax.errorbar(middles, values, 1.96 * errors, fmt="o-", ms=4, capsize=3, label=name)
     ax.set(xlabel="middle of the period", ylabel=f"{label}, with 95% interval")
     ax.tick_params("x", labelrotation=30)

@@ -63,7 +63,8 @@ def _twin(args: argparse.Namespace) -> None:
     write = None if args.edges is None else writer_for(args.edges)
     _check_plot(args.plot)
     net = read_history(args, needs_order=False)
-    bar, seed = sys.stderr.isatty(), seeds.resolve(args.seed)
+    bar = sys.stderr.isatty()
+    seed = seeds.resolve(args.seed)
     model = infer.twin(
         net,
         ordered=args.ordered,

@@ -62,7 +62,8 @@ def goodness_of_fit(
         law = "pure"
         fit = likelihood(data, k_min, law)
     distance = _distance(data.degrees.astype(float), data.counts.astype(float), k_min, law)
-    samples, as_far = _samples(data, fit, np.random.default_rng(seed)), 0
+    samples = _samples(data, fit, np.random.default_rng(seed))
+    as_far = 0
     with Reporter(progress, repeats, unit="sample") as report:
         for done in range(repeats):
             report(done)
@@ -72,10 +73,11 @@ def goodness_of_fit(
 
 
 def _samples(
-    data: "DegreeCounts", fit: ExponentFit, rng: np.random.Generator
+    data: "DegreeCounts", fit: ExponentFit, rng: "np.random.Generator"
 ) -> Iterator[tuple[Floats, Floats]]:
     """Degrees and counts. They follow the data below the cut-off, and the fit from there on."""
-    is_below, law = data.degrees < fit.k_min, law_of(fit)
+    is_below = data.degrees < fit.k_min
+    law = law_of(fit)
     tabled = np.arange(fit.k_min, fit.k_min + _TABLED, dtype=float)
     in_tail = np.append(np.exp(law.log_pmf(tabled)), law.ccdf(tabled[-1:] + 1))
     shares = np.append(data.counts[is_below], fit.n_tail * in_tail / in_tail.sum()) / data.n_nodes

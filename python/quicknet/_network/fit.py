@@ -22,19 +22,23 @@ _LEAST_NODES = 50
 _LEAST_DEGREES = 5
 #: Candidates for the cut-off are thinned evenly on a log scale: to find the closest fit, and to
 #: find the first that is close.
-_MOST_CUTOFFS, _FEW_CUTOFFS = 500, 40
+_MOST_CUTOFFS = 500
+_FEW_CUTOFFS = 40
 #: A fit is close if its distance is under this, over the root of the tail's nodes.
 _CLOSE = 0.7
 #: A steeper law cannot be told from an exponential. Nor can one whose exponent is within so many
 #: standard errors of 1.
-_STEEPEST, _LEAST_ERRORS = 15, 4
+_STEEPEST = 15
+_LEAST_ERRORS = 4
 #: Degrees have no tail unless the largest is so many times their median, and their cut-off.
 _SHORTEST_TAIL = 2
 #: By so much a law must lower the AIC. Waring's law can pass for a pure one of another exponent.
-_MARGIN_OF_WARING, _MARGIN_OF_STRETCHED = 4, 6
+_MARGIN_OF_WARING = 4
+_MARGIN_OF_STRETCHED = 6
 #: A hub takes only one of a new node's edges, and leaves the rest to others. That lowers the
 #: exponent of a grown network by up to about twice this, times its largest degree over its nodes.
-_ERROR_BY_HUBS, _FULLEST_HUB = 0.15, 0.25
+_ERROR_BY_HUBS = 0.15
+_FULLEST_HUB = 0.25
 
 
 class ExponentFit(NamedTuple):
@@ -135,7 +139,7 @@ def search(whole: Tail, law: LawName, has_cutoff: bool) -> tuple[Tail, PowerLaw]
         return whole, _likeliest(whole, law)
     if law == "pure":
         fits = ((tail, Pure.fitted(tail)) for tail in _tails(whole, _MOST_CUTOFFS))
-        return min(fits, key=lambda it: it[1].distance(it[0]), default=None)
+        return min(fits, key=lambda pair: pair[1].distance(pair[0]), default=None)
     return _first_close(whole, lambda tail: _likeliest(tail, law))
 
 
@@ -145,7 +149,8 @@ def _likeliest(tail: Tail, law: LawName) -> PowerLaw:
         fits.append(Waring.fitted(tail))
     if law != "waring" and tail.k_min > 0:
         fits.append(Pure.fitted(tail))
-    return min(fits, key=lambda it: it.aic(tail) + _MARGIN_OF_WARING * isinstance(it, Waring))
+    margins = {Waring: _MARGIN_OF_WARING, Pure: 0}
+    return min(fits, key=lambda fit: fit.aic(tail) + margins[type(fit)])
 
 
 def _first_close(whole: Tail, fitted: Callable[[Tail], _SomeLaw]) -> tuple[Tail, _SomeLaw] | None:

@@ -12,9 +12,11 @@ if TYPE_CHECKING:
 
 #: A hub's degree is over this share of the nodes, or of the edges if those are fewer.
 _SHARE_OF_HUB = 0.1
-_MOST_HUBS, _LEAST_EDGES = 200, 50
+_MOST_HUBS = 200
+_LEAST_EDGES = 50
 #: Hubs form a star if a power law through so many other nodes gives them less than this chance.
-_NODES_BESIDE_HUBS, _CHANCE_OF_HUBS = 1000, 2e-4
+_NODES_BESIDE_HUBS = 1000
+_CHANCE_OF_HUBS = 2e-4
 _EXPONENTS = np.linspace(1.05, 8, 700)
 
 
@@ -26,17 +28,20 @@ def hubs_of_star(data: "DegreeCounts") -> int:
     if data.n_edges < _LEAST_EDGES:
         return 0
     is_linked = data.degrees > 0
-    degrees, counts = data.degrees[is_linked][::-1], data.counts[is_linked][::-1]
+    degrees = data.degrees[is_linked][::-1]
+    counts = data.counts[is_linked][::-1]
     at_least = np.cumsum(counts)
     is_hub = degrees > _SHARE_OF_HUB * min(data.n_nodes, data.n_edges)
     is_hub &= (at_least <= _MOST_HUBS) & (2 * at_least < data.n_nodes)
-    least_log_chance, found = math.log(_CHANCE_OF_HUBS), 0
+    least_log_chance = math.log(_CHANCE_OF_HUBS)
+    found = 0
     for place in np.flatnonzero(is_hub):
         hubs = int(at_least[place])
         expected = _expected(degrees[place + 1 :], counts[place + 1 :], hubs, degrees[place])
         log_chance = hubs * math.log(expected) - math.lgamma(hubs + 1)
         if log_chance < least_log_chance:
-            least_log_chance, found = log_chance, hubs
+            least_log_chance = log_chance
+            found = hubs
     return found
 
 
@@ -48,7 +53,8 @@ def _expected(degrees: Ints, counts: Ints, hubs: int, least: int) -> float:
     if not len(degrees):
         return 1e-300
     top = slice(np.searchsorted(np.cumsum(counts), _NODES_BESIDE_HUBS) + 1)
-    degrees, counts = degrees[top], counts[top]
+    degrees = degrees[top]
+    counts = counts[top]
     totals = _rough_zeta(degrees[-1])
     nodes = counts.sum() + hubs
     log_likelihoods = hubs * np.log(_rough_zeta(degrees[0])) - nodes * np.log(totals)

@@ -11,7 +11,8 @@ from .._base.extras import require
 from .._base.types import Floats
 
 #: The range in which an exponent is looked for.
-LEAST_EXPONENT, GREATEST_EXPONENT = 1.0001, 25.0
+LEAST_EXPONENT = 1.0001
+GREATEST_EXPONENT = 25.0
 
 
 def _scipy(module: str) -> Any:
@@ -86,7 +87,9 @@ class Pure(Law):
     def standard_error(self, tail: Tail) -> float:
         """The Fisher information per node is the second derivative of the normaliser's log."""
         step = min(1e-3, (self.exponent - 1) / 2)
-        below, at, above = (_log_zeta(self.exponent + it, self.k_min) for it in (-step, 0, step))
+        below, at, above = (
+            _log_zeta(self.exponent + shift, self.k_min) for shift in (-step, 0, step)
+        )
         return step / math.sqrt(tail.n_nodes * (below - 2 * at + above))
 
 
@@ -132,7 +135,8 @@ class Waring(Law):
         return law_at(found.x)
 
     def _log_ccdf(self, degrees: Floats) -> Floats:
-        betaln, power = _scipy("special").betaln, self.exponent - 1
+        betaln = _scipy("special").betaln
+        power = self.exponent - 1
         logs = betaln(degrees + self.shift, power) - betaln(self.k_min + self.shift, power)
         return np.asarray(logs)
 
@@ -148,7 +152,8 @@ class Waring(Law):
 
         These are their sums, with a derivative of log Γ in its place.
         """
-        masses, first_mass = tail.degrees + self.shift, self.k_min + self.shift
+        masses = tail.degrees + self.shift
+        first_mass = self.k_min + self.shift
         with_exponent = function(first_mass + self.exponent - 1)
         with_exponent -= tail.mean(function(masses + self.exponent))
         return with_exponent, tail.mean(function(masses)) - function(first_mass)
@@ -160,7 +165,7 @@ class Waring(Law):
 
     def standard_error(self, tail: Tail) -> float:
         """From the observed information, with the shift unknown too."""
-        shared, of_shift = self._gamma_terms(tail, lambda it: _scipy("special").zeta(2, it))
+        shared, of_shift = self._gamma_terms(tail, lambda x: _scipy("special").zeta(2, x))
         curvature = shared - (self.exponent - 1) ** -2 - shared**2 / (shared + of_shift)
         return (-tail.n_nodes * curvature) ** -0.5 if curvature < 0 else math.inf
 

@@ -111,7 +111,9 @@ def simplest(fits: Sequence[PreferenceFit]) -> PreferenceFit:
     The exponent is what users read, so a shorter form must not misstate it.
     """
     best = min(each.aic for each in fits)
-    fullest = {Candidate.of(it)[1:]: it.aic for it in fits if it.form == FORMS[-1] and it.converged}
+    fullest = {
+        Candidate.of(fit)[1:]: fit.aic for fit in fits if fit.form == FORMS[-1] and fit.converged
+    }
 
     def is_unbiased(fit: PreferenceFit) -> bool:
         aic = fullest.get(Candidate.of(fit)[1:])
@@ -122,7 +124,7 @@ def simplest(fits: Sequence[PreferenceFit]) -> PreferenceFit:
     unbiased = [each for each in near if is_unbiased(each)]
     return min(
         unbiased or near,
-        key=lambda it: (not it.converged, _complexity(it), it.aic),
+        key=lambda fit: (not fit.converged, _complexity(fit), fit.aic),
     )
 
 

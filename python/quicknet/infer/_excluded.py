@@ -40,9 +40,9 @@ class Excluded:
     def shares(self, tables: Sequence[Floats], totals: Floats) -> Floats:
         """Of the total mass at each point."""
         shares = np.empty((len(self.points), totals.shape[1]))
-        for column, own in enumerate(shares.T):
+        for column, masses in enumerate(shares.T):
             factors = [(tables[at], self.places[at]) for at in self._factors(tables, column)]
-            own[:] = _core.excluded_totals(self.stops, factors)
+            masses[:] = _core.excluded_totals(self.stops, factors)
         shares /= np.maximum(totals[self.points], 5e-324)
         return shares.clip(0, self.greatest_share)
 
@@ -55,18 +55,18 @@ class Excluded:
         """The sums of those draws' weights."""
         columns = weights[self.draws].T
         return np.column_stack(
-            [np.bincount(self.point_of_draw, it, len(self.points)) for it in columns]
+            [np.bincount(self.point_of_draw, column, len(self.points)) for column in columns]
         )
 
     def take_from(
         self, exposures: Sequence[Floats], tables: Sequence[Floats], weights: Floats
     ) -> None:
         """`weights` has each point's, over the mass that is not excluded there."""
-        for column, own in enumerate(np.ascontiguousarray(weights.T)):
+        for column, by_point in enumerate(np.ascontiguousarray(weights.T)):
             counted = self._factors(tables, column)
             factors = [(tables[at], self.places[at]) for at in counted]
             for at, part in zip(
-                counted, _core.excluded_exposures(self.stops, factors, own), strict=True
+                counted, _core.excluded_exposures(self.stops, factors, by_point), strict=True
             ):
                 exposures[at][:] -= part
 

@@ -104,7 +104,7 @@ def forecast(
         ends = edges[:, 1] if net.directed else edges.ravel()
         return np.bincount(ends[ends < net.n_nodes], minlength=net.n_nodes)
 
-    sizes = [_nodes_by(until, net, it) if n is None else n for it in models]
+    sizes = [_nodes_by(until, net, paced) if n is None else n for paced in models]
     by_run: list[Floats] = []
     with Reporter(progress, runs, "run") as report:
         for at, (each, size) in enumerate(zip(models, sizes, strict=True)):
@@ -127,7 +127,8 @@ def _at_likely_paces(
 ) -> list[RuleModel]:
     """A fitted clock follows the whole history, and knows no doubt of what comes after it."""
     assert net.times is not None
-    last, new_nodes = net.times.max(), max(net.n_nodes // 10, _FEW_NODES)
+    last = net.times.max()
+    new_nodes = max(net.n_nodes // 10, _FEW_NODES)
     trial = model.generate(net.n_nodes + new_nodes, initial=net, seed=seeds.derive(seed, "trial"))
     edges_per_step = max(trial.n_edges - net.n_edges, 1) / new_nodes * _nodes_per_step(model)
     paces, growth = future_paces(net.times, _since(last, _end_of(until)), count)
@@ -167,7 +168,7 @@ def _nodes_by(until: Any, net: Network, model: RuleModel) -> int:
     if not isinstance(clock := model.clock, Clock):
         raise ValueError("until= needs a model with a Clock: give it one, or give n= instead")
     refuse_mixed(until=until, **{"the model's clock": clock.start})
-    last, end = (_since(clock.start, it) for it in (net.times.max(), _end_of(until)))
+    last, end = (_since(clock.start, time) for time in (net.times.max(), _end_of(until)))
     steps = clock.rate * (end - last)
     if clock.growth:
         rises = np.exp(np.minimum(clock.growth * np.array([last, end]), 500))

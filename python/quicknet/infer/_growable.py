@@ -17,14 +17,16 @@ from ._steps import Data
 _FAR = 1e9
 #: A sum of many masses must not overflow.
 _GREATEST = 1e140
-_DEGREES, _AGES = ("k", "k_in", "k_out"), ("age", "idle")
+_DEGREES = ("k", "k_in", "k_out")
+_AGES = ("age", "idle")
 
 
 def growable(found: PreferenceFit, least_degree: int, data: Data) -> Preference:
     """Where a formula fails outside the degrees or ages that were seen, it stays level there."""
     given = found.preference
     assert isinstance(given, Formula)
-    text, (least, greatest) = given.text, found.degrees[[0, -1]].tolist()
+    text = given.text
+    (least, greatest) = found.degrees[[0, -1]].tolist()
     if not _are_sound(given._expression.evaluate(np.arange(least_degree, least, dtype=float), 1.0)):
         text = _bounded(text, _DEGREES, "max", least)
     if not _are_sound(given._expression.evaluate(_beyond(greatest).round(), 1.0)):

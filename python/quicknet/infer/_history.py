@@ -121,10 +121,8 @@ class History:
         self.ages: Ages | None = None
         if aging is not None and own is not None:
             now = own.now[ends >> 1]
-            now, origins = (
-                np.append(now, now[self._listed_at]),
-                np.append(origins, excluded_origins),
-            )
+            now = np.append(now, now[self._listed_at])
+            origins = np.append(origins, excluded_origins)
             self.ages = Ages(own, now, origins, len(ends), aging.is_continuous)
         self.mixture = Mixture(data, direction, moves, ends) if moves or groups else None
         #: For each draw, the rank of its node, and the groups of its other end and of its node.
@@ -283,7 +281,7 @@ class History:
             return score._replace(exposures=self._pass(tables, None, weights, True)[1])
         by_draw = weights.reshape(totals.shape)
         by_point = excluded.by_point(by_draw) if self.mixture else excluded.n_draws
-        by_point = by_point * (shares < excluded.greatest_share)
+        by_point = np.where(shares < excluded.greatest_share, by_point, 0)
         by_draw[excluded.points] += by_point * shares / (1 - shares)
         exposures = self._pass(tables, None, weights, True)[1]
         excluded.take_from(exposures, tables, np.where(by_point > 0, by_point / remaining, 0))

@@ -150,9 +150,9 @@ def model(
     if not scale:
         for direction in directions:
             refuse_lacking_fitness(net, direction)
-    recorded = [recorded_aging(net, it) for it in directions if aging is True]
+    recorded = [recorded_aging(net, side) for side in directions if aging is True]
     # The usual agings stand for those that have a class.
-    texts = [it for it in recorded if it and not Form(it, None).unknowns]
+    texts = [text for text in recorded if text and not Form(text, None).unknowns]
     choice = Choice(form, aging, known_clock(clock, data), texts)
     tried = choice.candidates
     forms = [Form(it.form, directions[0]) for it in tried]

@@ -13,7 +13,8 @@ from .._parts.clock import Clock
 from ._kinds import Outline
 
 #: The pace of a history is read in so many windows, after this share of its edges.
-_WINDOWS, _START = 16, 0.05
+_WINDOWS = 16
+_START = 0.05
 #: In standard errors.
 _CLEARLY = 3
 

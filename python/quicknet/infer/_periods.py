@@ -49,7 +49,8 @@ def by_period(
         tuple(moves),
         like.affinity is not None,
     )
-    question, periods = Question(like.direction, None, *has), []
+    question = Question(like.direction, None, *has)
+    periods = []
     # A period that cannot determine the other unknowns of the form takes those of the whole.
     others = {it: f"({like.parameters[it]!r})" for it in form.unknowns if it != "alpha"}
     names = range(end) if data.steps.times is None else data.steps.times

@@ -26,7 +26,8 @@ from ._result import FitWarning, PreferenceFit
 from ._steps import Data, read_steps
 
 #: One part in so many of the draws may settle the kind of age, if it has so many.
-_PARTS, _LEAST_PART = 16, 2000
+_PARTS = 16
+_LEAST_PART = 2000
 #: It does if the AICs differ by this.
 _DECISIVE = 100
 
@@ -163,7 +164,7 @@ def _by_the_better_age(
             near = without_units(found[0]) if found and found[0].converged else {}
             with suppress(UnfittableError):
                 found.append(fit(history(by_clock, *most_draws), mass, aging, {**near, **start}))
-        return sorted(found, key=lambda it: it.aic + MARGIN * (not it.clock))
+        return sorted(found, key=lambda result: result.aic + (0 if result.clock else MARGIN))
 
     in_nodes = history(False)
     part = in_nodes.n_draws // _PARTS
@@ -180,8 +181,8 @@ def _by_the_better_age(
 
 def without_units(found: PreferenceFit) -> dict[str, float]:
     """The estimates that hold for either kind of age. Those of an exponential have its unit."""
-    own = Form(found.aging, None).unknowns if found.aging and "exp" in found.aging else []
-    return {name: value for name, value in found.parameters.items() if name not in own}
+    with_unit = Form(found.aging, None).unknowns if found.aging and "exp" in found.aging else []
+    return {name: value for name, value in found.parameters.items() if name not in with_unit}
 
 
 def known_clock(clock: bool | None, data: Data) -> bool | None:

@@ -9,7 +9,7 @@ from .._parts.aging import ExponentialAging, PowerAging
 from .._parts.preferences import Preference
 
 _ANYWAY = "To fit its bare edges, pass Network(net.edges, directed=net.directed) and ordered=True"
-_SEEN = {"weights": "strengths", "window": "only the recent edges"}
+_SEEN = {"weights": ("weights", "strengths"), "window": ("a window", "only the recent edges")}
 
 
 def has_option(net: Network, name: str) -> bool:
@@ -18,10 +18,10 @@ def has_option(net: Network, name: str) -> bool:
 
 
 def refuse_other_degrees(net: Network) -> None:
-    for option, seen in _SEEN.items():
+    for option, (name, seen) in _SEEN.items():
         if has_option(net, option):
             raise ValueError(
-                f"this network was grown with {'a ' * (option == 'window')}{option}, so its "
+                f"this network was grown with {name}, so its "
                 f"preference saw {seen}, and a fit sees degrees. {_ANYWAY}"
             )
 
@@ -29,7 +29,7 @@ def refuse_other_degrees(net: Network) -> None:
 def _preference(net: Network, direction: Direction) -> Preference | None:
     """That which drew these ends."""
     names = ["out_preference"] if direction == "out" else ["preference", "in_preference"]
-    return next((getattr(net.model, it) for it in names if hasattr(net.model, it)), None)
+    return next((getattr(net.model, name) for name in names if hasattr(net.model, name)), None)
 
 
 def refuse_lacking_fitness(net: Network, direction: Direction) -> None:

@@ -20,7 +20,8 @@ from .._network.to_graph import has_repeats
 from ._recorded import refuse_other_degrees
 
 #: The excluded nodes of all draws are listed as long as that takes about so many entries.
-_FEW_ENTRIES, _LEAST_FINENESS = 100_000, 3
+_FEW_ENTRIES = 100_000
+_LEAST_FINENESS = 3
 
 
 class Exclusion(NamedTuple):

@@ -33,7 +33,8 @@ _ATTEMPTS = (True, True, 0.8), (False, True, _POOR), (False, False, 0)
 #: With under this share of the data's clustering, the next attempt makes so few splits.
 _REACHED, _COARSE = 0.87, 0.25
 #: Data with fewer pairs are tested for copies, among so many twins.
-_FEW_PAIRS, _TRIALS = 100, 20
+_FEW_PAIRS = 100
+_TRIALS = 20
 #: The most bytes that a fit takes for each.
 _PER_EDGE, _PER_NODE = 600, 600
 
@@ -146,7 +147,7 @@ def _makes_copies(model: Twin, net: Network) -> bool:
 
     data = pairs_of(net)
     twins = (model.generate(net.n_nodes, seed=seed) for seed in range(_TRIALS))
-    return any(data.isomorphic(pairs_of(it)) for it in twins if it.n_edges)
+    return any(data.isomorphic(pairs_of(grown)) for grown in twins if grown.n_edges)
 
 
 def _plain_labels(net: Network) -> list[Any] | None:

@@ -56,7 +56,7 @@ def _stand_in(crowd: list[Any], rare: set[Any], step: int, least: Any, greatest:
     With a `step`, it is whole steps from them.
     """
     first = crowd[0]
-    rises = sum(it - first for it in crowd)
+    rises = sum(value - first for value in crowd)
     mean = first + (rises // (len(crowd) * step) * step if step else rises / len(crowd))
     stride = step or (greatest - least) / (100 * CROWD)
     for strides in range(100 * CROWD):
@@ -69,17 +69,18 @@ def _stand_in(crowd: list[Any], rare: set[Any], step: int, least: Any, greatest:
 def weight_law(weights: Floats) -> Empirical:
     """Whole weights stay whole wherever a whole number is free."""
     values, counts = np.unique(weights, return_counts=True)
-    least_count = max(CROWD, len(weights) // QUANTILES * (len(values) > QUANTILES))
+    least_count = CROWD if len(values) <= QUANTILES else max(CROWD, len(weights) // QUANTILES)
     is_kept = counts >= least_count
     others = np.repeat(values[~is_kept], counts[~is_kept])
     rare = set(values[counts < CROWD].tolist())
-    values, counts = values[is_kept], counts[is_kept]
+    values = values[is_kept]
+    counts = counts[is_kept]
     if len(others) < CROWD:
         # Their mean would tell too much of them, so they count as the nearest common weights.
         nearest = abs(others[:, None] / 2 - values / 2).argmin(axis=1)
         return Empirical(values, counts + np.bincount(nearest, minlength=len(values)))
     are_whole = bool((weights % 1 == 0).all() and abs(weights).max() < 2**52)
-    crowds = [it.tolist() for it in np.array_split(others, max(len(others) // least_count, 1))]
+    crowds = [part.tolist() for part in np.array_split(others, max(len(others) // least_count, 1))]
     means = [_mean_weight(crowd, rare, are_whole) for crowd in crowds]
     values, places = np.unique(np.append(values, means), return_inverse=True)
     return Empirical(values, np.bincount(places, np.append(counts, [*map(len, crowds)])))
@@ -87,7 +88,7 @@ def weight_law(weights: Floats) -> Empirical:
 
 def _mean_weight(crowd: list[float], rare: set[float], are_whole: bool) -> float:
     whole = _stand_in(crowd, rare, 1, crowd[0], crowd[-1]) if are_whole else None
-    mean = sum(it / len(crowd) for it in crowd) if whole is None else whole
+    mean = sum(weight / len(crowd) for weight in crowd) if whole is None else whole
     while mean in rare:
         mean = mean + 0.5 if are_whole else float(np.nextafter(mean, np.inf))
     return float(mean)
