@@ -149,7 +149,7 @@ def _likeliest(tail: Tail, law: LawName) -> PowerLaw:
         fits.append(Waring.fitted(tail))
     if law != "waring" and tail.k_min > 0:
         fits.append(Pure.fitted(tail))
-    margins = {Waring: _MARGIN_OF_WARING, Pure: 0}
+    margins: dict[type, int] = {Waring: _MARGIN_OF_WARING, Pure: 0}
     return min(fits, key=lambda fit: fit.aic(tail) + margins[type(fit)])
 
 
