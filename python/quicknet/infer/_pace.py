@@ -15,6 +15,8 @@ from ._kinds import Outline
 #: The pace of a history is read in so many windows, after this share of its edges.
 _WINDOWS = 16
 _START = 0.05
+#: No pace brings fewer before the end of a forecast, unless some window was as slow.
+_FEW_EDGES = 10
 #: In standard errors.
 _CLEARLY = 3
 
@@ -65,4 +67,6 @@ def future_paces(times: NDArray[Any], horizon: float, count: int) -> tuple[Float
     levels = logs[-1] + quantiles * spread * (horizon / width / 3) ** 0.5
     if not drift:
         levels = np.minimum(levels, logs.max())
+    # A clock that all but stands would run out of dates.
+    levels = np.maximum(levels, min(logs.min(), np.log(_FEW_EDGES / horizon)))
     return np.exp(levels + drift / 2), float(drift / width)
