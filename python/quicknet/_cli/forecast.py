@@ -36,7 +36,7 @@ def add_commands(commands: Commands) -> None:
     end.add_argument("--until", metavar="TIME", help="a number, or a year or ISO date")
     end.add_argument("-n", type=count, help="or the nodes at the end, those of FILE included")
     parser.add_argument("-o", "--output", metavar="CSV", help="write a row for each node")
-    meaning = "a model as .toml or .json (default: that of quicknet fit)"
+    meaning = "a model as .toml or .json (default: fit one)"
     parser.add_argument("--model", dest="config", metavar="CONFIG", help=meaning)
     parser.add_argument("--runs", type=count, default=200, help="default: 200")
     parser.add_argument("--seed", type=count, help="default: fresh, and printed")

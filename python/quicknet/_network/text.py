@@ -70,8 +70,8 @@ def _check_numbers(labels: Labels, source: Source) -> None:
     given = np.sort(labels.given)
     if (given[1:] == given[:-1]).any():
         refuse_shared(given.tolist(), _FOR_IDS)
-    if given[:1].tolist() == [-1]:
-        source.losses.add(Part.LABELS, "of -1, which load takes for no node")
+    if -1 in given[given < 0].tolist():
+        source.losses.add(Part.LABELS, "of -1, which load may take for no node")
 
 
 def fields_of(labels: NDArray[Any], delimiter: str | None, first_new: int = 0) -> Fields:

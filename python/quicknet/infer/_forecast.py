@@ -56,8 +56,8 @@ def forecast(
     n : int, optional
         Or else the nodes at which they end, those of `net` included.
     model : Model, optional
-        By default that of `model(net)`, and with `until` at each of the paces that the network
-        is likely to keep. One that is given goes by its own `Clock`.
+        By default that of `model(net)` without triads, and with `until` at the paces that the
+        network is likely to keep. One that is given goes by its own `Clock`.
     runs : int
     seed : int, SeedSequence, Generator or RandomState, optional
     ordered : bool
@@ -90,7 +90,11 @@ def forecast(
     is_fitted = model is None
     if is_fitted:
         clock = None if until is None else True
-        model = _model.model(net, clock=clock, ordered=ordered, progress=progress).model
+        # A triad ignores its target's age, and so would keep old hubs gaining.
+        moves = ["reply"] if net.directed else []
+        model = _model.model(
+            net, clock=clock, moves=moves, ordered=ordered, progress=progress
+        ).model
     if not isinstance(model, RuleModel):
         raise TypeError(f"model must be one that can continue a network, got {check.show(model)}")
     models = [model]
