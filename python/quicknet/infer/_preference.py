@@ -136,13 +136,11 @@ def preference(
         data = data.between(between)
     with counting_passes(progress, 1000 if scale else 100) as tick:
 
-        def history(by_clock: bool, *most_draws: int) -> History:
-            return History(
-                data, question._replace(aging=kind_of(factor, by_clock)), tick, *most_draws
-            )
+        def history(by_clock: bool) -> History:
+            return History(data, question._replace(aging=kind_of(factor, by_clock)), tick)
 
         if clock is None and factor is not None:
-            found = _by_the_better_age(history, mass, factor, start)
+            found = _by_the_better_age(history(False), history(True), mass, factor, start)
         else:
             found = fit(history(bool(clock)), mass, factor, start)
     warn_of_problem(found)
@@ -150,33 +148,31 @@ def preference(
 
 
 def _by_the_better_age(
-    history: Callable[..., History], mass: Form | Free, aging: Form, start: Mapping[str, float]
+    in_nodes: History, in_time: History, mass: Form | Free, aging: Form, start: Mapping[str, float]
 ) -> PreferenceFit:
     """Counting nodes must be clearly better than measuring time.
 
     The true kind of age never loses by much on the first draws, so those may settle it.
     """
 
-    def fits(*most_draws: int) -> list[PreferenceFit]:
+    def fits(*histories: History) -> list[PreferenceFit]:
         """Those that are possible, from the best."""
         found: list[PreferenceFit] = []
-        for by_clock in (False, True):
+        for history in histories:
             near = without_units(found[0]) if found and found[0].converged else {}
             with suppress(UnfittableError):
-                found.append(fit(history(by_clock, *most_draws), mass, aging, {**near, **start}))
+                found.append(fit(history, mass, aging, {**near, **start}))
         return sorted(found, key=lambda result: result.aic + (0 if result.clock else MARGIN))
 
-    in_nodes = history(False)
-    part = in_nodes.n_draws // _PARTS
     if is_coarse(in_nodes):
-        return fit(history(True), mass, aging, start)
-    if part > _LEAST_PART and history(False, part).n_draws > _LEAST_PART:
-        early = fits(part)
+        return fit(in_time, mass, aging, start)
+    part = in_nodes.n_draws // _PARTS
+    if part > _LEAST_PART and (first := in_nodes.first(part)).n_draws > _LEAST_PART:
+        early = fits(first, in_time.first(part))
         if len(early) == 2 and early[0].converged and early[0].aic + _DECISIVE < early[1].aic:
-            return fit(history(True) if early[0].clock else in_nodes, mass, aging, start)
-    del in_nodes
-    whole = fits()
-    return whole[0] if whole else fit(history(True), mass, aging, start)
+            return fit(in_time if early[0].clock else in_nodes, mass, aging, start)
+    whole = fits(in_nodes, in_time)
+    return whole[0] if whole else fit(in_time, mass, aging, start)
 
 
 def without_units(found: PreferenceFit) -> dict[str, float]:
